@@ -1,0 +1,44 @@
+"""Array types, and small helpers on the rows of an array."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IntArray = NDArray[np.integer[Any]]
+BoolArray = NDArray[np.bool_]
+
+
+def first_occurrences(rows: FloatArray) -> BoolArray:
+    """Mark the rows that repeat no earlier row.
+
+    >>> first_occurrences(np.array([[1.0, 2.0], [0.0, 2.0], [1.0, 2.0]]))
+    array([ True,  True, False])
+    """
+    rows = np.ascontiguousarray(rows + 0.0)  # adding zero turns -0.0 into 0.0
+    as_bytes = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
+    is_first = np.zeros(len(rows), dtype=bool)
+    is_first[np.unique(as_bytes, return_index=True)[1]] = True
+    return is_first
+
+
+def rank_in_group(groups: IntArray) -> IntArray:
+    """Count, for each entry, the earlier entries of the same group.
+
+    >>> rank_in_group(np.array([1, 0, 1, 1, 0]))
+    array([0, 0, 1, 2, 1])
+    """
+    order = np.argsort(groups, kind="stable")
+    ranks = np.empty(len(groups), dtype=int)
+    ranks[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    return ranks
+
+
+def draw_members(labels: IntArray, wanted: IntArray, rng: np.random.Generator) -> IntArray:
+    """For each group in `wanted`, draw the index of one point that carries its label."""
+    sizes = np.bincount(labels)
+    starts = np.cumsum(sizes) - sizes
+    offsets = (rng.random(len(wanted)) * sizes[wanted]).astype(int)
+    members: IntArray = np.argsort(labels, kind="stable")[starts[wanted] + offsets]
+    return members
