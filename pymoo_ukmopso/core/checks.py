@@ -5,6 +5,8 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 MAX_POINTS = 10_000  # in a batch, swarm or archive: their pairwise tables grow with the square
+MAX_CLUSTERS = 100
+MAX_SAMPLE = 200_000  # points in a first sample
 MAX_CELLS = 50_000_000  # points times variables in one sample: 400 MB
 
 T = TypeVar("T")

@@ -1,0 +1,70 @@
+"""PAM clusters of a set of points that changes a little at a time."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.engines import check_engine, clusterer_medoids, pam_medoids
+
+_DISTANCE_STEPS = 2.0**24  # sums of whole numbers are exact, so all engines break ties alike
+
+
+@dataclass(frozen=True)
+class Clusters:
+    """Each point's cluster, and each cluster's medoid and size. No cluster is empty."""
+
+    labels: IntArray
+    medoids: FloatArray
+    sizes: IntArray
+
+
+class Clusterer:
+    """Splits points around medoids, each search starting from the medoids of the last.
+
+    PAM sees at most `max_points` of the points (as in CLARA), and runs on every `period`-th
+    call. In between, points join the nearest of the last medoids.
+
+    >>> points = np.array([[0.0], [1.0], [2.0], [10.0], [11.0], [12.0]])
+    >>> clusters = Clusterer().split(points, 2, np.random.default_rng(1))
+    >>> clusters.medoids[clusters.labels].ravel()
+    array([ 1.,  1.,  1., 11., 11., 11.])
+    """
+
+    def __init__(self, engine: Any = "auto", max_points: int = 400, period: int = 1) -> None:
+        self.engine = check_engine(engine)
+        self.max_points = max_points
+        self.period = period
+        self.medoids = np.empty((0, 0))
+        self.n_calls = 0
+
+    def split(self, points: FloatArray, n_clusters: int, rng: np.random.Generator) -> Clusters:
+        """Return up to `n_clusters` clusters: fewer if there are too few distinct points."""
+        if self.n_calls % self.period == 0 or len(self.medoids) < min(n_clusters, len(points)):
+            self.medoids = self._search(points, n_clusters, rng)
+        self.n_calls += 1
+        nearest = cdist(points, self.medoids).argmin(axis=1)
+        sizes = np.bincount(nearest, minlength=len(self.medoids))
+        used = sizes > 0
+        return Clusters((np.cumsum(used) - 1)[nearest], self.medoids[used], sizes[used])
+
+    def _search(self, points: FloatArray, n_clusters: int, rng: np.random.Generator) -> FloatArray:
+        n_seen = max(self.max_points, 2 * n_clusters)
+        if len(points) > n_seen:
+            evenly = np.linspace(0, len(points) - 1, n_seen).astype(int)
+            points = points[np.argsort(points[:, 0], kind="stable")[evenly]]
+        distances = cdist(points, points)
+        distances = np.rint(distances / (distances.max() or 1.0) * _DISTANCE_STEPS)
+        distinct = (distances == 0).argmax(axis=1) == np.arange(len(points))
+        if not distinct.all():  # KMedoids mishandles duplicates
+            points, distances = points[distinct], distances[distinct][:, distinct]
+        if len(points) <= n_clusters:
+            return points
+        if not isinstance(self.engine, str):
+            return points[clusterer_medoids(self.engine, points, n_clusters, rng)]
+        start = None
+        if self.medoids.shape[1] == points.shape[1]:
+            start = np.unique(cdist(self.medoids, points).argmin(axis=1))[:n_clusters]
+        return points[pam_medoids(self.engine, distances, n_clusters, start)]

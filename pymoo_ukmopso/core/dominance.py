@@ -1,0 +1,63 @@
+"""Pareto dominance, with feasible before infeasible and less violation before more."""
+
+import moocore
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+
+
+def non_dominated(F: FloatArray) -> BoolArray:
+    """Mark the rows that no other dominates. Of equal rows, only one is marked.
+
+    >>> non_dominated(np.array([[1.0, 3.0], [2.0, 2.0], [2.0, 3.0]]))
+    array([ True,  True, False])
+    """
+    if len(F) == 0:
+        return np.zeros(0, dtype=bool)
+    if F.shape[1] == 1:
+        return np.arange(len(F)) == F.argmin()
+    return np.asarray(moocore.is_nondominated(F), dtype=bool)
+
+
+def ranks(F: FloatArray, violation: FloatArray) -> IntArray:
+    """Number the fronts of the feasible rows from 0, then the others by their violation.
+
+    >>> ranks(np.array([[2.0, 2.0], [1.0, 1.0], [0.0, 0.0]]), np.array([0.0, 0.0, 0.5]))
+    array([1, 0, 2])
+    """
+    feasible = violation <= 0
+    rank = np.zeros(len(F), dtype=int)
+    if feasible.any():
+        is_single = F.shape[1] == 1
+        fronts = _dense_ranks(F[feasible, 0]) if is_single else moocore.pareto_rank(F[feasible])
+        rank[feasible] = fronts - fronts.min()  # moocore's releases count from 0 or from 1
+    if not feasible.all():
+        rank[~feasible] = rank.max() + feasible.any() + _dense_ranks(violation[~feasible])
+    return rank
+
+
+def dominates(
+    F: FloatArray, violation: FloatArray, other_F: FloatArray, other_violation: FloatArray
+) -> BoolArray:
+    """Tell, row by row, whether the first point dominates the other."""
+    is_better = (other_F >= F).all(axis=1) & (other_F > F).any(axis=1)
+    both_feasible = (violation <= 0) & (other_violation <= 0)
+    return np.where(both_feasible, is_better, violation < other_violation)
+
+
+def epsilon_margins(F: FloatArray, front: FloatArray) -> FloatArray:
+    """Return how much row i could worsen in every objective before front point j dominates it.
+
+    The least entry of a row is how far that point advances the front; below 0 it is dominated.
+
+    >>> epsilon_margins(np.array([[1.0, 1.0]]), np.array([[0.0, 4.0], [3.0, 0.0]]))
+    array([[3., 2.]])
+    """
+    margins = front[:, 0] - F[:, :1]
+    for objective in range(1, F.shape[1]):
+        np.maximum(margins, front[:, objective] - F[:, objective, None], out=margins)
+    return margins
+
+
+def _dense_ranks(values: FloatArray) -> IntArray:
+    return np.unique(values, return_inverse=True)[1]

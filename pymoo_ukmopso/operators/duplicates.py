@@ -1,0 +1,42 @@
+"""Not paying twice for the same point."""
+
+from collections import OrderedDict
+
+import numpy as np
+from pymoo.core.duplicate import DuplicateElimination
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences
+from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.space import Space
+
+_REMEMBERED_POINTS = 20_000
+_REMEMBERED_VALUES = 500_000
+
+
+class DuplicateFilter:
+    """Applies `eliminate_duplicates`: True, False, or one of pymoo's `DuplicateElimination`s."""
+
+    def __init__(self, rule: bool | DuplicateElimination | None) -> None:
+        kinds = (bool, np.bool_, DuplicateElimination, type(None))
+        self.rule = check_kind("eliminate_duplicates", rule, kinds, "a bool or pymoo's operator")
+        self.recent: OrderedDict[bytes, None] = OrderedDict()
+
+    def remember(self, X: FloatArray, space: Space) -> None:
+        """Note evaluated points, where all variables are whole and so points come up again."""
+        if self.rule and (space.is_integer | (space.width == 0)).all():
+            self.recent.update(dict.fromkeys(map(np.ndarray.tobytes, X + 0.0)))
+            while len(self.recent) > min(_REMEMBERED_POINTS, _REMEMBERED_VALUES // X.shape[1]):
+                self.recent.popitem(last=False)
+
+    def new_rows(self, X: FloatArray, known: Points, space: Space) -> IntArray:
+        """Return the rows of `X` that repeat no earlier row and no known point."""
+        if not self.rule:
+            return np.arange(len(X))
+        if isinstance(self.rule, DuplicateElimination):
+            rows = self.rule.do(space.population(X), known.pop, return_indices=True)[1]
+            return np.array(rows, dtype=int)
+        is_new = first_occurrences(np.concatenate([known.X, X]))[len(known) :]
+        if self.recent:
+            is_new &= np.array([x.tobytes() not in self.recent for x in X], dtype=bool)
+        return np.flatnonzero(is_new)

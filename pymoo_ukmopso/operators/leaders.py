@@ -1,0 +1,57 @@
+"""A leader for each particle, through PAM clusters (paper, Algorithm C)."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, draw_members
+from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
+from pymoo_ukmopso.core.clustering import Clusterer, Clusters
+from pymoo_ukmopso.core.scaling import scale_objectives, shrink
+from pymoo_ukmopso.state.swarm import Swarm
+from pymoo_ukmopso.tune import T
+
+
+class ClusterLeaders:
+    """Clusters the swarm and the archive, and matches the two.
+
+    Args:
+        k_min, k_max: The number of clusters at the start and at the end of the run.
+        pam: The engine that finds the medoids.
+        scaled: Measure distances with each objective on [0, 1], so that units don't matter.
+        max_points, period: PAM's shortcuts, as in `Clusterer`.
+    """
+
+    def __init__(
+        self, k_min: int, k_max: int, pam: Any, scaled: bool, max_points: int, period: int
+    ) -> None:
+        self.k_max = check_integer("k_max (Kmax)", k_max, high=MAX_CLUSTERS)
+        self.k_min = check_integer("k_min (Kmin), at most k_max,", k_min, high=self.k_max)
+        self.scaled = scaled
+        self.archive_clusterer = Clusterer(pam, max_points, period)
+        self.swarm_clusterer = Clusterer(pam, max_points, period)
+
+    def n_clusters(self, progress: float) -> int:
+        return round(self.k_min + (self.k_max - self.k_min) * progress)
+
+    def measure(self, F: FloatArray) -> FloatArray:
+        return scale_objectives(F) if self.scaled else shrink(F)
+
+    def split_archive(self, points: FloatArray, progress: float, rng: np.random.Generator) -> Clusters:
+        return self.archive_clusterer.split(points, self.n_clusters(progress), rng)
+
+    def choose(
+        self, swarm: Swarm, archive: Clusters, progress: float, rng: np.random.Generator
+    ) -> IntArray:
+        """Return each particle's leader, as a row of the archive."""
+        if T("leadflat", 0):
+            return draw_members(archive.labels, rng.integers(len(archive.sizes), size=len(swarm)), rng)
+        particles = self.measure(swarm.bests.F if T("leadbest", 0) else swarm.positions.F)
+        n_clusters = self.n_clusters(progress)
+        if len(archive.labels) <= n_clusters:  # each archive point is its own cluster
+            matched = cdist(particles, archive.medoids).argmin(axis=1)
+        else:
+            flocks = self.swarm_clusterer.split(particles, n_clusters, rng)
+            matched = cdist(flocks.medoids, archive.medoids).argmin(axis=1)[flocks.labels]
+        return draw_members(archive.labels, matched, rng)

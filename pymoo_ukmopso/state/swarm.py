@@ -1,0 +1,38 @@
+"""The particles: where they are, how they move, and the best that each has seen."""
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import IntArray
+from pymoo_ukmopso.core.dominance import dominates
+from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.points import Points
+
+
+class Swarm:
+    def __init__(self, positions: Points) -> None:
+        self.positions = self.bests = positions
+        self.velocities = np.zeros(positions.X.shape)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def recruit(self, newcomers: Points) -> None:
+        self.positions += newcomers
+        self.bests += newcomers
+        self.velocities = np.vstack([self.velocities, np.zeros(newcomers.X.shape)])
+
+    def land(self, batch: Batch, told: Points, rows: IntArray, rng: np.random.Generator) -> None:
+        """Move the particles of `batch` to their `rows` of `told`. One with no result halts."""
+        flew = batch.particle != NOBODY
+        landed = flew & (rows != NOBODY)
+        particles, positions = batch.particle[landed], told[rows[landed]]
+        self.velocities[batch.particle[flew]] = 0.0
+        self.velocities[particles] = batch.velocity[landed]
+        self.positions = self.positions.replace(particles, positions)
+
+        # Step 9: dominance decides the personal best, or else a coin.
+        bests = self.bests[particles]
+        new, old = (positions.F, positions.violation()), (bests.F, bests.violation())
+        coin = rng.random(len(particles)) < 0.5
+        replaced = dominates(*new, *old) | (coin & ~dominates(*old, *new))
+        self.bests = self.bests.replace(particles[replaced], positions[replaced])
