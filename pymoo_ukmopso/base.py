@@ -23,6 +23,7 @@ from pymoo_ukmopso.operators.first_sample import check_sampling, first_sample
 from pymoo_ukmopso.operators.variation import Variation
 from pymoo_ukmopso.state import budget, checkpoint
 from pymoo_ukmopso.state.archive import Archive
+from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.points import Points, read_results
 from pymoo_ukmopso.state.space import Space
 
@@ -36,7 +37,7 @@ class FailedEvaluationWarning(RuntimeWarning):
 class ArchiveAlgorithm(Algorithm):
     """An algorithm that keeps to its budget, vets every result and returns an archive.
 
-    A subclass proposes points in `_infill`, and gets the usable results in `_start` and `_learn`.
+    A subclass proposes points in `_propose`, and gets the usable results in `_start` and `_learn`.
     """
 
     space: Space
@@ -67,6 +68,9 @@ class ArchiveAlgorithm(Algorithm):
     def _start(self, told: Points) -> None:
         raise NotImplementedError
 
+    def _propose(self) -> Batch:
+        raise NotImplementedError
+
     def _learn(self, told: Points) -> None:
         raise NotImplementedError
 
@@ -75,11 +79,17 @@ class ArchiveAlgorithm(Algorithm):
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
         # Not in `_setup`, which pymoo's constraint wrappers never call.
-        repairs = (self.repair, self.crossover.repair, getattr(self.mutation, "repair", None))
-        self.space = Space(problem, any(isinstance(each, RoundingRepair) for each in repairs))
+        self.space = Space(problem, any(isinstance(each, RoundingRepair) for each in self.repairs))
+        self._hand_out(Batch.of(self.space.encode([])))
         if self.output is None:  # type: ignore[has-type]
             self.output = MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
         return super().setup(problem, *args, **kwargs)
+
+    @property
+    def repairs(self) -> list[Repair]:
+        """In a genetic algorithm the operators' own repairs reach every child, so here too."""
+        given = (self.crossover.repair, getattr(self.mutation, "repair", None), self.repair)
+        return [repair for repair in given if repair is not None]
 
     @property
     def variation(self) -> Variation:
@@ -105,9 +115,16 @@ class ArchiveAlgorithm(Algorithm):
         return super().advance(infills, **kwargs)
 
     def _initialize_infill(self) -> Population:
-        known, new = first_sample(self, self._first_size())
+        known, X = first_sample(self, self._first_size())
         self.n_prepaid = len(known)
-        return Population.merge(known, new)
+        return Population.merge(known, self._hand_out(Batch.of(X)))
+
+    def _infill(self) -> Population:
+        return self._hand_out(self._propose())
+
+    def _hand_out(self, batch: Batch) -> Population:
+        self.batch, self.asked = batch, self.space.population(batch.X)
+        return self.asked.copy()  # the caller may reorder it
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
         told = self._receive(infills)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
@@ -29,9 +30,10 @@ def rank_in_group(groups: IntArray) -> IntArray:
     >>> rank_in_group(np.array([1, 0, 1, 1, 0]))
     array([0, 0, 1, 2, 1])
     """
-    order = np.argsort(groups, kind="stable")
+    order = groups.argsort(kind="stable")
+    ascending = groups[order]
     ranks = np.empty(len(groups), dtype=int)
-    ranks[order] = np.arange(len(groups)) - np.searchsorted(groups[order], groups[order])
+    ranks[order] = np.arange(len(groups)) - ascending.searchsorted(ascending)
     return ranks
 
 
@@ -47,3 +49,9 @@ def draw_members(labels: IntArray, wanted: IntArray, rng: np.random.Generator) -
 def sample_rows(n_rows: int, limit: int, rng: np.random.Generator) -> IntArray:
     """Return all rows if `limit` allows, or else that many at random, in their order."""
     return np.arange(n_rows) if n_rows <= limit else np.sort(rng.permutation(n_rows)[:limit])
+
+
+def nearest_neighbours(points: FloatArray, k: int) -> IntArray:
+    """Return the rows of each point's `k` nearest points, itself among them, nearest first."""
+    tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+    return np.reshape(tree.query(points, min(k, len(points)))[1], (len(points), -1))

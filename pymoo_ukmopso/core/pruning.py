@@ -4,15 +4,14 @@ from collections.abc import Callable
 
 import moocore
 import numpy as np
-from scipy.spatial import KDTree
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, rank_in_group
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours, rank_in_group
 
 _REFERENCE = 1.1
-_NEIGHBOURS_IN_3D = 4
+_RIVALS_IN_3D = 3
 
-# Takes the rows still present. Returns what dropping each would lose, and the positions (among
-# those rows) of its rivals: the points whose going would raise that loss.
+# Takes the rows still present. Returns what dropping each would lose, and the rows of its
+# rivals: the points whose going would raise that loss.
 Measure = Callable[[IntArray], tuple[FloatArray, IntArray]]
 
 
@@ -31,16 +30,13 @@ def prune(points: FloatArray, size: int, labels: IntArray, floors: IntArray) -> 
     kept = np.argsort(points[:, 0], kind="stable")
     while len(kept) > size:
         loss, rivals = measure(kept)
-        clusters = labels[kept]
+        order = loss.argsort(kind="stable")
+        clusters = labels[kept[order]]
         spare = np.bincount(clusters, minlength=len(floors)) - floors
-        order = np.argsort(loss, kind="stable")
-        may_go = rank_in_group(clusters[order]) < spare[clusters[order]]
-        weakest = order[may_go][: len(kept) - size]
-        turn = np.full(len(kept), len(kept))
-        turn[weakest] = np.arange(len(weakest))
-        stays = np.ones(len(kept), dtype=bool)
-        stays[weakest] = turn[rivals[weakest]].min(axis=1) < turn[weakest]
-        kept = kept[stays]
+        weakest = order[rank_in_group(clusters) < spare[clusters]][: len(kept) - size]
+        turns, turn_of = np.arange(len(weakest)), np.full(len(points), len(points))
+        turn_of[kept[weakest]] = turns
+        kept = np.delete(kept, weakest[turn_of[rivals[weakest]].min(axis=1) >= turns])
     return np.sort(kept)
 
 
@@ -49,16 +45,17 @@ def _areas(points: FloatArray) -> Measure:
         x, y = points[kept].T
         loss = np.full(len(kept), np.inf)  # the two ends always stay
         loss[1:-1] = (x[2:] - x[1:-1]) * (y[:-2] - y[1:-1])
-        return loss, (np.arange(len(kept))[:, None] + [-1, 1]) % len(kept)
+        return loss, kept.take(np.arange(len(kept))[:, None] + [-1, 1], mode="clip")
 
     return measure
 
 
 def _volumes(points: FloatArray) -> Measure:
+    rivals = nearest_neighbours(points, _RIVALS_IN_3D + 1)
+    reference = np.full(3, _REFERENCE)
+
     def measure(kept: IntArray) -> tuple[FloatArray, IntArray]:
-        present = points[kept]
-        rivals = KDTree(present).query(present, min(_NEIGHBOURS_IN_3D + 1, len(kept)))[1]
-        return moocore.hv_contributions(present, ref=np.full(3, _REFERENCE)), rivals
+        return moocore.hv_contributions(points[kept], ref=reference), rivals[kept]
 
     return measure
 
@@ -70,8 +67,9 @@ def _shifted_distances(points: FloatArray) -> Measure:
     np.fill_diagonal(squares, np.inf)
 
     def measure(kept: IntArray) -> tuple[FloatArray, IntArray]:
-        present = squares[kept][:, kept]
-        nearest = present.argmin(axis=1)
-        return present[np.arange(len(kept)), nearest], nearest[:, None]
+        is_gone = np.full(len(points), np.inf, dtype=np.float32)
+        is_gone[kept] = 0
+        nearest = (squares[kept] + is_gone).argmin(axis=1)
+        return squares[kept, nearest], nearest[:, None]
 
     return measure

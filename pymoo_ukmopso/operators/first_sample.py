@@ -8,7 +8,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
-from pymoo_ukmopso.operators.sampling import UniformDesignSampling, shifted_design
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling, explore
 from pymoo_ukmopso.state.points import read_results
 
 
@@ -23,8 +23,8 @@ def check_sampling(sampling: Any, pop_size: int) -> Any:
     return sampling
 
 
-def first_sample(algorithm: Any, size: int) -> tuple[Population, Population]:
-    """Return the individuals that came evaluated, and those to evaluate within the budget.
+def first_sample(algorithm: Any, size: int) -> tuple[Population, FloatArray]:
+    """Return the individuals that came evaluated, and the points to evaluate within the budget.
 
     A sample of fewer than `size` points is topped up from the uniform design.
     """
@@ -39,9 +39,9 @@ def first_sample(algorithm: Any, size: int) -> tuple[Population, Population]:
     X = X[sample_rows(len(X), algorithm.n_left, rng)]
     n_wanted = min(size - len(known), algorithm.n_left)
     if len(X) < n_wanted:
-        more = space.from_unit(shifted_design(n_wanted - len(X), X.shape[1], rng))
+        more = explore(space, n_wanted - len(X), rng)
         X = finish(np.concatenate([X, algorithm.variation.repair(more)]))
-    return known, space.population(X)
+    return known, X
 
 
 def _read_sampling(algorithm: Any, size: int) -> tuple[Population, FloatArray]:

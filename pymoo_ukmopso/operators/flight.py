@@ -11,7 +11,7 @@ from pymoo_ukmopso.tune import T
 
 
 class PublishedFlight:
-    """The paper's move (section 3.6, steps 6 to 8), with inertia falling over the run."""
+    """The paper's move (section 3.6, steps 6 and 7), with inertia falling over the run."""
 
     def __init__(
         self, c1: float = 2.0, c2: float = 2.0, w_start: float = 0.9, w_end: float = 0.4
@@ -37,38 +37,45 @@ class PublishedFlight:
 
 
 class FlightFromBest:
-    def __init__(self, inertia: float = 1.0, pull: float = 1.0) -> None:
-        self.inertia = Real(check_number("inertia", T("w", inertia), high=1), bounds=(0.0, 1.0))
-        self.pull = Real(check_number("pull", T("pull", pull)), bounds=(0.5, 3.0))
+    """A particle sets off from its personal best, so a bad move costs it nothing."""
+
+    def __init__(self) -> None:
+        self.inertia = Real(T("w", 0.5), bounds=(0.0, 1.0))
+        self.pull = Real(T("pull", 1.5), bounds=(0.5, 3.0))
 
     def propose(self, scene: Scene, n: int) -> Batch:
         particles = _draw_particles(scene, n)
         X = scene.swarm.bests.X[particles]
-        r1, r2 = scene.rng.random((2, n, 1) if T("rscalar", 0) else (2, *X.shape))
+        r1, r2 = scene.rng.random((2, *X.shape))
         velocity = get(self.inertia) * r1 * scene.swarm.velocities[particles]
         velocity += get(self.pull) * r2 * (scene.pool.X[scene.leaders[particles]] - X)
         return _fly(scene, particles, X, velocity)
 
 
 class InformedFlight:
-    def __init__(self, spread: float = 1.0) -> None:
-        self.spread = Real(check_number("spread", T("spread", spread)), bounds=(0.3, 2.0))
+    """A particle flies to the centre of its leader's neighbours, give or take their scatter.
+
+    Averaging cancels the neighbours' separate errors, which pays most with many variables. It is
+    a bare-bones (Kennedy 2003), fully informed (Mendes et al. 2004) move.
+    """
+
+    def __init__(self) -> None:
+        self.spread = Real(T("spread", 1.0), bounds=(0.3, 2.0))
 
     def propose(self, scene: Scene, n: int) -> Batch:
-        particles = _draw_particles(scene, n)
-        leaders, X = scene.leaders[particles], scene.pool.X
-        centres = X[scene.neighbours].mean(axis=1)
-        squares = (X - centres) ** 2
+        particles, X = _draw_particles(scene, n), scene.pool.X
+        centres = sum(X[column] for column in scene.neighbours.T) / scene.neighbours.shape[1]
+        scatter = np.sqrt(np.square(X - centres).mean(axis=0))
         if T("localsigma", 0):
-            scatter = np.sqrt(squares[scene.neighbours[leaders]].mean(axis=1))
-        else:
-            scatter = np.sqrt(squares.mean(axis=0))
+            scatter = np.sqrt(np.square(X - centres)[scene.neighbours[scene.leaders[particles]]].mean(axis=1))
+        if T("top", 0):
+            nb = scene.neighbours
+            nb = np.take_along_axis(nb, (-scene.merit[nb]).argsort(1), 1)[:, : T("top", 0)]
+            centres = X[nb].mean(1)
         stretch = get(self.spread) * scene.rng.lognormal(0.0, T("tau", 0.4), (n, 1))
-        target = centres[leaders] + stretch * scatter * scene.rng.standard_normal((n, X.shape[1]))
-        if T("mom", 0):
-            target += T("mom", 0) * scene.rng.random((n, 1)) * (centres[leaders] - scene.swarm.bests.X[particles])
+        noise = stretch * scatter * scene.rng.standard_normal((n, X.shape[1]))
         start = scene.swarm.bests.X[particles]
-        return _fly(scene, particles, start, target - start)
+        return _fly(scene, particles, start, centres[scene.leaders[particles]] + noise - start)
 
 
 def _draw_particles(scene: Scene, n: int) -> IntArray:
@@ -77,7 +84,7 @@ def _draw_particles(scene: Scene, n: int) -> IntArray:
 
 
 def _fly(scene: Scene, particles: IntArray, start: FloatArray, velocity: FloatArray) -> Batch:
-    """Step 8: a variable that passes a bound stops there, and its velocity turns round."""
+    """Step 7: a variable that passes a bound stops there, and its velocity turns round."""
     X = start + velocity
     inside = np.minimum(np.maximum(X, scene.space.low), scene.space.high)
     return Batch.flown(inside, particles, np.where(inside == X, velocity, -velocity))

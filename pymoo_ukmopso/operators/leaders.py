@@ -1,5 +1,7 @@
 """A leader for each particle, through PAM clusters (paper, Algorithm C)."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -24,13 +26,26 @@ class ClusterLeaders:
     """
 
     def __init__(
-        self, k_min: int, k_max: int, pam: Any, scaled: bool, max_points: int, period: int
+        self,
+        k_min: int,
+        k_max: int,
+        pam: Any,
+        scaled: bool = True,
+        max_points: int = 60,
+        period: int = 6,
     ) -> None:
-        self.k_max = check_integer("k_max (Kmax)", k_max, high=MAX_CLUSTERS)
-        self.k_min = check_integer("k_min (Kmin), at most k_max,", k_min, high=self.k_max)
+        self.k_min = check_integer("k_min (Kmin)", T("kmin", k_min), high=MAX_CLUSTERS)
+        self.k_max = check_integer("k_max (Kmax)", T("kmax", k_max), high=MAX_CLUSTERS)
+        if k_min > k_max:
+            raise ValueError(f"k_min (Kmin) must be at most k_max (Kmax), {k_max}, not {k_min}")
         self.scaled = scaled
         self.archive_clusterer = Clusterer(pam, max_points, period)
         self.swarm_clusterer = Clusterer(pam, max_points, period)
+
+    def as_published(self) -> ClusterLeaders:
+        """Return these leaders on raw objectives, with a full PAM at every turn."""
+        engine = self.archive_clusterer.engine
+        return ClusterLeaders(self.k_min, self.k_max, engine, scaled=False, max_points=500, period=1)
 
     def n_clusters(self, progress: float) -> int:
         return round(self.k_min + (self.k_max - self.k_min) * progress)
@@ -38,18 +53,17 @@ class ClusterLeaders:
     def measure(self, F: FloatArray) -> FloatArray:
         return scale_objectives(F) if self.scaled else shrink(F)
 
-    def split_archive(self, points: FloatArray, progress: float, rng: np.random.Generator) -> Clusters:
+    def split_archive(
+        self, progress: float, rng: np.random.Generator, points: FloatArray
+    ) -> Clusters:
         return self.archive_clusterer.split(points, self.n_clusters(progress), rng)
 
     def choose(
         self, swarm: Swarm, archive: Clusters, progress: float, rng: np.random.Generator
     ) -> IntArray:
         """Return each particle's leader, as a row of the archive."""
-        if T("leadflat", 0):
-            return draw_members(archive.labels, rng.integers(len(archive.sizes), size=len(swarm)), rng)
-        particles = self.measure(swarm.bests.F if T("leadbest", 0) else swarm.positions.F)
-        n_clusters = self.n_clusters(progress)
-        if len(archive.labels) <= n_clusters:  # each archive point is its own cluster
+        particles, n_clusters = self.measure(swarm.bests.F if T("leadbest", 0) else swarm.positions.F), self.n_clusters(progress)
+        if len(archive.labels) <= n_clusters:  # each archive point is then a medoid
             matched = cdist(particles, archive.medoids).argmin(axis=1)
         else:
             flocks = self.swarm_clusterer.split(particles, n_clusters, rng)

@@ -1,4 +1,4 @@
-"""A light polynomial mutation, on whole arrays."""
+"""The default's mutation: mostly small steps, and some leaps."""
 
 from typing import Any
 
@@ -11,27 +11,32 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import check_number
 from pymoo_ukmopso.tune import T
 
+_OVERSHOOT = 0.15  # of the range, so that some leaps end on a bound, where designs often lie
 
-class SparseMutation(Mutation):
-    """Change `n_changes` variables of a point on average, by polynomial steps of index `eta`.
 
-    pymoo's `PM` takes its rate per variable, and the number of variables isn't known yet when
-    the algorithm is made.
+class LeapMutation(Mutation):
+    """Change one variable or a few, each by a polynomial step of index `eta`.
+
+    With the chance `prob_leap` a variable is redrawn instead, which finds parts of the front
+    that the search has lost.
     """
 
-    def __init__(self, n_changes: float = 0.5, eta: float = 20.0) -> None:
+    def __init__(self, prob_leap: float = 0.3, eta: float = 20.0) -> None:
         super().__init__()
-        self.n_changes = Real(check_number("n_changes", T("mut", n_changes)), bounds=(0.0, 2.0))
+        self.prob_leap = Real(check_number("prob_leap", T("leap", prob_leap), high=1), bounds=(0.0, 0.6))
         self.eta = Real(check_number("eta", T("eta", eta)), bounds=(3.0, 30.0))
 
     def _do(
         self, problem: Problem, X: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> FloatArray:
-        rate = get(self.n_changes) / max(X.shape[1], T("mutmin", 2))
-        rows, columns = np.nonzero(random_state.random(X.shape) < rate)
-        draws = random_state.uniform(-1, 1, len(rows))
-        steps = np.sign(draws) * (1 - abs(draws) ** (1 / (get(self.eta) + 1)))
+        lots = random_state.random(X.shape) + (problem.xl == problem.xu)
+        rows, columns = np.nonzero(lots <= np.maximum(lots.min(1, keepdims=True), 1 / X.shape[1]))
         low, high = problem.xl[columns], problem.xu[columns]
+        draws = random_state.uniform(-1, 1, len(rows))
+        step = np.sign(draws) * (1 - abs(draws) ** (1 / (get(self.eta) + 1)))
+        stepped = X[rows, columns] + step * (high - low)
+        leapt = low + (0.5 + (0.5 + _OVERSHOOT) * draws) * (high - low)
+        leaps = random_state.random(len(rows)) < get(self.prob_leap)
         mutated = X.astype(float)
-        mutated[rows, columns] = np.clip(X[rows, columns] + steps * (high - low), low, high)
+        mutated[rows, columns] = np.clip(np.where(leaps, leapt, stepped), low, high)
         return mutated

@@ -68,6 +68,11 @@ class UniformDesignSampling(Sampling):
         return space.decode(space.from_unit(unit))
 
 
+def explore(space: Space, n_points: int, rng: np.random.Generator) -> FloatArray:
+    """Return a fresh uniform design over the whole box."""
+    return space.from_unit(shifted_design(n_points, len(space.low), rng))
+
+
 def shifted_design(n_points: int, n_var: int, rng: np.random.Generator) -> FloatArray:
     """Return `n_points` rows of a uniform array in the unit cube, shifted at random modulo 1."""
     n_levels = prime_above(n_points - 1)

@@ -10,10 +10,11 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.variable import get
+from pymoo.operators.repair.rounding import RoundingRepair
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
-from pymoo_ukmopso.operators.mutation import SparseMutation
+from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.space import Space
 
@@ -33,7 +34,8 @@ class Variation:
         parents = Population.new(X=pool.X, F=pool.F)
         return self._values(crossover(self._problem, parents[matings], **self._context))
 
-    def mutate(self, mutation: Mutation | None, X: FloatArray) -> FloatArray:
+    def mutate(self, X: FloatArray) -> FloatArray:
+        mutation = self.algorithm.mutation
         if mutation is None or len(X) == 0:
             return X
         if _takes_arrays(mutation):
@@ -42,12 +44,14 @@ class Variation:
         return self._values(mutation(self._problem, pop, **self._context))
 
     def repair(self, X: FloatArray) -> FloatArray:
-        """Return `X` in bounds, whole where it must be, and repaired by the user's operator."""
-        X, repair = self.space.confine(X), self.algorithm.repair
-        if repair is None or len(X) == 0:
-            return X
-        pop = repair(self.algorithm.problem, self.space.population(X), **self._context)
-        return self.space.confine(self._values(pop))
+        """Return `X` in bounds, whole where it must be, and through each of the user's repairs."""
+        X = self.space.confine(X)
+        for repair in self.algorithm.repairs if len(X) else ():
+            if type(repair) is not RoundingRepair:  # the space rounds
+                pop = self.space.population(X)
+                repaired = repair(self.algorithm.problem, pop, **self._context)
+                X = self.space.confine(self._values(pop if repaired is None else repaired))
+        return X
 
     @property
     def _problem(self) -> Problem:
@@ -63,6 +67,6 @@ class Variation:
 
 def _takes_arrays(operator: Crossover | Mutation) -> bool:
     """Tell whether pymoo's wrapping, which builds an object for each point, would add nothing."""
-    is_ours = type(operator) in (UniformDesignCrossover, SparseMutation)
+    is_ours = type(operator) in (UniformDesignCrossover, LeapMutation)
     is_bare = operator.repair is None and operator.vtype is None
     return is_ours and is_bare and bool(get(operator.prob) == 1)

@@ -1,6 +1,7 @@
 """The external archive (paper, section 3.1), and the runners-up kept behind it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from pymoo.core.population import Population
@@ -10,6 +11,16 @@ from pymoo_ukmopso.core.dominance import non_dominated, ranks
 from pymoo_ukmopso.state.points import Points
 
 Truncation = Callable[[Points], IntArray]
+
+
+@dataclass(frozen=True)
+class Intake:
+    """How the points of one offer fared: below `n_front`, a place is in the new front."""
+
+    F: FloatArray
+    places: FloatArray  # infinite for a point that wasn't kept
+    n_front: int
+    old_front: FloatArray
 
 
 class Archive:
@@ -28,29 +39,16 @@ class Archive:
     def front(self) -> Points:
         return self.points[: self.n_front]
 
-    def offer(self, new: Points, truncate: Truncation) -> IntArray:
-        """Take in `new`, and return each new point's place, or the number of points if it lost.
-
-        `truncate` gets the feasible front, and returns the rows of it that survive.
-        """
-        merged = self.points + new
-        if len(merged) == 0:
-            return np.zeros(0, dtype=int)
-        violation = merged.violation()
-        distinct = np.flatnonzero(first_occurrences(merged.X))
-        front = distinct[_best(merged.F[distinct], violation[distinct])]
-        others = np.setdiff1d(distinct, front, assume_unique=True)
-        if violation[front[0]] <= 0:
-            front = front[truncate(merged[front])]
-        kept = front
-        if len(front) < self.min_size and len(others):
-            newest_first = others[::-1]  # among equals, so that the runners-up keep changing
-            order = np.argsort(ranks(merged.F[newest_first], violation[newest_first]), kind="stable")
-            kept = np.concatenate([front, newest_first[order[: self.min_size - len(front)]]])
-        places = np.full(len(merged), len(kept))
-        places[kept] = np.arange(len(kept))
-        self.points, self.n_front = merged[kept], len(front)
-        return places[len(merged) - len(new) :]
+    def offer(self, new: Points, truncate: Truncation) -> Intake:
+        """Take in `new`. `truncate` gets the feasible front, and returns the rows that survive."""
+        merged, old_front = self.points + new, self.points.F[: self.n_front]
+        places = np.full(len(merged), np.inf)
+        if len(merged):
+            front, runners_up = self._sort(merged, truncate)
+            kept = np.concatenate([front, runners_up])
+            places[kept] = np.arange(len(kept))
+            self.points, self.n_front = merged[kept], len(front)
+        return Intake(new.F, places[len(merged) - len(new) :], self.n_front, old_front)
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""
@@ -58,6 +56,19 @@ class Archive:
         if front.violation().any():
             return self.points.pop[_best(self.points.F, self.points.violation())]
         return front.pop
+
+    def _sort(self, points: Points, truncate: Truncation) -> tuple[IntArray, IntArray]:
+        violation, is_other = points.violation(), first_occurrences(points.X)
+        distinct = np.flatnonzero(is_other)
+        front = distinct[_best(points.F[distinct], violation[distinct])]
+        is_other[front] = False
+        if violation[front[0]] <= 0:
+            front = front[truncate(points[front])]
+        if len(front) >= self.min_size:
+            return front, front[:0]
+        others = np.flatnonzero(is_other)[::-1]  # the newest of equals, to drift over plateaus
+        order = ranks(points.F[others], violation[others]).argsort(kind="stable")
+        return front, others[order[: self.min_size - len(front)]]
 
 
 def _best(F: FloatArray, violation: FloatArray) -> IntArray:

@@ -1,0 +1,82 @@
+"""The benchmark problems and peers, and running algorithms on them."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from designs import Crashworthiness, DiscBrake, FourBarTruss, SpeedReducer, StormDrainage
+from pymoo.algorithms.moo.cmopso import CMOPSO
+from pymoo.algorithms.moo.gde3 import GDE3
+from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.problems import get_problem as pymoo_problem
+
+from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.problems.fronts import known_front
+from pymoo_ukmopso.study import Study, compare
+
+SHIFTED = ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "dtlz1", "dtlz2", "dtlz7"]
+
+# The defaults were chosen on problems like these...
+FAMILIAR = {
+    **{f"{name}-shifted": get_problem(f"{name}-shifted") for name in SHIFTED},
+    "dtlz2-shifted-5": get_problem("dtlz2-shifted", n_var=14, n_obj=5),
+    "wfg4-3": get_problem("wfg4", n_obj=3),
+    "wfg7": get_problem("wfg7"),
+    **{name: pymoo_problem(name) for name in ("osy", "welded_beam", "carside")},
+}
+# ...and not on these.
+UNFAMILIAR = {
+    **{name: get_problem(name) for name in ("kur", "wfg9", "truss2d")},
+    **{name: pymoo_problem(name) for name in ("mw5", "mw11", "ctp6")},
+    "four-bar truss": FourBarTruss(),
+    "disc brake": DiscBrake(),
+    "speed reducer": SpeedReducer(),
+    "crashworthiness": Crashworthiness(),
+    "storm drainage": StormDrainage(),
+}
+PROBLEMS = FAMILIAR | UNFAMILIAR
+
+PEERS = {
+    "NSGA-II": NSGA2(),
+    "SMS-EMOA": SMSEMOA(),
+    "GDE3": GDE3(),
+    "CMOPSO": CMOPSO(pop_size=100, elite_size=10),
+    "MOPSO-CD": MOPSO_CD(archive_size=100),
+}
+FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
+
+
+def arguments(description, n_eval):
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--evals", type=int, default=n_eval)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--jobs", type=int, default=-1)
+    parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
+    return parser.parse_args()
+
+
+def run_all(entries, args):
+    """Run each (algorithm, budget), in a folder of its own so that benchmarks share their runs."""
+    runs = []
+    for name, (algorithm, n_eval) in entries.items():
+        is_slow = isinstance(algorithm, SMSEMOA)  # its hypervolume takes minutes in 5 objectives
+        problems = {key: each for key, each in PROBLEMS.items() if each.n_obj <= 3 or not is_slow}
+        folder = args.out / f"{name} {n_eval} {args.seeds}".replace(" ", "_")
+        study = compare(problems, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder)
+        keys = study.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
+        runs += [study.run(*key) for key in keys]
+    fronts = {name: known_front(problem) for name, problem in PROBLEMS.items()}
+    return Study(runs, fronts, next(iter(entries)))
+
+
+def medians(study):
+    """Return the median IGD+, with a row for each problem and a column for each algorithm."""
+    table = study.summary().table.pivot(index="problem", columns="algorithm", values="median")
+    return table.loc[list(PROBLEMS), study.runs.algorithm.unique()]
+
+
+def mean_ratio(ratios):
+    """Return the geometric mean. Finding nothing feasible counts as 10 times worse."""
+    return float(np.exp(np.log(ratios.fillna(1).clip(FLOOR).replace(np.inf, 10)).mean()))

@@ -1,0 +1,121 @@
+"""True fronts, computed here: pymoo's are coarse, random or downloaded."""
+
+import copy
+from collections.abc import Callable
+from functools import cache
+from itertools import count
+from math import comb
+from unittest import mock
+
+import numpy as np
+from pymoo.core.problem import Problem
+from pymoo.problems import many, multi
+from pymoo.problems.many.wfg import WFG
+from pymoo.util.ref_dirs import get_reference_directions
+from pymoo.util.remote import Remote
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.dominance import non_dominated
+
+_N_POINTS = 1_000
+
+
+def known_front(problem: Problem) -> FloatArray | None:
+    """Return the true front, or None if the problem can't give it without a download."""
+    if type(problem) in FRONTS:
+        return FRONTS[type(problem)](problem.n_obj)
+    if isinstance(problem, WFG) and type(problem).__module__ == WFG.__module__:
+        return None  # pymoo draws these at random
+    try:
+        with mock.patch.object(Remote, "load", side_effect=OSError("downloads are off")):
+            front = copy.copy(problem).pareto_front(set_cache=False)
+    except Exception:  # pymoo's problems raise a bare Exception where they have no front
+        return None
+    if front is None:
+        return None
+    front = np.asarray(front, dtype=float).reshape(-1, problem.n_obj)
+    front = front[np.isfinite(front).all(axis=1)]
+    return front if len(front) else None
+
+
+def _simplex(n_obj: int) -> FloatArray:
+    n_partitions = next(n for n in count(1) if comb(n + n_obj - 1, n) >= _N_POINTS)
+    return np.asarray(get_reference_directions("das-dennis", n_obj, n_partitions=n_partitions))
+
+
+def _sphere(n_obj: int) -> FloatArray:
+    directions = _simplex(n_obj)
+    return np.asarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+
+
+def _dtlz1(n_obj: int) -> FloatArray:
+    return _simplex(n_obj) / 2
+
+
+def _wfg(n_obj: int) -> FloatArray:
+    return _sphere(n_obj) * 2 * np.arange(1, n_obj + 1)
+
+
+def _dtlz5(n_obj: int) -> FloatArray | None:
+    if n_obj > 3:  # the curve is then only a part of the front
+        return None
+    X = np.full((_N_POINTS, n_obj), 0.5)
+    X[:, 0] = np.linspace(0, 1, _N_POINTS)
+    return np.asarray(many.DTLZ5(n_obj, n_obj).evaluate(X))
+
+
+def _dtlz7(n_obj: int) -> FloatArray:
+    """The last objective is a sum over the others, so the front is a grid of one curve's best."""
+    line = np.linspace(0, 1, 20 * _N_POINTS)
+    line = line[non_dominated(np.column_stack([line, -line * (1 + np.sin(3 * np.pi * line))]))]
+    line = _evenly(line, max(2, round(_N_POINTS ** (1 / (n_obj - 1)))))
+    return np.asarray(many.DTLZ7(n_obj, n_obj).evaluate(_grid(*[line] * (n_obj - 1), np.zeros(1))))
+
+
+@cache
+def _kursawe_points() -> FloatArray:
+    """The first objective grows with each |x|, and the second is a sum over the variables.
+
+    So a variable is only worth a value where its term is below that of any smaller |x|.
+    """
+    line = -np.linspace(0, 1.6, 400)
+    line = line[non_dominated(np.column_stack([-line, (-line) ** 0.8 + 5 * np.sin(line**3)]))]
+    X = _grid(line, line, line)
+    F = multi.Kursawe().evaluate(X[X[:, 0] <= X[:, 2]])  # the outer variables can change places
+    F = F[non_dominated(F)]
+    F = F[F[:, 0].argsort()]
+    along = np.abs(np.diff(F, axis=0, prepend=F[:1])).sum(axis=1).cumsum()
+    return np.asarray(F[np.unique(np.rint(along / along[-1] * _N_POINTS), return_index=True)[1]])
+
+
+def _kursawe(n_obj: int) -> FloatArray:
+    return _kursawe_points().copy()
+
+
+class _Dense:
+    """A ZDT problem's own front, at more points than it gives by default."""
+
+    def __init__(self, kind: type[Problem]) -> None:
+        self.kind = kind
+
+    def __call__(self, n_obj: int) -> FloatArray:
+        return np.asarray(self.kind().pareto_front(_N_POINTS))
+
+
+def _grid(*axes: FloatArray) -> FloatArray:
+    return np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+
+
+def _evenly(values: FloatArray, n: int) -> FloatArray:
+    return values[np.linspace(0, len(values) - 1, n).astype(int)]
+
+
+FRONTS: dict[type[Problem], Callable[[int], FloatArray | None]] = {
+    multi.Kursawe: _kursawe,
+    **{kind: _Dense(kind) for kind in (multi.ZDT1, multi.ZDT2, multi.ZDT3, multi.ZDT4, multi.ZDT6)},
+    many.DTLZ1: _dtlz1,
+    **dict.fromkeys([many.DTLZ2, many.DTLZ3, many.DTLZ4], _sphere),
+    **dict.fromkeys([many.DTLZ5, many.DTLZ6], _dtlz5),
+    many.DTLZ7: _dtlz7,
+    **dict.fromkeys([many.WFG4, many.WFG5, many.WFG6, many.WFG7, many.WFG8, many.WFG9], _wfg),
+}

@@ -1,0 +1,115 @@
+"""A study on disk: `study.json`, and one file for each run. `docs/studies.md` has the format."""
+
+import hashlib
+import json
+import os
+import re
+import uuid
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pymoo_ukmopso.study.run import Key, Run
+from pymoo_ukmopso.study.settings import first_difference
+
+FORMAT = 1
+
+
+class StudyFolderError(ValueError):
+    """A folder can't be used as it is. Nothing in it has been changed."""
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self.header_path = self.path / "study.json"
+
+    @cached_property
+    def identity(self) -> str:
+        """What ties the runs to this study's settings."""
+        return _checksum(self.read_header()["settings"])
+
+    def open(self, header: dict[str, Any]) -> None:
+        """Start a study here, or make sure that the one here has the same settings."""
+        if self.header_path.exists():
+            saved = self.read_header()["settings"]
+            if difference := first_difference(saved, header["settings"]):
+                raise StudyFolderError(
+                    f"{self.path} holds a study with different settings: {difference}. "
+                    "Choose another folder."
+                )
+        elif any(self.path.glob("runs/*.json")):
+            raise StudyFolderError(f"{self.path} holds runs but no study.json: choose another folder")
+        else:
+            _write(self.header_path, header)
+
+    def read_header(self) -> dict[str, Any]:
+        return _read(self.header_path, {"settings", "fronts"}, "Restore it, or choose another folder.")
+
+    def read_runs(self, keys: Iterable[Key]) -> dict[Key, Run]:
+        return {key: self._read_run(key) for key in keys if self._run_path(key).exists()}
+
+    def write_run(self, run: Run) -> None:
+        _write(self._run_path(run.key), {"study": self.identity, **vars(run)})
+
+    def _read_run(self, key: Key) -> Run:
+        path, advice = self._run_path(key), "Delete it, and that run will be made again."
+        fields = _read(path, {"snapshots"}, advice)
+        fields["X"], fields["F"] = np.array(fields["X"]), np.array(fields["F"], dtype=float)
+        fields["snapshots"] = [(n, np.array(F, dtype=float)) for n, F in fields["snapshots"]]
+        owner, run = fields.pop("study"), Run(**fields)
+        if run.key != key or owner != self.identity:
+            raise StudyFolderError(f"{path} belongs to another run or study. {advice}")
+        return run
+
+    def _run_path(self, key: Key) -> Path:
+        """Names are reduced to safe letters, and a digest keeps apart those that then look alike."""
+        problem, algorithm = (re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40] for name in key[:2])
+        return self.path / "runs" / f"{problem}_{algorithm}_{key[2]}_{_checksum(key)[:10]}.json"
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else str(value)
+
+
+def _checksum(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def _write(path: Path, content: dict[str, Any]) -> None:
+    """Write all or nothing, even if the process is killed."""
+    content = json.loads(json.dumps(content, default=_plain))
+    document = {"format": FORMAT, "sha256": _checksum(content), "content": content}
+    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with draft.open("w", encoding="utf-8") as file:
+            json.dump(document, file)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise StudyFolderError(f"can't write {path}: {error}") from error
+
+
+def _read(path: Path, needed: set[str], advice: str) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_bytes())
+        version = document["format"]
+        is_newer = version > FORMAT
+        is_whole = not is_newer and document["sha256"] == _checksum(document["content"])
+    except OSError as error:
+        raise StudyFolderError(f"can't read {path}: {error.strerror}") from error
+    except (ValueError, KeyError, TypeError, RecursionError):
+        is_newer = is_whole = False
+    if is_newer:
+        raise StudyFolderError(
+            f"{path} has format {version}, and this pymoo-ukmopso reads formats up to {FORMAT}: "
+            "upgrade pymoo-ukmopso"
+        )
+    if not (is_whole and version == FORMAT and needed <= set(document["content"])):
+        raise StudyFolderError(f"{path} is damaged. {advice}")
+    return dict(document["content"])

@@ -1,0 +1,114 @@
+"""The result of a comparison."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.study import export, plots
+from pymoo_ukmopso.study.run import ERROR, Run
+from pymoo_ukmopso.study.scoring import METRICS, Reference, get_metric
+from pymoo_ukmopso.study.summary import Summary
+
+
+class Study:
+    """The runs of a comparison. `runs` is a table with one row for each.
+
+    A `metric` is "igd_plus", "igd" or "hv". The plots show all problems, or those named.
+    """
+
+    def __init__(self, runs: list[Run], fronts: dict[str, FloatArray | None], baseline: str) -> None:
+        self.baseline = baseline
+        self._runs = {run.key: run for run in runs}
+        self._styles = plots.styles(list(dict.fromkeys(run.algorithm for run in runs)))
+        self._references = {
+            name: Reference.of(fronts[name], [run.F for run in runs if run.problem == name])
+            for name in dict.fromkeys(run.problem for run in runs)
+        }
+        self.runs = pd.DataFrame([self._row(run) for run in runs])
+
+    def run(self, problem: str, algorithm: str, seed: int) -> Run:
+        """Return one run, with the `X` and `F` that it found."""
+        return self._runs[problem, algorithm, seed]
+
+    def reference_front(self, problem: str) -> FloatArray:
+        return self._references[problem].front
+
+    def summary(self, metric: str = "igd_plus", baseline: str | None = None) -> Summary:
+        return Summary(self.runs, metric, self.baseline if baseline is None else baseline)
+
+    def to_csv(self, path: export.Destination = None) -> str:
+        return export.deliver(export.to_csv(self.runs), path)
+
+    def plot_fronts(self, *problems: str) -> Figure:
+        """Draw each algorithm's median run, by IGD+, over the reference front."""
+        panels = {
+            problem: (
+                self._references[problem],
+                {algorithm: self._median_run(runs).F for algorithm, runs in groups.items()},
+            )
+            for problem, groups in self._grouped(problems).items()
+        }
+        return plots.fronts(panels, self._styles)
+
+    def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
+        """Draw the median score against evaluations, in a band between the quartiles."""
+        measure = get_metric(metric)
+        panels = {
+            problem: {algorithm: self._curves(runs, metric) for algorithm, runs in groups.items()}
+            for problem, groups in self._grouped(problems).items()
+        }
+        return plots.convergence(panels, measure, self._styles)
+
+    def plot_boxes(self, *problems: str, metric: str = "igd_plus") -> Figure:
+        """Draw the final scores over the seeds."""
+        measure = get_metric(metric)
+        panels = {
+            problem: {
+                algorithm: np.array([self._score(run, metric) for run in runs])
+                for algorithm, runs in groups.items()
+            }
+            for problem, groups in self._grouped(problems).items()
+        }
+        return plots.boxes(panels, measure, self._styles)
+
+    def __repr__(self) -> str:
+        return repr(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+    def _row(self, run: Run) -> dict[str, Any]:
+        return {
+            **{name: getattr(run, name) for name in ("problem", "algorithm", "seed", "status")},
+            **{"n_eval": run.n_eval, "n_points": len(run.F), "seconds": run.seconds},
+            **{name: np.nan if run.status == ERROR else self._score(run, name) for name in METRICS},
+            **{"reference": self._references[run.problem].label, "error": run.error},
+        }
+
+    def _score(self, run: Run, metric: str) -> float:
+        return self._references[run.problem].score(metric, run.F)
+
+    def _grouped(self, problems: tuple[str, ...]) -> dict[str, dict[str, list[Run]]]:
+        if unknown := [name for name in problems if name not in self._references]:
+            raise ValueError(f"no problem is called {unknown[0]!r}: choose from {[*self._references]}")
+        groups: dict[str, dict[str, list[Run]]] = {name: {} for name in problems or self._references}
+        for run in self._runs.values():
+            if run.problem in groups:
+                groups[run.problem].setdefault(run.algorithm, []).append(run)
+        return groups
+
+    def _median_run(self, runs: list[Run]) -> Run:
+        return sorted(runs, key=lambda run: self._score(run, "igd_plus"))[(len(runs) - 1) // 2]
+
+    def _curves(self, runs: list[Run], metric: str) -> tuple[FloatArray, FloatArray]:
+        """Return counts of evaluations, and the score that each run had reached by each."""
+        counts = np.array([n for n, _ in max((run.snapshots for run in runs), key=len)])
+        reference, curves = self._references[runs[0].problem], []
+        for run in runs:
+            scores = [METRICS[metric].worst, *(reference.score(metric, F) for _, F in run.snapshots)]
+            reached = np.searchsorted([n for n, _ in run.snapshots], counts, side="right")
+            curves.append(np.array(scores)[reached])
+        return counts, np.array(curves)

@@ -1,0 +1,113 @@
+"""One run of one algorithm, with every evaluation counted."""
+
+import copy
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.core.arrays import FloatArray
+
+OK, INFEASIBLE, ERROR = "ok", "nothing feasible", "error"
+_N_SNAPSHOTS = 25
+
+Key = tuple[str, str, int]  # problem, algorithm, seed
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a run returned (`X`, `F`: feasible points only), and its fronts along the way."""
+
+    problem: str
+    algorithm: str
+    seed: int
+    status: str
+    error: str
+    n_eval: int
+    seconds: float
+    X: Any
+    F: FloatArray
+    snapshots: list[tuple[int, FloatArray]]
+
+    @property
+    def key(self) -> Key:
+        return self.problem, self.algorithm, self.seed
+
+
+class _OverBudget(BaseException):
+    """Not an `Exception`, so that no algorithm's error handling swallows it."""
+
+
+class _Meter:
+    """Stands in for `problem.do`, so it also sees evaluations that bypass the evaluator."""
+
+    def __init__(self, problem: Problem, budget: int) -> None:
+        self.do, self.budget, self.spent = problem.do, budget, 0
+
+    def __call__(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        if self.spent + len(X) > self.budget:
+            raise _OverBudget
+        self.spent += len(X)
+        return self.do(X, *args, **kwargs)
+
+    def __deepcopy__(self, memo: Any) -> "_Meter":
+        return self
+
+
+def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop: Any) -> Run:
+    """Run until `stop`, or until the next generation would pass the budget. Never raises."""
+    nothing = np.empty((0, problem.n_obj))
+    X, F, error, meter = np.empty((0, 0)), nothing, "", _Meter(problem, budget)
+    snapshots: list[tuple[int, FloatArray]] = []
+    start = time.perf_counter()
+    try:
+        problem, algorithm = _private_copy(problem), copy.deepcopy(algorithm)
+        problem.do = meter = _Meter(problem, budget)
+        optimum = _search(algorithm, problem, stop, key[2], meter, snapshots)
+        X, F = _feasible(optimum, problem)
+        snapshots = [*(each for each in snapshots if each[0] < meter.spent), (meter.spent, F)]
+    except Exception as cause:
+        error = f"{type(cause).__name__}: {cause}"
+    status = ERROR if error else OK if len(F) else INFEASIBLE
+    return Run(*key, status, error, meter.spent, time.perf_counter() - start, X, F, snapshots)
+
+
+def _search(
+    algorithm: Algorithm,
+    problem: Problem,
+    stop: Any,
+    seed: int,
+    meter: _Meter,
+    snapshots: list[tuple[int, FloatArray]],
+) -> Any:
+    optimum, step = None, meter.budget / _N_SNAPSHOTS
+    try:
+        algorithm.setup(problem, termination=stop, seed=seed)
+        while algorithm.has_next():
+            algorithm.next()
+            optimum = algorithm.opt
+            if not snapshots or meter.spent // step > snapshots[-1][0] // step:
+                snapshots.append((meter.spent, _feasible(optimum, problem)[1]))
+    except _OverBudget:
+        if not snapshots:
+            raise ValueError(f"its first generation needs over {meter.budget} evaluations") from None
+    return optimum
+
+
+def _feasible(optimum: Any, problem: Problem) -> tuple[Any, FloatArray]:
+    members = () if optimum is None else optimum
+    kept = [each for each in members if each.feas and np.isfinite(each.F).all()]
+    F = np.array([each.F for each in kept], dtype=float).reshape(-1, problem.n_obj)
+    return np.array([each.X for each in kept]), F
+
+
+def _private_copy(problem: Problem) -> Problem:
+    """Copy the problem's state, and share what can't be copied, such as a pool of workers."""
+    names = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
+    shared = {name: getattr(problem, name) for name in names}
+    duplicate = copy.deepcopy(problem, {id(value): value for value in shared.values()})
+    vars(duplicate).update(shared)
+    return duplicate

@@ -1,0 +1,65 @@
+"""Scoring fronts against a problem's reference front."""
+
+from dataclasses import dataclass
+from math import inf, nan
+
+import numpy as np
+from pymoo.indicators.hv import HV
+from pymoo.indicators.igd import IGD
+from pymoo.indicators.igd_plus import IGDPlus
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.dominance import non_dominated
+
+_MAX_HV_OBJECTIVES = 6  # exact hypervolume takes exponential time
+_MAX_POOLED = 5_000
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    worst: float
+    sign: int  # times the score, it is better when lower
+
+
+METRICS = {
+    "igd_plus": Metric("IGD+", inf, 1),
+    "igd": Metric("IGD", inf, 1),
+    "hv": Metric("hypervolume", 0.0, -1),
+}
+
+
+def get_metric(name: str) -> Metric:
+    if name not in METRICS:
+        raise ValueError(f"metric must be one of {list(METRICS)}, not {name!r}")
+    return METRICS[name]
+
+
+@dataclass(frozen=True)
+class Reference:
+    """The true front, or else the best of all the points that the runs returned."""
+
+    front: FloatArray
+    is_pooled: bool
+
+    @classmethod
+    def of(cls, true_front: FloatArray | None, found: list[FloatArray]) -> "Reference":
+        if true_front is not None:
+            return cls(true_front, False)
+        pooled = np.concatenate([F for F in found if len(F)] or [np.empty((0, 0))])
+        pooled = pooled[non_dominated(pooled)]
+        return cls(pooled[:: len(pooled) // _MAX_POOLED + 1], True)
+
+    @property
+    def label(self) -> str:
+        return "pooled best points" if self.is_pooled else "true front"
+
+    def score(self, metric: str, F: FloatArray) -> float:
+        """Score `F` with each objective scaled to the range of the reference."""
+        if len(F) == 0 or len(self.front) == 0:
+            return METRICS[metric].worst
+        low, span = self.front.min(axis=0), np.ptp(self.front, axis=0)
+        front, F = ((each - low) / np.where(span > 0, span, 1) for each in (self.front, F))
+        if metric == "hv":
+            return nan if len(low) > _MAX_HV_OBJECTIVES else float(HV(np.full(len(low), 1.1))(F))
+        return float({"igd": IGD, "igd_plus": IGDPlus}[metric](front)(F))

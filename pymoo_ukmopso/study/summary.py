@@ -1,0 +1,102 @@
+"""Medians, spreads and tests against a baseline."""
+
+import html
+import textwrap
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymoo_ukmopso.study import export
+from pymoo_ukmopso.study.export import Destination
+from pymoo_ukmopso.study.run import OK
+from pymoo_ukmopso.study.scoring import get_metric
+from pymoo_ukmopso.study.statistics import holm, quartiles, rank_sum
+
+_ALPHA = 0.05
+
+
+class Summary:
+    """One row for each problem and algorithm. `table` holds the numbers.
+
+    Each export returns the text, and also writes it if given a path.
+    """
+
+    def __init__(self, runs: pd.DataFrame, metric: str, baseline: str) -> None:
+        self.metric, self.baseline = get_metric(metric), baseline
+        if baseline not in set(runs.algorithm):
+            raise ValueError(f"baseline must be one of {[*runs.algorithm.unique()]}, not {baseline!r}")
+        if runs[metric][runs.status == OK].isna().any():
+            raise ValueError(f"{metric} isn't computed for so many objectives: use igd_plus")
+        runs = runs.assign(score=runs[metric].fillna(self.metric.worst))
+        groups = runs.groupby(["problem", "algorithm"], sort=False)
+        table = pd.DataFrame([self._row(group, runs) for _, group in groups])
+        tested = table.p.notna()
+        table.loc[tested, "p_holm"] = holm(table.p[tested].to_numpy())
+        table["verdict"] = np.select(
+            [table.algorithm == baseline, ~tested, table.p_holm >= _ALPHA, table.a12 > 0.5],
+            ["baseline", "untested", "unclear", "better"],
+            "worse",
+        )
+        self.table = table
+
+    def to_csv(self, path: Destination = None) -> str:
+        return export.deliver(export.to_csv(self.table), path)
+
+    def to_markdown(self, path: Destination = None) -> str:
+        return export.deliver(export.to_markdown(self._cells(), self._note()), path)
+
+    def to_latex(self, path: Destination = None) -> str:
+        return export.deliver(export.to_latex(self._cells(), self._note()), path)
+
+    def __repr__(self) -> str:
+        return f"{self._cells().to_string(index=False)}\n\n{textwrap.fill(self._note(), 100)}"
+
+    def _repr_html_(self) -> str:
+        return f"{self._cells().to_html(index=False, border=0)}<p>{html.escape(self._note())}</p>"
+
+    def _row(self, group: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Any]:
+        first, scores, sign = group.iloc[0], group.score.to_numpy(), self.metric.sign
+        rival = runs.score[(runs.problem == first.problem) & (runs.algorithm == self.baseline)]
+        is_tested = first.algorithm != self.baseline and len(rival) > 0
+        p, a12 = rank_sum(sign * scores, sign * rival.to_numpy()) if is_tested else (np.nan, np.nan)
+        q1, median, q3 = quartiles(scores)
+        return {
+            **first[["problem", "algorithm", "reference"]],
+            "runs": len(group),
+            "failed": int((group.status != OK).sum()),
+            **group[["n_eval", "n_points", "seconds"]].median(),
+            **{"median": median, "q1": q1, "q3": q3, "p": p, "p_holm": np.nan, "a12": a12},
+        }
+
+    def _cells(self) -> pd.DataFrame:
+        def shown(column: str, style: str) -> list[str]:
+            return ["" if pd.isna(value) else format(value, style) for value in self.table[column]]
+
+        table = self.table
+        cells = {
+            "problem": table.problem,
+            "algorithm": table.algorithm,
+            self.metric.label: shown("median", "#.3g"),
+            "quartiles": [f"{a:#.3g} to {b:#.3g}" for a, b in zip(table.q1, table.q3, strict=True)],
+            "verdict": table.verdict,
+            "p": shown("p_holm", ".2g"),
+            "A12": shown("a12", ".2f"),
+            "evaluations": shown("n_eval", ",.0f"),
+            "points": shown("n_points", ".0f"),
+            "seconds": shown("seconds", ".2f"),
+        }
+        return pd.DataFrame(cells | ({"failed": shown("failed", "d")} if table.failed.any() else {}))
+
+    def _note(self) -> str:
+        direction = "lower" if self.metric.sign > 0 else "higher"
+        note = (
+            f"Medians of {self.table.runs.max()} runs; {direction} {self.metric.label} is better. "
+            f"p: rank-sum test against {self.baseline}, with Holm's correction over this table. "
+            f"A12: the chance that a run beats one of {self.baseline}."
+        )
+        if self.table.failed.any():
+            note += " Runs that raised an error or found nothing feasible count as the worst."
+        if pooled := [*self.table.problem[self.table.reference != "true front"].unique()]:
+            note += f" No known front for {', '.join(pooled)}: scored on the pooled best points."
+        return note
