@@ -64,7 +64,9 @@ def run_all(entries, args):
         is_slow = isinstance(algorithm, SMSEMOA)  # its hypervolume takes minutes in 5 objectives
         problems = {key: each for key, each in PROBLEMS.items() if each.n_obj <= 3 or not is_slow}
         folder = args.out / f"{name} {n_eval} {args.seeds}".replace(" ", "_")
-        study = compare(problems, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder)
+        study = compare(
+            problems, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder
+        )
         keys = study.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
         runs += [study.run(*key) for key in keys]
     fronts = {name: known_front(problem) for name, problem in PROBLEMS.items()}

@@ -10,14 +10,18 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
-from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.base import ArchiveAlgorithm
 from pymoo_ukmopso.core.arrays import IntArray, sample_rows
 from pymoo_ukmopso.core.checks import check_integer, check_kind
-from pymoo_ukmopso.operators.breeding import MOVES, AdaptiveBreeding, Breeding, PublishedBreeding
+from pymoo_ukmopso.operators.breeding import (
+    DEFAULT_MOVES,
+    AdaptiveBreeding,
+    Breeding,
+    PublishedBreeding,
+)
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.flight import PublishedFlight
 from pymoo_ukmopso.operators.leaders import ClusterLeaders
@@ -33,7 +37,6 @@ from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
-from pymoo_ukmopso.tune import T
 
 _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are new
 
@@ -80,7 +83,7 @@ class UKMOPSO(ArchiveAlgorithm):
         eliminate_duplicates: Any = True,
         swarm_size: int | None = None,
         n_parents: int | None = None,
-        moves: Sequence[str] = tuple(MOVES),
+        moves: Sequence[str] = DEFAULT_MOVES,
         adaptivity: float = 0.6,
         k_min: int = 3,
         k_max: int = 10,
@@ -90,7 +93,7 @@ class UKMOPSO(ArchiveAlgorithm):
         super().__init__(
             _given(pop_size, 100),
             _given(sampling, UniformDesignSampling()),
-            _given(crossover, UniformDesignCrossover(reach=T("reach", .5), prob_var=T("pv", .5))),
+            _given(crossover, UniformDesignCrossover()),
             _given(mutation, LeapMutation()),
             repair,
             eliminate_duplicates,
@@ -100,14 +103,13 @@ class UKMOPSO(ArchiveAlgorithm):
         self.archive_size = check_integer("archive_size", _given(archive_size, self.pop_size))
         self.swarm_size = check_integer("swarm_size", _given(swarm_size, min(few, self.pop_size)))
         self.n_offsprings = check_integer("n_offsprings", _given(n_offsprings, self.pop_size))
-        self.pace = Pace(
-            (_given(pop_size, 20), self.pop_size),
-            (_given(n_offsprings, _given(pop_size, 10)), self.n_offsprings),
-        )
+        smallest_batch = _given(n_offsprings, _given(pop_size, 10))
+        smallest_first = _given(pop_size, min(max(smallest_batch, 20), self.pop_size))
+        self.pace = Pace((smallest_first, self.pop_size), (smallest_batch, self.n_offsprings))
         survival = _given(survival, PAMArchiveSurvival())
         self.survival = check_kind("survival", survival, Survival, "a pymoo Survival")
         self.leaders = ClusterLeaders(k_min, k_max, pam)
-        self.breeding: Breeding = AdaptiveBreeding(moves, adaptivity, _given(n_parents, T("pool", few)))
+        self.breeding: Breeding = AdaptiveBreeding(moves, adaptivity, _given(n_parents, few))
         self.screening: Screening | None = None
         self.archives_whole_sample = True
 
@@ -142,7 +144,7 @@ class UKMOPSO(ArchiveAlgorithm):
         for name in ("n_offsprings", "swarm_size", "n_parents", "moves", "adaptivity"):
             if name in overrides:
                 raise TypeError(f"paper() takes no {name}=: it flies all its pop_size particles")
-        published = {
+        published: dict[str, Any] = {
             "sampling": UniformDesignSampling.paper(n_levels, n_subspaces),
             "archive_size": 100,
             "crossover": UniformDesignCrossover.paper(),
@@ -184,7 +186,7 @@ class UKMOPSO(ArchiveAlgorithm):
             **overrides: As for `UKMOPSO()`.
         """
         algorithm = cls(pop_size, **overrides)
-        algorithm.screening = Screening(model, T("nc", n_candidates), T("nt", n_training))
+        algorithm.screening = Screening(model, n_candidates, n_training)
         if pop_size is None and overrides.get("n_offsprings") is None:
             algorithm.pace = replace(algorithm.pace, batch_range=(5, 30))
         return algorithm
@@ -199,7 +201,9 @@ class UKMOPSO(ArchiveAlgorithm):
         self.elite = Archive(told[:0], self.breeding.n_kept(self.pop_size))
         founders = np.arange(len(told))
         if not self.archives_whole_sample:
-            founders = np.union1d(chosen, np.setdiff1d(founders, self.batch.find_in(told, self.asked)))
+            founders = np.union1d(
+                chosen, np.setdiff1d(founders, self.batch.find_in(told, self.asked))
+            )
         self.elite.offer(told[founders], self._truncate)
         self._close_generation(told)
 

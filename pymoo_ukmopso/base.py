@@ -2,10 +2,10 @@
 
 import copy
 import inspect
+import sys
 import warnings
 from typing import Any
 
-import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual
@@ -58,8 +58,8 @@ class ArchiveAlgorithm(Algorithm):
         self.pop_size = check_integer("pop_size", pop_size)
         self.sampling = check_sampling(sampling, self.pop_size)
         self.crossover = check_kind("crossover", crossover, Crossover, "a pymoo Crossover")
-        self.mutation = mutation and check_kind("mutation", mutation, Mutation, "a pymoo Mutation")
-        self.repair = repair and check_kind("repair", repair, Repair, "a pymoo Repair")
+        self.mutation = check_kind("mutation", mutation, Mutation | None, "a pymoo Mutation")
+        self.repair = check_kind("repair", repair, Repair | None, "a pymoo Repair")
         self.duplicates = DuplicateFilter(eliminate_duplicates)
         self.n_told = self.n_first = self.n_failed = 0
         self.n_prepaid = 0  # points of the first sample that came with their results
@@ -99,7 +99,7 @@ class ArchiveAlgorithm(Algorithm):
     def n_left(self) -> int:
         """The evaluations that the budget still allows."""
         left = budget.evaluation_limit(self.termination) - self.evaluator.n_eval
-        return int(np.clip(left, 0, 2**53))
+        return int(min(max(left, 0), sys.maxsize))
 
     def infill(self) -> Population:
         infills = super().infill()
@@ -110,7 +110,7 @@ class ArchiveAlgorithm(Algorithm):
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         if not isinstance(infills, Population):
             infills = Population(infills if isinstance(infills, Individual | None) else [*infills])
-        if self.start_time is None:  # type: ignore[has-type]
+        if self.start_time is None:
             self._initialize()  # told before it was ever asked
         return super().advance(infills, **kwargs)
 

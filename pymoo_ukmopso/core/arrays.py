@@ -37,15 +37,6 @@ def rank_in_group(groups: IntArray) -> IntArray:
     return ranks
 
 
-def draw_members(labels: IntArray, wanted: IntArray, rng: np.random.Generator) -> IntArray:
-    """For each group in `wanted`, draw the index of one point that carries its label."""
-    sizes = np.bincount(labels)
-    starts = np.cumsum(sizes) - sizes
-    offsets = (rng.random(len(wanted)) * sizes[wanted]).astype(int)
-    members: IntArray = np.argsort(labels, kind="stable")[starts[wanted] + offsets]
-    return members
-
-
 def sample_rows(n_rows: int, limit: int, rng: np.random.Generator) -> IntArray:
     """Return all rows if `limit` allows, or else that many at random, in their order."""
     return np.arange(n_rows) if n_rows <= limit else np.sort(rng.permutation(n_rows)[:limit])

@@ -25,7 +25,7 @@ def check_number(name: str, value: Any, low: float = 0.0, high: float = inf) -> 
     return float(value)
 
 
-def check_kind(name: str, value: T, kind: type | tuple[type, ...], allowed: str) -> T:
+def check_kind(name: str, value: T, kind: Any, allowed: str) -> T:
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be {allowed}, not {value!r}")
     return value

@@ -1,6 +1,7 @@
 """PAM clusters of a set of points that changes a little at a time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,17 @@ class Clusters:
     medoids: FloatArray
     sizes: IntArray
 
+    def draw(self, wanted: IntArray, rng: np.random.Generator) -> IntArray:
+        """Draw the row of one point from each of the `wanted` clusters."""
+        rows, starts = self._rows_by_cluster
+        return np.asarray(
+            rows[starts[wanted] + (rng.random(len(wanted)) * self.sizes[wanted]).astype(int)]
+        )
+
+    @cached_property
+    def _rows_by_cluster(self) -> tuple[IntArray, IntArray]:
+        return self.labels.argsort(kind="stable"), self.sizes.cumsum() - self.sizes
+
 
 class Clusterer:
     """Splits points around medoids, each search starting from the medoids of the last.
@@ -33,7 +45,7 @@ class Clusterer:
     array([ 1.,  1.,  1., 11., 11., 11.])
     """
 
-    def __init__(self, engine: Any = "auto", max_points: int = 400, period: int = 1) -> None:
+    def __init__(self, engine: Any = "auto", max_points: int = 500, period: int = 1) -> None:
         self.engine = check_engine(engine)
         self.max_points = max_points
         self.period = period

@@ -15,7 +15,7 @@ def non_dominated(F: FloatArray) -> BoolArray:
     if len(F) == 0:
         return np.zeros(0, dtype=bool)
     if F.shape[1] == 1:
-        return np.arange(len(F)) == F.argmin()
+        return np.asarray(np.arange(len(F)) == F.argmin())
     return np.asarray(moocore.is_nondominated(F), dtype=bool)
 
 

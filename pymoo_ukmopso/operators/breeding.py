@@ -12,7 +12,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.checks import check_integer, check_number
 from pymoo_ukmopso.core.dominance import epsilon_margins
 from pymoo_ukmopso.core.scaling import scale_objectives
-from pymoo_ukmopso.operators.flight import FlightFromBest, InformedFlight, PublishedFlight
+from pymoo_ukmopso.operators.flight import InformedFlight, PublishedFlight
 from pymoo_ukmopso.operators.mating import CrossoverMove, DifferentialMove, MutationMove
 from pymoo_ukmopso.operators.sampling import explore
 from pymoo_ukmopso.operators.scene import Scene
@@ -20,7 +20,6 @@ from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
-from pymoo_ukmopso.tune import T
 
 
 class Move(Protocol):
@@ -28,12 +27,13 @@ class Move(Protocol):
 
 
 MOVES: dict[str, Callable[[], Move]] = {
-    "flight": FlightFromBest,
-    "informed_flight": InformedFlight,
+    "flight": InformedFlight,
     "crossover": CrossoverMove,
     "differential": DifferentialMove,
     "mutation": MutationMove,
+    "published_flight": PublishedFlight,
 }
+DEFAULT_MOVES = ("flight", "crossover", "differential", "mutation")
 
 _MEMORY = 0.7  # of a move's record, after a hundred more evaluations
 _RUNNER_UP_GAIN = 0.1  # beside the mean gain of entering the front
@@ -98,8 +98,8 @@ class AdaptiveBreeding:
     def __init__(self, moves: Sequence[str], adaptivity: float, n_parents: int) -> None:
         if isinstance(moves, str) or not moves or not set(moves) <= set(MOVES):
             raise ValueError(f"moves must be a list of some of {list(MOVES)}, not {moves!r}")
-        self.moves = {name: make() for name, make in MOVES.items() if name in moves and name not in T("drop", "").split()}
-        self.adaptivity = check_number("adaptivity", T("ad", adaptivity), high=1)
+        self.moves = {name: make() for name, make in MOVES.items() if name in moves}
+        self.adaptivity = check_number("adaptivity", adaptivity, high=1)
         self.n_parents = check_integer("n_parents", n_parents)
         self.gains, self.costs = np.zeros((2, len(self.moves)))
 
@@ -117,7 +117,10 @@ class AdaptiveBreeding:
 
     def shares(self) -> FloatArray:
         rates = self.gains / np.maximum(self.costs, 1e-9) + 1e-12
-        return np.asarray((1 - self.adaptivity) / len(rates) + self.adaptivity * rates / rates.sum())
+        # Mutation rarely succeeds, yet only it leaves a local front: it is sure of a double share.
+        sure = np.array([2 if name == "mutation" else 1 for name in self.moves])
+        earned = self.adaptivity * rates / rates.sum()
+        return np.asarray((1 - self.adaptivity) * sure / sure.sum() + earned)
 
     def propose(self, scene: Scene, n: int) -> Batch:
         n += n // 4 + 1  # spares, to take the place of duplicates
@@ -138,7 +141,7 @@ class AdaptiveBreeding:
             gains[entered] = advance / advance.mean()
         is_bred = moves != NOBODY
         moves, gains = moves[is_bred], np.append(gains, 0.0)[rows[is_bred]]  # NOBODY gains 0
-        kept = T("memory", _MEMORY) ** (len(moves) / 100)
+        kept = _MEMORY ** (len(moves) / 100)
         self.gains = kept * self.gains + np.bincount(moves, gains, len(self.moves))
         self.costs = kept * self.costs + np.bincount(moves, minlength=len(self.moves))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ class UniformDesignCrossover(Crossover):
         self,
         n_levels: int = 5,
         reach: float = 0.5,
-        prob_var: float = 0.5,
+        prob_var: float = 0.65,
         shuffle: bool = True,
         prob: float = 1.0,
         *,
@@ -46,7 +47,9 @@ class UniformDesignCrossover(Crossover):
     ) -> None:
         n_levels = check_levels("n_levels (Q1)", n_levels)
         check_integer("n_levels (Q1)", n_levels, 5, _MAX_CHILDREN)
-        super().__init__(2, n_levels, check_number("prob", prob, high=1), vtype=vtype, repair=repair)
+        super().__init__(
+            2, n_levels, check_number("prob", prob, high=1), vtype=vtype, repair=repair
+        )
         self.reach = Real(check_number("reach", reach), bounds=(0.0, 1.0))
         self.prob_var = Real(check_number("prob_var", prob_var, high=1), bounds=(0.1, 1.0))
         self.shuffle = shuffle
@@ -72,7 +75,9 @@ class UniformDesignCrossover(Crossover):
         return rounded
 
 
-def _grouped_levels(n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator) -> IntArray:
+def _grouped_levels(
+    n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator
+) -> IntArray:
     """Cut the variables at random into as many runs as the array has columns."""
     n_factors = min(n_var, n_levels - 1)
     is_cut = rng.random((n_matings, n_var - 1)).argsort(axis=1) < n_factors - 1
@@ -80,7 +85,15 @@ def _grouped_levels(n_levels: int, n_matings: int, n_var: int, rng: np.random.Ge
     return uniform_array(n_levels, n_factors)[:, factors] - 1
 
 
-def _shuffled_levels(n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator) -> IntArray:
-    shifts, columns = np.divmod(rng.integers(n_levels**2 - n_levels, size=(n_matings, n_var)), n_levels - 1)
-    levels: IntArray = (uniform_array(n_levels, n_levels - 1)[:, columns] + shifts) % n_levels
-    return levels
+def _shuffled_levels(
+    n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator
+) -> IntArray:
+    table = _all_columns(n_levels)
+    return table[:, rng.integers(table.shape[1], size=(n_matings, n_var))]
+
+
+@cache
+def _all_columns(n_levels: int) -> IntArray:
+    """Return every cyclic shift of every column of the array, with levels from 0."""
+    shifted = uniform_array(n_levels, n_levels - 1)[:, :, None] + np.arange(n_levels)
+    return shifted.reshape(n_levels, -1) % n_levels

@@ -33,7 +33,7 @@ def first_sample(algorithm: Any, size: int) -> tuple[Population, FloatArray]:
     known_points = read_results(known, algorithm.problem, space)[0]
 
     def finish(X: FloatArray) -> FloatArray:
-        return X[algorithm.duplicates.new_rows(X, known_points, space)]
+        return np.asarray(X[algorithm.duplicates.new_rows(X, known_points, space)])
 
     X = finish(algorithm.variation.repair(X))
     X = X[sample_rows(len(X), algorithm.n_left, rng)]

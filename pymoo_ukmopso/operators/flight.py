@@ -7,7 +7,9 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.checks import check_number
 from pymoo_ukmopso.operators.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.tune import T
+
+_OWN_WEIGHT = 0.1  # of a personal best, beside ten other informants
+_STRETCH_SIGMA = 0.4
 
 
 class PublishedFlight:
@@ -36,46 +38,34 @@ class PublishedFlight:
         return _fly(scene, particles, X, velocity)
 
 
-class FlightFromBest:
-    """A particle sets off from its personal best, so a bad move costs it nothing."""
-
-    def __init__(self) -> None:
-        self.inertia = Real(T("w", 0.5), bounds=(0.0, 1.0))
-        self.pull = Real(T("pull", 1.5), bounds=(0.5, 3.0))
-
-    def propose(self, scene: Scene, n: int) -> Batch:
-        particles = _draw_particles(scene, n)
-        X = scene.swarm.bests.X[particles]
-        r1, r2 = scene.rng.random((2, *X.shape))
-        velocity = get(self.inertia) * r1 * scene.swarm.velocities[particles]
-        velocity += get(self.pull) * r2 * (scene.pool.X[scene.leaders[particles]] - X)
-        return _fly(scene, particles, X, velocity)
-
-
 class InformedFlight:
-    """A particle flies to the centre of its leader's neighbours, give or take their scatter.
+    """A particle lands about the centre of its informants, as far off as they scatter.
 
-    Averaging cancels the neighbours' separate errors, which pays most with many variables. It is
-    a bare-bones (Kennedy 2003), fully informed (Mendes et al. 2004) move.
+    Its informants are its personal best, its leader and the leader's neighbours. Averaging them
+    cancels their separate errors, which pays most with many variables. The move is bare-bones
+    (Kennedy 2003) and fully informed (Mendes et al. 2004), so it needs no inertia.
     """
 
     def __init__(self) -> None:
-        self.spread = Real(T("spread", 1.0), bounds=(0.3, 2.0))
+        self.spread = Real(1.0, bounds=(0.3, 2.0))
 
     def propose(self, scene: Scene, n: int) -> Batch:
         particles, X = _draw_particles(scene, n), scene.pool.X
-        centres = sum(X[column] for column in scene.neighbours.T) / scene.neighbours.shape[1]
-        scatter = np.sqrt(np.square(X - centres).mean(axis=0))
-        if T("localsigma", 0):
-            scatter = np.sqrt(np.square(X - centres)[scene.neighbours[scene.leaders[particles]]].mean(axis=1))
-        if T("top", 0):
-            nb = scene.neighbours
-            nb = np.take_along_axis(nb, (-scene.merit[nb]).argsort(1), 1)[:, : T("top", 0)]
-            centres = X[nb].mean(1)
-        stretch = get(self.spread) * scene.rng.lognormal(0.0, T("tau", 0.4), (n, 1))
-        noise = stretch * scatter * scene.rng.standard_normal((n, X.shape[1]))
-        start = scene.swarm.bests.X[particles]
-        return _fly(scene, particles, start, centres[scene.leaders[particles]] + noise - start)
+        bests, leaders = scene.swarm.bests.X[particles], scene.leaders[particles]
+        local_centres = _mean_of_rows(X, scene.neighbours)
+        # Each neighbour is measured from its own centre, which takes out the front's trend.
+        variances = _mean_of_rows(np.square(X - local_centres), scene.neighbours[leaders])
+        to_best = bests - local_centres[leaders]
+        centres = local_centres[leaders] + _OWN_WEIGHT * to_best
+        scatter = np.sqrt((1 - _OWN_WEIGHT) * variances + _OWN_WEIGHT * np.square(to_best))
+        stretch = get(self.spread) * scene.rng.lognormal(0.0, _STRETCH_SIGMA, (n, 1))
+        targets = centres + stretch * scatter * scene.rng.standard_normal(centres.shape)
+        return _fly(scene, particles, bests, targets - bests)
+
+
+def _mean_of_rows(values: FloatArray, rows: IntArray) -> FloatArray:
+    """Return `values[rows].mean(axis=1)` without that large an array in between."""
+    return np.asarray(sum(values[column] for column in rows.T) / rows.shape[1])
 
 
 def _draw_particles(scene: Scene, n: int) -> IntArray:

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, draw_members
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
 from pymoo_ukmopso.core.clustering import Clusterer, Clusters
 from pymoo_ukmopso.core.scaling import scale_objectives, shrink
 from pymoo_ukmopso.state.swarm import Swarm
-from pymoo_ukmopso.tune import T
 
 
 class ClusterLeaders:
@@ -21,37 +20,29 @@ class ClusterLeaders:
     Args:
         k_min, k_max: The number of clusters at the start and at the end of the run.
         pam: The engine that finds the medoids.
-        scaled: Measure distances with each objective on [0, 1], so that units don't matter.
-        max_points, period: PAM's shortcuts, as in `Clusterer`.
+        published: Work on raw objectives, with a full PAM at every turn, as the paper does.
+            Otherwise each objective is scaled to [0, 1], so that units don't matter, and PAM
+            runs now and then on a subsample.
     """
 
-    def __init__(
-        self,
-        k_min: int,
-        k_max: int,
-        pam: Any,
-        scaled: bool = True,
-        max_points: int = 60,
-        period: int = 6,
-    ) -> None:
-        self.k_min = check_integer("k_min (Kmin)", T("kmin", k_min), high=MAX_CLUSTERS)
-        self.k_max = check_integer("k_max (Kmax)", T("kmax", k_max), high=MAX_CLUSTERS)
+    def __init__(self, k_min: int, k_max: int, pam: Any, published: bool = False) -> None:
+        self.k_min = check_integer("k_min (Kmin)", k_min, high=MAX_CLUSTERS)
+        self.k_max = check_integer("k_max (Kmax)", k_max, high=MAX_CLUSTERS)
         if k_min > k_max:
             raise ValueError(f"k_min (Kmin) must be at most k_max (Kmax), {k_max}, not {k_min}")
-        self.scaled = scaled
-        self.archive_clusterer = Clusterer(pam, max_points, period)
-        self.swarm_clusterer = Clusterer(pam, max_points, period)
+        self.published = published
+        shortcuts = {} if published else {"max_points": 60, "period": 6}
+        self.archive_clusterer = Clusterer(pam, **shortcuts)
+        self.swarm_clusterer = Clusterer(pam, **shortcuts)
 
     def as_published(self) -> ClusterLeaders:
-        """Return these leaders on raw objectives, with a full PAM at every turn."""
-        engine = self.archive_clusterer.engine
-        return ClusterLeaders(self.k_min, self.k_max, engine, scaled=False, max_points=500, period=1)
+        return ClusterLeaders(self.k_min, self.k_max, self.archive_clusterer.engine, published=True)
 
     def n_clusters(self, progress: float) -> int:
         return round(self.k_min + (self.k_max - self.k_min) * progress)
 
     def measure(self, F: FloatArray) -> FloatArray:
-        return scale_objectives(F) if self.scaled else shrink(F)
+        return shrink(F) if self.published else scale_objectives(F)
 
     def split_archive(
         self, progress: float, rng: np.random.Generator, points: FloatArray
@@ -62,10 +53,10 @@ class ClusterLeaders:
         self, swarm: Swarm, archive: Clusters, progress: float, rng: np.random.Generator
     ) -> IntArray:
         """Return each particle's leader, as a row of the archive."""
-        particles, n_clusters = self.measure(swarm.bests.F if T("leadbest", 0) else swarm.positions.F), self.n_clusters(progress)
+        particles, n_clusters = self.measure(swarm.positions.F), self.n_clusters(progress)
         if len(archive.labels) <= n_clusters:  # each archive point is then a medoid
             matched = cdist(particles, archive.medoids).argmin(axis=1)
         else:
             flocks = self.swarm_clusterer.split(particles, n_clusters, rng)
             matched = cdist(flocks.medoids, archive.medoids).argmin(axis=1)[flocks.labels]
-        return draw_members(archive.labels, matched, rng)
+        return archive.draw(matched, rng)

@@ -5,7 +5,6 @@ from pymoo.core.variable import Real, get
 
 from pymoo_ukmopso.operators.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.tune import T
 
 
 class CrossoverMove:
@@ -22,7 +21,7 @@ class DifferentialMove:
     """Step from a parent along the difference of two mates, which follows linked variables."""
 
     def __init__(self) -> None:
-        self.weight = Real(T("F", 0.6), bounds=(0.2, 1.2))
+        self.weight = Real(0.6, bounds=(0.2, 1.2))
 
     def propose(self, scene: Scene, n: int) -> Batch:
         X, parents = scene.pool.X, scene.draw_parents(n)

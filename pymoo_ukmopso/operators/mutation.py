@@ -9,7 +9,6 @@ from pymoo.core.variable import Real, get
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import check_number
-from pymoo_ukmopso.tune import T
 
 _OVERSHOOT = 0.15  # of the range, so that some leaps end on a bound, where designs often lie
 
@@ -23,8 +22,8 @@ class LeapMutation(Mutation):
 
     def __init__(self, prob_leap: float = 0.3, eta: float = 20.0) -> None:
         super().__init__()
-        self.prob_leap = Real(check_number("prob_leap", T("leap", prob_leap), high=1), bounds=(0.0, 0.6))
-        self.eta = Real(check_number("eta", T("eta", eta)), bounds=(3.0, 30.0))
+        self.prob_leap = Real(check_number("prob_leap", prob_leap, high=1), bounds=(0.0, 0.6))
+        self.eta = Real(check_number("eta", eta), bounds=(3.0, 30.0))
 
     def _do(
         self, problem: Problem, X: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from math import inf
 
-from pymoo_ukmopso.tune import T
-
 
 @dataclass(frozen=True)
 class Pace:
@@ -17,10 +15,10 @@ class Pace:
     batch_range: tuple[int, int]
 
     def first_size(self, budget: float) -> int:
-        return _part(budget, T("firstdiv", 20), *self.first_range)
+        return _part(budget, 20, *self.first_range)
 
     def batch_size(self, budget: float) -> int:
-        return T("batch", _part(budget, 100, *self.batch_range))
+        return _part(budget, 100, *self.batch_range)
 
 
 def _part(budget: float, n_parts: int, low: int, high: int) -> int:

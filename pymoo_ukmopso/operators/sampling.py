@@ -59,7 +59,7 @@ class UniformDesignSampling(Sampling):
         if n_points * len(space.low) > MAX_CELLS:
             raise ValueError(
                 f"a sampling of {n_points:,} points in {len(space.low):,} variables is too large: "
-                f"lower pop_size, n_subspaces or n_levels until the product is {MAX_CELLS:,} at most"
+                f"lower pop_size, n_subspaces or n_levels to {MAX_CELLS:,} values at most"
             )
         if self.n_levels is None:
             unit = shifted_design(n_samples, len(space.low), random_state)
@@ -80,7 +80,7 @@ def shifted_design(n_points: int, n_var: int, rng: np.random.Generator) -> Float
     if n_var >= n_levels:  # equal blocks would tie their variables together
         rows = rng.random((n_levels, n_var // (n_levels - 1) + 1)).argsort(axis=0)
         levels = np.take_along_axis(levels, rows[:, np.arange(n_var) // (n_levels - 1)], axis=0)
-    return (levels[:n_points] / n_levels + rng.random(n_var)) % 1.0
+    return np.asarray((levels[:n_points] / n_levels + rng.random(n_var)) % 1.0)
 
 
 def subspace_design(widths: FloatArray, n_levels: int, n_subspaces: int) -> FloatArray:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.crossover import Crossover
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, draw_members, nearest_neighbours
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.operators.leaders import ClusterLeaders
 from pymoo_ukmopso.operators.variation import Variation
@@ -14,10 +14,9 @@ from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.swarm import Swarm
-from pymoo_ukmopso.tune import T
 
 _NEIGHBOURS = 10
-_LOCAL_MATES = 0.7
+_LOCAL_MATES = 0.6
 _END_PARENTS = 0.08
 
 
@@ -46,51 +45,45 @@ class Scene:
     @cached_property
     def leaders(self) -> IntArray:
         """Each particle's leader, as a row of the pool."""
-        L = self.leadership.choose(self.swarm, self.clusters, self.progress, self.rng)
-        return self.better(L) if T("tl", 0) else L
+        drawn = self.leadership.choose(self.swarm, self.clusters, self.progress, self.rng)
+        return drawn if self.leadership.published else self._challenge(drawn)
 
     @cached_property
-    def merit(self):
-        n, nf = len(self.pool), self.elite.n_front
-        m = np.arange(n, dtype=float)
-        if T("merit", "age") == "eps":
-            from pymoo_ukmopso.core.dominance import epsilon_margins
-            M = epsilon_margins(self.objectives, self.objectives); np.fill_diagonal(M, np.inf)
-            return M.min(axis=1)
-        if T("merit", "age") == "sum":
-            s = self.objectives.sum(1)
-            return s[self.neighbours].mean(1) - s
-        m[nf:] *= -1
-        return m
-
-    def better(self, a):
-        b = draw_members(self.clusters.labels, self.clusters.labels[a], self.rng)
-        return np.where(self.merit[a] >= self.merit[b], a, b)
+    def merits(self) -> FloatArray:
+        """How far each point of the front is ahead of its neighbours. Runners-up come after."""
+        sums, n_front = self.objectives.sum(axis=1), self.elite.n_front
+        merits: FloatArray = sums[self.neighbours].mean(axis=1) - sums
+        merits[n_front:] = -self.objectives.shape[1] - np.arange(len(sums) - n_front)
+        return merits
 
     @cached_property
     def neighbours(self) -> IntArray:
         """For each point of the pool, the nearest in objective space, starting with itself."""
-        return nearest_neighbours(self.objectives, T("k", _NEIGHBOURS))
+        return nearest_neighbours(self.objectives, _NEIGHBOURS)
 
     def draw_parents(self, n: int) -> IntArray:
         """Draw a cluster, then one of its points, so small clusters breed as much as large ones.
 
         Some turns go to the ends of the front, from where it can grow.
         """
-        labels, ends = self.clusters.labels, self.objectives[: self.elite.n_front].argmin(axis=0)
-        members = draw_members(labels, self.rng.integers(len(self.clusters.sizes), size=n), self.rng)
-        for _ in range(T("tp", 0)):
-            members = self.better(members)
-        lots = self.rng.random(n) / T("ends", _END_PARENTS)
+        ends = self.objectives[: self.elite.n_front].argmin(axis=0)
+        wanted = (self.rng.random(n) * len(self.clusters.sizes)).astype(int)
+        members = self._challenge(self.clusters.draw(wanted, self.rng))
+        lots = self.rng.random(n) / _END_PARENTS
         return np.where(lots < 1, ends[(lots % 1 * len(ends)).astype(int)], members)
 
     def draw_mates(self, parents: IntArray, n_each: int) -> IntArray:
         """Draw mates for each parent, mostly among its neighbours. The first two differ."""
         n_near = self.neighbours.shape[1] - 1
-        is_local = self.rng.random((len(parents), 1)) < T("local", _LOCAL_MATES)
+        is_local = self.rng.random((len(parents), 1)) < _LOCAL_MATES
         n_choices = np.maximum(np.where(is_local, n_near, len(self.pool) - 1), 1)
         draws = self.rng.random((len(parents), n_each))
         steps = 1 + (draws * (n_choices - (np.arange(n_each) > 0))).astype(int)
         picks = 1 + steps.cumsum(axis=1) % n_choices
         near = self.neighbours[parents[:, None], np.minimum(picks, n_near)]
         return np.where(is_local, near, (parents[:, None] + picks) % len(self.pool))
+
+    def _challenge(self, drawn: IntArray) -> IntArray:
+        """Let another point of the same cluster take each one's place, if it has more merit."""
+        rivals = self.clusters.draw(self.clusters.labels[drawn], self.rng)
+        return np.where(self.merits[rivals] > self.merits[drawn], rivals, drawn)

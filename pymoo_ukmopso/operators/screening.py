@@ -13,10 +13,11 @@ from pymoo_ukmopso.core.checks import check_integer
 from pymoo_ukmopso.core.dominance import epsilon_margins
 from pymoo_ukmopso.operators.scene import Scene
 from pymoo_ukmopso.state.points import Points
-from pymoo_ukmopso.tune import T
 
 _MAX_CANDIDATES = 100
 _MAX_TRAINING = 5_000
+_BLIND_SHARE = 0.2
+_FARTHEST = 1e3  # times the typical distance
 
 
 class Screening:
@@ -52,18 +53,23 @@ class Screening:
         if len(known) <= np.count_nonzero(space.width) + 1:
             return None
         n_obj = known.F.shape[1]
-        objectives, limits = _Compression(known.F, known.F.min(axis=0)), _Compression(known.constraints)
+        objectives, limits = (
+            _Compression(known.F, known.F.min(axis=0)),
+            _Compression(known.constraints),
+        )
         targets = np.hstack([objectives(known.F), limits(known.constraints)])
         predicted = self._predict(space.to_unit(known.X), targets, space.to_unit(X), rng)
         if predicted is None:
             return None
         F, excess = predicted[:, :n_obj], predicted[:, n_obj:]
         if n_eq:
-            tolerance = limits(np.full(excess.shape[1], Individual.default_config()["cv_eq"]["eps"]))
+            tolerance = limits(
+                np.full(excess.shape[1], Individual.default_config()["cv_eq"]["eps"])
+            )
             excess[:, -n_eq:] = abs(excess[:, -n_eq:]) - tolerance[-n_eq:]
         violation = np.maximum(excess, 0).sum(axis=1)
         front = objectives(elite.front.F)
-        span = np.ptp(objectives(elite.points.F[: max(elite.n_front, T("spanpool", 10))]), axis=0)
+        span = np.ptp(objectives(elite.points.F[: max(elite.n_front, 10)]), axis=0)
         span = np.where(span > 1e-12, span, 1.0)
         return _pick(F / span, violation, front / span, n, rng)
 
@@ -103,14 +109,16 @@ class _Compression:
     def __init__(self, values: FloatArray, zero: FloatArray | float = 0.0) -> None:
         self.zero = zero / 4  # quartered, so that no difference overflows
         distances = abs(values / 4 - self.zero)
-        typical = np.quantile(distances, T("q", 0.75), axis=0, method="lower")
+        typical = np.quantile(distances, 0.75, axis=0, method="lower")
         widest = distances.max(axis=0)
         self.scale = np.maximum(np.where(typical > 0, typical, widest), 1e-150 * (1 + widest))
 
     def __call__(self, values: FloatArray) -> FloatArray:
         with np.errstate(over="ignore"):
-            scaled = np.clip((values / 4 - self.zero) / self.scale, -T("clip", 1e3), T("clip", 1e3))
-        return np.where(abs(scaled) > 1, np.sign(scaled) * (1 + np.log(abs(scaled).clip(1))), scaled)
+            scaled = np.clip((values / 4 - self.zero) / self.scale, -_FARTHEST, _FARTHEST)
+        return np.where(
+            abs(scaled) > 1, np.sign(scaled) * (1 + np.log(abs(scaled).clip(1))), scaled
+        )
 
 
 def _interpolate(X: FloatArray, targets: FloatArray, candidates: FloatArray) -> FloatArray | None:
@@ -118,10 +126,8 @@ def _interpolate(X: FloatArray, targets: FloatArray, candidates: FloatArray) -> 
     if not varies.any():
         return None
     X, candidates = X[:, varies], candidates[:, varies]
-    if T("std", 0):
-        s = X.std(axis=0) ** T("std", 0); X, candidates = X / s, candidates / s
     try:
-        model = RBFInterpolator(X, targets, kernel="cubic", degree=1, smoothing=T("smooth", 1e-9))
+        model = RBFInterpolator(X, targets, kernel="cubic", degree=1, smoothing=1e-9)
     except np.linalg.LinAlgError:
         return None
     return np.asarray(model(candidates))
@@ -140,17 +146,17 @@ def _seeded_copy(model: Any, rng: np.random.Generator) -> Any:
 def _pick(
     F: FloatArray, violation: FloatArray, front: FloatArray, n: int, rng: np.random.Generator
 ) -> IntArray:
-    """Hold `n` tournaments. Each is won by the least violation, then by the largest advance.
+    """Hold tournaments, each won by the least violation and then by the largest advance.
 
-    A winner joins the front, so that the next ones fill other gaps.
+    A winner joins the front, so that the next ones fill other gaps. Some places are filled
+    blindly, or a model that misjudges a region would keep the search out of it for good.
     """
     advance = epsilon_margins(F, front).min(axis=1)
-    winners = []
-    groups = np.array_split(rng.permutation(len(F)), n)
-    for group in groups:
-        if T("global", 0):
-            group = np.setdiff1d(np.arange(len(F)), winners)
-        winners.append(group[np.lexsort((-advance[group], violation[group]))[0]])
-        if violation[winners[-1]] == 0 and T("join", 1):
-            advance = np.minimum(advance, (F[winners[-1]] - F).max(axis=1))
+    order, n_blind = rng.permutation(len(F)), int(_BLIND_SHARE * n + rng.random())
+    winners = list(order[:n_blind])
+    for group in np.array_split(order[n_blind:], n - n_blind) if n > n_blind else ():
+        winner = group[np.lexsort((-advance[group], violation[group]))[0]]
+        if violation[winner] == 0:
+            advance = np.minimum(advance, (F[winner] - F).max(axis=1))
+        winners.append(winner)
     return np.sort(winners)

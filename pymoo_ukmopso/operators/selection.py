@@ -15,7 +15,7 @@ def rank_by_weighted_sums(F: FloatArray, violation: FloatArray) -> IntArray:
     levels = uniform_array(n_weightings, F.shape[1])
     largest = abs(F).max(axis=0)
     sums = levels / levels.sum(axis=1, keepdims=True) @ (F / np.where(largest > 0, largest, 1)).T
-    return np.lexsort((sums, np.broadcast_to(violation, sums.shape)))
+    return np.asarray(np.lexsort((sums, np.broadcast_to(violation, sums.shape))))
 
 
 def select_by_weighted_sums(F: FloatArray, violation: FloatArray, n_points: int) -> IntArray:

@@ -103,11 +103,11 @@ class _Dense:
 
 
 def _grid(*axes: FloatArray) -> FloatArray:
-    return np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+    return np.asarray(np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes)))
 
 
 def _evenly(values: FloatArray, n: int) -> FloatArray:
-    return values[np.linspace(0, len(values) - 1, n).astype(int)]
+    return np.asarray(values[np.linspace(0, len(values) - 1, n).astype(int)])
 
 
 FRONTS: dict[type[Problem], Callable[[int], FloatArray | None]] = {

@@ -31,7 +31,9 @@ class Shifted(Problem):
         if not isinstance(original, _BEST_AT_LOWER_BOUND + _BEST_AT_CENTRE):
             kind = type(original).__name__
             raise ValueError(f"Shifted takes ZDT1 to ZDT4, ZDT6 or DTLZ1 to DTLZ7, not {kind}")
-        super().__init__(original.n_var, original.n_obj, xl=original.xl, xu=original.xu, vtype=float)
+        super().__init__(
+            original.n_var, original.n_obj, xl=original.xl, xu=original.xu, vtype=float
+        )
         self.original = original
         self.moved = slice(self.n_obj - 1, None)  # the others choose the place on the front
         low, high = self.xl[self.moved], self.xu[self.moved]

@@ -74,5 +74,5 @@ class Archive:
 def _best(F: FloatArray, violation: FloatArray) -> IntArray:
     feasible = np.flatnonzero(violation <= 0)
     if len(feasible) == 0:
-        return violation.argmin(keepdims=True)
+        return np.asarray(violation.argmin(keepdims=True))
     return feasible[non_dominated(F[feasible])]

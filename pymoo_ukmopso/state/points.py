@@ -64,18 +64,19 @@ def read_results(pop: Population, problem: Problem, space: Space) -> tuple[Point
     A result is bad if it holds NaN or infinity, or lies outside the bounds. An individual that
     was never evaluated is merely left out.
     """
-    pop = pop[np.array([_size(individual.F) > 0 for individual in pop.tolist()], dtype=bool)]
+    pop = pop[np.array([_has_result(individual.F) for individual in pop.tolist()], dtype=bool)]
     X = space.encode(individual.X for individual in pop.tolist())
     F = _read(pop, "F", problem.n_obj)
     G, H = _read(pop, "G", problem.n_ieq_constr), _read(pop, "H", problem.n_eq_constr)
     points = Points(pop, X, F, np.hstack([G, H]))
     usable = np.isfinite(np.hstack([F, G, H])).all(axis=1) & space.contains(X)
-    _cache_violation(pop, G, H)
+    if problem.has_constraints():
+        _cache_violation(pop, G, H)
     return (points if usable.all() else points[usable]), int((~usable).sum())
 
 
-def _size(values: Any) -> int:
-    return 0 if values is None else int(np.size(values))
+def _has_result(F: Any) -> bool:
+    return F is not None and getattr(F, "size", 1) > 0
 
 
 def _read(pop: Population, name: str, n_columns: int) -> FloatArray:

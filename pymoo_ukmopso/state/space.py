@@ -61,14 +61,16 @@ class Space:
     def to_unit(self, X: FloatArray) -> FloatArray:
         """Scale the variables to [0, 1], leaving out the fixed ones."""
         free = self.width > 0
-        return (X - self.low)[:, free] / self.width[free]
+        return np.asarray((X - self.low)[:, free] / self.width[free])
 
     def encode(self, values: Iterable[Any]) -> FloatArray:
         """Turn points as the problem takes them into rows of floats."""
         rows = list(values)
         try:
             if self.names:
-                rows = [[r[name] for name in self.names] if isinstance(r, dict) else r for r in rows]
+                rows = [
+                    [r[name] for name in self.names] if isinstance(r, dict) else r for r in rows
+                ]
             return np.array(rows, dtype=float).reshape(len(rows), len(self.low))
         except (KeyError, TypeError, ValueError) as error:
             raise ValueError(
@@ -84,7 +86,8 @@ class Space:
         return [dict(zip(self.names, row, strict=True)) for row in values]
 
     def population(self, X: FloatArray) -> Population:
-        individuals = (Individual(X=point.copy()) for point in self.decode(X))
+        config = Individual.default_config()
+        individuals = (Individual(config, X=point.copy()) for point in self.decode(X))
         return np.fromiter(individuals, dtype=object, count=len(X)).view(Population)
 
 

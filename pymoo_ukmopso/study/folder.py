@@ -42,12 +42,16 @@ class Folder:
                     "Choose another folder."
                 )
         elif any(self.path.glob("runs/*.json")):
-            raise StudyFolderError(f"{self.path} holds runs but no study.json: choose another folder")
+            raise StudyFolderError(
+                f"{self.path} holds runs but no study.json: choose another folder"
+            )
         else:
             _write(self.header_path, header)
 
     def read_header(self) -> dict[str, Any]:
-        return _read(self.header_path, {"settings", "fronts"}, "Restore it, or choose another folder.")
+        return _read(
+            self.header_path, {"settings", "fronts"}, "Restore it, or choose another folder."
+        )
 
     def read_runs(self, keys: Iterable[Key]) -> dict[Key, Run]:
         return {key: self._read_run(key) for key in keys if self._run_path(key).exists()}
@@ -66,8 +70,10 @@ class Folder:
         return run
 
     def _run_path(self, key: Key) -> Path:
-        """Names are reduced to safe letters, and a digest keeps apart those that then look alike."""
-        problem, algorithm = (re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40] for name in key[:2])
+        """Reduce names to safe letters. A digest keeps apart those that then look alike."""
+        problem, algorithm = (
+            re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40] for name in key[:2]
+        )
         return self.path / "runs" / f"{problem}_{algorithm}_{key[2]}_{_checksum(key)[:10]}.json"
 
 

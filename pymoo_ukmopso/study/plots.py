@@ -26,7 +26,9 @@ def styles(algorithms: Iterable[str]) -> Styles:
     return {name: {"color": colour, "marker": marker} for name, colour, marker in looks}
 
 
-def fronts(panels: Mapping[str, tuple[Reference, Mapping[str, FloatArray]]], looks: Styles) -> Figure:
+def fronts(
+    panels: Mapping[str, tuple[Reference, Mapping[str, FloatArray]]], looks: Styles
+) -> Figure:
     """Draw points in two or three objectives, and parallel coordinates otherwise."""
     n_objs = [reference.front.shape[1] for reference, _ in panels.values()]
     figure, axes = _grid(list(panels), ["3d" if n_obj == 3 else None for n_obj in n_objs])
@@ -34,7 +36,11 @@ def fronts(panels: Mapping[str, tuple[Reference, Mapping[str, FloatArray]]], loo
         draw = _scatter if n_obj in (2, 3) else _parallel_coordinates
         draw(ax, reference.front, {"color": _GREY, "marker": ".", "markersize": 2})
         for name, F in found.items():
-            draw(ax, F, {**looks[name], "markersize": 3.5, "fillstyle": "none", "markeredgewidth": 0.8})
+            draw(
+                ax,
+                F,
+                {**looks[name], "markersize": 3.5, "fillstyle": "none", "markeredgewidth": 0.8},
+            )
     labels = " or ".join(dict.fromkeys(reference.label for reference, _ in panels.values()))
     return _with_legend(figure, {**looks, labels: {"color": _GREY, "marker": "."}})
 
@@ -45,7 +51,7 @@ def convergence(
     figure, axes = _grid(list(panels))
     for ax, curves in zip(axes, panels.values(), strict=True):
         for name, (counts, scores) in curves.items():
-            low, median, high = np.ma.masked_invalid(quartiles(scores))
+            low, median, high = np.nan_to_num(quartiles(scores), nan=np.nan, posinf=np.nan)
             ax.plot(counts, median, **looks[name], markersize=3)
             ax.fill_between(counts, low, high, color=looks[name]["color"], alpha=0.2, linewidth=0)
         ax.set_xlabel("evaluations")
@@ -68,7 +74,9 @@ def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks:
     return figure
 
 
-def _grid(titles: list[str], projections: list[str | None] | None = None) -> tuple[Figure, list[Any]]:
+def _grid(
+    titles: list[str], projections: list[str | None] | None = None
+) -> tuple[Figure, list[Any]]:
     n_columns = 2 if len(titles) == 4 else min(len(titles), 3)
     n_rows = -(-len(titles) // n_columns)
     figure = plt.figure(figsize=(1.2 + 4.0 * n_columns, 0.6 + 3.4 * n_rows), layout="constrained")

@@ -19,7 +19,9 @@ class Study:
     A `metric` is "igd_plus", "igd" or "hv". The plots show all problems, or those named.
     """
 
-    def __init__(self, runs: list[Run], fronts: dict[str, FloatArray | None], baseline: str) -> None:
+    def __init__(
+        self, runs: list[Run], fronts: dict[str, FloatArray | None], baseline: str
+    ) -> None:
         self.baseline = baseline
         self._runs = {run.key: run for run in runs}
         self._styles = plots.styles(list(dict.fromkeys(run.algorithm for run in runs)))
@@ -93,8 +95,12 @@ class Study:
 
     def _grouped(self, problems: tuple[str, ...]) -> dict[str, dict[str, list[Run]]]:
         if unknown := [name for name in problems if name not in self._references]:
-            raise ValueError(f"no problem is called {unknown[0]!r}: choose from {[*self._references]}")
-        groups: dict[str, dict[str, list[Run]]] = {name: {} for name in problems or self._references}
+            raise ValueError(
+                f"no problem is called {unknown[0]!r}: choose from {[*self._references]}"
+            )
+        groups: dict[str, dict[str, list[Run]]] = {
+            name: {} for name in problems or self._references
+        }
         for run in self._runs.values():
             if run.problem in groups:
                 groups[run.problem].setdefault(run.algorithm, []).append(run)
@@ -108,7 +114,10 @@ class Study:
         counts = np.array([n for n, _ in max((run.snapshots for run in runs), key=len)])
         reference, curves = self._references[runs[0].problem], []
         for run in runs:
-            scores = [METRICS[metric].worst, *(reference.score(metric, F) for _, F in run.snapshots)]
+            scores = [
+                METRICS[metric].worst,
+                *(reference.score(metric, F) for _, F in run.snapshots),
+            ]
             reached = np.searchsorted([n for n, _ in run.snapshots], counts, side="right")
             curves.append(np.array(scores)[reached])
         return counts, np.array(curves)

@@ -93,7 +93,9 @@ def _search(
                 snapshots.append((meter.spent, _feasible(optimum, problem)[1]))
     except _OverBudget:
         if not snapshots:
-            raise ValueError(f"its first generation needs over {meter.budget} evaluations") from None
+            raise ValueError(
+                f"its first generation needs over {meter.budget} evaluations"
+            ) from None
     return optimum
 
 

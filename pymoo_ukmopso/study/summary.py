@@ -25,7 +25,9 @@ class Summary:
     def __init__(self, runs: pd.DataFrame, metric: str, baseline: str) -> None:
         self.metric, self.baseline = get_metric(metric), baseline
         if baseline not in set(runs.algorithm):
-            raise ValueError(f"baseline must be one of {[*runs.algorithm.unique()]}, not {baseline!r}")
+            raise ValueError(
+                f"baseline must be one of {[*runs.algorithm.unique()]}, not {baseline!r}"
+            )
         if runs[metric][runs.status == OK].isna().any():
             raise ValueError(f"{metric} isn't computed for so many objectives: use igd_plus")
         runs = runs.assign(score=runs[metric].fillna(self.metric.worst))
@@ -86,7 +88,9 @@ class Summary:
             "points": shown("n_points", ".0f"),
             "seconds": shown("seconds", ".2f"),
         }
-        return pd.DataFrame(cells | ({"failed": shown("failed", "d")} if table.failed.any() else {}))
+        return pd.DataFrame(
+            cells | ({"failed": shown("failed", "d")} if table.failed.any() else {})
+        )
 
     def _note(self) -> str:
         direction = "lower" if self.metric.sign > 0 else "higher"

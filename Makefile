@@ -1,0 +1,49 @@
+PYTHON ?= python3
+OLDEST_PYTHON ?= python3.10
+NEWEST_PYTHON ?= python3.13
+BIN := .venv/bin
+
+.PHONY: demo test lint test-wheel test-versions notebooks paper benchmarks
+
+demo: .venv-demo/ready
+	rm -rf results/demo
+	.venv-demo/bin/python -m pymoo_ukmopso zdt3-shifted dtlz2-shifted truss2d --seeds 7 --jobs 2 --out results/demo
+
+# scikit-learn-extra must be the PAM that runs, on every Python that can have it.
+test: .venv/ready
+	EXPECTED_PAM=$$($(BIN)/python -c 'import sys; print("scikit-learn-extra" if sys.version_info < (3, 13) else "numpy")') \
+		$(BIN)/python -m pytest -q -n 2
+
+lint: .venv/ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-wheel:
+	bash .ci/test-wheel $(PYTHON) "numpy>=2"
+
+test-versions:
+	bash .ci/test-wheel $(OLDEST_PYTHON) pymoo==0.6.1.6
+	bash .ci/test-wheel $(NEWEST_PYTHON) "numpy>=2"
+
+notebooks: .venv/ready
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/*.ipynb
+
+paper: .venv/ready
+	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/2-paper-experiment.ipynb
+
+benchmarks: .venv/ready
+	$(BIN)/python benchmarks/quality.py
+	$(BIN)/python benchmarks/ablation.py
+	$(BIN)/python benchmarks/surrogate.py
+	$(BIN)/python benchmarks/speed.py
+
+.venv/ready: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	touch $@
+
+.venv-demo/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-demo
+	.venv-demo/bin/python -m pip install -q -e ".[pam,study]"
+	touch $@

@@ -1,0 +1,32 @@
+"""A few quick, seeded checks that the default stays good. `benchmarks/` has the full picture."""
+
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from support import distance_to_front, solve
+
+from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.problems import get_problem
+
+
+def score(name, algorithm, n_eval):
+    problem = get_problem(name)
+    results = (solve(problem, algorithm, ("n_eval", n_eval), seed) for seed in range(3))
+    return np.median([distance_to_front(res.F, problem.pareto_front()) for res in results])
+
+
+@pytest.mark.parametrize("name", ["zdt1-shifted", "dtlz2-shifted", "wfg7", "kur", "truss2d"])
+def test_the_default_beats_nsga2(name):
+    assert score(name, UKMOPSO(), 5000) < 0.8 * score(name, NSGA2(), 5000)
+
+
+def test_the_flights_matter():
+    grounded = UKMOPSO(moves=["crossover", "differential", "mutation"])
+    assert score("zdt1-shifted", UKMOPSO(), 10_000) < 0.8 * score("zdt1-shifted", grounded, 10_000)
+
+
+@pytest.mark.parametrize("name", ["zdt1-shifted", "dtlz2-shifted", "bnh"])
+def test_screening_beats_the_default_and_twice_as_much_nsga2(name):
+    screened = score(name, UKMOPSO.surrogate(), 500)
+    assert screened < score(name, UKMOPSO(), 500)
+    assert screened < score(name, NSGA2(), 1000)

@@ -1,0 +1,81 @@
+import pickle
+
+import numpy as np
+import pytest
+from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.pipeline import make_pipeline
+from support import Recorded, assert_is_front, rows, solve, two_wells
+
+from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+
+FITS = []
+
+
+class Liar:
+    """Predicts results far better than any real one."""
+
+    def fit(self, X, y):
+        FITS.append(np.column_stack([X, y]))
+
+    def predict(self, X):
+        return -1e3 * X[:, 0]
+
+
+class Broken(Liar):
+    def fit(self, X, y):
+        raise np.linalg.LinAlgError("singular")
+
+
+def test_only_real_results_are_returned():
+    res = solve(problem := Recorded(), UKMOPSO.surrogate(model=Liar()), ("n_eval", 200))
+    assert rows(res.X) <= rows(problem.seen)
+    assert np.array_equal(res.F, two_wells(res.X))
+    assert (len(problem.seen), len(problem.batches)) == (200, 37)
+
+
+def test_fits_are_bounded_and_free_of_failed_and_repeated_points():
+    FITS.clear()
+    problem = Recorded(lambda X: np.where(X[:, :1] > 0.8, np.nan, two_wells(X)))
+    with pytest.warns(FailedEvaluationWarning):
+        solve(problem, UKMOPSO.surrogate(model=Liar(), n_training=50), ("n_eval", 300))
+    assert max(map(len, FITS)) == 50
+    assert all((fit[:, 0] <= 0.8).all() and len(rows(fit)) == len(fit) for fit in FITS)
+
+
+def test_screening_waits_for_more_points_than_variables():
+    FITS.clear()
+    solve(Recorded(n_var=40), UKMOPSO.surrogate(10, model=Liar()), ("n_gen", 8))
+    assert min(map(len, FITS)) == 50
+
+
+def test_constraints_are_modelled():
+    def infeasible_share(algorithm):
+        solve(problem := Recorded(G=lambda X: 0.8 - X[:, 0]), algorithm, ("n_eval", 400))
+        return (problem.seen[100:, 0] < 0.8 - 1e-6).mean()
+
+    assert infeasible_share(UKMOPSO.surrogate()) < 0.6 * infeasible_share(UKMOPSO())
+
+
+def test_a_random_regressor_is_seeded_and_left_unfitted():
+    model = make_pipeline(ExtraTreesRegressor(3))
+    untouched = pickle.dumps(model)
+    first, second = (solve(Recorded(), UKMOPSO.surrogate(model=model)) for _ in range(2))
+    assert np.array_equal(first.X, second.X)
+    assert pickle.dumps(first.algorithm.screening.model) == untouched
+
+
+def test_a_failing_model_warns_once_and_the_run_goes_on():
+    with pytest.warns(RuntimeWarning, match="unscreened.*singular") as caught:
+        assert_is_front(solve(Recorded(), UKMOPSO.surrogate(model=Broken())))
+    assert len(caught) == 1
+
+
+def test_a_cluster_can_set_the_batch_size():
+    solve(problem := Recorded(), UKMOPSO.surrogate(n_offsprings=48), ("n_eval", 240))
+    assert list(map(len, problem.batches)) == [48] * 5
+
+
+@pytest.mark.parametrize("setting", [{"model": "rbf"}, {"model": Liar}, {"n_candidates": 0}])
+def test_nonsense_settings_are_named(setting):
+    with pytest.raises((TypeError, ValueError), match=f"^{next(iter(setting))} must be"):
+        UKMOPSO.surrogate(**setting)

@@ -1,0 +1,148 @@
+import csv
+import io
+
+import numpy as np
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.indicators.igd_plus import IGDPlus
+from pymoo.problems import get_problem as pymoo_problem
+from scipy.stats import mannwhitneyu
+from support import Recorded, is_dominated, rows, solve
+
+from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.problems import FON, get_problem
+from pymoo_ukmopso.study import compare
+
+ODD_NAMES = ["=1+1", "_a|b & 50% $\\frac$", "<b>007</b>\n"]
+
+
+class Crashing(NSGA2):
+    def _infill(self):
+        raise RuntimeError("out of licences")
+
+
+class Sneaky(NSGA2):
+    def _advance(self, infills=None, **kwargs):
+        self.problem.evaluate(infills.get("X"))
+        super()._advance(infills, **kwargs)
+
+
+def quick(problems, algorithms, n_eval=100, seeds=2, **settings):
+    return compare(problems, algorithms, n_eval, seeds, progress=False, **settings)
+
+
+@pytest.fixture(scope="module")
+def study():
+    algorithms = {"NSGA-II": NSGA2(20), "ours": UKMOPSO(), "tiny": NSGA2(4)}
+    return quick(["fon", "DTLZ2"], algorithms, 400, 6)
+
+
+def test_a_run_is_what_minimize_gives(study):
+    F = solve(FON(), UKMOPSO(), ("n_eval", 400), seed=3).F
+    row = study.runs.set_index(["problem", "algorithm", "seed"]).loc["fon", "ours", 3]
+    front = FON().pareto_front()
+    assert np.array_equal(study.run("fon", "ours", 3).F, F)
+    assert (row.n_eval, row.n_points, row.reference) == (400, len(F), "true front")
+    assert row.igd_plus == pytest.approx(IGDPlus(front, zero_to_one=True)(F))
+
+
+@pytest.mark.parametrize(("metric", "sign"), [("igd_plus", 1), ("hv", -1)])
+def test_the_statistics_match_scipy(study, metric, sign):
+    scores = study.runs.groupby(["problem", "algorithm"])[metric].apply(np.array)
+    tested = study.summary(metric).table.query("algorithm != 'NSGA-II'").sort_values("p")
+    adjusted = 0
+    for n_left, row in zip((4, 3, 2, 1), tested.itertuples(), strict=True):
+        ours, baseline = scores[row.problem, row.algorithm], scores[row.problem, "NSGA-II"]
+        adjusted = min(max(adjusted, n_left * row.p), 1)
+        assert row.p == pytest.approx(mannwhitneyu(ours, baseline).pvalue)
+        assert row.p_holm == pytest.approx(adjusted)
+        assert row.a12 == pytest.approx(np.mean(np.sign(sign * (baseline - ours[:, None])) + 1) / 2)
+        assert [row.q1, row.median, row.q3] == pytest.approx(np.percentile(ours, [25, 50, 75]))
+    assert tested.query("problem == 'fon'").set_index("algorithm").verdict.to_dict() == {
+        "ours": "better",
+        "tiny": "worse",
+    }
+
+
+def test_no_algorithm_passes_the_budget_and_hidden_evaluations_count():
+    runs = quick("fon", [NSGA2(30), Sneaky(20), UKMOPSO(30)], 110, 1).runs
+    assert runs.n_eval.tolist() == [90, 100, 110]
+
+
+@pytest.mark.parametrize("problem", [Recorded(), pymoo_problem("tnk")])
+def test_without_a_known_front_the_best_points_are_pooled(problem):
+    study = quick({"mine": problem}, [NSGA2(20), UKMOPSO()])
+    keys = study.runs[["problem", "algorithm", "seed"]].to_numpy()
+    found = np.concatenate([study.run(*key).F for key in keys])
+    assert rows(study.reference_front("mine")) == rows(found[~is_dominated(found)])
+    assert "No known front for mine" in study.summary().to_markdown()
+
+
+def test_failed_runs_are_reported_and_sink_nothing():
+    problems = {"fon": FON(), "impossible": Recorded(G=lambda X: 1 + X[:, 0])}
+    study = quick(problems, {"ours": UKMOPSO(), "crash": Crashing(20), "big": NSGA2(500)}, seeds=1)
+    assert study.runs.status.tolist() == [
+        "ok",
+        "error",
+        "error",
+        "nothing feasible",
+        "error",
+        "error",
+    ]
+    assert study.runs.error[1] == "RuntimeError: out of licences"
+    assert "needs over 100 evaluations" in study.runs.error[2]
+    assert study.summary().table.failed.tolist() == [0, 1, 1, 1, 1, 1]
+    assert "count as the worst" in repr(study)
+    for plot in (study.plot_fronts, study.plot_convergence, study.plot_boxes):
+        plot().savefig(io.BytesIO())
+
+
+def test_names_stay_text(tmp_path):
+    study = quick({"../../x": FON()}, dict.fromkeys(ODD_NAMES, NSGA2(20)), folder=tmp_path / "a")
+    summary = study.summary()
+    assert {path.parent.name for path in tmp_path.rglob("*.json")} == {"a", "runs"}
+    for text in (summary.to_csv(), study.to_csv()):
+        names = {row["algorithm"] for row in csv.DictReader(io.StringIO(text))}
+        assert names == {"'=1+1", *ODD_NAMES[1:]}
+    assert r"\_a\textbar{}b \& 50\% \$\textbackslash{}frac\$" in summary.to_latex()
+    assert r"| \_a\|b \& 50% \$\\frac\$ |" in summary.to_markdown()
+    assert "<b>" not in summary._repr_html_()
+    study.plot_boxes().savefig(io.BytesIO())
+    (figure := study.plot_fronts()).savefig(io.BytesIO())
+    assert [text.get_text() for text in figure.legends[0].get_texts()][:3] == ODD_NAMES
+
+
+def test_plots_label_their_axes_and_keep_each_algorithms_colour(study):
+    fronts, convergence, boxes = study.plot_fronts(), study.plot_convergence(), study.plot_boxes()
+    assert [ax.name for ax in fronts.axes] == ["rectilinear", "3d"]
+    for ax in fronts.axes + convergence.axes + boxes.axes:
+        assert ax.get_title()
+        assert ax.get_xlabel()
+        assert ax.get_ylabel()
+    colours = [line.get_color() for line in convergence.axes[0].lines]
+    assert [line.get_color() for line in fronts.axes[1].lines[1:]] == colours
+    assert len(set(colours)) == 3
+    assert convergence.axes[0].lines[1].get_ydata()[-1] == study.summary().table["median"][1]
+
+
+def test_many_objectives_get_parallel_coordinates():
+    figure = quick(get_problem("dtlz2", n_obj=5), UKMOPSO()).plot_fronts()
+    assert figure.axes[0].get_xticks().tolist() == [1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"algorithms": [NSGA2(), NSGA2(9)]}, "two algorithms are called 'NSGA2'"),
+        ({"algorithms": NSGA2}, "each algorithm must be a pymoo Algorithm"),
+        ({"algorithms": NSGA2().setup(FON())}, "already set up"),
+        ({"problems": []}, "problems is empty"),
+        ({"n_eval": 0}, "n_eval must be"),
+        ({"seeds": [1, 1]}, "without repeats"),
+        ({"baseline": "SPEA2"}, "baseline must be one of"),
+        ({"n_jobs": 0}, "n_jobs must be"),
+    ],
+)
+def test_bad_settings(settings, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        quick(**{"problems": "fon", "algorithms": NSGA2(), **settings})
