@@ -1,6 +1,9 @@
 """The benchmark problems and peers, and running algorithms on them."""
 
 import argparse
+import os
+import re
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +12,10 @@ from pymoo.algorithms.moo.cmopso import CMOPSO
 from pymoo.algorithms.moo.gde3 import GDE3
 from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.problems import get_problem as pymoo_problem
+from pymoo.util.ref_dirs import get_reference_directions
 
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.problems.fronts import known_front
@@ -38,19 +43,26 @@ UNFAMILIAR = {
 }
 PROBLEMS = FAMILIAR | UNFAMILIAR
 
+
+def nsga3(n_obj):
+    return NSGA3(get_reference_directions("energy", n_obj, 100, seed=1))
+
+
+# A dictionary gives an algorithm for each number of objectives that it suits.
 PEERS = {
     "NSGA-II": NSGA2(),
-    "SMS-EMOA": SMSEMOA(),
+    "NSGA-III": {n_obj: nsga3(n_obj) for n_obj in (3, 5)},
+    "SMS-EMOA": {n_obj: SMSEMOA() for n_obj in (2, 3)},
     "GDE3": GDE3(),
-    "CMOPSO": CMOPSO(pop_size=100, elite_size=10),
+    "CMOPSO": CMOPSO(),
     "MOPSO-CD": MOPSO_CD(archive_size=100),
 }
 FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 
 
-def arguments(description, n_eval):
+def arguments(description):
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--evals", type=int, default=n_eval)
+    parser.add_argument("--evals", type=int, default=10_000)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
@@ -58,17 +70,19 @@ def arguments(description, n_eval):
 
 
 def run_all(entries, args):
-    """Run each (algorithm, budget), in a folder of its own so that benchmarks share their runs."""
+    """Run each (algorithm, budget), in folders of its own so that benchmarks share their runs."""
+    warnings.simplefilter("ignore")  # some of pymoo's problems divide by zero on their bounds
+    os.environ["PYTHONWARNINGS"] = "ignore"
     runs = []
-    for name, (algorithm, n_eval) in entries.items():
-        is_slow = isinstance(algorithm, SMSEMOA)  # its hypervolume takes minutes in 5 objectives
-        problems = {key: each for key, each in PROBLEMS.items() if each.n_obj <= 3 or not is_slow}
-        folder = args.out / f"{name} {n_eval} {args.seeds}".replace(" ", "_")
-        study = compare(
-            problems, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder
-        )
-        keys = study.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
-        runs += [study.run(*key) for key in keys]
+    for name, (given, n_eval) in entries.items():
+        for n_obj, algorithm in given.items() if isinstance(given, dict) else [("any", given)]:
+            problems = {key: each for key, each in PROBLEMS.items() if n_obj in (each.n_obj, "any")}
+            folder = args.out / re.sub(r"\W+", "-", f"{name} {n_obj} {n_eval} {args.seeds}")
+            study = compare(
+                problems, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder
+            )
+            keys = study.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
+            runs += [study.run(*key) for key in keys]
     fronts = {name: known_front(problem) for name, problem in PROBLEMS.items()}
     return Study(runs, fronts, next(iter(entries)))
 
@@ -82,3 +96,9 @@ def medians(study):
 def mean_ratio(ratios):
     """Return the geometric mean. Finding nothing feasible counts as 10 times worse."""
     return float(np.exp(np.log(ratios.fillna(1).clip(FLOOR).replace(np.inf, 10)).mean()))
+
+
+def print_table(header, rows):
+    for row in [header, ["---"] * len(header), *rows]:
+        print(f"| {' | '.join(map(str, row))} |")
+    print()

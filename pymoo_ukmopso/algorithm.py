@@ -15,7 +15,7 @@ from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.base import ArchiveAlgorithm
 from pymoo_ukmopso.core.arrays import IntArray, sample_rows
-from pymoo_ukmopso.core.checks import check_integer, check_kind
+from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.operators.breeding import (
     DEFAULT_MOVES,
     AdaptiveBreeding,
@@ -39,6 +39,15 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
 
 _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are new
+_NOT_IN_THE_PAPER = (
+    "n_offsprings",
+    "swarm_size",
+    "n_parents",
+    "moves",
+    "adaptivity",
+    "tournament",
+    "end_share",
+)
 
 
 class UKMOPSO(ArchiveAlgorithm):
@@ -64,6 +73,8 @@ class UKMOPSO(ArchiveAlgorithm):
         n_parents: Runners-up breed too while the archive has fewer points than this.
         moves: The ways of making new points that share each generation.
         adaptivity: The part of a generation that is shared out by the moves' recent success.
+        tournament: Take the better of two points from a cluster as a parent or leader.
+        end_share: The share of parents that are taken from the ends of the front.
         k_min, k_max: The number of PAM clusters at the start and at the end of the run.
         pam: "auto", "scikit-learn-extra", "numpy", or a scikit-learn style clusterer.
         **kwargs: Those of pymoo's `Algorithm`, such as `callback` and `seed`.
@@ -85,6 +96,8 @@ class UKMOPSO(ArchiveAlgorithm):
         n_parents: int | None = None,
         moves: Sequence[str] = DEFAULT_MOVES,
         adaptivity: float = 0.6,
+        tournament: bool = True,
+        end_share: float = 0.08,
         k_min: int = 3,
         k_max: int = 10,
         pam: Any = "auto",
@@ -109,6 +122,8 @@ class UKMOPSO(ArchiveAlgorithm):
         survival = _given(survival, PAMArchiveSurvival())
         self.survival = check_kind("survival", survival, Survival, "a pymoo Survival")
         self.leaders = ClusterLeaders(k_min, k_max, pam)
+        self.tournament = tournament
+        self.end_share = check_number("end_share", end_share, high=1)
         self.breeding: Breeding = AdaptiveBreeding(moves, adaptivity, _given(n_parents, few))
         self.screening: Screening | None = None
         self.archives_whole_sample = True
@@ -141,9 +156,9 @@ class UKMOPSO(ArchiveAlgorithm):
             w_start, w_end: The inertia at the first and at the last move.
             **overrides: As for `UKMOPSO()`, less the settings of its adaptive generations.
         """
-        for name in ("n_offsprings", "swarm_size", "n_parents", "moves", "adaptivity"):
+        for name in _NOT_IN_THE_PAPER:
             if name in overrides:
-                raise TypeError(f"paper() takes no {name}=: it flies all its pop_size particles")
+                raise TypeError(f"paper() takes no {name}=: that is a setting of UKMOPSO() alone")
         published: dict[str, Any] = {
             "sampling": UniformDesignSampling.paper(n_levels, n_subspaces),
             "archive_size": 100,
@@ -153,7 +168,7 @@ class UKMOPSO(ArchiveAlgorithm):
         }
         given = {name: value for name, value in overrides.items() if value is not None}
         pop_size = _given(pop_size, 200)
-        algorithm = cls(pop_size, swarm_size=pop_size, **(published | given))
+        algorithm = cls(pop_size, swarm_size=pop_size, tournament=False, **(published | given))
         algorithm.mutation = given.get("mutation")
         algorithm.leaders = algorithm.leaders.as_published()
         algorithm.breeding = PublishedBreeding(PublishedFlight(c1, c2, w_start, w_end))

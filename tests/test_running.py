@@ -15,8 +15,17 @@ from pymoo.problems.static import StaticProblem
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
-from pymoo.util.archive import Archive
-from support import PRESETS, Recorded, assert_is_front, evaluated, rows, solve, two_wells
+from pymoo.util.archive import MultiObjectiveArchive
+from support import (
+    PRESETS,
+    Recorded,
+    assert_is_front,
+    evaluated,
+    is_dominated,
+    rows,
+    solve,
+    two_wells,
+)
 
 from pymoo_ukmopso import UKMOPSO
 
@@ -150,9 +159,10 @@ def test_verbose_prints_a_line_for_each_generation(preset, capsys, n_obj, column
     assert [int(line.split("|")[0]) for line in lines[3:]] == [1, 2, 3, 4, 5, 6]
 
 
-def test_the_users_archive_gets_every_point(preset):
-    res = solve(problem := Recorded(), preset(20, archive=Archive(duplicate_elimination=None)))
-    assert rows(res.archive.get("X")) == rows(problem.seen)
+def test_the_users_archive_is_filled_by_pymoo(preset):
+    res = solve(problem := Recorded(), preset(20, archive=MultiObjectiveArchive()))
+    F = two_wells(problem.seen)
+    assert rows(res.archive.get("F")) == rows(F[~is_dominated(F)])
 
 
 @pytest.mark.parametrize("termination", [("n_eval", 1500), ("n_gen", 25)])

@@ -89,7 +89,7 @@ def _shuffled_levels(
     n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator
 ) -> IntArray:
     table = _all_columns(n_levels)
-    return table[:, rng.integers(table.shape[1], size=(n_matings, n_var))]
+    return table.take(rng.integers(table.shape[1], size=(n_matings, n_var)), axis=1)
 
 
 @cache

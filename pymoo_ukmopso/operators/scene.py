@@ -17,7 +17,6 @@ from pymoo_ukmopso.state.swarm import Swarm
 
 _NEIGHBOURS = 10
 _LOCAL_MATES = 0.6
-_END_PARENTS = 0.08
 
 
 class Scene:
@@ -31,6 +30,8 @@ class Scene:
         self.leadership: ClusterLeaders = algorithm.leaders
         self.crossover: Crossover = algorithm.crossover
         self.variation: Variation = algorithm.variation
+        self.tournament: bool = algorithm.tournament
+        self.end_share: float = algorithm.end_share
         self.n_equalities: int = algorithm.problem.n_eq_constr
         self.rng: np.random.Generator = algorithm.random_state
 
@@ -46,7 +47,7 @@ class Scene:
     def leaders(self) -> IntArray:
         """Each particle's leader, as a row of the pool."""
         drawn = self.leadership.choose(self.swarm, self.clusters, self.progress, self.rng)
-        return drawn if self.leadership.published else self._challenge(drawn)
+        return self._challenge(drawn)
 
     @cached_property
     def merits(self) -> FloatArray:
@@ -69,8 +70,8 @@ class Scene:
         ends = self.objectives[: self.elite.n_front].argmin(axis=0)
         wanted = (self.rng.random(n) * len(self.clusters.sizes)).astype(int)
         members = self._challenge(self.clusters.draw(wanted, self.rng))
-        lots = self.rng.random(n) / _END_PARENTS
-        return np.where(lots < 1, ends[(lots % 1 * len(ends)).astype(int)], members)
+        is_end, end = self.rng.random((2, n))
+        return np.where(is_end < self.end_share, ends[(end * len(ends)).astype(int)], members)
 
     def draw_mates(self, parents: IntArray, n_each: int) -> IntArray:
         """Draw mates for each parent, mostly among its neighbours. The first two differ."""
@@ -85,5 +86,7 @@ class Scene:
 
     def _challenge(self, drawn: IntArray) -> IntArray:
         """Let another point of the same cluster take each one's place, if it has more merit."""
+        if not self.tournament:
+            return drawn
         rivals = self.clusters.draw(self.clusters.labels[drawn], self.rng)
         return np.where(self.merits[rivals] > self.merits[drawn], rivals, drawn)

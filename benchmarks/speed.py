@@ -1,0 +1,129 @@
+"""Time and memory, each beside NSGA-II in the same run."""
+
+import os
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import multiprocessing
+import resource
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.optimize import minimize
+from pymoo.parallelization.starmap import StarmapParallelization
+from suite import PROBLEMS, print_table
+
+from pymoo_ukmopso import UKMOPSO, pam_engine
+from pymoo_ukmopso.problems import get_problem
+
+ENGINES = list(dict.fromkeys(["numpy", pam_engine()]))
+
+
+class Simulation(ElementwiseProblem):
+    """Keeps a core busy for 20 ms."""
+
+    def __init__(self, **kwargs):
+        super().__init__(n_var=5, n_obj=2, xl=0.0, xu=1.0, **kwargs)
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        end = time.process_time() + 0.02
+        while time.process_time() < end:
+            pass
+        out["F"] = [np.sum(x**2), np.sum((x - 1) ** 2)]
+
+
+def seconds(problem, algorithm, termination, clock=time.process_time):
+    start = clock()
+    minimize(problem, algorithm, termination, seed=1)
+    return clock() - start
+
+
+def usual_size():
+    ratios = []
+    for problem in PROBLEMS.values():
+        peer = seconds(problem, NSGA2(), ("n_eval", 10_000))
+        ratios.append(
+            [seconds(problem, UKMOPSO(pam=e), ("n_eval", 10_000)) / peer for e in ENGINES]
+        )
+    yield "10,000 evaluations, mean of the problems", np.exp(np.log(ratios).mean(axis=0))
+    yield "10,000 evaluations, slowest problem", np.max(ratios, axis=0)
+    problem, budget = PROBLEMS["zdt1-shifted"], ("n_eval", 2_000)
+    peer = seconds(problem, NSGA2(), budget)
+    yield (
+        "2,000 evaluations, zdt1-shifted",
+        [seconds(problem, UKMOPSO(pam=e), budget) / peer for e in ENGINES],
+    )
+
+
+def published():
+    problem = get_problem("zdt1")
+    spent = minimize(problem, UKMOPSO.paper(), ("n_gen", 21), seed=1).algorithm.evaluator.n_eval
+    peer = seconds(problem, NSGA2(), ("n_eval", spent))
+    ratios = [seconds(problem, UKMOPSO.paper(pam=e), ("n_gen", 21)) / peer for e in ENGINES]
+    yield "`paper()`, 20 moves on zdt1", ratios
+
+
+def time_and_peak(problem, algorithm, n_gen):
+    pam_engine()  # its import isn't a cost of the run
+    elapsed = seconds(problem, algorithm, ("n_gen", n_gen))
+    return elapsed, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # MB on Linux
+
+
+def large_size():
+    cases = {
+        "1,000 points, 2 objectives": (get_problem("fon"), 1000, 25),
+        "1,000 points, 3 objectives": (get_problem("dtlz2-shifted"), 1000, 25),
+        "1,000 points, 5 objectives": (PROBLEMS["dtlz2-shifted-5"], 1000, 25),
+        "300 variables": (get_problem("zdt1-shifted", n_var=300), 100, 100),
+    }
+    for name, (problem, size, n_gen) in cases.items():
+        peer, ratios, peaks = seconds(problem, NSGA2(size), ("n_gen", n_gen)), [], []
+        for engine in ENGINES:
+            algorithm = UKMOPSO(size, swarm_size=size, pam=engine)
+            with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as fresh:
+                elapsed, peak = fresh.submit(time_and_peak, problem, algorithm, n_gen).result()
+            ratios.append(elapsed / peer)
+            peaks.append(peak)
+        yield f"{name} (whole process: {max(peaks):.0f} MB)", ratios
+
+
+def cost_over_a_run(algorithm, n_eval):
+    """Return the milliseconds for each evaluation, in the second and the last fifth of a run."""
+    marks = []
+
+    def mark(algorithm):
+        marks.append((algorithm.evaluator.n_eval, time.process_time()))
+
+    minimize(PROBLEMS["zdt1-shifted"], algorithm, ("n_eval", n_eval), seed=1, callback=mark)
+    fifths = np.diff(np.interp(np.linspace(0, n_eval, 6), *np.transpose(marks)))
+    return [f"{5000 * fifths[index] / n_eval:.3f}" for index in (1, 4)]
+
+
+def on_workers(n_workers):
+    with multiprocessing.Pool(n_workers) as pool:
+        problem = Simulation(elementwise_runner=StarmapParallelization(pool.starmap))
+        return seconds(problem, UKMOPSO(), ("n_gen", 4), time.perf_counter)
+
+
+def main():
+    warnings.simplefilter("ignore")  # some of pymoo's problems divide by zero on their bounds
+    rows = [*usual_size(), *published(), *large_size()]
+    print_table(
+        ["CPU time ÷ NSGA-II's", *ENGINES],
+        [[name, *(f"{ratio:.2f}" for ratio in ratios)] for name, ratios in rows],
+    )
+    runs = [("NSGA2()", NSGA2(), 100_000), ("UKMOPSO()", UKMOPSO(), 100_000)]
+    runs += [("surrogate()", UKMOPSO.surrogate(), n_eval) for n_eval in (300, 2_000, 10_000)]
+    print_table(
+        ["Milliseconds for each evaluation", "Second fifth", "Last fifth"],
+        [[f"`{name}`, {n:,} evaluations", *cost_over_a_run(each, n)] for name, each, n in runs],
+    )
+    print(f"Two workers are {on_workers(1) / on_workers(2):.2f} times as fast as one.")
+
+
+if __name__ == "__main__":
+    main()
