@@ -39,6 +39,7 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
 
 _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are new
+_MAX_CANDIDATES = 20_000  # in a generation
 _NOT_IN_THE_PAPER = (
     "n_offsprings",
     "swarm_size",
@@ -201,6 +202,8 @@ class UKMOPSO(ArchiveAlgorithm):
             **overrides: As for `UKMOPSO()`.
         """
         algorithm = cls(pop_size, **overrides)
+        most = min(_MAX_CANDIDATES // algorithm.n_offsprings, 100)
+        n_candidates = check_integer("n_candidates", n_candidates, high=most)
         algorithm.screening = Screening(model, n_candidates, n_training)
         if pop_size is None and overrides.get("n_offsprings") is None:
             algorithm.pace = replace(algorithm.pace, batch_range=(5, 30))

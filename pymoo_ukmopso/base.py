@@ -165,15 +165,22 @@ class ArchiveAlgorithm(Algorithm):
         else:
             budget.update_without_optimum(self.termination, self)
         if self.save_history:
-            snapshot = copy.copy(self)
-            snapshot.history = snapshot.callback = snapshot.display = None
-            self.history.append(copy.deepcopy(snapshot, {id(self.problem): self.problem}))
+            self.history.append(self._snapshot())
         self.in_callback = True
         try:
             self.callback(self)
         finally:
             self.in_callback = False
             self.n_iter += 1
+
+    def _snapshot(self) -> Any:
+        runner = self.problem.elementwise_runner  # shared, since a pool can't be copied
+        left_out = {name: getattr(self, name) for name in ("history", "callback", "display")}
+        vars(self).update(dict.fromkeys(left_out))
+        try:
+            return copy.deepcopy(self, {id(runner): runner})
+        finally:
+            vars(self).update(left_out)
 
     def __getstate__(self) -> dict[str, Any]:
         return checkpoint.pack(self.__dict__)

@@ -174,6 +174,12 @@ def test_adaptive_epsilon_handling_returns_feasible_points(preset, termination):
     assert termination[0] == "n_gen" or len(problem.seen) == 1500
 
 
+def test_history_under_a_constraint_wrapper_holds_no_history(preset):
+    wrapped = AdaptiveEpsilonConstraintHandling(preset(10))
+    res = solve(Recorded(G=lambda X: 0.6 - X[:, 0]), wrapped, save_history=True)
+    assert [entry.__super__.history for entry in res.history] == [None] * 6
+
+
 def test_constraints_as_an_objective_find_some_feasible_points(preset):
     res = solve(ConstraintsAsObjective(Recorded(G=lambda X: 0.6 - X[:, 0])), preset())
     assert (res.X[:, 0] >= 0.6).any()

@@ -14,7 +14,6 @@ from pymoo_ukmopso.core.dominance import epsilon_margins
 from pymoo_ukmopso.operators.scene import Scene
 from pymoo_ukmopso.state.points import Points
 
-_MAX_CANDIDATES = 100
 _MAX_TRAINING = 5_000
 _BLIND_SHARE = 0.2
 _FARTHEST = 1e3  # times the typical distance
@@ -35,7 +34,7 @@ class Screening:
         if model is not None and (isinstance(model, type) or not is_regressor):
             raise TypeError(f"model must be a regressor with fit and predict, not {model!r}")
         self.model = model
-        self.n_candidates = check_integer("n_candidates", n_candidates, high=_MAX_CANDIDATES)
+        self.n_candidates = n_candidates
         self.n_training = check_integer("n_training", n_training, 10, _MAX_TRAINING)
         self.latest: Points | None = None
         self.has_warned = False

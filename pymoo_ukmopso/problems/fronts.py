@@ -2,8 +2,7 @@
 
 import copy
 from collections.abc import Callable
-from functools import cache
-from itertools import count
+from functools import cache, partial
 from math import comb
 from unittest import mock
 
@@ -18,6 +17,7 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import non_dominated
 
 _N_POINTS = 1_000
+_ZDT = (multi.ZDT1, multi.ZDT2, multi.ZDT3, multi.ZDT4, multi.ZDT6)
 
 
 def known_front(problem: Problem) -> FloatArray | None:
@@ -28,7 +28,7 @@ def known_front(problem: Problem) -> FloatArray | None:
         return None  # pymoo draws these at random
     try:
         with mock.patch.object(Remote, "load", side_effect=OSError("downloads are off")):
-            front = copy.copy(problem).pareto_front(set_cache=False)
+            front = copy.copy(problem).pareto_front()
     except Exception:  # pymoo's problems raise a bare Exception where they have no front
         return None
     if front is None:
@@ -39,7 +39,7 @@ def known_front(problem: Problem) -> FloatArray | None:
 
 
 def _simplex(n_obj: int) -> FloatArray:
-    n_partitions = next(n for n in count(1) if comb(n + n_obj - 1, n) >= _N_POINTS)
+    n_partitions = next((n for n in range(_N_POINTS) if comb(n + n_obj - 1, n) >= _N_POINTS), 1)
     return np.asarray(get_reference_directions("das-dennis", n_obj, n_partitions=n_partitions))
 
 
@@ -92,14 +92,8 @@ def _kursawe(n_obj: int) -> FloatArray:
     return _kursawe_points().copy()
 
 
-class _Dense:
-    """A ZDT problem's own front, at more points than it gives by default."""
-
-    def __init__(self, kind: type[Problem]) -> None:
-        self.kind = kind
-
-    def __call__(self, n_obj: int) -> FloatArray:
-        return np.asarray(self.kind().pareto_front(_N_POINTS))
+def _zdt(kind: type[Problem], n_obj: int) -> FloatArray:
+    return np.asarray(kind().pareto_front(_N_POINTS))
 
 
 def _grid(*axes: FloatArray) -> FloatArray:
@@ -112,7 +106,7 @@ def _evenly(values: FloatArray, n: int) -> FloatArray:
 
 FRONTS: dict[type[Problem], Callable[[int], FloatArray | None]] = {
     multi.Kursawe: _kursawe,
-    **{kind: _Dense(kind) for kind in (multi.ZDT1, multi.ZDT2, multi.ZDT3, multi.ZDT4, multi.ZDT6)},
+    **{kind: partial(_zdt, kind) for kind in _ZDT},
     many.DTLZ1: _dtlz1,
     **dict.fromkeys([many.DTLZ2, many.DTLZ3, many.DTLZ4], _sphere),
     **dict.fromkeys([many.DTLZ5, many.DTLZ6], _dtlz5),

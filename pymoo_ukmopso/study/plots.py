@@ -31,7 +31,7 @@ def fronts(
 ) -> Figure:
     """Draw points in two or three objectives, and parallel coordinates otherwise."""
     n_objs = [reference.front.shape[1] for reference, _ in panels.values()]
-    figure, axes = _grid(list(panels), ["3d" if n_obj == 3 else None for n_obj in n_objs])
+    figure, axes = grid(list(panels), ["3d" if n_obj == 3 else None for n_obj in n_objs])
     for ax, n_obj, (reference, found) in zip(axes, n_objs, panels.values(), strict=True):
         draw = _scatter if n_obj in (2, 3) else _parallel_coordinates
         draw(ax, reference.front, {"color": _GREY, "marker": ".", "markersize": 2})
@@ -48,7 +48,7 @@ def fronts(
 def convergence(
     panels: Mapping[str, Mapping[str, tuple[FloatArray, FloatArray]]], metric: Metric, looks: Styles
 ) -> Figure:
-    figure, axes = _grid(list(panels))
+    figure, axes = grid(list(panels))
     for ax, curves in zip(axes, panels.values(), strict=True):
         for name, (counts, scores) in curves.items():
             low, median, high = np.nan_to_num(quartiles(scores), nan=np.nan, posinf=np.nan)
@@ -60,7 +60,7 @@ def convergence(
 
 
 def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks: Styles) -> Figure:
-    figure, axes = _grid(list(panels))
+    figure, axes = grid(list(panels))
     for ax, scores in zip(axes, panels.values(), strict=True):
         finite = {name: values[np.isfinite(values)] for name, values in scores.items()}
         drawn = ax.boxplot([*finite.values()], patch_artist=True, medianprops={"color": "black"})
@@ -74,7 +74,7 @@ def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks:
     return figure
 
 
-def _grid(
+def grid(
     titles: list[str], projections: list[str | None] | None = None
 ) -> tuple[Figure, list[Any]]:
     n_columns = 2 if len(titles) == 4 else min(len(titles), 3)

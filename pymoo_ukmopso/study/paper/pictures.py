@@ -1,0 +1,117 @@
+"""Pictures of the algorithm's steps, drawn by running the real parts."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+from scipy.stats import qmc
+
+from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.clustering import Clusterer
+from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study.paper.watching import Crossing
+from pymoo_ukmopso.study.plots import PALETTE, grid
+
+_SQUARE = Problem(n_var=2, n_obj=2, xl=0.0, xu=1.0)
+_VARIABLES = {
+    "xlabel": "variable 1",
+    "ylabel": "variable 2",
+    "xlim": (-0.03, 1.03),
+    "ylim": (-0.03, 1.03),
+}
+_OBJECTIVES = {"xlabel": "objective 1", "ylabel": "objective 2"}
+
+
+def plot_samples(seed: int = 1) -> Figure:
+    """Draw 124 random points, the paper's sample of as many, and the default's."""
+    samples = {
+        "random": np.random.default_rng(seed).random((124, 2)),
+        "the paper's": UniformDesignSampling.paper(31, 4)(_SQUARE, 124, seed=seed).get("X"),
+        "the default's": UniformDesignSampling()(_SQUARE, 124, seed=seed).get("X"),
+    }
+    figure, axes = grid(
+        [f"{name}: discrepancy {qmc.discrepancy(X):.5f}" for name, X in samples.items()]
+    )
+    for ax, X in zip(axes, samples.values(), strict=True):
+        ax.scatter(*X.T, s=12, color=PALETTE[1])
+        ax.set(**_VARIABLES)
+    return figure
+
+
+def plot_leaders(seed: int = 1) -> Figure:
+    """Draw Algorithm C on a young swarm: the archive's clusters, and who follows whom."""
+    preset = UKMOPSO.paper(40, k_min=4, k_max=4)
+    algorithm = minimize(get_problem("fon"), preset, ("n_gen", 6), seed=seed).algorithm
+    archive, particles, rng = (
+        algorithm.elite.front.F,
+        algorithm.swarm.positions.F,
+        algorithm.random_state,
+    )
+    clusters = algorithm.leaders.split_archive(0.0, rng, archive)
+    leaders = algorithm.leaders.choose(algorithm.swarm, clusters, 0.0, rng)
+    figure, (left, right) = grid(
+        ["archive clusters and medoids (stars)", "particles (crosses) and leaders"]
+    )
+    for ax in (left, right):
+        _draw_clusters(ax, archive, clusters.labels)
+    left.scatter(*clusters.medoids.T, marker="*", s=90, color="black")
+    colours = _colours(clusters.labels[leaders])
+    right.scatter(*particles.T, marker="x", s=18, color=colours)
+    links = list(np.stack([particles, archive[leaders]], axis=1))
+    right.add_collection(LineCollection(links, colors=colours, linewidths=0.5))
+    return figure
+
+
+def plot_children(seed: int = 1) -> Figure:
+    """Draw the children that two parents can have."""
+    parents = np.array([[0.3, 0.35], [0.7, 0.65]])
+    figure, axes = grid(["the paper's: 5 children", "the default's: 8 matings"])
+    kinds = [(UniformDesignCrossover.paper(), 1), (UniformDesignCrossover(), 8)]
+    for ax, (crossover, n_matings) in zip(axes, kinds, strict=True):
+        children = crossover(_SQUARE, [Population.new(X=parents)] * n_matings, seed=seed).get("X")
+        ax.fill(parents[[0, 1, 1, 0], 0], parents[[0, 0, 1, 1], 1], color="#EEEEEE")
+        ax.scatter(*parents.T, marker="s", s=110, color=PALETTE[0], label="parents")
+        ax.scatter(*children.T, s=25, color=PALETTE[1], label="children")
+        ax.set(**_VARIABLES)
+    axes[0].legend()
+    return figure
+
+
+def plot_survival(seed: int = 1) -> Figure:
+    """Draw a front that is crowded at one end, and the 30 points that each survival keeps."""
+    rng = np.random.default_rng(seed)
+    t = np.concatenate([rng.random(50), rng.normal(0.25, 0.04, 100)]).clip(0, 1)
+    pop = Population.new(F=np.column_stack([t**2, (1 - t) ** 2]))
+    labels = Clusterer().split(pop.get("F"), 5, rng).labels
+    figure, axes = grid(["before: 150 points", "the paper's survival", "the default's survival"])
+    _draw_clusters(axes[0], pop.get("F"), labels)
+    survivals = [PAMArchiveSurvival.paper(n_clusters=5), PAMArchiveSurvival(n_clusters=5)]
+    for ax, survival in zip(axes[1:], survivals, strict=True):
+        kept = survival.do(_SQUARE, pop, n_survive=30, return_indices=True, seed=seed)
+        _draw_clusters(ax, pop.get("F")[kept], labels[kept])
+        ax.set(xlim=axes[0].get_xlim(), ylim=axes[0].get_ylim())
+    return figure
+
+
+def plot_crossing(crossing: Crossing) -> Figure:
+    """Draw the paper's Figure 7: the archive's clusters before and after crossover."""
+    stages = {"before": crossing.before, "after": crossing.after}
+    sizes = {name: np.bincount(crossing.labels(F)).tolist() for name, F in stages.items()}
+    figure, axes = grid([f"{name}: sizes {sizes[name]}" for name in stages])
+    for ax, F in zip(axes, stages.values(), strict=True):
+        _draw_clusters(ax, F, crossing.labels(F))
+    return figure
+
+
+def _draw_clusters(ax: Any, F: FloatArray, labels: IntArray) -> None:
+    ax.scatter(*F.T, s=22, color=_colours(labels))
+    ax.set(**_OBJECTIVES)
+
+
+def _colours(labels: IntArray) -> list[str]:
+    return [PALETTE[label % len(PALETTE)] for label in labels]
