@@ -26,6 +26,7 @@ CHANGES = {
     "a random sample": UKMOPSO(sampling=FloatRandomSampling()),
     "the paper's flight": UKMOPSO(moves=["published_flight", *without("flight")]),
     "the paper's crossover": UKMOPSO(crossover=UniformDesignCrossover.paper()),
+    "no snapping": UKMOPSO(crossover=UniformDesignCrossover(snap=False)),
     **{f"no {move}": UKMOPSO(moves=without(move)) for move in DEFAULT_MOVES},
     "no leaps": UKMOPSO(mutation=LeapMutation(prob_leap=0)),
     "fixed shares": UKMOPSO(adaptivity=0),

@@ -28,13 +28,20 @@ def test_many_variables_form_four_random_runs():
 
 
 def test_the_default_reaches_past_both_parents_but_not_past_the_bounds():
-    children = cross(UniformDesignCrossover(prob_var=1), [0.0] * 9, [2.0] * 9, xu=2.5)
+    children = cross(UniformDesignCrossover(prob_var=1, snap=False), [0.0] * 9, [2.0] * 9, xu=2.5)
     assert rows(np.sort(children, axis=0).T) == {(-1, 0, 1, 2, 2.5)}
 
 
 def test_the_default_keeps_a_third_of_the_first_parent():
-    children = cross(UniformDesignCrossover(), [0.0] * 400, [2.0] * 400)
+    children = cross(UniformDesignCrossover(snap=False), [0.0] * 400, [2.0] * 400)
     assert abs((children == 0).mean() - (0.35 + 0.65 / 5)) < 0.04  # one level is the parent too
+
+
+def test_snapping_copies_the_parents_exactly():
+    crossover = UniformDesignCrossover(prob_var=1)
+    children = np.array([cross(crossover, [0.1] * 20, [0.7] * 20, seed) for seed in range(100)])
+    for parent in (0.1, 0.7):  # half of the snapped half, and one level of five in the rest
+        assert abs((children == parent).mean() - 0.35) < 0.03
 
 
 def test_whole_numbers_are_rounded_not_cut():

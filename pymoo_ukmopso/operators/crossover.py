@@ -31,6 +31,8 @@ class UniformDesignCrossover(Crossover):
             parent. Raise it where variables must change together.
         shuffle: Give each variable a random column of the array, cyclically shifted. Otherwise
             runs of neighbouring variables share a column, as in the paper.
+        snap: In a random share of the variables, take the value of the nearer parent. This keeps
+            good values intact where variables act separately.
         prob: The chance that a pair is crossed at all.
     """
 
@@ -40,6 +42,7 @@ class UniformDesignCrossover(Crossover):
         reach: float = 0.5,
         prob_var: float = 0.65,
         shuffle: bool = True,
+        snap: bool = True,
         prob: float = 1.0,
         *,
         vtype: Any = None,
@@ -53,10 +56,11 @@ class UniformDesignCrossover(Crossover):
         self.reach = Real(check_number("reach", reach), bounds=(0.0, 1.0))
         self.prob_var = Real(check_number("prob_var", prob_var, high=1), bounds=(0.1, 1.0))
         self.shuffle = shuffle
+        self.snap = snap
 
     @classmethod
     def paper(cls, n_levels: int = 5) -> UniformDesignCrossover:
-        return cls(n_levels, reach=0.0, prob_var=1.0, shuffle=False)
+        return cls(n_levels, reach=0.0, prob_var=1.0, shuffle=False, snap=False)
 
     def _do(
         self, problem: Problem, X: Any, *args: Any, random_state: Any = None, **kwargs: Any
@@ -66,7 +70,12 @@ class UniformDesignCrossover(Crossover):
         levels = draw_levels(self.n_offsprings, n_matings, n_var, random_state)
         reach = get(self.reach)
         low, high = X.min(axis=0).astype(float), X.max(axis=0).astype(float)
-        children = low + (levels / (self.n_offsprings - 1) * (1 + 2 * reach) - reach) * (high - low)
+        places = levels / (self.n_offsprings - 1) * (1 + 2 * reach) - reach
+        if self.snap:
+            snaps, ties = random_state.random((2, *levels.shape))
+            nearer = places > 0.4 + 0.2 * ties
+            places = np.where(snaps < random_state.random((n_matings, 1)), nearer, places)
+        children = np.where(places == 1, high, low + places * (high - low))  # exact at a parent
         children = np.where(random_state.random(levels.shape) < get(self.prob_var), children, X[0])
         if problem.has_bounds():
             children = np.clip(children, problem.xl, problem.xu)

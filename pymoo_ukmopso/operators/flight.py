@@ -35,32 +35,46 @@ class PublishedFlight:
             + get(self.c1) * r1 * (swarm.bests.X[particles] - X)
             + get(self.c2) * r2 * (scene.pool.X[scene.leaders[particles]] - X)
         )
-        return _fly(scene, particles, X, velocity)
+        # Step 7: a variable that passes a bound stops there, and its velocity turns round.
+        inside = np.clip(X + velocity, scene.space.low, scene.space.high)
+        return Batch.flown(inside, particles, np.where(inside == X + velocity, velocity, -velocity))
 
 
 class InformedFlight:
-    """A particle lands about the centre of its informants, as far off as they scatter.
+    """A particle lands among its informants: its personal best, its leader and the leader's
+    neighbours. The move is bare-bones (Kennedy 2003), so it needs no inertia.
 
-    Its informants are its personal best, its leader and the leader's neighbours. Averaging them
-    cancels their separate errors, which pays most with many variables. The move is bare-bones
-    (Kennedy 2003) and fully informed (Mendes et al. 2004), so it needs no inertia.
+    Some variables land about the informants' centre, which cancels their separate errors. The
+    others each copy one informant, which holds up where the landscape is skewed or rugged.
     """
 
     def __init__(self) -> None:
         self.spread = Real(1.0, bounds=(0.3, 2.0))
 
     def propose(self, scene: Scene, n: int) -> Batch:
-        particles, X = _draw_particles(scene, n), scene.pool.X
+        particles = _draw_particles(scene, n)
         bests, leaders = scene.swarm.bests.X[particles], scene.leaders[particles]
-        local_centres = _mean_of_rows(X, scene.neighbours)
+        averaged, copied = self._average(scene, bests, leaders), _copy(scene, bests, leaders)
+        X = np.where(scene.rng.random(bests.shape) < scene.rng.random((n, 1)), copied, averaged)
+        return Batch.flown(X, particles, X - bests)
+
+    def _average(self, scene: Scene, bests: FloatArray, leaders: IntArray) -> FloatArray:
+        local_centres = _mean_of_rows(scene.pool.X, scene.neighbours)
         # Each neighbour is measured from its own centre, which takes out the front's trend.
-        variances = _mean_of_rows(np.square(X - local_centres), scene.neighbours[leaders])
+        variances = _mean_of_rows(
+            np.square(scene.pool.X - local_centres), scene.neighbours[leaders]
+        )
         to_best = bests - local_centres[leaders]
-        centres = local_centres[leaders] + _OWN_WEIGHT * to_best
         scatter = np.sqrt((1 - _OWN_WEIGHT) * variances + _OWN_WEIGHT * np.square(to_best))
-        stretch = get(self.spread) * scene.rng.lognormal(0.0, _STRETCH_SIGMA, (n, 1))
-        targets = centres + stretch * scatter * scene.rng.standard_normal(centres.shape)
-        return _fly(scene, particles, bests, targets - bests)
+        stretch = get(self.spread) * scene.rng.lognormal(0.0, _STRETCH_SIGMA, (len(bests), 1))
+        noise = stretch * scatter * scene.rng.standard_normal(bests.shape)
+        return np.asarray(local_centres[leaders] + _OWN_WEIGHT * to_best + noise)
+
+
+def _copy(scene: Scene, bests: FloatArray, leaders: IntArray) -> FloatArray:
+    is_own, choices = scene.rng.random((2, *bests.shape))
+    donors = scene.neighbours[leaders[:, None], (choices * scene.neighbours.shape[1]).astype(int)]
+    return np.where(is_own < _OWN_WEIGHT, bests, scene.pool.X[donors, np.arange(bests.shape[1])])
 
 
 def _mean_of_rows(values: FloatArray, rows: IntArray) -> FloatArray:
@@ -71,10 +85,3 @@ def _mean_of_rows(values: FloatArray, rows: IntArray) -> FloatArray:
 def _draw_particles(scene: Scene, n: int) -> IntArray:
     """Let every particle fly once before any flies twice."""
     return scene.rng.permutation(len(scene.swarm))[np.arange(n) % len(scene.swarm)]
-
-
-def _fly(scene: Scene, particles: IntArray, start: FloatArray, velocity: FloatArray) -> Batch:
-    """Step 7: a variable that passes a bound stops there, and its velocity turns round."""
-    X = start + velocity
-    inside = np.minimum(np.maximum(X, scene.space.low), scene.space.high)
-    return Batch.flown(inside, particles, np.where(inside == X, velocity, -velocity))
