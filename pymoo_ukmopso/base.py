@@ -176,11 +176,11 @@ class ArchiveAlgorithm(Algorithm):
     def _snapshot(self) -> Any:
         runner = self.problem.elementwise_runner  # shared, since a pool can't be copied
         left_out = {name: getattr(self, name) for name in ("history", "callback", "display")}
-        vars(self).update(dict.fromkeys(left_out))
+        self.__dict__.update(dict.fromkeys(left_out))
         try:
             return copy.deepcopy(self, {id(runner): runner})
         finally:
-            vars(self).update(left_out)
+            self.__dict__.update(left_out)
 
     def __getstate__(self) -> dict[str, Any]:
         return checkpoint.pack(self.__dict__)

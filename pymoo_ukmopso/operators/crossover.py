@@ -98,7 +98,7 @@ def _shuffled_levels(
     n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator
 ) -> IntArray:
     table = _all_columns(n_levels)
-    return table.take(rng.integers(table.shape[1], size=(n_matings, n_var)), axis=1)
+    return np.asarray(table.take(rng.integers(table.shape[1], size=(n_matings, n_var)), axis=1))
 
 
 @cache
