@@ -10,7 +10,6 @@ import numpy as np
 from designs import Crashworthiness, DiscBrake, FourBarTruss, SpeedReducer, StormDrainage
 from pymoo.algorithms.moo.cmopso import CMOPSO
 from pymoo.algorithms.moo.gde3 import GDE3
-from pymoo.algorithms.moo.mopso_cd import MOPSO_CD
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
@@ -55,7 +54,6 @@ PEERS = {
     "SMS-EMOA": {n_obj: SMSEMOA() for n_obj in (2, 3)},
     "GDE3": GDE3(),
     "CMOPSO": CMOPSO(),
-    "MOPSO-CD": MOPSO_CD(archive_size=100),
 }
 FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 

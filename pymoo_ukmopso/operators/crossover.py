@@ -98,11 +98,11 @@ def _shuffled_levels(
     n_levels: int, n_matings: int, n_var: int, rng: np.random.Generator
 ) -> IntArray:
     table = _all_columns(n_levels)
-    return np.asarray(table.take(rng.integers(table.shape[1], size=(n_matings, n_var)), axis=1))
+    return table.take(rng.integers(table.shape[1], size=(n_matings, n_var)), axis=1)
 
 
 @cache
 def _all_columns(n_levels: int) -> IntArray:
     """Return every cyclic shift of every column of the array, with levels from 0."""
     shifted = uniform_array(n_levels, n_levels - 1)[:, :, None] + np.arange(n_levels)
-    return shifted.reshape(n_levels, -1) % n_levels
+    return np.asarray(shifted.reshape(n_levels, -1) % n_levels)
