@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from pymoo.core.duplicate import DefaultDuplicateElimination
+from pymoo.core.duplicate import DefaultDuplicateElimination, NoDuplicateElimination
 from pymoo.core.parameters import flatten, get_params, hierarchical, set_params
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
@@ -98,7 +98,8 @@ def test_eliminate_duplicates_is_honoured(preset):
         )
         return sum(len(batch) - len(rows(batch)) for batch in problem.batches)
 
-    assert n_repeats(True) == n_repeats(DefaultDuplicateElimination()) == 0 < n_repeats(False)
+    assert n_repeats(True) == n_repeats(DefaultDuplicateElimination()) == 0
+    assert n_repeats(False) == n_repeats(NoDuplicateElimination()) > 0
 
 
 @pytest.mark.parametrize(

@@ -34,8 +34,9 @@ class DuplicateFilter:
         if not self.rule:
             return np.arange(len(X))
         if isinstance(self.rule, DuplicateElimination):
-            rows = self.rule.do(space.population(X), known.pop, return_indices=True)[1]
-            return np.array(rows, dtype=int)
+            pop = space.population(X)
+            kept = set(self.rule.do(pop, known.pop))  # not all of them can return indices
+            return np.flatnonzero([individual in kept for individual in pop])
         is_new = first_occurrences(np.concatenate([known.X, X]))[len(known) :]
         if self.recent:
             is_new &= np.array([x.tobytes() not in self.recent for x in X], dtype=bool)
