@@ -1,6 +1,7 @@
 """Figures with one panel for each problem and one colour for each algorithm."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from itertools import cycle
 from typing import Any
 
@@ -33,7 +34,7 @@ def fronts(
     n_objs = [reference.front.shape[1] for reference, _ in panels.values()]
     figure, axes = grid(list(panels), ["3d" if n_obj == 3 else None for n_obj in n_objs])
     for ax, n_obj, (reference, found) in zip(axes, n_objs, panels.values(), strict=True):
-        draw = _scatter if n_obj in (2, 3) else _parallel_coordinates
+        draw = _scatter if n_obj in (2, 3) else partial(_parallel_coordinates, reference)
         draw(ax, reference.front, {"color": _GREY, "marker": ".", "markersize": 2})
         for name, F in found.items():
             draw(
@@ -117,9 +118,13 @@ def _scatter(ax: Any, F: FloatArray, look: dict[str, Any]) -> None:
         ax.set_box_aspect(None, zoom=0.85)
 
 
-def _parallel_coordinates(ax: Any, F: FloatArray, look: dict[str, Any]) -> None:
+def _parallel_coordinates(
+    reference: Reference, ax: Any, F: FloatArray, look: dict[str, Any]
+) -> None:
     if len(F):
         positions = np.arange(F.shape[1]) + 1
-        ax.plot(positions, F[:: len(F) // 300 + 1].T, linewidth=0.5, alpha=0.5, **look)
+        ax.plot(
+            positions, reference.scale(F[:: len(F) // 300 + 1]).T, linewidth=0.5, alpha=0.5, **look
+        )
         ax.set_xticks(positions)
-    ax.set(xlabel="objective", ylabel="value")
+    ax.set(xlabel="objective", ylabel="value (0 to 1 is the reference's range)")

@@ -54,12 +54,17 @@ class Reference:
     def label(self) -> str:
         return "pooled best points" if self.is_pooled else "true front"
 
+    def scale(self, F: FloatArray) -> FloatArray:
+        """Measure each objective in units of the reference's range."""
+        if len(F) == 0:
+            return F
+        span = np.ptp(self.front, axis=0)
+        return np.asarray((F - self.front.min(axis=0)) / np.where(span > 0, span, 1))
+
     def score(self, metric: str, F: FloatArray) -> float:
-        """Score `F` with each objective scaled to the range of the reference."""
         if len(F) == 0 or len(self.front) == 0:
             return METRICS[metric].worst
-        low, span = self.front.min(axis=0), np.ptp(self.front, axis=0)
-        front, F = ((each - low) / np.where(span > 0, span, 1) for each in (self.front, F))
+        front, F, n_obj = self.scale(self.front), self.scale(F), F.shape[1]
         if metric == "hv":
-            return nan if len(low) > _MAX_HV_OBJECTIVES else float(HV(np.full(len(low), 1.1))(F))
+            return nan if n_obj > _MAX_HV_OBJECTIVES else float(HV(np.full(n_obj, 1.1))(F))
         return float({"igd": IGD, "igd_plus": IGDPlus}[metric](front)(F))
