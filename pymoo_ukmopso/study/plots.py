@@ -114,6 +114,7 @@ def _scatter(ax: Any, F: FloatArray, look: dict[str, Any]) -> None:
     ax.set(xlabel="objective 1", ylabel="objective 2")
     if ax.name == "3d":
         ax.set_zlabel("objective 3")
+        ax.locator_params(nbins=4)
         ax.view_init(25, 45)
         ax.set_box_aspect(None, zoom=0.85)
 
