@@ -7,7 +7,7 @@ BIN := .venv/bin
 
 demo: .venv-demo/ready
 	rm -rf results/demo
-	.venv-demo/bin/python -m pymoo_ukmopso zdt3-shifted dtlz2-shifted truss2d --seeds 7 --jobs 2 --out results/demo
+	.venv-demo/bin/python -m pymoo_ukmopso zdt2-shifted dtlz2-shifted kur --seeds 7 --jobs 2 --out results/demo
 
 # scikit-learn-extra must be the PAM that runs, on every Python that can have it.
 test: .venv/ready

@@ -1,7 +1,6 @@
 """The benchmark problems and peers, and running algorithms on them."""
 
 import argparse
-import os
 import re
 import warnings
 from pathlib import Path
@@ -70,7 +69,6 @@ def arguments(description):
 def run_all(entries, args):
     """Run each (algorithm, budget), in folders of its own so that benchmarks share their runs."""
     warnings.simplefilter("ignore")  # some of pymoo's problems divide by zero on their bounds
-    os.environ["PYTHONWARNINGS"] = "ignore"
     runs = []
     for name, (given, n_eval) in entries.items():
         for n_obj, algorithm in given.items() if isinstance(given, dict) else [("any", given)]:

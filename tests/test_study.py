@@ -97,6 +97,13 @@ def test_failed_runs_are_reported_and_sink_nothing():
         plot().savefig(io.BytesIO())
 
 
+def test_a_warning_is_given_once_for_the_whole_study():
+    problem = Recorded(G=lambda X: np.exp(-1 / np.zeros(len(X))))
+    with pytest.warns(RuntimeWarning, match="divide by zero") as caught:
+        quick(problem, [NSGA2(20), UKMOPSO()])
+    assert len(caught) == 1
+
+
 def test_names_stay_text(tmp_path):
     study = quick({"../../x": FON()}, dict.fromkeys(ODD_NAMES, NSGA2(20)), folder=tmp_path / "a")
     summary = study.summary()

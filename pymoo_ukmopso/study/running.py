@@ -1,6 +1,7 @@
 """Running a study, in parallel and resumably."""
 
 import os
+import warnings
 from collections.abc import Iterable
 from itertools import product
 from typing import Any
@@ -13,7 +14,7 @@ from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.study.folder import Folder
 from pymoo_ukmopso.study.plan import Plan
 from pymoo_ukmopso.study.results import Study
-from pymoo_ukmopso.study.run import ERROR, run_once
+from pymoo_ukmopso.study.run import ERROR, Run, run_once
 from pymoo_ukmopso.study.settings import describe
 
 FolderPath = str | os.PathLike[str]
@@ -81,7 +82,7 @@ def run_plan(
         runs = {key: run for key, run in store.read_runs(keys).items() if run.status != ERROR}
 
     jobs = [
-        delayed(run_once)(
+        delayed(_run_quietly)(
             (problem, algorithm, seed),
             plan.problems[problem],
             plan.algorithms[algorithm],
@@ -92,8 +93,21 @@ def run_plan(
         if (problem, algorithm, seed) not in runs
     ]
     finished = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(jobs)
-    for run in tqdm(finished, total=len(keys), initial=len(runs), unit="run", disable=not progress):
-        runs[run.key] = run
+    heard: dict[tuple[str, int], Warning] = {}
+    for run, warned in tqdm(
+        finished, total=len(keys), initial=len(runs), unit="run", disable=not progress
+    ):
+        runs[run.key], heard = run, heard | warned
         if store:  # here, since a cluster's workers may not see the folder
             store.write_run(run)
+    for (filename, lineno), warning in heard.items():
+        warnings.warn_explicit(warning, type(warning), filename, lineno)
     return Study([runs[key] for key in keys], fronts, baseline)
+
+
+def _run_quietly(*job: Any) -> tuple[Run, dict[tuple[str, int], Any]]:
+    """Hold back a run's warnings, so that a study gives each once and not in every generation."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", RuntimeWarning)
+        run = run_once(*job)
+    return run, {(each.filename, each.lineno): each.message for each in caught}
