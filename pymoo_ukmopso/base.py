@@ -109,7 +109,8 @@ class ArchiveAlgorithm(Algorithm):
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
         if not isinstance(infills, Population):
-            infills = Population(infills if isinstance(infills, Individual | None) else [*infills])
+            given = [infills] if isinstance(infills, Individual) else infills
+            infills = Population([] if given is None else list(given))
         if self.start_time is None:
             self._initialize()  # told before it was ever asked
         return super().advance(infills, **kwargs)
@@ -175,12 +176,8 @@ class ArchiveAlgorithm(Algorithm):
 
     def _snapshot(self) -> Any:
         runner = self.problem.elementwise_runner  # shared, since a pool can't be copied
-        left_out = {name: getattr(self, name) for name in ("history", "callback", "display")}
-        self.__dict__.update(dict.fromkeys(left_out))
-        try:
-            return copy.deepcopy(self, {id(runner): runner})
-        finally:
-            self.__dict__.update(left_out)
+        left_out = dict.fromkeys(map(id, (self.history, self.callback, self.display)))
+        return copy.deepcopy(self, {**left_out, id(runner): runner})
 
     def __getstate__(self) -> dict[str, Any]:
         return checkpoint.pack(self.__dict__)

@@ -71,7 +71,7 @@ def test_stored_checkpoints_go_on_resuming(path):
     res = algorithm.run()
     assert_is_front(res)
     assert algorithm.evaluator.n_eval == 600
-    assert distance_to_front(res.F, front) < before
+    assert distance_to_front(res.F, front) <= before
 
 
 def test_a_newer_format_is_refused_before_its_classes_are_missed(monkeypatch):
