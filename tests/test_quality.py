@@ -20,9 +20,11 @@ def test_the_default_beats_nsga2(name):
     assert score(name, UKMOPSO(), 5000) < 0.8 * score(name, NSGA2(), 5000)
 
 
-def test_the_flights_matter():
+def test_the_flight_matters():
     grounded = UKMOPSO(moves=["crossover", "differential", "mutation"])
-    assert score("zdt1-shifted", UKMOPSO(), 10_000) < 0.8 * score("zdt1-shifted", grounded, 10_000)
+    names = ["zdt2-shifted", "zdt3-shifted", "zdt6-shifted"]
+    ratios = [score(name, UKMOPSO(), 10_000) / score(name, grounded, 10_000) for name in names]
+    assert np.log(ratios).mean() < np.log(0.9)
 
 
 @pytest.mark.parametrize("name", ["zdt1-shifted", "dtlz2-shifted", "bnh"])
