@@ -12,9 +12,9 @@ def without(move):
     return [each for each in DEFAULT_MOVES if each != move]
 
 
-def with_published_clustering():
+def with_unscaled_clusters():
     algorithm = UKMOPSO()
-    algorithm.leaders = algorithm.leaders.as_published()
+    algorithm.leaders.published = True
     return algorithm
 
 
@@ -35,7 +35,7 @@ CHANGES = {
     "no parents from the ends": UKMOPSO(end_share=0),
     "duplicates evaluated": UKMOPSO(eliminate_duplicates=False),
     "the paper's swarm size": UKMOPSO(swarm_size=200),
-    "the paper's clustering": with_published_clustering(),
+    "unscaled clusters": with_unscaled_clusters(),
     "one cluster": UKMOPSO(k_min=1, k_max=1),
 }
 
