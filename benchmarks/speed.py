@@ -5,10 +5,10 @@ import os
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import multiprocessing
-import resource
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -70,7 +70,9 @@ def published():
 def time_and_peak(problem, algorithm, n_gen):
     pam_engine()  # its import isn't a cost of the run
     elapsed = seconds(problem, algorithm, ("n_gen", n_gen))
-    return elapsed, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024  # MB on Linux
+    # Linux only. `resource` would report the parent's peak, which is NSGA-II's.
+    kilobytes = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+    return elapsed, int(kilobytes) / 1024
 
 
 def large_size():
