@@ -1,10 +1,16 @@
 """The default against pymoo's algorithms, on the same budget."""
 
+from pymoo.algorithms.moo.cmopso import CMOPSO
+from pymoo.algorithms.moo.gde3 import GDE3
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.util.ref_dirs import get_reference_directions
 from suite import (
     FAMILIAR,
-    PEERS,
     PROBLEMS,
     UNFAMILIAR,
+    against,
     arguments,
     mean_ratio,
     medians,
@@ -13,6 +19,20 @@ from suite import (
 )
 
 from pymoo_ukmopso import UKMOPSO
+
+
+def nsga3(n_obj):
+    return NSGA3(get_reference_directions("energy", n_obj, 100, seed=1))
+
+
+# A dictionary gives an algorithm for each number of objectives that it suits.
+PEERS = {
+    "NSGA-II": NSGA2(),
+    "NSGA-III": {n_obj: nsga3(n_obj) for n_obj in (3, 5)},
+    "SMS-EMOA": {n_obj: SMSEMOA() for n_obj in (2, 3)},
+    "GDE3": GDE3(),
+    "CMOPSO": CMOPSO(),
+}
 
 
 def main():
@@ -47,10 +67,6 @@ def main():
     )
     failed = study.runs[study.runs.status != "ok"]
     print("Failed runs:", failed.groupby(["algorithm", "problem", "status"]).size().to_dict())
-
-
-def against(ratios):
-    return f"{mean_ratio(ratios):.2f}", f"{(ratios < 1).sum()} of {len(ratios)}"
 
 
 if __name__ == "__main__":

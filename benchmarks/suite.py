@@ -7,13 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from designs import Crashworthiness, DiscBrake, FourBarTruss, SpeedReducer, StormDrainage
-from pymoo.algorithms.moo.cmopso import CMOPSO
-from pymoo.algorithms.moo.gde3 import GDE3
-from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.nsga3 import NSGA3
-from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.problems import get_problem as pymoo_problem
-from pymoo.util.ref_dirs import get_reference_directions
 
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.problems.fronts import known_front
@@ -41,19 +35,6 @@ UNFAMILIAR = {
 }
 PROBLEMS = FAMILIAR | UNFAMILIAR
 
-
-def nsga3(n_obj):
-    return NSGA3(get_reference_directions("energy", n_obj, 100, seed=1))
-
-
-# A dictionary gives an algorithm for each number of objectives that it suits.
-PEERS = {
-    "NSGA-II": NSGA2(),
-    "NSGA-III": {n_obj: nsga3(n_obj) for n_obj in (3, 5)},
-    "SMS-EMOA": {n_obj: SMSEMOA() for n_obj in (2, 3)},
-    "GDE3": GDE3(),
-    "CMOPSO": CMOPSO(),
-}
 FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 
 
@@ -98,3 +79,7 @@ def print_table(header, rows):
     for row in [header, ["---"] * len(header), *rows]:
         print(f"| {' | '.join(map(str, row))} |")
     print()
+
+
+def against(ratios):
+    return f"{mean_ratio(ratios):.2f}", f"{(ratios < 1).sum()} of {len(ratios)}"

@@ -1,8 +1,7 @@
 """Small budgets: screening against the default, and against NSGA-II."""
 
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from quality import against
-from suite import arguments, medians, print_table, run_all
+from suite import against, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
 
