@@ -35,7 +35,7 @@ paper: .venv/ready
 benchmarks: .venv/ready
 	$(BIN)/python benchmarks/quality.py
 	$(BIN)/python benchmarks/ablation.py
-	$(BIN)/python benchmarks/surrogate.py
+	$(BIN)/python benchmarks/surrogate.py --seeds 3
 	$(BIN)/python benchmarks/speed.py
 
 .venv/ready: pyproject.toml
