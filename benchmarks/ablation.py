@@ -4,8 +4,10 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 from suite import arguments, mean_ratio, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
-from pymoo_ukmopso.operators.breeding import DEFAULT_MOVES
+from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.operators.mutation import LeapMutation
+
+DEFAULT_MOVES = [name for name, move in MOVES.items() if move.is_default]
 
 
 def without(move):

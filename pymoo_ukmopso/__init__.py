@@ -1,9 +1,9 @@
 """UKMOPSO, a multi-objective particle swarm built on uniform design and PAM, for pymoo."""
 
 from pymoo_ukmopso.algorithm import UKMOPSO
-from pymoo_ukmopso.base import FailedEvaluationWarning
 from pymoo_ukmopso.core.engines import pam_engine
 from pymoo_ukmopso.core.uniform import uniform_array
+from pymoo_ukmopso.host.base import FailedEvaluationWarning
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival

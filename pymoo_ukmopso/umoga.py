@@ -1,20 +1,31 @@
 """UMOGA (Leung and Wang 2000), the genetic algorithm that the paper compares with."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pymoo.core.crossover import Crossover
+from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 
-from pymoo_ukmopso.base import ArchiveAlgorithm
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
 from pymoo_ukmopso.core.checks import check_number
+from pymoo_ukmopso.core.weighted_sums import rank_by_weighted_sums, select_by_weighted_sums
+from pymoo_ukmopso.host.base import ArchiveAlgorithm
+from pymoo_ukmopso.host.duplicates import DuplicateFilter
+from pymoo_ukmopso.host.first_sample import first_sample
+from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
-from pymoo_ukmopso.operators.sampling import UniformDesignSampling, explore
-from pymoo_ukmopso.operators.selection import rank_by_weighted_sums, select_by_weighted_sums
-from pymoo_ukmopso.state.archive import Archive
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.parts import CommonParts
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.swarm import Swarm
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Parts(CommonParts):
+    mutation_prob: float
 
 
 class UMOGA(ArchiveAlgorithm):
@@ -39,45 +50,55 @@ class UMOGA(ArchiveAlgorithm):
         repair: Repair | None = None,
         **kwargs: Any,
     ) -> None:
-        super().__init__(
-            pop_size,
-            UniformDesignSampling.paper(n_subspaces=16) if sampling is None else sampling,
-            UniformDesignCrossover.paper() if crossover is None else crossover,
+        operators = {"sampling": sampling, "crossover": crossover, "repair": repair}
+        given = {"pop_size": pop_size, "mutation_prob": mutation_prob, **operators}
+        super().__init__(Settings("umoga", given), **kwargs)
+
+    def _assemble(self, settings: Settings) -> _Parts:
+        given = settings.values
+        sampling, crossover = given["sampling"], given["crossover"]
+        return _Parts(
+            pop_size=given["pop_size"],
+            sampling=UniformDesignSampling.paper(n_subspaces=16) if sampling is None else sampling,
+            crossover=UniformDesignCrossover.paper() if crossover is None else crossover,
             mutation=None,
-            repair=repair,
-            eliminate_duplicates=False,
-            **kwargs,
+            repair=given["repair"],
+            duplicates=DuplicateFilter(False),
+            mutation_prob=check_number("mutation_prob", given["mutation_prob"], high=1),
         )
-        self.mutation_prob = check_number("mutation_prob", mutation_prob, high=1)
+
+    def _sample(self) -> tuple[Population, FloatArray]:
+        sizes = (self.pop_size, self._budget.n_left)
+        return first_sample(self._operators, self.duplicates, self.evaluator, *sizes)
 
     def _start(self, told: Points) -> None:
-        self.members, self.elite = told[:0], Archive(told[:0])
         self._learn(told)
 
     def _propose(self) -> Batch:
-        rng = self.random_state
-        if len(self.members):
-            X = np.concatenate([self._children(), self._mutants()])
+        rng, members = self.random_state, self.run_state.swarm.positions
+        if len(members):
+            X = np.concatenate([self._children(members), self._mutants(members)])
         else:
-            X = explore(self.space, self.pop_size, rng)
-        X = self.variation.repair(X)
-        return Batch.of(X[sample_rows(len(X), self.n_left, rng)])
+            X = self.space.explore(self.pop_size, rng)
+        X = self._operators.repair(X)
+        return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
     def _learn(self, told: Points) -> None:
-        self.elite.offer(told, _keep_all)
-        merged = self.members + told
-        self.members = merged[select_by_weighted_sums(merged.F, merged.violation(), self.pop_size)]
-        self.pop = self.members.pop
+        run = self.run_state
+        run.elite.offer(told, _keep_all)
+        merged = run.swarm.positions + told
+        members = merged[select_by_weighted_sums(merged.F, merged.violation(), self.pop_size)]
+        run.swarm, self.pop = Swarm(members), members.pop
 
-    def _children(self) -> FloatArray:
-        bests = rank_by_weighted_sums(self.members.F, self.members.violation())[:, 0]
+    def _children(self, members: Points) -> FloatArray:
+        bests = rank_by_weighted_sums(members.F, members.violation())[:, 0]
         n_mates = (len(bests), self.crossover.n_parents - 1)
-        mates = self.random_state.integers(len(self.members), size=n_mates)
-        return self.variation.cross(self.crossover, self.members, np.column_stack([bests, mates]))
+        mates = self.random_state.integers(len(members), size=n_mates)
+        return self._operators.cross(members, np.column_stack([bests, mates]))
 
-    def _mutants(self) -> FloatArray:
+    def _mutants(self, members: Points) -> FloatArray:
         rng = self.random_state
-        X = self.members.X[rng.random(len(self.members)) < self.mutation_prob]
+        X = members.X[rng.random(len(members)) < self.mutation_prob]
         is_redrawn = np.arange(X.shape[1]) == rng.integers(X.shape[1], size=(len(X), 1))
         return np.where(is_redrawn, self.space.from_unit(rng.random(X.shape)), X)
 

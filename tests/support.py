@@ -1,6 +1,7 @@
 """Problems and checks that many tests share."""
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from pymoo.core.evaluator import Evaluator
@@ -10,9 +11,11 @@ from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.optimize import minimize
 
 from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.state.points import read_results
+from pymoo_ukmopso.host.results import read_results
 from pymoo_ukmopso.state.space import Space
 
+TESTS = Path(__file__).parent
+STORED = TESTS / "stored"
 PRESETS = {
     "default": UKMOPSO,
     "paper": partial(UKMOPSO.paper, n_subspaces=8),  # a shorter first sample, for speed

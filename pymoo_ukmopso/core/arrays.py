@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
+Saved = dict[str, Any]  # a part's state in a checkpoint, under keys that never change
 
 
 def first_occurrences(rows: FloatArray) -> BoolArray:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
 from pymoo_ukmopso.core.engines import check_engine, clusterer_medoids, pam_medoids
 
 _DISTANCE_STEPS = 2.0**24  # sums of whole numbers are exact, so all engines break ties alike
@@ -51,6 +51,12 @@ class Clusterer:
         self.period = period
         self.medoids = np.empty((0, 0))
         self.n_calls = 0
+
+    def saved(self) -> Saved:
+        return {"medoids": self.medoids, "n_calls": self.n_calls}
+
+    def restore(self, saved: Saved) -> None:
+        self.medoids, self.n_calls = saved["medoids"], saved["n_calls"]
 
     def split(self, points: FloatArray, n_clusters: int, rng: np.random.Generator) -> Clusters:
         """Return up to `n_clusters` clusters: fewer if there are too few distinct points."""

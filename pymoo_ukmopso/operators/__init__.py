@@ -1,1 +1,1 @@
-"""The replaceable parts of the algorithm."""
+"""The pymoo operators that we offer: sampling, crossover, mutation and survival."""

@@ -1,12 +1,14 @@
 """The external archive (paper, section 3.1), and the runners-up kept behind it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences
 from pymoo_ukmopso.core.dominance import non_dominated, ranks
 from pymoo_ukmopso.state.points import Points
 
@@ -27,24 +29,32 @@ class Archive:
     """The best points so far, best first.
 
     The first `n_front` are the archive proper: feasible, distinct and non-dominated, or else the
-    one least violating point. Runners-up follow until there are `min_size` points in all.
+    one least violating point. Runners-up follow until there are enough points to breed from.
     """
 
-    def __init__(self, empty: Points, min_size: int = 0) -> None:
-        self.points = empty
-        self.n_front = 0
-        self.min_size = min_size
+    def __init__(self, points: Points, n_front: int = 0) -> None:
+        self.points, self.n_front = points, n_front
+
+    @classmethod
+    def restored(cls, saved: Saved) -> Archive:
+        return cls(Points.restored(saved["points"]), saved["n_front"])
+
+    def saved(self) -> Saved:
+        return {"points": self.points.saved(), "n_front": self.n_front}
 
     @property
     def front(self) -> Points:
         return self.points[: self.n_front]
 
-    def offer(self, new: Points, truncate: Truncation) -> Intake:
-        """Take in `new`. `truncate` gets the feasible front, and returns the rows that survive."""
+    def offer(self, new: Points, truncate: Truncation, min_size: int = 0) -> Intake:
+        """Take in `new`, and keep `min_size` points if there are that many.
+
+        `truncate` gets the feasible front, and returns the rows that survive.
+        """
         merged, old_front = self.points + new, self.points.F[: self.n_front]
         places = np.full(len(merged), np.inf)
         if len(merged):
-            front, runners_up = self._sort(merged, truncate)
+            front, runners_up = self._sort(merged, truncate, min_size)
             kept = np.concatenate([front, runners_up])
             places[kept] = np.arange(len(kept))
             self.points, self.n_front = merged[kept], len(front)
@@ -57,18 +67,20 @@ class Archive:
             return self.points.pop[_best(self.points.F, self.points.violation())]
         return front.pop
 
-    def _sort(self, points: Points, truncate: Truncation) -> tuple[IntArray, IntArray]:
+    def _sort(
+        self, points: Points, truncate: Truncation, min_size: int
+    ) -> tuple[IntArray, IntArray]:
         violation, is_other = points.violation(), first_occurrences(points.X)
         distinct = np.flatnonzero(is_other)
         front = distinct[_best(points.F[distinct], violation[distinct])]
         is_other[front] = False
         if violation[front[0]] <= 0:
             front = front[truncate(points[front])]
-        if len(front) >= self.min_size:
+        if len(front) >= min_size:
             return front, front[:0]
         others = np.flatnonzero(is_other)[::-1]  # the newest of equals, to drift over plateaus
         order = ranks(points.F[others], violation[others]).argsort(kind="stable")
-        return front, others[order[: self.min_size - len(front)]]
+        return front, others[order[: min_size - len(front)]]
 
 
 def _best(F: FloatArray, violation: FloatArray) -> IntArray:

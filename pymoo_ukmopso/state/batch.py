@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
 from pymoo_ukmopso.state.points import Points
 
 NOBODY = -1
@@ -41,6 +41,18 @@ class Batch:
             np.concatenate([batch.particle for batch in batches]),
             np.concatenate([batch.velocity for batch in batches]),
         )
+
+    @classmethod
+    def restored(cls, saved: Saved) -> Batch:
+        return cls(saved["X"], saved["move"], saved["particle"], saved["velocity"])
+
+    def saved(self) -> Saved:
+        return {
+            "X": self.X,
+            "move": self.move,
+            "particle": self.particle,
+            "velocity": self.velocity,
+        }
 
     def __len__(self) -> int:
         return len(self.X)

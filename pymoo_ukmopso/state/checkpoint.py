@@ -1,42 +1,47 @@
-"""The pickled form of a run, and its format version.
+"""The stamp at the head of every checkpoint.
 
-A pickle names the classes and attributes that it holds. To rename or add any that a run keeps,
-raise `FORMAT`, convert older states in `unpack`, and add a fixture to `tests/checkpoints`.
+Pickles of every format call `check_format` by this path, so it must never move. That is also how
+an older release knows to refuse a newer format.
 """
 
-import copy
 from typing import Any
 
-FORMAT = 1
+import numpy as np
+
+FORMAT = 2
 
 
-def check_format(version: int) -> int:
+def check_format(version: int, least_numpy: str = "1.0.0") -> int:
+    """Refuse a checkpoint that can't open here, before pickle trips over its contents."""
     if version > FORMAT:
         raise ValueError(
             f"this checkpoint has format {version}, and this pymoo-ukmopso reads formats up to "
             f"{FORMAT}: upgrade pymoo-ukmopso to resume it"
         )
+    if np.lib.NumpyVersion(np.__version__) < least_numpy:
+        raise ValueError(
+            f"this checkpoint was written on NumPy 2 in a form that NumPy {np.__version__} can't "
+            f"read: resume it on NumPy {least_numpy} or later"
+        )
     return version
 
 
-class _Stamp(int):
-    """A version that checks itself as it loads, before a newer format's unknown classes do."""
+class Stamp(int):
+    """The format, which checks itself as it loads."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return check_format, (int(self),)
 
 
-def pack(attributes: dict[str, Any]) -> dict[str, Any]:
-    state = {"checkpoint_format": _Stamp(FORMAT), **attributes}
-    if getattr(state["display"], "progress", None) is not None:  # a progress bar can't be pickled
-        state["display"] = copy.copy(state["display"])
-        state["display"].progress = None
-    return state
+class NumpyStamp:
+    """Checks, as it loads, that NumPy can read the arrays and generators that follow."""
 
+    def __init__(self, has_generator: bool) -> None:
+        self.has_generator = has_generator
 
-def unpack(state: dict[str, Any]) -> dict[str, Any]:
-    attributes = dict(state)
-    check_format(attributes.pop("checkpoint_format"))
-    if attributes["in_callback"]:  # pymoo raises the generation only after the callback
-        attributes.update(in_callback=False, n_iter=attributes["n_iter"] + 1)
-    return attributes
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        least = "1.0.0"
+        if np.lib.NumpyVersion(np.__version__) >= "2.0.0":
+            # NumPy 1.26.1 learnt to read its successor's arrays, but not in protocol 5.
+            least = "2.0.0" if self.has_generator or protocol >= 5 else "1.26.1"
+        return check_format, (FORMAT, least)

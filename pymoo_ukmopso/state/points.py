@@ -1,4 +1,4 @@
-"""Evaluated points, and the one place where results come in."""
+"""Evaluated points."""
 
 from __future__ import annotations
 
@@ -6,12 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
-from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
 
 
 @dataclass(frozen=True)
@@ -25,6 +22,17 @@ class Points:
     X: FloatArray
     F: FloatArray
     constraints: FloatArray
+
+    @classmethod
+    def none(cls, n_var: int, n_obj: int, n_constraints: int) -> Points:
+        return cls(Population.empty(), *(np.empty((0, n)) for n in (n_var, n_obj, n_constraints)))
+
+    @classmethod
+    def restored(cls, saved: Saved) -> Points:
+        return cls(saved["individuals"], saved["X"], saved["F"], saved["constraints"])
+
+    def saved(self) -> Saved:
+        return {"individuals": self.pop, "X": self.X, "F": self.F, "constraints": self.constraints}
 
     def __len__(self) -> int:
         return len(self.X)
@@ -56,45 +64,3 @@ class Points:
         violation = np.array([individual.CV[0] for individual in individuals], dtype=float)
         allowed = np.array([individual.config.get("cv_eps", 0.0) for individual in individuals])
         return np.where(violation <= allowed, 0.0, violation)
-
-
-def read_results(pop: Population, problem: Problem, space: Space) -> tuple[Points, int]:
-    """Return the usable points of `pop`, and how many of the others came with a bad result.
-
-    A result is bad if it holds NaN or infinity, or lies outside the bounds. An individual that
-    was never evaluated is merely left out.
-    """
-    pop = pop[np.array([_has_result(individual.F) for individual in pop.tolist()], dtype=bool)]
-    X = space.encode(individual.X for individual in pop.tolist())
-    F = _read(pop, "F", problem.n_obj)
-    G, H = _read(pop, "G", problem.n_ieq_constr), _read(pop, "H", problem.n_eq_constr)
-    points = Points(pop, X, F, np.hstack([G, H]))
-    usable = np.isfinite(np.hstack([F, G, H])).all(axis=1) & space.contains(X)
-    if problem.has_constraints():
-        _cache_violation(pop, G, H)
-    return (points if usable.all() else points[usable]), int((~usable).sum())
-
-
-def _has_result(F: Any) -> bool:
-    return F is not None and getattr(F, "size", 1) > 0
-
-
-def _read(pop: Population, name: str, n_columns: int) -> FloatArray:
-    if n_columns == 0:
-        return np.empty((len(pop), 0))
-    values = [getattr(individual, name) for individual in pop.tolist()]
-    try:
-        return np.array(values, dtype=float).reshape(len(pop), n_columns)
-    except ValueError as error:
-        raise ValueError(f"each evaluated point needs {n_columns} values in {name}") from error
-
-
-def _cache_violation(pop: Population, G: FloatArray, H: FloatArray) -> None:
-    """Work out CV for the whole batch: pymoo would do it point by point, which is slow."""
-    standard = Individual.default_config()
-    excess = np.hstack([G, abs(H) - standard["cv_eq"]["eps"]])
-    with np.errstate(over="ignore"):
-        violation = np.maximum(excess, 0.0).sum(axis=1, keepdims=True)
-    for individual, value in zip(pop.tolist(), violation, strict=True):
-        if individual._CV is None and individual.config == standard:
-            individual.CV = value

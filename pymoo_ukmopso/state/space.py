@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Integer, Real
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.designs import shifted_design
 
 _WIDEST_BOUND = 1e150  # its square must not overflow
 _BOUND_TOLERANCE = 1e-6  # of a value's size: points that were saved as text or float32
@@ -57,6 +58,10 @@ class Space:
     def from_unit(self, U: FloatArray) -> FloatArray:
         """Stretch the unit cube over the box, giving each whole number an equal part of it."""
         return self.confine(self.low - self.is_integer / 2 + U * (self.width + self.is_integer))
+
+    def explore(self, n_points: int, rng: np.random.Generator) -> FloatArray:
+        """Return a fresh uniform design over the whole box."""
+        return self.from_unit(shifted_design(n_points, len(self.low), rng))
 
     def to_unit(self, X: FloatArray) -> FloatArray:
         """Scale the variables to [0, 1], leaving out the fixed ones."""

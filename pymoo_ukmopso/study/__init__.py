@@ -8,9 +8,9 @@ if _missing := [name for name in ("joblib", "pandas", "tqdm") if find_spec(name)
         'as in pip install ".[study]" from its clone'
     )
 
+from pymoo_ukmopso.study.comparison import compare, load
 from pymoo_ukmopso.study.folder import StudyFolderError
 from pymoo_ukmopso.study.results import Study
-from pymoo_ukmopso.study.running import compare, load
 from pymoo_ukmopso.study.summary import Summary
 
 __all__ = ["Study", "StudyFolderError", "Summary", "compare", "load"]

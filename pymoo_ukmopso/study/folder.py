@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.study.run import Key, Run
-from pymoo_ukmopso.study.settings import first_difference
+from pymoo_ukmopso.study.fingerprint import first_difference
+from pymoo_ukmopso.study.single_run import Key, Run
 
 FORMAT = 1
 

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.study import export, plots
-from pymoo_ukmopso.study.run import ERROR, Run
 from pymoo_ukmopso.study.scoring import METRICS, Reference, get_metric
+from pymoo_ukmopso.study.single_run import ERROR, Run
 from pymoo_ukmopso.study.summary import Summary
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from pymoo_ukmopso.study import export
 from pymoo_ukmopso.study.export import Destination
-from pymoo_ukmopso.study.run import OK
 from pymoo_ukmopso.study.scoring import get_metric
+from pymoo_ukmopso.study.single_run import OK
 from pymoo_ukmopso.study.statistics import holm, quartiles, rank_sum
 
 _ALPHA = 0.05

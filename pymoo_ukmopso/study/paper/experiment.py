@@ -15,10 +15,10 @@ from pymoo.operators.mutation.pm import PM
 from pymoo_ukmopso import UKMOPSO, UMOGA
 from pymoo_ukmopso.indicators import Coverage, MaximumSpread
 from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study.arguments import Plan
+from pymoo_ukmopso.study.comparison import run_plan
 from pymoo_ukmopso.study.paper.watching import Crossing, watch
-from pymoo_ukmopso.study.plan import Plan
 from pymoo_ukmopso.study.results import Study
-from pymoo_ukmopso.study.running import run_plan
 
 PROBLEMS = ("FON", "KUR", "ZDT1", "ZDT2", "ZDT3", "ZDT6", "DTLZ1", "DTLZ2")
 OURS = "UKMOPSO.paper"

@@ -48,12 +48,12 @@ def plot_leaders(seed: int = 1) -> Figure:
     preset = UKMOPSO.paper(40, k_min=4, k_max=4)
     algorithm = minimize(get_problem("fon"), preset, ("n_gen", 6), seed=seed).algorithm
     archive, particles, rng = (
-        algorithm.elite.front.F,
-        algorithm.swarm.positions.F,
+        algorithm.run_state.elite.front.F,
+        algorithm.run_state.swarm.positions.F,
         algorithm.random_state,
     )
     clusters = algorithm.leaders.split_archive(0.0, rng, archive)
-    leaders = algorithm.leaders.choose(algorithm.swarm, clusters, 0.0, rng)
+    leaders = algorithm.leaders.choose(algorithm.run_state.swarm, clusters, 0.0, rng)
     figure, (left, right) = grid(
         ["archive clusters and medoids (stars)", "particles (crosses) and leaders"]
     )

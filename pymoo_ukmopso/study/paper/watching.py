@@ -41,13 +41,16 @@ def watch(problem: Problem, stop: Any, seed: int) -> tuple[list[Crossing], list[
     algorithm.next()
     crossings, changes = [], []
     while algorithm.has_next():
-        old, pop = algorithm.elite.front, algorithm.evaluator.eval(problem, algorithm.ask())
+        old, pop = (
+            algorithm.run_state.elite.front,
+            algorithm.evaluator.eval(problem, algorithm.ask()),
+        )
         X, F = np.vstack([old.X, pop.get("X")]), np.vstack([old.F, pop.get("F")])
-        if (is_child := algorithm.batch.particle == NOBODY).any():
+        if (is_child := algorithm.run_state.batch.particle == NOBODY).any():
             offered = np.vstack([old.F, pop.get("F")[is_child]])
             medoids = algorithm.leaders.archive_clusterer.medoids
             crossings.append(Crossing(old.F, offered[non_dominated(offered)], medoids))
         algorithm.tell(pop)
         if len(whole := X[non_dominated(F)]) > algorithm.archive_size:
-            changes.append(Diversity()(algorithm.elite.front.X) - Diversity()(whole))
+            changes.append(Diversity()(algorithm.run_state.elite.front.X) - Diversity()(whole))
     return crossings, changes

@@ -1,0 +1,34 @@
+"""Evenly spread points in the unit cube."""
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.uniform import prime_above, uniform_array
+
+
+def shifted_design(n_points: int, n_var: int, rng: np.random.Generator) -> FloatArray:
+    """Return `n_points` rows of a uniform array in the unit cube, shifted at random modulo 1."""
+    n_levels = prime_above(n_points - 1)
+    levels = _blocks(n_levels, n_var)
+    if n_var >= n_levels:  # equal blocks would tie their variables together
+        rows = rng.random((n_levels, n_var // (n_levels - 1) + 1)).argsort(axis=0)
+        levels = np.take_along_axis(levels, rows[:, np.arange(n_var) // (n_levels - 1)], axis=0)
+    return np.asarray((levels[:n_points] / n_levels + rng.random(n_var)) % 1.0)
+
+
+def subspace_design(widths: FloatArray, n_levels: int, n_subspaces: int) -> FloatArray:
+    """Return Algorithm A's points in the unit cube, for a box with these `widths`."""
+    corners, cell = np.zeros((1, len(widths))), np.ones(len(widths))
+    while len(corners) < n_subspaces:
+        is_widest = np.arange(len(widths)) == (widths * cell).argmax()
+        cell[is_widest] /= 2
+        corners = np.vstack([corners, corners + is_widest * cell])
+    offsets = (_blocks(n_levels, len(widths)) - 1) / (n_levels - 1) * cell
+    return (corners[:, None] + offsets).reshape(-1, len(widths))
+
+
+def _blocks(n_levels: int, n_var: int) -> IntArray:
+    """Cover the variables with the widest array, as often as it fits, and a narrower one."""
+    n_blocks, n_left = divmod(n_var, n_levels - 1)
+    blocks = [np.tile(uniform_array(n_levels, n_levels - 1), n_blocks)] if n_blocks else []
+    return np.hstack(blocks + ([uniform_array(n_levels, n_left)] if n_left else []))

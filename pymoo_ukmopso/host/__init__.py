@@ -1,0 +1,1 @@
+"""What pymoo expects of an algorithm: budgets, first samples, results and checkpoints."""

@@ -1,0 +1,62 @@
+"""Problems whose `elementwise_runner` holds workers, which can't be pickled or copied."""
+
+import copyreg
+import pickle
+import sys
+import warnings
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
+from pymoo.parallelization.dask import DaskParallelization
+from pymoo.parallelization.joblib import JoblibParallelization
+from pymoo.parallelization.starmap import StarmapParallelization
+
+_DROPPED_BY_PYMOO = {StarmapParallelization: "starmap", DaskParallelization: "client"}
+
+
+def _reduce_joblib(runner: Any) -> tuple[Any, ...]:
+    return partial(JoblibParallelization, **runner.kwargs), (runner.n_jobs,)
+
+
+copyreg.pickle(JoblibParallelization, _reduce_joblib)  # it holds a module, which pickle refuses
+
+
+class _Dilled:
+    def __init__(self, value: Any) -> None:
+        self.stream = sys.modules["dill"].dumps(value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (self.stream,)
+
+
+def picklable(problem: Problem | None) -> Problem | None:
+    """Return the problem, or a copy that loses its workers as pymoo's own runners do."""
+    runner = getattr(problem, "elementwise_runner", None)
+    with suppress(Exception):  # each kind of pool raises an error of its own
+        pickle.dumps(runner)
+        return problem
+    with suppress(Exception):  # a user of dill expects a lambda to be kept
+        return with_runner(problem, _Dilled(runner))
+    return with_runner(problem, StarmapParallelization(None))
+
+
+def with_runner(problem: Problem, runner: Any) -> Problem:
+    """Return a shallow copy of the problem that has this runner."""
+    duplicate = object.__new__(type(problem))
+    vars(duplicate).update(vars(problem), elementwise_runner=runner)
+    return duplicate
+
+
+def revive(problem: Problem) -> None:
+    """Let a problem that lost its workers in a checkpoint go on without them."""
+    runner = problem.elementwise_runner
+    lost = [name for kind, name in _DROPPED_BY_PYMOO.items() if isinstance(runner, kind)]
+    if problem.elementwise and lost and not hasattr(runner, lost[0]):
+        problem.elementwise_runner = LoopedElementwiseEvaluation()
+        warnings.warn(
+            "a checkpoint can't hold workers, so this run goes on in one process. To use workers "
+            "again, set `algorithm.problem.elementwise_runner` after loading.",
+            stacklevel=3,
+        )

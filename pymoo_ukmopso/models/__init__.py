@@ -1,0 +1,1 @@
+"""Predictions from evaluated points: arrays in, arrays out."""

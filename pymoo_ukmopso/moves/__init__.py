@@ -1,0 +1,13 @@
+"""Where the next points come from: one file for each move, and how moves share a batch."""
+
+from pymoo_ukmopso.moves import crossover, differential, flight, mutation, published_flight
+from pymoo_ukmopso.moves.move import Move
+
+# Add at the end: a checkpoint knows the move of an untold point by its place.
+MOVES: dict[str, type[Move]] = {
+    "flight": flight.InformedFlight,
+    "crossover": crossover.CrossoverMove,
+    "differential": differential.DifferentialMove,
+    "mutation": mutation.MutationMove,
+    "published_flight": published_flight.PublishedFlight,
+}

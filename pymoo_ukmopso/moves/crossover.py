@@ -1,0 +1,17 @@
+"""Crossover as a move."""
+
+import numpy as np
+
+from pymoo_ukmopso.moves.move import Move
+from pymoo_ukmopso.moves.scene import Scene
+from pymoo_ukmopso.state.batch import Batch
+
+
+class CrossoverMove(Move):
+    """Cross a parent with mates that are mostly its neighbours."""
+
+    def propose(self, scene: Scene, n: int) -> Batch:
+        crossover = scene.operators.crossover
+        parents = scene.draw_parents(-(-n // crossover.n_offsprings))
+        matings = np.column_stack([parents, scene.draw_mates(parents, crossover.n_parents - 1)])
+        return Batch.of(scene.operators.cross(scene.pool, matings)[:n])

@@ -1,0 +1,96 @@
+"""What the moves of one generation see."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours
+from pymoo_ukmopso.core.clustering import Clusters
+from pymoo_ukmopso.moves.adapter import OperatorAdapter
+from pymoo_ukmopso.moves.leaders import ClusterLeaders
+from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.swarm import Swarm
+
+_NEIGHBOURS = 10
+_LOCAL_MATES = 0.6
+
+
+@dataclass(frozen=True)
+class Scene:
+    """A `pool` of parents, whose first `n_front` are the front, and what a move may use with it.
+
+    What is costly is worked out once, on first use.
+    """
+
+    pool: Points
+    n_front: int
+    swarm: Swarm
+    space: Space
+    leadership: ClusterLeaders
+    operators: OperatorAdapter
+    tournament: bool
+    end_share: float
+    progress: float
+    rng: np.random.Generator
+
+    @cached_property
+    def objectives(self) -> FloatArray:
+        return self.leadership.measure(self.pool.F)
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return self.leadership.split_archive(self.progress, self.rng, self.objectives)
+
+    @cached_property
+    def leaders(self) -> IntArray:
+        """Each particle's leader, as a row of the pool."""
+        drawn = self.leadership.choose(self.swarm, self.clusters, self.progress, self.rng)
+        return self._challenge(drawn)
+
+    @cached_property
+    def merits(self) -> FloatArray:
+        """How far each point of the front is ahead of its neighbours. Runners-up come after."""
+        sums, n_front = self.objectives.sum(axis=1), self.n_front
+        merits: FloatArray = sums[self.neighbours].mean(axis=1) - sums
+        merits[n_front:] = -self.objectives.shape[1] - np.arange(len(sums) - n_front)
+        return merits
+
+    @cached_property
+    def neighbours(self) -> IntArray:
+        """For each point of the pool, the nearest in objective space, starting with itself."""
+        return nearest_neighbours(self.objectives, _NEIGHBOURS)
+
+    def draw_particles(self, n: int) -> IntArray:
+        """Let every particle fly once before any flies twice."""
+        return self.rng.permutation(len(self.swarm))[np.arange(n) % len(self.swarm)]
+
+    def draw_parents(self, n: int) -> IntArray:
+        """Draw a cluster, then one of its points, so small clusters breed as much as large ones.
+
+        Some turns go to the ends of the front, from where it can grow.
+        """
+        ends = self.objectives[: self.n_front].argmin(axis=0)
+        wanted = (self.rng.random(n) * len(self.clusters.sizes)).astype(int)
+        members = self._challenge(self.clusters.draw(wanted, self.rng))
+        is_end, end = self.rng.random((2, n))
+        return np.where(is_end < self.end_share, ends[(end * len(ends)).astype(int)], members)
+
+    def draw_mates(self, parents: IntArray, n_each: int) -> IntArray:
+        """Draw mates for each parent, mostly among its neighbours. The first two differ."""
+        n_near = self.neighbours.shape[1] - 1
+        is_local = self.rng.random((len(parents), 1)) < _LOCAL_MATES
+        n_choices = np.maximum(np.where(is_local, n_near, len(self.pool) - 1), 1)
+        draws = self.rng.random((len(parents), n_each))
+        steps = 1 + (draws * (n_choices - (np.arange(n_each) > 0))).astype(int)
+        picks = 1 + steps.cumsum(axis=1) % n_choices
+        near = self.neighbours[parents[:, None], np.minimum(picks, n_near)]
+        return np.where(is_local, near, (parents[:, None] + picks) % len(self.pool))
+
+    def _challenge(self, drawn: IntArray) -> IntArray:
+        """Let another point of the same cluster take each one's place, if it has more merit."""
+        if not self.tournament:
+            return drawn
+        rivals = self.clusters.draw(self.clusters.labels[drawn], self.rng)
+        return np.where(self.merits[rivals] > self.merits[drawn], rivals, drawn)

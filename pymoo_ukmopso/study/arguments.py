@@ -1,0 +1,73 @@
+"""What a study is to run, checked and named."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from itertools import product
+from numbers import Integral
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.core.checks import check_integer, check_kind
+from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study.single_run import Key
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`stops` holds terminations for the algorithms that are to end before the budget does."""
+
+    problems: dict[str, Problem]
+    algorithms: dict[str, Algorithm]
+    n_eval: int
+    seeds: list[int]
+    stops: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, problems: Any, algorithms: Any, n_eval: int, seeds: int | Iterable[int]) -> "Plan":
+        return cls(
+            _named("problems", problems, _read_problem),
+            _named("algorithms", algorithms, _read_algorithm),
+            check_integer("n_eval", n_eval, high=10**12),
+            _read_seeds(seeds),
+        )
+
+    def keys(self) -> list[Key]:
+        return list(product(self.problems, self.algorithms, self.seeds))
+
+
+def _named(what: str, given: Any, read: Callable[[Any], tuple[str, Any]]) -> dict[str, Any]:
+    if isinstance(given, Mapping):
+        pairs = [(str(name), read(each)[1]) for name, each in given.items()]
+    else:
+        is_several = isinstance(given, Iterable) and not isinstance(given, str)
+        pairs = [read(each) for each in (given if is_several else [given])]
+    names = [name for name, _ in pairs]
+    if not names:
+        raise ValueError(f"{what} is empty: a study needs at least one")
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"two {what} are called {repeated[0]!r}: name them in a dictionary")
+    return dict(pairs)
+
+
+def _read_problem(given: Any) -> tuple[str, Problem]:
+    if isinstance(given, str):
+        return given.lower(), get_problem(given)
+    return check_kind("each problem", given, Problem, "a pymoo Problem or a name").name(), given
+
+
+def _read_algorithm(given: Any) -> tuple[str, Algorithm]:
+    check_kind("each algorithm", given, Algorithm, "a pymoo Algorithm, such as NSGA2()")
+    if given.problem is not None:
+        raise ValueError(f"this {type(given).__name__} is already set up: pass a new one")
+    return type(given).__name__, given
+
+
+def _read_seeds(seeds: Any) -> list[int]:
+    if isinstance(seeds, Integral) or not isinstance(seeds, Iterable):
+        return list(range(1, check_integer("seeds", seeds) + 1))
+    listed = [check_integer("each of seeds", seed, 0, 2**63) for seed in seeds]
+    if not listed or len(set(listed)) < len(listed):
+        raise ValueError(f"seeds must be a count, or a list without repeats, not {listed}")
+    return listed

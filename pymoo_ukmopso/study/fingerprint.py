@@ -1,0 +1,144 @@
+"""Describing a plan as flat text, to tell whether a folder belongs to it."""
+
+import hashlib
+import inspect
+from collections.abc import Iterator, Mapping
+from functools import partial
+from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+from pymoo.core.parameters import flatten, get_params
+
+from pymoo_ukmopso.host.base import ArchiveAlgorithm
+from pymoo_ukmopso.study.arguments import Plan
+
+_NO_BEARING_ON_RESULTS = {"cache", "callback", "display", "elementwise_runner", "output", "verbose"}
+_LIBRARIES = ("pymoo", "pymoo_ukmopso", "builtins", "abc")
+_MAX_DEPTH = 10
+
+# The paths under which folders record our settings. They belong to the format, not to the layout.
+_RECORDED_AS = {
+    "adaptivity": "breeding.adaptivity",
+    "eliminate_duplicates": "duplicates.rule",
+    "k_min": "leaders.k_min",
+    "k_max": "leaders.k_max",
+    "pam": "leaders.archive_clusterer.engine",
+    "model": "screening.model",
+    "n_candidates": "screening.n_candidates",
+    "n_training": "screening.n_training",
+}
+_USUAL_MOVES = ["crossover", "differential", "flight", "mutation"]  # recorded for any default
+_INTERNAL_PARTS = {"settings", "breeding", "duplicates", "leaders", "pace", "screening"}
+
+
+class _Label(str):
+    """Text that is recorded as it is."""
+
+
+def describe(plan: Plan) -> dict[str, str]:
+    """Return every setting of the plan by its path, such as `algorithms.NSGA2.pop_size`."""
+    return dict(pair for name, value in vars(plan).items() for pair in _walk(name, value, ()))
+
+
+def first_difference(saved: Mapping[str, str], wanted: Mapping[str, str]) -> str | None:
+    """Name a setting that differs. One that only one side has came with an upgrade."""
+    changed = (path for path in wanted if saved.get(path, wanted[path]) != wanted[path])
+    return next((f"{path} was {saved[path]} and is now {wanted[path]}" for path in changed), None)
+
+
+def _walk(path: str, value: Any, parents: tuple[int, ...]) -> Iterator[tuple[str, str]]:
+    if id(value) in parents or len(parents) > _MAX_DEPTH:
+        return
+    label, parts = _open(value)
+    yield path, label
+    for name, part in parts.items():
+        yield from _walk(f"{path}.{name}", part, (*parents, id(value)))
+
+
+def _open(value: Any) -> tuple[str, Mapping[Any, Any]]:
+    """Return a label for `value`, and the parts that it holds."""
+    if isinstance(value, _Label):
+        return str(value), {}
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return f"array {_digest(repr(value.shape).encode() + value.tobytes())}", {}
+    if isinstance(value, Mapping):
+        return str(sorted(map(str, value))), value
+    if isinstance(value, set | frozenset):
+        return str(sorted(map(str, value))), {}
+    if isinstance(value, list | tuple | np.ndarray):
+        if all(isinstance(each, int | float | str) for each in value):
+            return _shorten(str(list(value))), {}
+        return f"{len(value)} items", dict(enumerate(value))
+    if isinstance(value, np.random.Generator):
+        return "Generator", value.bit_generator.state
+    if isinstance(value, partial):
+        return "partial", {"func": value.func, "args": value.args, **value.keywords}
+    if isinstance(value, MethodType):
+        return "method", {"function": value.__func__, "self": value.__self__}
+    if isinstance(value, FunctionType) and _is_users(value):
+        closure = inspect.getclosurevars(value).nonlocals
+        return f"code {_code(value)}", {"defaults": value.__defaults__, **closure}
+    if isinstance(value, type | FunctionType | ModuleType | np.ufunc):
+        return value.__name__, {}
+    if hasattr(value, "to_numpy"):  # pandas
+        return type(value).__name__, {"values": value.to_numpy()}
+    if hasattr(value, "__dict__"):
+        attributes = {k: v for k, v in vars(value).items() if k not in _NO_BEARING_ON_RESULTS}
+        if isinstance(value, ArchiveAlgorithm):
+            attributes = _settings_for_parts(attributes)
+        return type(value).__name__, _users_methods(type(value)) | attributes
+    text = repr(value)
+    return (type(value).__name__ if " at 0x" in text else _shorten(text)), {}
+
+
+def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Describe one of our algorithms by what the user chose, in place of its internal parts."""
+    settings, breeding = attributes["settings"], attributes.get("breeding")
+    described = {_RECORDED_AS.get(name, name): value for name, value in settings.values.items()}
+    described |= flatten(get_params({"breeding": breeding}, only_active=False))
+    described["leaders.published"] = settings.preset == "paper"
+    described["screening"] = _Label("Screening" if settings.preset == "surrogate" else "None")
+    if settings.preset in ("default", "surrogate"):
+        described["breeding.moves"] = sorted(set(settings.values["moves"] or _USUAL_MOVES))
+        described["breeding.n_parents"] = described["n_parents"] = attributes["breeding"].n_parents
+        described["pace.first_range"] = attributes["pace"].first_range
+        described["pace.batch_range"] = attributes["pace"].batch_range
+    return described | {k: v for k, v in attributes.items() if k not in _INTERNAL_PARTS}
+
+
+def _users_methods(kind: type) -> dict[str, str]:
+    """Digest the methods that the user wrote, so that an edited formula counts as a change."""
+    return {
+        name: f"code {_code(member)}"
+        for base in reversed(kind.__mro__)
+        for name, member in vars(base).items()
+        if isinstance(member, FunctionType) and _is_users(member)
+    }
+
+
+def _is_users(function: FunctionType) -> bool:
+    is_installed = "site-packages" in function.__code__.co_filename
+    return not is_installed and str(function.__module__).split(".")[0] not in _LIBRARIES
+
+
+def _code(function: FunctionType) -> str:
+    try:
+        return _digest(inspect.getsource(function).strip().encode())
+    except OSError:  # typed at a prompt
+        return _digest(_bytecode(function.__code__))
+
+
+def _bytecode(code: CodeType) -> bytes:
+    parts = (_bytecode(c) if isinstance(c, CodeType) else repr(c).encode() for c in code.co_consts)
+    return code.co_code + repr(code.co_names).encode() + b"".join(parts)
+
+
+def _shorten(text: str) -> str:
+    return text if len(text) <= 80 else f"{text[:60]}... {_digest(text.encode())}"
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:12]

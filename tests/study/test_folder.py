@@ -1,0 +1,165 @@
+import json
+import shutil
+import subprocess
+import sys
+import time
+
+import add_current_formats as stored
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.operators.crossover.sbx import SBX
+from support import STORED, Recorded, two_wells
+
+from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.__main__ import main
+from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study import StudyFolderError, compare, folder, load
+
+
+def run(path, **changes):
+    settings = {
+        "problems": Recorded(),
+        "algorithms": [NSGA2(20), UKMOPSO()],
+        "n_eval": 60,
+        "seeds": 2,
+    }
+    return compare(**settings | changes, folder=path, progress=False)
+
+
+def contents(path):
+    return {file: file.read_bytes() for file in path.rglob("*.json")}
+
+
+def test_a_study_resumes_and_loads(tmp_path):
+    first = run(tmp_path)
+    assert run(tmp_path).runs.equals(first.runs)  # times too, so nothing ran again
+    assert load(tmp_path).runs.equals(first.runs)
+    min((tmp_path / "runs").iterdir()).unlink()
+    assert len(load(tmp_path).runs) == 3
+    assert run(tmp_path).runs.drop(columns="seconds").equals(first.runs.drop(columns="seconds"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "named"),
+    [
+        ({"n_eval": 80}, "n_eval was 60 and is now 80"),
+        ({"seeds": 3}, "seeds"),
+        ({"algorithms": [NSGA2(20)]}, "algorithms"),
+        ({"algorithms": [NSGA2(20, crossover=SBX(eta=3)), UKMOPSO()]}, "crossover.eta"),
+        ({"algorithms": [NSGA2(20), UKMOPSO.surrogate()]}, "algorithms.UKMOPSO"),
+        ({"problems": Recorded(xu=2)}, "Recorded.xu"),
+        ({"problems": Recorded(lambda X: 2 * two_wells(X))}, "Recorded.functions.F"),
+    ],
+)
+def test_different_settings_are_refused(tmp_path, changes, named):
+    run(tmp_path)
+    before = contents(tmp_path)
+    with pytest.raises(StudyFolderError, match=f"different settings: .*{named}"):
+        run(tmp_path, **changes)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("pattern", ["study.json", "runs/*"])
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text[:200], "is damaged"),
+        (lambda text: "", "is damaged"),
+        (lambda text: "[]", "is damaged"),
+        (lambda text: text.replace('"n_eval": 60', '"n_eval": 50'), "is damaged"),
+        (lambda text: text.replace('"format": 1', '"format": 99'), "has format 99.*upgrade"),
+    ],
+)
+def test_a_damaged_file_is_named_and_kept(tmp_path, pattern, damage, message):
+    run(tmp_path)
+    file = min(tmp_path.glob(pattern))
+    file.write_text(damage(file.read_text()))
+    before = contents(tmp_path)
+    for use in (run, load):
+        with pytest.raises(StudyFolderError, match=f"{file.name} {message}"):
+            use(tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_a_file_that_an_editor_reformatted_still_opens(tmp_path):
+    first = run(tmp_path)
+    for file, text in contents(tmp_path).items():
+        file.write_text(json.dumps(json.loads(text), indent=2), "utf-8-sig", newline="\r\n")
+    assert load(tmp_path).runs.equals(first.runs)
+
+
+def test_runs_from_another_study_are_refused(tmp_path):
+    run(tmp_path / "a")
+    run(tmp_path / "b", n_eval=80)
+    shutil.copytree(tmp_path / "b" / "runs", tmp_path / "a" / "runs", dirs_exist_ok=True)
+    with pytest.raises(StudyFolderError, match="belongs to another"):
+        run(tmp_path / "a")
+    (tmp_path / "b" / "study.json").unlink()
+    with pytest.raises(StudyFolderError, match=r"no study\.json"):
+        run(tmp_path / "b")
+
+
+@pytest.mark.parametrize("version", range(1, folder.FORMAT + 1))
+def test_stored_studies_go_on_opening(version):
+    study = load(STORED / f"study-{version}")
+    assert study.runs.status.tolist() == ["ok", "ok", "error", "error"] * 2
+    assert study.runs.reference.tolist() == ["true front"] * 4 + ["pooled best points"] * 4
+    first = study.run("bnh", "UKMOPSO", 1)
+    assert get_problem("bnh").evaluate(first.X)[0] == pytest.approx(first.F)
+    assert first.snapshots[-1][0] == 40
+
+
+@pytest.mark.parametrize("version", range(1, folder.FORMAT + 1))
+def test_repeating_an_old_call_finds_its_runs(version, tmp_path):
+    path = shutil.copytree(STORED / f"presets-{version}", tmp_path / "old")
+    saved = load(path).runs
+    assert compare("bnh", stored.algorithms(), 30, 1, folder=path).runs.equals(saved)
+
+
+@pytest.mark.parametrize("version", range(1, folder.FORMAT + 1))
+@pytest.mark.parametrize(
+    ("name", "other"),
+    [
+        ("default", UKMOPSO(100)),
+        ("default", UKMOPSO(k_min=2)),
+        ("default", UKMOPSO(n_parents=9)),
+        ("default", UKMOPSO(moves=["flight"])),
+        ("default", UKMOPSO(eliminate_duplicates=False)),
+        ("default", UKMOPSO.surrogate()),
+        ("surrogate", UKMOPSO.surrogate(n_candidates=4, n_training=20)),
+        ("paper", stored.tuned(UKMOPSO.paper(6, n_levels=7, n_subspaces=2))),
+    ],
+)
+def test_an_old_folder_still_notices_other_settings(version, name, other, tmp_path):
+    path = shutil.copytree(STORED / f"presets-{version}", tmp_path / "old")
+    with pytest.raises(StudyFolderError, match=f"different settings: algorithms.{name}"):
+        compare("bnh", stored.algorithms() | {name: other}, 30, 1, folder=path)
+
+
+def test_a_killed_command_resumes(tmp_path, capsys):
+    arguments = ["FON", "--evals", "1000", "--seeds", "8", "--out", str(tmp_path)]
+    with subprocess.Popen([sys.executable, "-m", "pymoo_ukmopso", *arguments]) as process:
+        while process.poll() is None and not any(tmp_path.glob("runs/*.json")):
+            time.sleep(0.01)
+        process.kill()
+    survived = contents(tmp_path)
+    assert 1 < len(survived) < 17
+    assert main(arguments) == 0
+    assert survived.items() <= contents(tmp_path).items()
+    assert len(load(tmp_path).runs) == 16
+    assert "better" in capsys.readouterr().out
+    assert (tmp_path / "fronts.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["zdt9"], "choose from bnh, dtlz1"),
+        (["--seeds", "0"], "seeds must be"),
+        (["--out", __file__], "can't write"),
+    ],
+)
+def test_the_command_explains_bad_arguments(arguments, message, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments)
+    assert message in capsys.readouterr().err

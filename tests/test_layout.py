@@ -1,0 +1,58 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import TESTS
+
+import pymoo_ukmopso
+
+PACKAGE = Path(pymoo_ukmopso.__file__).parent
+LAYERS = [  # each may import only from later ones
+    {"__main__"},
+    {"study", "campaign"},
+    {"__init__"},
+    {"problems", "indicators"},
+    {"algorithm", "umoga"},
+    {"presets", "search"},
+    {"parts"},
+    {"host"},
+    {"moves"},
+    {"models"},
+    {"operators"},
+    {"state"},
+    {"core"},
+]
+DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
+SOURCES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
+
+
+def imports(path):
+    for node in ast.walk(ast.parse((PACKAGE / path).read_text("utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0
+            yield node.module.split(".")
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=str)
+def test_imports_point_one_way(path):
+    layer = path.parts[0].removesuffix(".py")
+    for package, *inside in imports(path):
+        if package == "pymoo_ukmopso":
+            used = inside[0] if inside else "__init__"
+            assert used == layer or DEPTH[used] > DEPTH[layer]
+        assert package != "pymoo" or layer not in ("core", "models")
+
+
+def test_the_tests_folders_mirror_the_packages():
+    folders = {path.parts[0] for path in SOURCES if len(path.parts) > 1}
+    assert {path.parent.name for path in TESTS.glob("*/test_*.py")} == folders
+
+
+def test_importing_loads_nothing_heavy():
+    line = "import sys, pymoo_ukmopso; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", line], text=True).split()
+    assert not {"pandas", "sklearn", "matplotlib"} & set(loaded)
