@@ -22,6 +22,7 @@ from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.presets import PRESETS
 from pymoo_ukmopso.search import Search
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import Points
 
 _NOT_IN_THE_PAPER = (
@@ -165,7 +166,10 @@ class UKMOPSO(ArchiveAlgorithm):
     @property
     def _search(self) -> Search:
         parts = Parts(**{field.name: getattr(self, field.name) for field in fields(Parts)})
-        return Search(parts, self.run_state, self._operators, self._budget, self.random_state)
+        limits = Limits.of(self.problem)
+        return Search(
+            parts, self.run_state, self._operators, limits, self._budget, self.random_state
+        )
 
     def _sample(self) -> tuple[Population, FloatArray]:
         return self._search.sample(self.evaluator)
@@ -180,6 +184,9 @@ class UKMOPSO(ArchiveAlgorithm):
     def _learn(self, told: Points) -> None:
         self._search.learn(told)
         self._set_population()
+
+    def _emptied(self) -> dict[int, Any]:
+        return super()._emptied() | {id(self.models): type(self.models)()}
 
     def _set_population(self) -> None:
         run = self.run_state

@@ -1,6 +1,6 @@
 """What a preset chooses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pymoo.core.crossover import Crossover
@@ -13,6 +13,7 @@ from pymoo_ukmopso.host.duplicates import DuplicateFilter
 from pymoo_ukmopso.host.first_sample import check_sampling
 from pymoo_ukmopso.host.pace import Pace
 from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
+from pymoo_ukmopso.moves.cluster_models import ClusterModels
 from pymoo_ukmopso.moves.leaders import ClusterLeaders
 from pymoo_ukmopso.moves.published import PublishedBreeding
 from pymoo_ukmopso.moves.screening import Screening
@@ -48,6 +49,7 @@ class Parts(CommonParts):
     end_share: float
     breeding: AdaptiveBreeding | PublishedBreeding
     screening: Screening | None
+    models: ClusterModels = field(default_factory=ClusterModels)
     archives_whole_sample: bool
 
     def check(self) -> None:

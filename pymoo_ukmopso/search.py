@@ -20,6 +20,7 @@ from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.state.archive import Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.swarm import Swarm
@@ -32,6 +33,7 @@ class Search:
     parts: Parts
     run: RunState
     operators: OperatorAdapter
+    limits: Limits
     budget: Budget
     rng: np.random.Generator
 
@@ -52,8 +54,8 @@ class Search:
         if not parts.archives_whole_sample:
             brought = np.setdiff1d(founders, run.batch.find_in(told, run.asked))
             founders = np.union1d(chosen, brought)
+        self._observe(told)
         self._archive(told[founders])
-        self._remember(told)
 
     def propose(self) -> Batch:
         parts, budget = self.parts, self.budget
@@ -76,24 +78,29 @@ class Search:
             free = np.setdiff1d(np.arange(len(told)), rows[run.batch.particle != NOBODY])
             run.swarm.recruit(told[free[:n_vacant]])
         # Steps 10 and 11: update the archive, and let Algorithm D cut it to size.
+        self._observe(told)
         intake = self._archive(told)
-        parts.breeding.reward(run.batch.move, rows, intake)
-        self._remember(told)
+        parts.breeding.reward(run.batch, rows, intake)
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
 
     def _scene(self) -> Scene:
         parts, run = self.parts, self.run
+        archive, pool = parts.breeding.parents(run, self.budget.progress)
         return Scene(
-            parts.breeding.parents(run.elite),
-            run.elite.n_front,
-            run.swarm,
-            self.operators.space,
-            parts.leaders,
-            self.operators,
-            parts.tournament,
-            parts.end_share,
-            self.budget.progress,
-            self.rng,
+            pool=pool,
+            n_front=archive.n_front,
+            is_unconstrained=archive is run.unconstrained,
+            swarm=run.swarm,
+            history=run.history,
+            limits=self.limits,
+            space=self.operators.space,
+            leadership=parts.leaders,
+            cluster_models=parts.models,
+            operators=self.operators,
+            tournament=parts.tournament,
+            end_share=parts.end_share,
+            progress=self.budget.progress,
+            rng=self.rng,
         )
 
     def _candidates(self, scene: Scene, size: int) -> Batch:
@@ -130,6 +137,7 @@ class Search:
 
         return self.run.elite.offer(new, truncate, parts.breeding.n_kept(parts.pop_size))
 
-    def _remember(self, told: Points) -> None:
+    def _observe(self, told: Points) -> None:
+        self.parts.breeding.observe(self.run, told, self.limits)
         if self.parts.screening:
             self.parts.screening.record(told)

@@ -19,6 +19,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from pymoo_ukmopso.core.arrays import FloatArray, Saved
+from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host import checkpoint, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.duplicates import DuplicateFilter
@@ -149,7 +150,8 @@ class ArchiveAlgorithm(Algorithm):
         return Population.merge(known, self._hand_out(Batch.of(X)))
 
     def _infill(self) -> Population:
-        return self._hand_out(self._propose())
+        with one_blas_thread():
+            return self._hand_out(self._propose())
 
     def _hand_out(self, batch: Batch) -> Population:
         run = self.run_state
@@ -165,13 +167,15 @@ class ArchiveAlgorithm(Algorithm):
         self._learn(self._receive(infills))
 
     def _receive(self, infills: Population) -> Points:
-        told, n_failed = read_results(infills, self.problem, self.space)
+        results = read_results(infills, self.problem, self.space)
+        told, n_failed = results.usable, results.n_failed
         run, n_results = self.run_state, len(told) + n_failed
         run.n_told += max(n_results - run.n_prepaid, 0)
         run.n_prepaid = 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
-        self.duplicates.remember(told.X, self.space)
+        self.duplicates.remember(results.X, self.space)
+        run.history = run.history.add(results.X, results.values)
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
         if is_first_failure:
@@ -206,7 +210,11 @@ class ArchiveAlgorithm(Algorithm):
 
     def _snapshot(self) -> Any:
         left_out = dict.fromkeys(map(id, (self.history, self.callback, self.display)))
-        return copy.deepcopy(self, left_out)
+        return copy.deepcopy(self, left_out | self._emptied())
+
+    def _emptied(self) -> dict[int, Any]:
+        """Return, by `id`, empty stand-ins for what is too large to keep in each generation."""
+        return {id(self.run_state.history): self.run_state.history.emptied()}
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
         duplicate = memo[id(self)] = object.__new__(type(self))

@@ -10,9 +10,9 @@ from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
 from pymoo_ukmopso.host.duplicates import DuplicateFilter
+from pymoo_ukmopso.host.results import has_result
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
-from pymoo_ukmopso.state.space import Space
 
 
 def check_sampling(sampling: Any, pop_size: int) -> Any:
@@ -38,7 +38,7 @@ def first_sample(
     A sample of fewer than `size` points is topped up from the uniform design.
     """
     space, rng = operators.space, operators.rng
-    known, X = _split(operators.sample(max(min(size, n_left), 1)), evaluator, space)
+    known, X = _split(operators.sample(max(min(size, n_left), 1)), evaluator, operators)
     known_X = space.encode(individual.X for individual in known)
 
     def finish(X: FloatArray) -> FloatArray:
@@ -51,7 +51,9 @@ def first_sample(
     return known, X
 
 
-def _split(given: Any, evaluator: Evaluator, space: Space) -> tuple[Population, FloatArray]:
+def _split(
+    given: Any, evaluator: Evaluator, operators: OperatorAdapter
+) -> tuple[Population, FloatArray]:
     if len(given) and np.isscalar(given[0]):
         given = [given]
     needed = set(evaluator.evaluate_values_of)
@@ -59,12 +61,13 @@ def _split(given: Any, evaluator: Evaluator, space: Space) -> tuple[Population, 
     for each in given:
         if not isinstance(each, Individual):
             points.append(each)
-        elif evaluator.skip_already_evaluated and needed <= each.evaluated:
+        elif evaluator.skip_already_evaluated and has_result(each, operators.problem):
             known.append(copy.deepcopy(each))  # the run writes on individuals
+            known[-1].evaluated |= needed  # `Population.new(X=, F=)` leaves this empty
         else:
             points.append(each.X)
     try:
-        X = space.encode(points)
+        X = operators.space.encode(points)
     except ValueError as error:
         raise ValueError(f"sampling doesn't fit the problem: {error}") from error
     if not np.isfinite(X).all():

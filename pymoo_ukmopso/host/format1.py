@@ -110,7 +110,7 @@ def _parts(old: dict[str, Any]) -> Saved:
         parts["leaders"] = {name: vars(each) for name, each in clusterers.items()}
     if moves := getattr(old.get("breeding"), "moves", None):
         records = zip(old["breeding"].gains, old["breeding"].costs, strict=True)
-        parts["breeding"] = dict(zip(moves, records, strict=True))
+        parts["breeding"] = {"records": dict(zip(moves, records, strict=True))}
     if screening := old.get("screening"):
         latest = None if screening.latest is None else _points(screening.latest)
         parts["screening"] = {"latest": latest, "has_warned": screening.has_warned}

@@ -1,54 +1,90 @@
 """The one place where results come in."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
+from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.points import UNKNOWN, Points
 from pymoo_ukmopso.state.space import Space
 
+_STOCK = default_config()  # a user may replace `Individual.default_config`, but not this
 
-def read_results(pop: Population, problem: Problem, space: Space) -> tuple[Points, int]:
-    """Return the usable points of `pop`, and how many of the others came with a bad result.
 
-    A result is bad if it holds NaN or infinity, or lies outside the bounds. An individual that
-    was never evaluated is merely left out.
+@dataclass(frozen=True)
+class Results:
+    """The `usable` points of a batch. `X` and `values` (F, G and H) hold its failures too."""
+
+    usable: Points
+    n_failed: int
+    X: FloatArray
+    values: FloatArray
+
+
+def read_results(pop: Population, problem: Problem, space: Space) -> Results:
+    """Sort out the results in `pop`. An individual that was never evaluated is left out.
+
+    A result has failed if it holds NaN or infinity, or lies outside the bounds. But one that has
+    no objectives and breaks a constraint is merely infeasible: its simulation was skipped.
     """
-    pop = pop[np.array([_has_result(individual.F) for individual in pop.tolist()], dtype=bool)]
+    pop = pop[np.array([_is_set(e.F) or _is_set(e.G) or _is_set(e.H) for e in pop.tolist()], bool)]
     X = space.encode(individual.X for individual in pop.tolist())
-    F = _read(pop, "F", problem.n_obj)
-    G, H = _read(pop, "G", problem.n_ieq_constr), _read(pop, "H", problem.n_eq_constr)
-    points = Points(pop, X, F, np.hstack([G, H]))
-    usable = np.isfinite(np.hstack([F, G, H])).all(axis=1) & space.contains(X)
+    F, has_F = _read(pop, "F", problem.n_obj, may_lack=np.ones(len(pop), dtype=bool))
+    has_objectives = np.isfinite(F).all(axis=1)
+    G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)[0]
+    H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)[0]
+    values, is_inside = np.hstack([F, G, H]), space.contains(X)
+    usable = np.isfinite(values).all(axis=1)
+    values[~np.isfinite(values)] = np.nan
+    values[~has_objectives, : problem.n_obj] = np.nan
+    constraints = values[:, problem.n_obj :]
     if problem.has_constraints():
-        _cache_violation(pop, G, H)
-    return (points if usable.all() else points[usable]), int((~usable).sum())
+        usable |= ~has_objectives & (Limits.of(problem).violation(constraints) > 0)
+        _cache_violation(pop, constraints, problem)
+    points = Points(pop, X, np.where(has_objectives[:, None], F, UNKNOWN), constraints)
+    usable &= is_inside
+    is_result = has_F | usable
+    kept = is_result & is_inside
+    return Results(points[usable], int((is_result & ~usable).sum()), X[kept], values[kept])
 
 
-def _has_result(F: Any) -> bool:
-    return F is not None and getattr(F, "size", 1) > 0
+def has_result(individual: Individual, problem: Problem) -> bool:
+    """Tell whether an individual holds all that its evaluation would give, or a failure."""
+    if not _is_set(individual.F):
+        return False
+    sizes = [np.size(part) if _is_set(part) else 0 for part in individual.get("F", "G", "H")]
+    has_failed = not np.isfinite(np.asarray(individual.F, dtype=float)).all()
+    wanted = [problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr]
+    return sizes[0] == wanted[0] and (has_failed or all(np.greater_equal(sizes, wanted)))
 
 
-def _read(pop: Population, name: str, n_columns: int) -> FloatArray:
+def _is_set(values: Any) -> bool:
+    return values is not None and getattr(values, "size", 1) > 0
+
+
+def _read(pop: Population, name: str, n_columns: int, may_lack: Any) -> tuple[FloatArray, Any]:
+    """Return the values of this name, with NaN where they may be missing, and where they aren't."""
     if n_columns == 0:
-        return np.empty((len(pop), 0))
-    values = [getattr(individual, name) for individual in pop.tolist()]
+        return np.empty((len(pop), 0)), np.ones(len(pop), dtype=bool)
+    given = [getattr(individual, name) for individual in pop.tolist()]
+    is_read = np.array([_is_set(each) for each in given], dtype=bool) | ~may_lack
+    for row in np.flatnonzero(~is_read):
+        given[row] = np.full(n_columns, np.nan)
     try:
-        return np.array(values, dtype=float).reshape(len(pop), n_columns)
+        rows = [np.ravel(each) for each in given] if not is_read.all() else given
+        return np.array(rows, dtype=float).reshape(len(pop), n_columns), is_read
     except ValueError as error:
         raise ValueError(f"each evaluated point needs {n_columns} values in {name}") from error
 
 
-def _cache_violation(pop: Population, G: FloatArray, H: FloatArray) -> None:
+def _cache_violation(pop: Population, constraints: FloatArray, problem: Problem) -> None:
     """Work out CV for the whole batch: pymoo would do it point by point, which is slow."""
-    standard = Individual.default_config()
-    excess = np.hstack([G, abs(H) - standard["cv_eq"]["eps"]])
-    with np.errstate(over="ignore"):
-        violation = np.maximum(excess, 0.0).sum(axis=1, keepdims=True)
+    violation = Limits.of(problem, _STOCK).violation(constraints)[:, None]
     for individual, value in zip(pop.tolist(), violation, strict=True):
-        if individual._CV is None and individual.config == standard:
+        if individual._CV is None and individual.config == _STOCK:
             individual.CV = value

@@ -1,6 +1,15 @@
 """Where the next points come from: one file for each move, and how moves share a batch."""
 
-from pymoo_ukmopso.moves import crossover, differential, flight, mutation, published_flight
+from pymoo_ukmopso.moves import (
+    crossover,
+    differential,
+    flight,
+    model_step,
+    mutation,
+    near_miss,
+    published_flight,
+    sweep,
+)
 from pymoo_ukmopso.moves.move import Move
 
 # Add at the end: a checkpoint knows the move of an untold point by its place.
@@ -10,4 +19,7 @@ MOVES: dict[str, type[Move]] = {
     "differential": differential.DifferentialMove,
     "mutation": mutation.MutationMove,
     "published_flight": published_flight.PublishedFlight,
+    "model_step": model_step.ModelStep,
+    "near_miss": near_miss.NearMiss,
+    "sweep": sweep.Sweep,
 }

@@ -23,6 +23,9 @@ class InformedFlight(Move):
     def __init__(self) -> None:
         self.spread = Real(1.0, bounds=(0.3, 2.0))
 
+    def suits(self, scene: Scene) -> bool:
+        return not scene.is_unconstrained  # the swarm stays with the feasible front
+
     def propose(self, scene: Scene, n: int) -> Batch:
         particles = scene.draw_particles(n)
         bests, leaders = scene.swarm.bests.X[particles], scene.leaders[particles]

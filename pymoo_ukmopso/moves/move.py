@@ -2,8 +2,10 @@
 
 from abc import ABC, abstractmethod
 
+from pymoo_ukmopso.core.arrays import FloatArray, Saved
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.points import Points
 
 
 class Move(ABC):
@@ -11,7 +13,24 @@ class Move(ABC):
 
     is_default = True  # `UKMOPSO()` uses it
     least_share = 1.0  # beside other moves', in the part of a batch that isn't won by success
+    correction_rate = 0.85  # of its points are moved onto the modelled inequalities
+
+    def suits(self, scene: Scene) -> bool:
+        return True
+
+    def claim(self) -> float:
+        """Return the part of a batch that this move takes before the rest is shared."""
+        return 0.0
+
+    def observe(self, parents: Points, X: FloatArray, F: FloatArray) -> None:  # noqa: B027
+        """Learn from the latest results, which `parents` have not yet taken in."""
+
+    def saved(self) -> Saved:
+        return {}
+
+    def restore(self, saved: Saved) -> None:  # noqa: B027
+        """Take up the state that `saved` returned."""
 
     @abstractmethod
     def propose(self, scene: Scene, n: int) -> Batch:
-        """Return `n` points. Bounds, rounding, repair and duplicates are dealt with afterwards."""
+        """Return up to `n` points. Bounds, rounding, repair and duplicates are dealt with afterwards."""

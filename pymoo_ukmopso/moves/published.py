@@ -11,7 +11,9 @@ from pymoo_ukmopso.moves.published_flight import PublishedFlight
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.swarm import Swarm
 
 
@@ -30,8 +32,8 @@ class PublishedBreeding:
     def n_kept(self, pop_size: int) -> int:
         return 0
 
-    def parents(self, elite: Archive) -> Points:
-        return elite.front
+    def parents(self, run: RunState, progress: float) -> tuple[Archive, Points]:
+        return run.elite, run.elite.front
 
     def population(self, swarm: Swarm, elite: Archive, pop_size: int) -> Population:
         return swarm.positions.pop
@@ -47,7 +49,10 @@ class PublishedBreeding:
         batch = Batch.join(parts)
         return replace(batch, X=scene.operators.mutate(batch.X))
 
-    def reward(self, moves: IntArray, rows: IntArray, intake: Intake) -> None:
+    def observe(self, run: RunState, told: Points, limits: Limits) -> None:
+        """The paper's recipe learns nothing."""
+
+    def reward(self, batch: Batch, rows: IntArray, intake: Intake) -> None:
         """The paper's recipe doesn't adapt."""
 
 

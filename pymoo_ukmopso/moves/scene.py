@@ -8,7 +8,10 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
+from pymoo_ukmopso.moves.cluster_models import ClusterModels
 from pymoo_ukmopso.moves.leaders import ClusterLeaders
+from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.swarm import Swarm
@@ -26,14 +29,22 @@ class Scene:
 
     pool: Points
     n_front: int
+    is_unconstrained: bool  # the pool is the front that ignores the constraints
     swarm: Swarm
+    history: History
+    limits: Limits
     space: Space
     leadership: ClusterLeaders
+    cluster_models: ClusterModels
     operators: OperatorAdapter
     tournament: bool
     end_share: float
     progress: float
     rng: np.random.Generator
+
+    @property
+    def n_obj(self) -> int:
+        return int(self.pool.F.shape[1])
 
     @cached_property
     def objectives(self) -> FloatArray:
@@ -61,6 +72,21 @@ class Scene:
     def neighbours(self) -> IntArray:
         """For each point of the pool, the nearest in objective space, starting with itself."""
         return nearest_neighbours(self.objectives, _NEIGHBOURS)
+
+    @cached_property
+    def unit_pool(self) -> FloatArray:
+        return self.space.to_unit(self.pool.X)
+
+    @cached_property
+    def unit_history(self) -> FloatArray:
+        return self.space.to_unit(self.history.X)
+
+    @cached_property
+    def models(self) -> ClusterModels:
+        """The clusters' models, after this generation's fits about a random point of each."""
+        centres = self.clusters.draw(self.clusters.medoids[:, 0].argsort(kind="stable"), self.rng)
+        self.cluster_models.refit(self.unit_history, self.history.values, self.unit_pool[centres])
+        return self.cluster_models
 
     def draw_particles(self, n: int) -> IntArray:
         """Let every particle fly once before any flies twice."""

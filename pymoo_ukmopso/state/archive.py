@@ -46,7 +46,9 @@ class Archive:
     def front(self) -> Points:
         return self.points[: self.n_front]
 
-    def offer(self, new: Points, truncate: Truncation, min_size: int = 0) -> Intake:
+    def offer(
+        self, new: Points, truncate: Truncation, min_size: int = 0, ignore_constraints: bool = False
+    ) -> Intake:
         """Take in `new`, and keep `min_size` points if there are that many.
 
         `truncate` gets the feasible front, and returns the rows that survive.
@@ -54,7 +56,8 @@ class Archive:
         merged, old_front = self.points + new, self.points.F[: self.n_front]
         places = np.full(len(merged), np.inf)
         if len(merged):
-            front, runners_up = self._sort(merged, truncate, min_size)
+            violation = np.zeros(len(merged)) if ignore_constraints else merged.violation()
+            front, runners_up = self._sort(merged, violation, truncate, min_size)
             kept = np.concatenate([front, runners_up])
             places[kept] = np.arange(len(kept))
             self.points, self.n_front = merged[kept], len(front)
@@ -68,9 +71,9 @@ class Archive:
         return front.pop
 
     def _sort(
-        self, points: Points, truncate: Truncation, min_size: int
+        self, points: Points, violation: FloatArray, truncate: Truncation, min_size: int
     ) -> tuple[IntArray, IntArray]:
-        violation, is_other = points.violation(), first_occurrences(points.X)
+        is_other = first_occurrences(points.X)
         distinct = np.flatnonzero(is_other)
         front = distinct[_best(points.F[distinct], violation[distinct])]
         is_other[front] = False

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved
 from pymoo_ukmopso.state.points import Points
 
 NOBODY = -1
@@ -17,48 +17,45 @@ NOBODY = -1
 
 @dataclass(frozen=True)
 class Batch:
-    """For each point: the move that made it, and the particle and velocity that it belongs to."""
+    """For each point: the move that made it, and the particle and velocity that it belongs to.
+
+    `is_unconstrained` marks those bred from the front that ignores the constraints.
+    """
 
     X: FloatArray
     move: IntArray
     particle: IntArray
     velocity: FloatArray
+    is_unconstrained: BoolArray
 
     @classmethod
     def of(cls, X: FloatArray) -> Batch:
         """Return a batch of points that belong to no move and no particle."""
-        return cls(X, np.full(len(X), NOBODY), np.full(len(X), NOBODY), np.zeros(X.shape))
+        return cls.flown(X, np.full(len(X), NOBODY), np.zeros(X.shape))
 
     @classmethod
     def flown(cls, X: FloatArray, particle: IntArray, velocity: FloatArray) -> Batch:
-        return cls(X, np.full(len(X), NOBODY), particle, velocity)
+        return cls(X, np.full(len(X), NOBODY), particle, velocity, np.zeros(len(X), dtype=bool))
 
     @classmethod
     def join(cls, batches: Sequence[Batch]) -> Batch:
-        return cls(
-            np.concatenate([batch.X for batch in batches]),
-            np.concatenate([batch.move for batch in batches]),
-            np.concatenate([batch.particle for batch in batches]),
-            np.concatenate([batch.velocity for batch in batches]),
-        )
+        columns = zip(*(vars(batch).values() for batch in batches), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     @classmethod
     def restored(cls, saved: Saved) -> Batch:
-        return cls(saved["X"], saved["move"], saved["particle"], saved["velocity"])
+        flags = saved.get("is_unconstrained", np.zeros(len(saved["X"]), dtype=bool))
+        return cls(saved["X"], saved["move"], saved["particle"], saved["velocity"], flags)
 
     def saved(self) -> Saved:
-        return {
-            "X": self.X,
-            "move": self.move,
-            "particle": self.particle,
-            "velocity": self.velocity,
-        }
+        flight = {"particle": self.particle, "velocity": self.velocity}
+        return {"X": self.X, "move": self.move, "is_unconstrained": self.is_unconstrained, **flight}
 
     def __len__(self) -> int:
         return len(self.X)
 
     def __getitem__(self, rows: Any) -> Batch:
-        return Batch(self.X[rows], self.move[rows], self.particle[rows], self.velocity[rows])
+        return Batch(*(column[rows] for column in vars(self).values()))
 
     def find_in(self, told: Points, asked: Population) -> IntArray:
         """Return each point's row in `told`, or NOBODY.

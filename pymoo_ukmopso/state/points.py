@@ -10,10 +10,12 @@ from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
 
+UNKNOWN = 1e300  # the objectives of an infeasible point whose simulation was skipped
+
 
 @dataclass(frozen=True)
 class Points:
-    """Individuals whose evaluation succeeded, with their values at hand as arrays.
+    """Individuals whose evaluation didn't fail, with their values at hand as arrays.
 
     `constraints` holds the columns of G, then those of H.
     """
@@ -63,4 +65,5 @@ class Points:
         individuals = self.pop.tolist()
         violation = np.array([individual.CV[0] for individual in individuals], dtype=float)
         allowed = np.array([individual.config.get("cv_eps", 0.0) for individual in individuals])
-        return np.where(violation <= allowed, 0.0, violation)
+        is_feasible = (violation <= allowed) & (self.F[:, 0] != UNKNOWN)
+        return np.where(is_feasible, 0.0, np.nan_to_num(violation, nan=UNKNOWN, posinf=np.inf))

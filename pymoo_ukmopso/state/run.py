@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
 from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import Saved
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
 
@@ -19,6 +21,8 @@ class RunState:
 
     swarm: Swarm
     elite: Archive  # `archive` is pymoo's name for the user's own
+    unconstrained: Archive  # the best points if there were no constraints
+    history: History
     batch: Batch
     asked: Population
     n_told: int = 0
@@ -27,13 +31,24 @@ class RunState:
 
     @classmethod
     def empty(cls, nothing: Points) -> RunState:
-        return cls(Swarm(nothing), Archive(nothing), Batch.of(nothing.X), nothing.pop)
+        return cls(
+            Swarm(nothing),
+            Archive(nothing),
+            Archive(nothing),
+            _history_of(nothing),
+            Batch.of(nothing.X),
+            nothing.pop,
+        )
 
     @classmethod
     def restored(cls, saved: Saved) -> RunState:
+        elite = Archive.restored(saved["archive"])
+        unconstrained, history = saved.get("unconstrained"), saved.get("history")
         return cls(
             Swarm.restored(saved["swarm"]),
-            Archive.restored(saved["archive"]),
+            elite,
+            Archive.restored(unconstrained) if unconstrained else Archive(elite.points[:0]),
+            History.restored(history) if history else _history_of(elite.points),
             Batch.restored(saved["batch"]),
             saved["asked"],
             saved["n_told"],
@@ -45,9 +60,16 @@ class RunState:
         return {
             "swarm": self.swarm.saved(),
             "archive": self.elite.saved(),
+            "unconstrained": self.unconstrained.saved(),
+            "history": self.history.saved(),
             "batch": self.batch.saved(),
             "asked": self.asked,
             "n_told": self.n_told,
             "n_first": self.n_first,
             "n_prepaid": self.n_prepaid,
         }
+
+
+def _history_of(points: Points) -> History:
+    values = np.hstack([points.F, points.constraints])
+    return History(points.X[:0], values[:0]).add(points.X, values)

@@ -68,6 +68,13 @@ class Space:
         free = self.width > 0
         return np.asarray((X - self.low)[:, free] / self.width[free])
 
+    def with_unit(self, X: FloatArray, U: FloatArray) -> FloatArray:
+        """Return `X` with the variables that `to_unit` gives set from `U`."""
+        free, X = self.width > 0, X.copy()
+        is_same = self.to_unit(X) == U  # those keep their last digits
+        X[:, free] = np.where(is_same, X[:, free], self.low[free] + U * self.width[free])
+        return X
+
     def encode(self, values: Iterable[Any]) -> FloatArray:
         """Turn points as the problem takes them into rows of floats."""
         rows = list(values)
@@ -91,8 +98,14 @@ class Space:
         return [dict(zip(self.names, row, strict=True)) for row in values]
 
     def population(self, X: FloatArray) -> Population:
-        config = Individual.default_config()
-        individuals = (Individual(config, X=point.copy()) for point in self.decode(X))
+        blank = vars(Individual())
+
+        def individual(point: Any) -> Individual:  # several times as fast as the constructor
+            new = object.__new__(Individual)
+            new.__dict__ = {**blank, "_X": point.copy(), "data": {}, "evaluated": set()}
+            return new
+
+        individuals = map(individual, self.decode(X))
         return np.fromiter(individuals, dtype=object, count=len(X)).view(Population)
 
 

@@ -1,0 +1,74 @@
+"""Moving candidates onto the modelled constraints before they are paid for."""
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.knobs import K
+from pymoo_ukmopso.models.steps import project
+from pymoo_ukmopso.moves.scene import Scene
+
+_LOG_MARGINS = (K("m0", -6), K("m1", -2.5))  # how far inside an inequality to aim, in the unit cube
+_WORST_ERROR = K("trust", 0.3)  # a model that misses more of a constraint's variance is ignored
+_LINEARISATIONS = int(K("outer", 2))
+_N_ANCHORS = 300
+_MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together
+
+
+def correct(X: FloatArray, scene: Scene) -> FloatArray:
+    """Return each point moved to where the nearest model says that it is feasible."""
+    if len(X) == 0 or not scene.models.fitted:
+        return X
+    space = scene.space
+    X = np.where(space.is_integer, space.confine(X), X)
+    U = space.to_unit(X)
+    # Rounding would undo a correction, so real variables make it alone if there are any.
+    is_real = ~space.is_integer[space.width > 0]
+    nearest = scene.models.nearest(U)
+    n_chunks = -(-U.size * len(scene.limits) // _MAX_VALUES)
+    for rows in np.array_split(nearest.argsort(kind="stable"), min(n_chunks, len(U))):
+        U[rows] = _correct(U[rows], nearest[rows], is_real | ~is_real.any(), scene)
+    return space.with_unit(X, U)
+
+
+def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Scene) -> FloatArray:
+    models, limits, columns = scene.models, scene.limits, slice(scene.n_obj, None)
+    anchors, known = _anchors(U, scene)
+    sizes = np.array([model.sizes[columns] for model in models.fitted])[nearest]
+    errors = np.array([model.errors[columns] for model in models.fitted])[nearest]
+    # Equalities are aimed at anywhere in the middle of their tolerance. That keeps some spread
+    # across them, without which the next fit couldn't tell their slope.
+    aims = limits.tolerances * np.where(
+        limits.is_equality, scene.rng.uniform(-0.5, 0.5, known.shape), 1
+    )
+    with np.errstate(over="ignore"):
+        known = (known - aims) / sizes
+    is_trusted = (errors < _WORST_ERROR) & (abs(known) < 1e12)
+    known = np.where(is_trusted, known, 0.0)
+    margins = 10 ** scene.rng.uniform(*_LOG_MARGINS, (len(U), 1)) * ~limits.is_equality
+    at_anchors, rows = models.slopes(anchors, nearest, columns), np.arange(len(U))
+    for _ in range(_LINEARISATIONS):
+        slopes = models.slopes(U[rows], nearest[rows], columns)
+        # On a quadratic, the change from the anchor is exactly the mean slope times the offset.
+        change = (slopes + at_anchors[rows]) @ (U[rows] - anchors[rows])[:, :, None] / 2
+        lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
+        lengths[~is_trusted[rows] | (lengths < 1e-12)] = np.inf
+        excess = (known[rows] + change[:, :, 0]) / lengths
+        is_open = (np.where(limits.is_equality, abs(excess), excess) > 1e-9).any(axis=1)
+        rows, lengths = rows[is_open], lengths[is_open]
+        if len(rows) == 0:
+            break
+        excess = excess[is_open] + margins[rows] * np.isfinite(lengths)
+        normals = slopes[is_open] / lengths[:, :, None]
+        U[rows] = project(U[rows], excess, normals, limits.is_equality, is_movable)
+    return U
+
+
+def _anchors(U: FloatArray, scene: Scene) -> tuple[FloatArray, FloatArray]:
+    """Return the nearest evaluated points and their constraints, which cancel a model's error."""
+    latest = slice(-max(_N_ANCHORS, scene.history.n_new), None)
+    points = np.vstack([scene.unit_history[latest], scene.unit_pool])
+    values = np.vstack([scene.history.values[latest, scene.n_obj :], scene.pool.constraints])
+    closeness = U @ points.T - np.einsum("ij,ij->i", points, points) / 2
+    closeness[:, np.isnan(values).all(axis=1)] = -np.inf
+    nearest = closeness.argmax(axis=1)
+    return points[nearest], values[nearest]

@@ -1,0 +1,65 @@
+"""Steps towards the front, on the clusters' models."""
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.knobs import K
+from pymoo_ukmopso.models.steps import newton_steps
+from pymoo_ukmopso.moves.move import Move
+from pymoo_ukmopso.moves.scene import Scene
+from pymoo_ukmopso.state.batch import Batch
+
+_LOG_RADII = (K("r0", -2.2), K("r1", 0.2))  # in the unit cube
+_JITTER = K("jit", 0.2)
+_DRAWS = 8  # of parents for each step, to find those that the newest models cover
+
+
+class ModelStep(Move):
+    """From a parent, take a Newton step on a weighted sum of the modelled objectives."""
+
+    least_share = K("ls", 0.5)
+
+    def propose(self, scene: Scene, n: int) -> Batch:
+        models, objectives = scene.models, slice(scene.n_obj)
+        parents = scene.draw_parents(n * _DRAWS)
+        if not models.fitted:
+            return Batch.of(scene.pool.X[:0])
+        nearest = models.nearest(scene.unit_pool)[parents]
+        chosen = np.argsort(nearest < len(models.fitted) - max(models.n_new, 1), kind="stable")[:n]
+        parents, nearest = parents[chosen], nearest[chosen]
+        U, weights = scene.unit_pool[parents], _weights(scene, parents)
+        units = _units(scene)
+        radii = 10 ** scene.rng.uniform(*_LOG_RADII, n)
+        for index in np.unique(nearest):
+            model, rows = models.fitted[index], nearest == index
+            scaled = weights[rows] * _relative(model.sizes[objectives], units)
+            gradients = (scaled[:, None] @ model.slopes(U[rows], objectives))[:, 0]
+            hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
+            # A variable that presses on a bound is held, unless a correction may need to move it.
+            is_free = np.where(gradients > 0, U[rows] > 0, U[rows] < 1) | (len(scene.limits) > 0)
+            U[rows] += newton_steps(gradients * is_free, hessian, radii[rows]) * is_free
+        return Batch.of(scene.space.with_unit(scene.pool.X[parents], U))
+
+
+def _relative(sizes: FloatArray, units: FloatArray) -> FloatArray:
+    """Return `sizes / units`, scaled to a largest value of 1 without overflow."""
+    logarithms = np.log(sizes) - np.log(units)
+    return np.asarray(np.exp(logarithms - logarithms.max()))
+
+
+def _units(scene: Scene) -> FloatArray:
+    """Return half of what makes one unit of each of the scene's scaled objectives."""
+    middle = [len(scene.pool) // 8, -1 - len(scene.pool) // 8]
+    low, high = np.sort(np.hstack([scene.pool.F / 2, scene.objectives]), axis=0)[middle]
+    raw, scaled = np.where(high > low, high - low, 1.0).reshape(2, -1)
+    return np.asarray(raw.clip(1e-290, 1e290) / scaled.clip(1e-6))
+
+
+def _weights(scene: Scene, parents: IntArray) -> FloatArray:
+    """Weight the objectives by the front's normal at each parent, or at an end by that one."""
+    near = scene.objectives[scene.neighbours[parents]]
+    near = near - near.mean(axis=1, keepdims=True)
+    normals = abs(np.linalg.eigh(near.transpose(0, 2, 1) @ near)[1][:, :, 0])
+    is_end = parents[:, None] == scene.objectives[: scene.n_front].argmin(axis=0)
+    weights = np.where(is_end.any(axis=1, keepdims=True), is_end + 0.01, normals)
+    return np.asarray(weights * scene.rng.lognormal(0, _JITTER, weights.shape))

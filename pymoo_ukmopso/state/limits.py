@@ -1,0 +1,41 @@
+"""When a constraint counts as met."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+
+
+@dataclass(frozen=True)
+class Limits:
+    """For each column of G and then of H: whether it is an equality, and pymoo's tolerance."""
+
+    is_equality: BoolArray
+    tolerances: FloatArray
+
+    @classmethod
+    def of(cls, problem: Problem, config: dict[str, Any] | None = None) -> Limits:
+        config = config or Individual.default_config()
+        counts = {"cv_ieq": problem.n_ieq_constr, "cv_eq": problem.n_eq_constr}
+        tolerances = [
+            np.full(n, config[kind]["eps"], dtype=float) for kind, n in counts.items() if n
+        ]
+        return cls(np.repeat([False, True], [*counts.values()]), np.concatenate([[], *tolerances]))
+
+    def __len__(self) -> int:
+        return len(self.is_equality)
+
+    def excess(self, constraints: FloatArray) -> FloatArray:
+        """Return how far each value is past its tolerance: above 0 where it is broken."""
+        return np.where(self.is_equality, abs(constraints), constraints) - self.tolerances
+
+    def violation(self, constraints: FloatArray) -> FloatArray:
+        """Sum the excesses of each row, over the constraints that are known."""
+        with np.errstate(over="ignore"):
+            return np.asarray(np.fmax(self.excess(constraints), 0.0).sum(axis=1))
