@@ -19,9 +19,10 @@ def first_occurrences(rows: FloatArray) -> BoolArray:
     array([ True,  True, False])
     """
     rows = np.ascontiguousarray(rows + 0.0)  # adding zero turns -0.0 into 0.0
-    as_bytes = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel()
+    as_bytes = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel().tolist()
+    firsts = dict(zip(as_bytes[::-1], range(len(rows))[::-1], strict=True))
     is_first = np.zeros(len(rows), dtype=bool)
-    is_first[np.unique(as_bytes, return_index=True)[1]] = True
+    is_first[list(firsts.values())] = True
     return is_first
 
 

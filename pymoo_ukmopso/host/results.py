@@ -1,5 +1,6 @@
 """The one place where results come in."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import UNKNOWN, Points
 from pymoo_ukmopso.state.space import Space
@@ -32,12 +33,13 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     A result has failed if it holds NaN or infinity, or lies outside the bounds. But one that has
     no objectives and breaks a constraint is merely infeasible: its simulation was skipped.
     """
-    pop = pop[np.array([_is_set(e.F) or _is_set(e.G) or _is_set(e.H) for e in pop.tolist()], bool)]
+    is_evaluated = [_is_set(e.F) or _is_set(e.G) or _is_set(e.H) for e in pop.tolist()]
+    pop = pop[np.array(is_evaluated, dtype=bool)]
     X = space.encode(individual.X for individual in pop.tolist())
-    F, has_F = _read(pop, "F", problem.n_obj, may_lack=np.ones(len(pop), dtype=bool))
+    F = _read(pop, "F", problem.n_obj, may_lack=np.ones(len(pop), dtype=bool))
     has_objectives = np.isfinite(F).all(axis=1)
-    G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)[0]
-    H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)[0]
+    G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)
+    H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)
     values, is_inside = np.hstack([F, G, H]), space.contains(X)
     usable = np.isfinite(values).all(axis=1)
     values[~np.isfinite(values)] = np.nan
@@ -48,9 +50,7 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
         _cache_violation(pop, constraints, problem)
     points = Points(pop, X, np.where(has_objectives[:, None], F, UNKNOWN), constraints)
     usable &= is_inside
-    is_result = has_F | usable
-    kept = is_result & is_inside
-    return Results(points[usable], int((is_result & ~usable).sum()), X[kept], values[kept])
+    return Results(points[usable], int((~usable).sum()), X[is_inside], values[is_inside])
 
 
 def has_result(individual: Individual, problem: Problem) -> bool:
@@ -67,17 +67,19 @@ def _is_set(values: Any) -> bool:
     return values is not None and getattr(values, "size", 1) > 0
 
 
-def _read(pop: Population, name: str, n_columns: int, may_lack: Any) -> tuple[FloatArray, Any]:
-    """Return the values of this name, with NaN where they may be missing, and where they aren't."""
+def _read(pop: Population, name: str, n_columns: int, may_lack: BoolArray) -> FloatArray:
+    """Return the values of this name, with NaN for those that are missing and may be."""
     if n_columns == 0:
-        return np.empty((len(pop), 0)), np.ones(len(pop), dtype=bool)
+        return np.empty((len(pop), 0))
     given = [getattr(individual, name) for individual in pop.tolist()]
-    is_read = np.array([_is_set(each) for each in given], dtype=bool) | ~may_lack
-    for row in np.flatnonzero(~is_read):
-        given[row] = np.full(n_columns, np.nan)
+    with suppress(ValueError):
+        return np.array(given, dtype=float).reshape(len(pop), n_columns)
+    filled = [
+        np.full(n_columns, np.nan) if may and not _is_set(values) else np.ravel(values)
+        for values, may in zip(given, may_lack, strict=True)
+    ]
     try:
-        rows = [np.ravel(each) for each in given] if not is_read.all() else given
-        return np.array(rows, dtype=float).reshape(len(pop), n_columns), is_read
+        return np.array(filled, dtype=float).reshape(len(pop), n_columns)
     except ValueError as error:
         raise ValueError(f"each evaluated point needs {n_columns} values in {name}") from error
 
@@ -85,6 +87,8 @@ def _read(pop: Population, name: str, n_columns: int, may_lack: Any) -> tuple[Fl
 def _cache_violation(pop: Population, constraints: FloatArray, problem: Problem) -> None:
     """Work out CV for the whole batch: pymoo would do it point by point, which is slow."""
     violation = Limits.of(problem, _STOCK).violation(constraints)[:, None]
+    stock = _STOCK
     for individual, value in zip(pop.tolist(), violation, strict=True):
-        if individual._CV is None and individual.config == _STOCK:
+        if individual._CV is None and (individual.config is stock or individual.config == stock):
+            stock = individual.config  # a batch usually shares one
             individual.CV = value

@@ -9,11 +9,10 @@ import numpy as np
 from scipy.linalg import lapack
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved
-from pymoo_ukmopso.core.knobs import K
 
-_MAX_TERMS = 240  # of a full quadratic, which is 20 variables
-_POINTS_PER_TERM, _SPARE_POINTS = K("ppt", 1.45), 10
-_LINEAR_RIDGE, _SQUARE_RIDGE = 1e-12, K("ridge", 1e-8)
+_MAX_TERMS, _MAX_COEFFICIENTS = 240, 12_000  # of a full quadratic: 20 variables, and 51 columns
+_POINTS_PER_TERM, _SPARE_POINTS = 1.45, 10
+_LINEAR_RIDGE, _SQUARE_RIDGE = 1e-12, 1e-8
 
 
 @dataclass(frozen=True)
@@ -38,13 +37,23 @@ class Quadratic:
         terms = {"centre": self.centre, "gradients": self.gradients, "hessians": self.hessians}
         return {**terms, "errors": self.errors, "sizes": self.sizes}
 
-    def slopes(self, X: FloatArray, columns: slice) -> FloatArray:
-        """Return the gradients of these `columns` at each point: (points, columns, variables)."""
-        offsets, hessians = X - self.centre, self.hessians[columns]
-        if hessians.ndim == 2:
-            return np.asarray(self.gradients[columns] + hessians * offsets[:, None])
-        bends = offsets @ hessians.reshape(-1, X.shape[1]).T
-        return np.asarray(self.gradients[columns] + bends.reshape(len(X), *hessians.shape[:2]))
+    def predict(self, X: FloatArray) -> FloatArray:
+        """Return each column at each point, less its value at the centre."""
+        offsets = X - self.centre
+        if self.hessians.ndim == 2:
+            squares = np.square(offsets)
+        else:
+            squares = (offsets[:, :, None] * offsets[:, None]).reshape(len(X), -1)
+        bends = squares @ self.hessians.reshape(len(self.hessians), -1).T
+        return np.asarray(offsets @ self.gradients.T + bends / 2)
+
+    def slopes(self, X: FloatArray, columns: IntArray) -> FloatArray:
+        """Return the gradients at each point of its own row of `columns`."""
+        offsets = X - self.centre
+        if self.hessians.ndim == 2:
+            return np.asarray(self.gradients[columns] + self.hessians[columns] * offsets[:, None])
+        bends = (offsets @ self.hessians.reshape(-1, X.shape[1]).T).reshape(len(X), -1, X.shape[1])
+        return np.asarray(self.gradients[columns] + bends[np.arange(len(X))[:, None], columns])
 
 
 def fit_quadratic(X: FloatArray, values: FloatArray, centre: FloatArray) -> Quadratic:
@@ -60,17 +69,23 @@ def fit_quadratic(X: FloatArray, values: FloatArray, centre: FloatArray) -> Quad
     n_columns, n_var = values.shape[1], X.shape[1]
     n_full = (n_var + 1) * (n_var + 2) // 2
     is_known = ~np.isnan(values)
-    is_full = n_full <= _MAX_TERMS and is_known.sum(axis=0).min() >= 1.2 * n_full
+    groups = _alike(is_known)
+    is_full = (
+        _affords_all_terms(n_var, n_columns)
+        and min(is_known[:, columns[0]].sum() for columns in groups) >= 1.2 * n_full
+    )
     pairs = _pairs(n_var) if is_full else None
     n_terms = n_full if is_full else 2 * n_var + 1
     offsets = X - centre
     distances = np.einsum("ij,ij->i", offsets, offsets)
-    order, n_near = distances.argsort(), int(_POINTS_PER_TERM * n_terms) + _SPARE_POINTS
+    n_near = int(_POINTS_PER_TERM * n_terms) + _SPARE_POINTS
     coefficients, (errors, sizes) = np.zeros((n_terms - 1, n_columns)), np.ones((2, n_columns))
-    for columns in _alike(is_known):
-        rows = order[is_known[order, columns[0]]][:n_near]
+    for columns in groups:
+        rows = np.flatnonzero(is_known[:, columns[0]])
+        if len(rows) > n_near:
+            rows = rows[distances[rows].argpartition(n_near)[:n_near]]
         if len(rows) > n_var + 1:
-            weights = 1.1 - distances[rows] / (distances[rows[-1]] or 1.0)
+            weights = 1.1 - distances[rows] / (distances[rows].max() or 1.0)
             near = values[rows][:, columns] / 2
             near -= near[0]
             sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
@@ -84,10 +99,16 @@ def fit_quadratic(X: FloatArray, values: FloatArray, centre: FloatArray) -> Quad
     return Quadratic(centre, linear, upper + upper.transpose(0, 2, 1), errors, sizes)
 
 
-def work_of_a_fit(n_var: int) -> float:
+def work_of_a_fit(n_var: int, n_columns: int) -> float:
     """Return roughly the multiplications in one fit."""
     n_full = (n_var + 1) * (n_var + 2) // 2
-    return _POINTS_PER_TERM * (n_full if n_full <= _MAX_TERMS else 2 * n_var + 1) ** 3
+    return (
+        _POINTS_PER_TERM * (n_full if _affords_all_terms(n_var, n_columns) else 2 * n_var + 1) ** 3
+    )
+
+
+def _affords_all_terms(n_var: int, n_columns: int) -> bool:
+    return (n_var + 1) * (n_var + 2) // 2 <= min(_MAX_TERMS, _MAX_COEFFICIENTS / n_columns)
 
 
 @cache
@@ -97,6 +118,8 @@ def _pairs(n_var: int) -> tuple[IntArray, ...]:
 
 def _alike(is_known: BoolArray) -> list[list[int]]:
     """Group the columns that are known at the same points, since they can share one fit."""
+    if is_known.all():
+        return [list(range(is_known.shape[1]))]
     groups: dict[bytes, list[int]] = {}
     for column, pattern in enumerate(np.packbits(is_known.T, axis=1)):
         groups.setdefault(pattern.tobytes(), []).append(column)
@@ -119,9 +142,9 @@ def _least_squares(
     # Where the data can't tell, the ridge prefers a slope to a bend.
     spread = gram.diagonal()[:n_var].mean() + 1e-30
     ridge = np.where(np.arange(len(gram)) < n_var, _LINEAR_RIDGE, _SQUARE_RIDGE)
-    floor = np.where(np.arange(len(gram)) < n_var, spread, spread**2) * K("floor", 1e-4)
+    floor = np.where(np.arange(len(gram)) < n_var, spread, spread**2) * 1e-4
     if n_points < 1.2 * len(gram):
-        ridge[n_var:] = K("few", 0.1)
+        ridge[n_var:] = 0.1
     gram.flat[:: len(gram) + 1] += ridge * (gram.diagonal() + floor)
     _, solution, has_failed = lapack.dposv(gram.T, terms.T @ targets, overwrite_a=True)
     if has_failed:

@@ -3,11 +3,10 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
-from pymoo_ukmopso.core.knobs import K
 
-_MOST_ACTIVE = int(K("act", 24))  # constraints that one projection holds at a time
-_ROUNDS = int(K("rounds", 5))
-_DAMPING = K("damp", 1e-6)
+_MOST_ACTIVE = 14  # inequalities that a projection holds at a time
+_ROUNDS = 4
+_DAMPING = 1e-6
 
 
 def newton_steps(gradients: FloatArray, hessian: FloatArray, radii: FloatArray) -> FloatArray:
@@ -19,17 +18,18 @@ def newton_steps(gradients: FloatArray, hessian: FloatArray, radii: FloatArray) 
     array([[-2., -1.]])
     """
     curvatures, axes = np.linalg.eigh(hessian) if hessian.ndim == 2 else (hessian, None)
+    stiff: FloatArray = abs(curvatures)
     slopes = gradients if axes is None else gradients @ axes
     radii = radii[:, None]
     # Newton's method on the secular equation rises from this lower bound (More and Sorensen 1983).
-    damping = np.maximum((abs(slopes) / radii - abs(curvatures)).max(axis=1, keepdims=True), 1e-12)
+    damping = np.maximum((abs(slopes) / radii - stiff).max(axis=1, keepdims=True), 1e-12)
     for _ in range(3):
-        stiffness = abs(curvatures) + damping
+        stiffness = stiff + damping
         squares = np.square(slopes / stiffness) + 1e-100
         length = squares.sum(axis=1, keepdims=True)
         rate = (squares / stiffness).sum(axis=1, keepdims=True)
         damping = damping + np.maximum(np.sqrt(length) / radii - 1, 0) * length / rate
-    steps = -slopes / (abs(curvatures) + damping)
+    steps = -slopes / (stiff + damping)
     return np.asarray(steps if axes is None else steps @ axes.T)
 
 
@@ -46,35 +46,25 @@ def project(
     is an equality, below 0. Normals have a length of 1, or 0 for a constraint to ignore.
     Contradictory constraints get a compromise.
     """
-    n_points, n_constraints, n_var = normals.shape
-    n_held = min(n_constraints, _MOST_ACTIVE)
-    points, rows = X.clip(0, 1), np.arange(n_points)
-    is_free = (points == X) & is_movable
+    moved = X.clip(0, 1)
+    is_free = (moved == X) & is_movable
+    errors = excess + (normals @ (moved - X)[:, :, None])[:, :, 0]
     multipliers = np.zeros(excess.shape)
-    moved = points.copy()
     for _ in range(_ROUNDS):
-        errors = excess + (normals @ (points - X)[:, :, None])[:, :, 0]
-        urgency = np.where(is_equality, abs(errors), errors)
-        is_open = urgency.max(axis=1) > 1e-9
-        if not is_open.all():
-            state = (rows, X, points, excess, normals, is_free, multipliers, errors, urgency)
-            rows, X, points, excess, normals, is_free, multipliers, errors, urgency = (
-                each[is_open] for each in state
-            )
-            if not len(rows):
-                break
-        urgency = np.where(is_equality | (multipliers > 0), np.inf, urgency)
-        n_now = min(n_held, (urgency > 0).sum(axis=1).max())
-        each = np.arange(len(rows))[:, None]
-        held = (-urgency).argsort(axis=1)[:, :n_now]
-        is_held = urgency[each, held] > 0
-        active = normals[each, held] * is_held[:, :, None]
-        free = active * is_free[:, None]
-        gram = free @ active.transpose(0, 2, 1) + _DAMPING * np.eye(n_now)
-        change = np.linalg.solve(gram, (errors[each, held] * is_held)[:, :, None])
-        multipliers[each, held] += change[:, :, 0]
-        unbounded = points - (change * free).sum(axis=1)
-        points = unbounded.clip(0, 1)
-        is_free = is_free & (points == unbounded)
-        moved[rows] = points
+        rows = np.flatnonzero(np.where(is_equality, abs(errors), errors).max(axis=1) > 1e-9)
+        if len(rows) == 0:
+            break
+        # An inequality is held while it is broken, or while it pushes the point back.
+        is_held = is_equality[rows] | (errors[rows] > 0) | (multipliers[rows] > 0)
+        n_held = min(is_held.sum(axis=1).max(), is_equality[0].sum() + _MOST_ACTIVE)
+        held = (~is_held).argsort(axis=1, kind="stable")[:, :n_held]
+        is_held, where = np.take_along_axis(is_held, held, axis=1), (rows[:, None], held)
+        free = normals[where] * (is_held[:, :, None] & is_free[rows, None])
+        gram = free @ free.transpose(0, 2, 1) + _DAMPING * np.eye(n_held)
+        change = np.linalg.solve(gram, (errors[where] * is_held)[:, :, None])[:, :, 0]
+        multipliers[where] += change
+        unbounded = moved[rows] - (change[:, None] @ free)[:, 0]
+        moved[rows] = unbounded.clip(0, 1)
+        is_free[rows] &= moved[rows] == unbounded
+        errors = excess + (normals @ (moved - X)[:, :, None])[:, :, 0]
     return moved

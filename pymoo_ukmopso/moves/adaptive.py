@@ -9,7 +9,6 @@ from pymoo.core.population import Population
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
 from pymoo_ukmopso.core.checks import check_integer, check_number
 from pymoo_ukmopso.core.dominance import epsilon_margins
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.core.scaling import scale_objectives
 from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.moves.correction import correct
@@ -63,9 +62,8 @@ class AdaptiveBreeding:
 
     def parents(self, run: RunState, progress: float) -> tuple[Archive, Points]:
         """Return the archive that breeds in this generation, and its points that do."""
-        archive = (
-            run.unconstrained if self.turns.take_turn(run.unconstrained, progress) else run.elite
-        )
+        is_due = self.turns.take_turn(run.unconstrained, progress)
+        archive = run.unconstrained if is_due else run.elite
         return archive, archive.points[: max(archive.n_front, self.n_parents)]
 
     def population(self, swarm: Swarm, elite: Archive, pop_size: int) -> Population:
@@ -83,7 +81,12 @@ class AdaptiveBreeding:
         sure = np.array([move.least_share for move in moves]) * is_suited
         claims = np.array([move.claim() for move in moves]) * is_suited
         shared = (1 - self.adaptivity) * sure / sure.sum() + self.adaptivity * rates / rates.sum()
-        return np.asarray(claims + (1 - claims.sum()) * shared)
+        shares = claims + (1 - claims.sum()) * shared
+        bursts = np.maximum(shares, [move.burst for move in moves])
+        is_due = scene.rng.random(len(moves)) * bursts < shares
+        if is_due.any():
+            shares = bursts * is_due
+        return np.asarray(shares / shares.sum())
 
     def propose(self, scene: Scene, n: int) -> Batch:
         batch = self._breed(scene, n + n // 4 + 1)  # with spares, to take the place of duplicates
@@ -99,11 +102,8 @@ class AdaptiveBreeding:
         makers = np.repeat(np.arange(len(bred)), [len(each) for each in bred])
         flags = np.full(len(makers), scene.is_unconstrained)
         batch = replace(Batch.join(bred), move=makers, is_unconstrained=flags)
-        return (
-            self._correct(batch, scene)
-            if len(scene.limits) and not scene.is_unconstrained and K("corr", 1)
-            else batch
-        )
+        is_constrained = len(scene.limits) > 0 and not scene.is_unconstrained
+        return self._correct(batch, scene) if is_constrained else batch
 
     def _correct(self, batch: Batch, scene: Scene) -> Batch:
         rates = np.array([move.correction_rate for move in self.moves.values()])[batch.move]
@@ -117,12 +117,13 @@ class AdaptiveBreeding:
     def observe(self, run: RunState, told: Points, limits: Limits) -> None:
         """Learn from the latest results, before the archive takes them in."""
         history, parents = run.history, run.elite.points
-        if len(limits) and not limits.is_equality.all() and K("free", 1):
+        if len(limits) and not limits.is_equality.all():
             parents += run.unconstrained.points
             offer_unconstrained(run.unconstrained, told)
         latest = slice(max(len(history) - history.n_new, 0), None)
-        for move in self.moves.values():
-            move.observe(parents, history.X[latest], history.values[latest, : told.F.shape[1]])
+        for index, move in enumerate(self.moves.values()):
+            if index in run.batch.move:
+                move.observe(parents, history.X[latest], history.values[latest, : told.F.shape[1]])
 
     def reward(self, batch: Batch, rows: IntArray, intake: Intake) -> None:
         """Credit the moves with the points of `batch`, which are at these `rows` of the intake."""

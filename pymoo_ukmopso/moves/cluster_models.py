@@ -4,10 +4,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.models.quadratic import Quadratic, fit_quadratic, work_of_a_fit
 
-_MOST_FITS = int(K("fits", 2))  # in a generation
+_MOST_CREDIT = 3
 _WORK, _WORK_PER_VARIABLE = 3e7, 3e5  # multiplications that a generation may spend on fits
 _MAX_VARIABLES = 700  # beyond this the history is too short for a fit
 
@@ -28,14 +27,14 @@ class ClusterModels:
         self.fitted = [Quadratic.restored(each) for each in saved["models"]]
         self.turn, self.credit = saved["turn"], saved["credit"]
 
-    def refit(self, X: FloatArray, values: FloatArray, centres: FloatArray) -> None:
+    def refit(self, X: FloatArray, values: FloatArray, centres: FloatArray, n_fits: int) -> None:
         """Fit the clusters whose turn it is. `centres` has a point of each."""
         n_var, self.n_new = X.shape[1], 0
         if not 0 < n_var <= min(len(X) - 2, _MAX_VARIABLES):
             return
-        earned = (_WORK + _WORK_PER_VARIABLE * n_var) / work_of_a_fit(n_var)
-        self.credit = min(self.credit + earned, _MOST_FITS)
-        self.n_new = min(int(self.credit), len(centres))
+        earned = (_WORK + _WORK_PER_VARIABLE * n_var) / work_of_a_fit(n_var, values.shape[1])
+        self.credit = min(self.credit + earned, _MOST_CREDIT)
+        self.n_new = min(int(self.credit), len(centres), n_fits)
         self.credit -= self.n_new
         for _ in range(self.n_new):
             self.turn += 1
@@ -47,8 +46,16 @@ class ClusterModels:
         centres = np.array([model.centre for model in reversed(self.fitted)])
         return np.asarray(len(centres) - 1 - cdist(X, centres, "sqeuclidean").argmin(axis=1))
 
-    def slopes(self, X: FloatArray, models: IntArray, columns: slice) -> FloatArray:
-        """Return each point's gradients by its own model. `models` must be sorted."""
+    def predict(self, X: FloatArray, models: IntArray) -> FloatArray:
+        """As a model's `predict`, with a model for each point. `models` must be sorted."""
+        return np.concatenate([model.predict(X[rows]) for model, rows in self._runs(models)])
+
+    def slopes(self, X: FloatArray, models: IntArray, columns: IntArray) -> FloatArray:
+        """As a model's `slopes`, likewise."""
+        runs = self._runs(models)
+        return np.concatenate([model.slopes(X[rows], columns[rows]) for model, rows in runs])
+
+    def _runs(self, models: IntArray) -> list[tuple[Quadratic, slice]]:
         ends = models.searchsorted(np.arange(len(self.fitted) + 1)).tolist()
-        parts = zip(self.fitted, ends, ends[1:], strict=False)
-        return np.concatenate([model.slopes(X[a:b], columns) for model, a, b in parts if a < b])
+        spans = zip(self.fitted, ends, ends[1:], strict=False)
+        return [(model, slice(start, end)) for model, start, end in spans if start < end]

@@ -3,35 +3,35 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.moves.scene import Scene
 
-_LOG_MARGINS = (K("m0", -6), K("m1", -2.5))  # how far inside an inequality to aim, in the unit cube
-_WORST_ERROR = K("trust", 0.3)  # a model that misses more of a constraint's variance is ignored
-_LINEARISATIONS = int(K("outer", 2))
+_LOG_MARGINS = (-6, -2.5)  # how far inside an inequality to aim, in the unit cube
+_WORST_ERROR = 0.3  # a model that misses more of a constraint's variance is ignored
+_LINEARISATIONS = 2
+_MOST_HELD = 24  # inequalities in one projection: the most broken
 _N_ANCHORS = 300
 _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together
 
 
 def correct(X: FloatArray, scene: Scene) -> FloatArray:
     """Return each point moved to where the nearest model says that it is feasible."""
-    if len(X) == 0 or not scene.models.fitted:
+    if len(X) == 0 or not (models := scene.models(n_fits=1)).fitted:
         return X
     space = scene.space
     X = np.where(space.is_integer, space.confine(X), X)
     U = space.to_unit(X)
     # Rounding would undo a correction, so real variables make it alone if there are any.
     is_real = ~space.is_integer[space.width > 0]
-    nearest = scene.models.nearest(U)
-    n_chunks = -(-U.size * len(scene.limits) // _MAX_VALUES)
+    nearest = models.nearest(U)
+    n_chunks = -(-U.size * min(len(scene.limits), _MOST_HELD) // _MAX_VALUES)
     for rows in np.array_split(nearest.argsort(kind="stable"), min(n_chunks, len(U))):
         U[rows] = _correct(U[rows], nearest[rows], is_real | ~is_real.any(), scene)
     return space.with_unit(X, U)
 
 
 def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Scene) -> FloatArray:
-    models, limits, columns = scene.models, scene.limits, slice(scene.n_obj, None)
+    models, limits, columns = scene.cluster_models, scene.limits, slice(scene.n_obj, None)
     anchors, known = _anchors(U, scene)
     sizes = np.array([model.sizes[columns] for model in models.fitted])[nearest]
     errors = np.array([model.errors[columns] for model in models.fitted])[nearest]
@@ -45,21 +45,31 @@ def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Sce
     is_trusted = (errors < _WORST_ERROR) & (abs(known) < 1e12)
     known = np.where(is_trusted, known, 0.0)
     margins = 10 ** scene.rng.uniform(*_LOG_MARGINS, (len(U), 1)) * ~limits.is_equality
-    at_anchors, rows = models.slopes(anchors, nearest, columns), np.arange(len(U))
+    offsets = known - models.predict(anchors, nearest)[:, columns]
+    steepness = np.array(
+        [np.linalg.norm(model.gradients[columns], axis=1) for model in models.fitted]
+    )
+    rows = np.arange(len(U))
     for _ in range(_LINEARISATIONS):
-        slopes = models.slopes(U[rows], nearest[rows], columns)
-        # On a quadratic, the change from the anchor is exactly the mean slope times the offset.
-        change = (slopes + at_anchors[rows]) @ (U[rows] - anchors[rows])[:, :, None] / 2
-        lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
-        lengths[~is_trusted[rows] | (lengths < 1e-12)] = np.inf
-        excess = (known[rows] + change[:, :, 0]) / lengths
-        is_open = (np.where(limits.is_equality, abs(excess), excess) > 1e-9).any(axis=1)
-        rows, lengths = rows[is_open], lengths[is_open]
+        values = offsets[rows] + models.predict(U[rows], nearest[rows])[:, columns]
+        urgency = np.where(limits.is_equality, abs(values), values) / (
+            steepness[nearest[rows]] + 1e-12
+        )
+        urgency[~is_trusted[rows]] = -np.inf
+        is_open = urgency.max(axis=1) > 1e-9
+        rows, values, urgency = rows[is_open], values[is_open], urgency[is_open]
         if len(rows) == 0:
             break
-        excess = excess[is_open] + margins[rows] * np.isfinite(lengths)
-        normals = slopes[is_open] / lengths[:, :, None]
-        U[rows] = project(U[rows], excess, normals, limits.is_equality, is_movable)
+        held = np.where(limits.is_equality, -np.inf, -urgency).argsort(axis=1)[
+            :, : limits.is_equality.sum() + _MOST_HELD
+        ]
+        each = np.arange(len(rows))[:, None]
+        slopes = models.slopes(U[rows], nearest[rows], scene.n_obj + held)
+        lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
+        lengths[np.isinf(urgency[each, held]) | (lengths < 1e-12)] = np.inf
+        excess = values[each, held] / lengths + margins[rows[:, None], held] * np.isfinite(lengths)
+        slopes /= lengths[:, :, None]
+        U[rows] = project(U[rows], excess, slopes, limits.is_equality[held], is_movable)
     return U
 
 

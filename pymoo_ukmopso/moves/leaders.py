@@ -29,7 +29,7 @@ class ClusterLeaders:
         if k_min > k_max:
             raise ValueError(f"k_min (Kmin) must be at most k_max (Kmax), {k_max}, not {k_min}")
         self.published = published
-        shortcuts = {} if published else {"max_points": 40, "period": 15}
+        shortcuts = {} if published else {"max_points": 40, "period": 24}
         self.archive_clusterer = Clusterer(pam, **shortcuts)
         self.swarm_clusterer = Clusterer(pam, **shortcuts)
 

@@ -3,24 +3,25 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.models.steps import newton_steps
 from pymoo_ukmopso.moves.move import Move
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 
-_LOG_RADII = (K("r0", -2.2), K("r1", 0.2))  # in the unit cube
-_JITTER = K("jit", 0.2)
+_LOG_RADII = (-2.2, 0.2)  # in the unit cube
+_JITTER = 0.2
+_N_FITS = 2
 _DRAWS = 8  # of parents for each step, to find those that the newest models cover
 
 
 class ModelStep(Move):
     """From a parent, take a Newton step on a weighted sum of the modelled objectives."""
 
-    least_share = K("ls", 0.5)
+    least_share = 0.5
+    burst = 0.3
 
     def propose(self, scene: Scene, n: int) -> Batch:
-        models, objectives = scene.models, slice(scene.n_obj)
+        models, objectives = scene.models(_N_FITS), np.arange(scene.n_obj)
         parents = scene.draw_parents(n * _DRAWS)
         if not models.fitted:
             return Batch.of(scene.pool.X[:0])
@@ -33,7 +34,7 @@ class ModelStep(Move):
         for index in np.unique(nearest):
             model, rows = models.fitted[index], nearest == index
             scaled = weights[rows] * _relative(model.sizes[objectives], units)
-            gradients = (scaled[:, None] @ model.slopes(U[rows], objectives))[:, 0]
+            gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0]
             hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
             # A variable that presses on a bound is held, unless a correction may need to move it.
             is_free = np.where(gradients > 0, U[rows] > 0, U[rows] < 1) | (len(scene.limits) > 0)

@@ -13,6 +13,7 @@ class Move(ABC):
 
     is_default = True  # `UKMOPSO()` uses it
     least_share = 1.0  # beside other moves', in the part of a batch that isn't won by success
+    burst = 0.0  # with a smaller share it waits, and then takes this one, to spread its fixed cost
     correction_rate = 0.85  # of its points are moved onto the modelled inequalities
 
     def suits(self, scene: Scene) -> bool:
@@ -33,4 +34,4 @@ class Move(ABC):
 
     @abstractmethod
     def propose(self, scene: Scene, n: int) -> Batch:
-        """Return up to `n` points. Bounds, rounding, repair and duplicates are dealt with afterwards."""
+        """Return up to `n` points. Bounds, rounding, repair and duplicates are dealt with later."""

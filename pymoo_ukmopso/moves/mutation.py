@@ -1,6 +1,5 @@
 """Mutation as a move."""
 
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.moves.move import Move
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
@@ -8,8 +7,6 @@ from pymoo_ukmopso.state.batch import Batch
 
 class MutationMove(Move):
     """Mutate copies of parents. As a move of its own, mutation spoils no other move's points."""
-
-    least_share = K("ml", 1.0)
 
     def propose(self, scene: Scene, n: int) -> Batch:
         return Batch.of(scene.operators.mutate(scene.pool.X[scene.draw_parents(n)]))

@@ -20,7 +20,7 @@ _NEIGHBOURS = 10
 _LOCAL_MATES = 0.6
 
 
-@dataclass(frozen=True)
+@dataclass
 class Scene:
     """A `pool` of parents, whose first `n_front` are the front, and what a move may use with it.
 
@@ -41,6 +41,7 @@ class Scene:
     end_share: float
     progress: float
     rng: np.random.Generator
+    _has_fitted: bool = False
 
     @property
     def n_obj(self) -> int:
@@ -81,11 +82,13 @@ class Scene:
     def unit_history(self) -> FloatArray:
         return self.space.to_unit(self.history.X)
 
-    @cached_property
-    def models(self) -> ClusterModels:
-        """The clusters' models, after this generation's fits about a random point of each."""
-        centres = self.clusters.draw(self.clusters.medoids[:, 0].argsort(kind="stable"), self.rng)
-        self.cluster_models.refit(self.unit_history, self.history.values, self.unit_pool[centres])
+    def models(self, n_fits: int) -> ClusterModels:
+        """Return the clusters' models. The first call refits up to `n_fits` of them."""
+        if not self._has_fitted:
+            self._has_fitted = True
+            order = self.clusters.medoids[:, 0].argsort(kind="stable")
+            centres = self.unit_pool[self.clusters.draw(order, self.rng)]
+            self.cluster_models.refit(self.unit_history, self.history.values, centres, n_fits)
         return self.cluster_models
 
     def draw_particles(self, n: int) -> IntArray:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, rank_in_group
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.moves.move import Move
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
@@ -11,12 +10,10 @@ from pymoo_ukmopso.state.points import Points
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples fill the unit interval evenly, however many
 _N_TRIALS = 16  # remembered for each variable
-_DIP = K(
-    "dip", 0.3
-)  # a longer step that does this part of a shorter one's harm has found another basin
-_RUGGED = K("rsat", 0.15)  # the share of dips at which a variable counts as fully rugged
-_LARGEST_CLAIM = K("rmax", 0.5)
-_THOROUGH = K("cov", 400)  # values of one variable, after which few basins can be left to find
+_DIP = 0.3  # a longer step that does this part of a shorter one's harm has found another basin
+_RUGGED = 0.15  # the share of dips at which a variable counts as fully rugged
+_LARGEST_CLAIM = 0.5
+_THOROUGH = 400  # values of one variable, after which few basins can be left to find
 
 
 class Sweep(Move):
@@ -26,7 +23,8 @@ class Sweep(Move):
     variables where it doesn't, and claims evaluations for those.
     """
 
-    least_share = K("rl", 0.3)
+    least_share = 0.3
+    burst = 0.08
     correction_rate = 0.0
 
     def __init__(self) -> None:
@@ -57,7 +55,7 @@ class Sweep(Move):
             self.phases, self.ruggedness = rng.random(n_var), np.zeros(n_var)
             self.n_drawn, self.n_seen = np.zeros((2, n_var), dtype=int)
             self.trials = np.full((n_var, _N_TRIALS, 1 + scene.n_obj), np.nan)
-        ends = np.cumsum((self._promise() + K("base", 0.2)) * (scene.space.width > 0))
+        ends = np.cumsum((self._promise() + 0.2) * (scene.space.width > 0))
         variables = ends.searchsorted((np.arange(n) + rng.random()) / n * ends[-1])
         turns = _take_turns(self.n_drawn, variables)
         places = (self.phases[variables] + turns * _GOLDEN_RATIO) % 1
@@ -88,7 +86,7 @@ class Sweep(Move):
 def _take_turns(counts: IntArray, variables: IntArray) -> IntArray:
     """Number each entry among all so far of its variable, and raise the `counts`."""
     turns = counts[variables] + rank_in_group(variables)
-    counts += np.bincount(variables, minlength=len(counts))
+    np.add.at(counts, variables, 1)
     return turns
 
 

@@ -6,17 +6,13 @@ That front crosses infeasible regions which stop the feasible one.
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, IntArray, Saved
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.core.pruning import prune
 from pymoo_ukmopso.core.scaling import scale_objectives
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.points import UNKNOWN, Points
 
 _MOST_POINTS, _LEAST_POINTS = 40, 30
-_SURE_SHARES = (
-    K("f0", 0.2),
-    K("f1", 0.05),
-)  # of the generations, at the start and at the end of a run
+_SURE_SHARES = (0.2, 0.05)  # of the generations, at the start and at the end of a run
 _LARGEST_SHARE = 0.6
 _MEMORY = 0.7
 
@@ -38,7 +34,7 @@ class UnconstrainedTurns:
         """Tell whether this generation is the front's. It gets none while it is all feasible."""
         if not archive.front.violation().any():
             return False
-        earned = K("fa", 1) * self.entry_rates[1] / (sum(self.entry_rates) + 1e-9)
+        earned = self.entry_rates[1] / (sum(self.entry_rates) + 1e-9)
         self.due += min(float(np.interp(progress, (0, 1), _SURE_SHARES)) + earned, _LARGEST_SHARE)
         is_due, self.due = divmod(self.due, 1)
         return bool(is_due)

@@ -33,7 +33,8 @@ class Limits:
 
     def excess(self, constraints: FloatArray) -> FloatArray:
         """Return how far each value is past its tolerance: above 0 where it is broken."""
-        return np.where(self.is_equality, abs(constraints), constraints) - self.tolerances
+        sizes = np.where(self.is_equality, abs(constraints), constraints)
+        return np.asarray(sizes - self.tolerances)
 
     def violation(self, constraints: FloatArray) -> FloatArray:
         """Sum the excesses of each row, over the constraints that are known."""

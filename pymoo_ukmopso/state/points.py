@@ -66,4 +66,4 @@ class Points:
         violation = np.array([individual.CV[0] for individual in individuals], dtype=float)
         allowed = np.array([individual.config.get("cv_eps", 0.0) for individual in individuals])
         is_feasible = (violation <= allowed) & (self.F[:, 0] != UNKNOWN)
-        return np.where(is_feasible, 0.0, np.nan_to_num(violation, nan=UNKNOWN, posinf=np.inf))
+        return np.where(is_feasible, 0.0, np.where(np.isnan(violation), UNKNOWN, violation))

@@ -65,8 +65,8 @@ class Space:
 
     def to_unit(self, X: FloatArray) -> FloatArray:
         """Scale the variables to [0, 1], leaving out the fixed ones."""
-        free = self.width > 0
-        return np.asarray((X - self.low)[:, free] / self.width[free])
+        free = slice(None) if self.width.all() else self.width > 0
+        return np.asarray((X[:, free] - self.low[free]) / self.width[free])
 
     def with_unit(self, X: FloatArray, U: FloatArray) -> FloatArray:
         """Return `X` with the variables that `to_unit` gives set from `U`."""
