@@ -1,58 +1,73 @@
 """What each part of the default is worth: its score with that one part changed."""
 
+import practical
 from pymoo.operators.sampling.rnd import FloatRandomSampling
-from suite import arguments, mean_ratio, medians, print_table, run_all
+from suite import PROBLEMS, arguments, mean_ratio, medians, print_table, run_all
 
-from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
+from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover
 from pymoo_ukmopso.moves import MOVES
-from pymoo_ukmopso.operators.mutation import LeapMutation
 
-DEFAULT_MOVES = [name for name, move in MOVES.items() if move.is_default]
+USUAL = ["zdt2-shifted", "zdt4-shifted", "dtlz1-shifted", "dtlz2-shifted", "wfg9", "kur"]
+CONSTRAINED = ["osy", "mw5", "mw11", "speed reducer"]
+GROUPS = {
+    "Usual": {name: PROBLEMS[name] for name in USUAL},
+    "Coupled": practical.COUPLED,
+    "Inequalities": {name: PROBLEMS[name] for name in CONSTRAINED} | practical.TIGHT,
+    "Equalities": practical.EQUALITIES,
+}
 
 
 def without(move):
-    return [each for each in DEFAULT_MOVES if each != move]
+    return [name for name, each in MOVES.items() if each.is_default and name != move]
 
 
-def with_unscaled_clusters():
-    algorithm = UKMOPSO()
-    algorithm.leaders.published = True
-    return algorithm
+class Uncorrected(UKMOPSO):
+    def _assemble(self, settings):
+        parts = super()._assemble(settings)
+        parts.breeding._correct = lambda batch, scene: batch
+        return parts
 
 
-CHANGES = {
-    "the paper's survival": UKMOPSO(survival=PAMArchiveSurvival.paper()),
-    "full quotas": UKMOPSO(survival=PAMArchiveSurvival(floor=1)),
-    "no quotas": UKMOPSO(survival=PAMArchiveSurvival(floor=0)),
-    "the paper's sample": UKMOPSO(sampling=UniformDesignSampling.paper()),
-    "a random sample": UKMOPSO(sampling=FloatRandomSampling()),
-    "the paper's flight": UKMOPSO(moves=["published_flight", *without("flight")]),
-    "the paper's crossover": UKMOPSO(crossover=UniformDesignCrossover.paper()),
-    "no snapping": UKMOPSO(crossover=UniformDesignCrossover(snap=False)),
-    **{f"no {move}": UKMOPSO(moves=without(move)) for move in DEFAULT_MOVES},
-    "no leaps": UKMOPSO(mutation=LeapMutation(prob_leap=0)),
-    "fixed shares": UKMOPSO(adaptivity=0),
-    "no runners-up": UKMOPSO(n_parents=1),
-    "no tournament": UKMOPSO(tournament=False),
-    "no parents from the ends": UKMOPSO(end_share=0),
-    "duplicates evaluated": UKMOPSO(eliminate_duplicates=False),
-    "the paper's swarm size": UKMOPSO(swarm_size=200),
-    "unscaled clusters": with_unscaled_clusters(),
-    "one cluster": UKMOPSO(k_min=1, k_max=1),
+class AlwaysConstrained(UKMOPSO):
+    def _assemble(self, settings):
+        parts = super()._assemble(settings)
+        parts.breeding.turns.take_turn = lambda archive, progress: False
+        return parts
+
+
+EVERYWHERE = {
+    **{
+        f"No `{move}`": UKMOPSO(moves=without(move))
+        for move in ("model_step", "sweep", "flight", "crossover", "differential", "mutation")
+    },
+    "One cluster": UKMOPSO(k_min=1, k_max=1),
+    "Fixed shares": UKMOPSO(adaptivity=0),
+    "A random first sample": UKMOPSO(sampling=FloatRandomSampling()),
+    "The paper's survival": UKMOPSO(survival=PAMArchiveSurvival.paper()),
+    "The paper's crossover": UKMOPSO(crossover=UniformDesignCrossover.paper()),
+}
+WITH_CONSTRAINTS = {
+    "No corrections": Uncorrected(moves=without("near_miss")),
+    "No `near_miss`": UKMOPSO(moves=without("near_miss")),
+    "No front without constraints": AlwaysConstrained(),
 }
 
 
 def main():
-    args = arguments(__doc__)
-    algorithms = {"UKMOPSO()": UKMOPSO(), **CHANGES}
-    scores = medians(run_all({name: (each, args.evals) for name, each in algorithms.items()}, args))
-    ratios = scores[list(CHANGES)].div(scores["UKMOPSO()"], axis=0)
+    args, cells = arguments(__doc__), {}
+    for group, problems in GROUPS.items():
+        is_constrained = all(problem.has_constraints() for problem in problems.values())
+        changes = EVERYWHERE | (WITH_CONSTRAINTS if is_constrained else {})
+        entries = {
+            name: (each, args.evals) for name, each in {"UKMOPSO()": UKMOPSO(), **changes}.items()
+        }
+        scores = medians(run_all(entries, args, problems))
+        for name in changes:
+            cells[name, group] = f"{mean_ratio(scores[name] / scores['UKMOPSO()']):.2f}"
+    names = [*WITH_CONSTRAINTS, *EVERYWHERE]
     print_table(
-        ["Change", "Mean", "Worst", "On"],
-        [
-            [name, f"{mean_ratio(ratio):.2f}", f"{ratio.max():.1f}", ratio.idxmax()]
-            for name, ratio in ratios.items()
-        ],
+        ["Change", *GROUPS],
+        [[name, *(cells.get((name, group), "") for group in GROUPS)] for name in names],
     )
 
 

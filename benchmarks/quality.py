@@ -25,7 +25,6 @@ def nsga3(n_obj):
     return NSGA3(get_reference_directions("energy", n_obj, 100, seed=1))
 
 
-# A dictionary gives an algorithm for each number of objectives that it suits.
 PEERS = {
     "NSGA-II": NSGA2(),
     "NSGA-III": {n_obj: nsga3(n_obj) for n_obj in (3, 5)},

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.optimize import minimize
 from pymoo.parallelization.starmap import StarmapParallelization
 from suite import PROBLEMS, print_table
@@ -34,6 +34,17 @@ class Simulation(ElementwiseProblem):
         while time.process_time() < end:
             pass
         out["F"] = [np.sum(x**2), np.sum((x - 1) ** 2)]
+
+
+class Polytope(Problem):
+    """Two linear objectives in 20 variables, inside 200 planes that lie close around the centre."""
+
+    def __init__(self):
+        super().__init__(n_var=20, n_obj=2, n_ieq_constr=200, xl=-1.0, xu=1.0)
+        self.normals = np.random.default_rng(1).normal(size=(20, 202))
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"], out["G"] = X @ self.normals[:, :2], X @ self.normals[:, 2:] - 1
 
 
 def seconds(problem, algorithm, termination, clock=time.process_time):
@@ -81,6 +92,7 @@ def large_size():
         "1,000 points, 3 objectives": (get_problem("dtlz2-shifted"), 1000, 25),
         "1,000 points, 5 objectives": (PROBLEMS["dtlz2-shifted-5"], 1000, 25),
         "300 variables": (get_problem("zdt1-shifted", n_var=300), 100, 100),
+        "200 constraints": (Polytope(), 100, 100),
     }
     for name, (problem, size, n_gen) in cases.items():
         peer, ratios, peaks = seconds(problem, NSGA2(size), ("n_gen", n_gen)), [], []

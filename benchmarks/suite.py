@@ -41,33 +41,37 @@ FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 def arguments(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--evals", type=int, default=10_000)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     return parser.parse_args()
 
 
-def run_all(entries, args):
-    """Run each (algorithm, budget), in folders of its own so that benchmarks share their runs."""
+def run_all(entries, args, problems=PROBLEMS):
+    """Run each (algorithm, budget), in folders of its own so that benchmarks share their runs.
+
+    In place of an algorithm, a dictionary gives one for each number of objectives that it suits.
+    """
     warnings.simplefilter("ignore")  # some of pymoo's problems divide by zero on their bounds
     runs = []
     for name, (given, n_eval) in entries.items():
         for n_obj, algorithm in given.items() if isinstance(given, dict) else [("any", given)]:
-            problems = {key: each for key, each in PROBLEMS.items() if n_obj in (each.n_obj, "any")}
-            folder = args.out / re.sub(r"\W+", "-", f"{name} {n_obj} {n_eval} {args.seeds}")
+            suited = {key: each for key, each in problems.items() if n_obj in (each.n_obj, "any")}
+            label = f"{name} {n_obj} {n_eval} {args.seeds} {next(iter(problems))} {len(problems)}"
+            folder = args.out / re.sub(r"\W+", "-", label)
             study = compare(
-                problems, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder
+                suited, {name: algorithm}, n_eval, args.seeds, n_jobs=args.jobs, folder=folder
             )
             keys = study.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
             runs += [study.run(*key) for key in keys]
-    fronts = {name: known_front(problem) for name, problem in PROBLEMS.items()}
+    fronts = {name: known_front(problem) for name, problem in problems.items()}
     return Study(runs, fronts, next(iter(entries)))
 
 
 def medians(study):
     """Return the median IGD+, with a row for each problem and a column for each algorithm."""
     table = study.summary().table.pivot(index="problem", columns="algorithm", values="median")
-    return table.loc[list(PROBLEMS), study.runs.algorithm.unique()]
+    return table.loc[study.runs.problem.unique(), study.runs.algorithm.unique()]
 
 
 def mean_ratio(ratios):

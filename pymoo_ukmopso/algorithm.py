@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from functools import cache
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, Literal
 
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
@@ -17,6 +17,7 @@ from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
+from pymoo_ukmopso.host.first_sample import Given
 from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.presets import PRESETS
@@ -33,6 +34,7 @@ _NOT_IN_THE_PAPER = (
     "adaptivity",
     "tournament",
     "end_share",
+    "logarithmic",
 )
 
 
@@ -55,6 +57,8 @@ class UKMOPSO(ArchiveAlgorithm):
         archive_size: The most points returned, if not `pop_size`.
         n_offsprings: The evaluations in each generation after the first, if not `pop_size`.
         crossover, mutation, survival, repair, eliminate_duplicates: As in NSGA2.
+        logarithmic: The names or positions of the variables to search on a logarithmic scale, or
+            False for none. If unset, the run finds out for bounds that span decades.
         swarm_size: The number of particles: 30, or 30% of a large `pop_size`.
         n_parents: Runners-up breed too while the archive has fewer points than this.
         moves: The ways of making new points that share each generation, if not the usual ones.
@@ -78,6 +82,7 @@ class UKMOPSO(ArchiveAlgorithm):
         survival: Survival | None = None,
         repair: Repair | None = None,
         eliminate_duplicates: Any = True,
+        logarithmic: Iterable[Any] | Literal[False] | None = None,
         swarm_size: int | None = None,
         n_parents: int | None = None,
         moves: Sequence[str] | None = None,
@@ -171,8 +176,11 @@ class UKMOPSO(ArchiveAlgorithm):
             parts, self.run_state, self._operators, limits, self._budget, self.random_state
         )
 
-    def _sample(self) -> tuple[Population, FloatArray]:
-        return self._search.sample(self.evaluator)
+    def _first_size(self) -> int:
+        return int(self.pace.first_size(self._budget.n_planned))
+
+    def _sample(self, given: Given) -> tuple[Population, FloatArray]:
+        return self._search.sample(given, self._first_size())
 
     def _start(self, told: Points) -> None:
         self._search.start(told)

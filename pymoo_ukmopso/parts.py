@@ -29,6 +29,8 @@ class CommonParts:
     mutation: Mutation | None
     repair: Repair | None
     duplicates: DuplicateFilter
+    logarithmic: Any = False
+    numbers_only: bool = True
 
     def check(self) -> None:
         check_sampling(self.sampling, check_integer("pop_size", self.pop_size))

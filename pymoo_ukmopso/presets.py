@@ -17,6 +17,7 @@ from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
 from pymoo_ukmopso.parts import Parts
+from pymoo_ukmopso.state.scales import check_logarithmic
 
 _MAX_CANDIDATES = 20_000  # in a generation
 
@@ -84,6 +85,8 @@ def _adaptive(given: SimpleNamespace, pace: Pace, screening: Screening | None) -
         end_share=given.end_share,
         breeding=AdaptiveBreeding(given.moves, given.adaptivity, _or(given.n_parents, few)),
         screening=screening,
+        logarithmic=check_logarithmic(given.logarithmic),
+        numbers_only=False,
         archives_whole_sample=True,
     )
 

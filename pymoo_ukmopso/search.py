@@ -8,14 +8,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
 from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
 from pymoo_ukmopso.host.budget import Budget
-from pymoo_ukmopso.host.first_sample import first_sample
+from pymoo_ukmopso.host.first_sample import Given, first_sample
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
+from pymoo_ukmopso.moves.scales import judge_scales
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.state.archive import Intake
@@ -23,6 +23,7 @@ from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
+from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.swarm import Swarm
 
 _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are new
@@ -37,11 +38,9 @@ class Search:
     budget: Budget
     rng: np.random.Generator
 
-    def sample(self, evaluator: Evaluator) -> tuple[Population, FloatArray]:
-        # Step 1: Algorithm A spreads the first sample over the box.
-        parts, budget = self.parts, self.budget
-        size = parts.pace.first_size(budget.n_planned)
-        return first_sample(self.operators, parts.duplicates, evaluator, size, budget.n_left)
+    def sample(self, given: Given, size: int) -> tuple[Population, FloatArray]:
+        # Step 1: Algorithm A, or the user's own sampling, has spread `given` over the box.
+        return first_sample(given, self.operators, self.parts.duplicates, size, self.budget.n_left)
 
     def start(self, told: Points) -> None:
         parts, run = self.parts, self.run
@@ -65,7 +64,7 @@ class Search:
         # crossover join this batch, since pymoo evaluates once in a generation.
         usual = parts.pace.batch_size(budget.n_planned)
         size = min(parts.breeding.batch_size(scene, usual), budget.n_left)
-        return self._choose(self._candidates(scene, size), size)
+        return self._choose(self._candidates(scene, size), size, scene.space)
 
     def learn(self, told: Points) -> None:
         parts, run = self.parts, self.run
@@ -86,6 +85,8 @@ class Search:
     def _scene(self) -> Scene:
         parts, run = self.parts, self.run
         archive, pool = parts.breeding.parents(run, self.budget.progress)
+        judge_scales(run, self.operators.space)
+        space = self.operators.space.with_logs(run.is_log)
         return Scene(
             pool=pool,
             n_front=archive.n_front,
@@ -93,10 +94,10 @@ class Search:
             swarm=run.swarm,
             history=run.history,
             limits=self.limits,
-            space=self.operators.space,
+            space=space,
             leadership=parts.leaders,
             cluster_models=parts.models,
-            operators=self.operators,
+            operators=replace(self.operators, space=space),
             tournament=parts.tournament,
             end_share=parts.end_share,
             progress=self.budget.progress,
@@ -121,10 +122,10 @@ class Search:
             batch = batch[parts.duplicates.new_rows(batch.X, known.pop, known.X, scene.space)]
         return batch
 
-    def _choose(self, batch: Batch, size: int) -> Batch:
+    def _choose(self, batch: Batch, size: int, space: Space) -> Batch:
         rows = None
         if screening := self.parts.screening:
-            space, n_eq = self.operators.space, self.operators.problem.n_eq_constr
+            n_eq = self.operators.problem.n_eq_constr
             rows = screening.choose(batch.X, size, self.run.elite, space, n_eq, self.rng)
         return batch[sample_rows(len(batch), size, self.rng) if rows is None else rows]
 

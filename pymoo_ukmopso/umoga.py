@@ -13,7 +13,7 @@ from pymoo_ukmopso.core.checks import check_number
 from pymoo_ukmopso.core.weighted_sums import rank_by_weighted_sums, select_by_weighted_sums
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.host.duplicates import DuplicateFilter
-from pymoo_ukmopso.host.first_sample import first_sample
+from pymoo_ukmopso.host.first_sample import Given, first_sample
 from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
@@ -67,9 +67,9 @@ class UMOGA(ArchiveAlgorithm):
             mutation_prob=check_number("mutation_prob", given["mutation_prob"], high=1),
         )
 
-    def _sample(self) -> tuple[Population, FloatArray]:
+    def _sample(self, given: Given) -> tuple[Population, FloatArray]:
         sizes = (self.pop_size, self._budget.n_left)
-        return first_sample(self._operators, self.duplicates, self.evaluator, *sizes)
+        return first_sample(given, self._operators, self.duplicates, *sizes)
 
     def _start(self, told: Points) -> None:
         self._learn(told)

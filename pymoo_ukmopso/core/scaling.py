@@ -43,7 +43,7 @@ def penalties(values: FloatArray) -> BoolArray:
     >>> penalties(np.array([[1.0], [1e9], [2.0], [3.0], [1e9], [4.0]])).ravel()
     array([False,  True, False, False,  True, False])
     """
-    if len(values) < 2:
+    if len(values) < 2 or not (values > _LEAST_PENALTY).any():
         return np.zeros(values.shape, dtype=bool)
     ascending = np.sort(values, axis=0) / 4  # quartered, so that no difference overflows
     gaps = np.diff(ascending, axis=0)

@@ -7,6 +7,7 @@ import warnings
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual
@@ -23,6 +24,8 @@ from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host import checkpoint, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.duplicates import DuplicateFilter
+from pymoo_ukmopso.host.first_sample import Given, read_sample
+from pymoo_ukmopso.host.permutations import are_for_permutations, permuted_items
 from pymoo_ukmopso.host.results import read_results
 from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
@@ -51,7 +54,10 @@ class ArchiveAlgorithm(Algorithm):
     mutation: Mutation | None
     repair: Repair | None
     duplicates: DuplicateFilter
+    logarithmic: Any
+    numbers_only: bool
     run_state: RunState
+    items: FloatArray | None = None  # what the first sample's points were permutations of
 
     def __init__(self, settings: Settings, **kwargs: Any) -> None:
         _check_keywords(type(self).__name__, kwargs)
@@ -68,7 +74,10 @@ class ArchiveAlgorithm(Algorithm):
         """Return a dataclass of parts. Each becomes an attribute, which a user may replace."""
         raise NotImplementedError
 
-    def _sample(self) -> tuple[Population, FloatArray]:
+    def _first_size(self) -> int:
+        return self.pop_size
+
+    def _sample(self, given: Given) -> tuple[Population, FloatArray]:
         raise NotImplementedError
 
     def _start(self, told: Points) -> None:
@@ -95,7 +104,14 @@ class ArchiveAlgorithm(Algorithm):
         return self._read_space(self.problem)
 
     def _read_space(self, problem: Problem) -> Space:
-        return Space(problem, any(isinstance(each, RoundingRepair) for each in self._repairs))
+        rounded, items = any(type(each) is RoundingRepair for each in self._repairs), self.items
+        if items is None and self._expects_permutations:
+            items = np.arange(float(problem.n_var))
+        return Space(problem, rounded, self.logarithmic, items, self.numbers_only)
+
+    @property
+    def _expects_permutations(self) -> bool:
+        return are_for_permutations(self.sampling, self.crossover, self.mutation)
 
     @property
     def _repairs(self) -> list[Repair]:
@@ -145,7 +161,15 @@ class ArchiveAlgorithm(Algorithm):
             self.n_iter += 1
 
     def _initialize_infill(self) -> Population:
-        known, X = self._sample()
+        given = read_sample(
+            self._operators, self.evaluator, min(self._first_size(), self._budget.n_left)
+        )
+        if not self.space.names:
+            self.items = permuted_items(
+                np.vstack([given.known_X, given.X]), self._expects_permutations
+            )
+            self.space = self._read_space(self.problem)
+        known, X = self._sample(given)
         self.run_state.n_prepaid = len(known)
         return Population.merge(known, self._hand_out(Batch.of(X)))
 
@@ -220,6 +244,8 @@ class ArchiveAlgorithm(Algorithm):
         duplicate = memo[id(self)] = object.__new__(type(self))
         runner = getattr(self.problem, "elementwise_runner", None)
         memo.setdefault(id(runner), runner)  # shared, since a pool can't be copied
+        if self.problem is None and not callable(self.sampling):
+            memo.setdefault(id(self.sampling), self.sampling)  # its options must stay the problem's
         if (bar := getattr(self.display, "progress", None)) is not None:
             memo.setdefault(id(bar), None)
         duplicate.__dict__.update(

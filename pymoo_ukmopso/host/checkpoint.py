@@ -22,7 +22,15 @@ from pymoo_ukmopso.state.run import RunState
 
 # Each part with state: its key in a checkpoint, and its attribute.
 _STATEFUL = {name: name for name in ("breeding", "duplicates", "leaders", "models", "screening")}
-_REBUILT = {*_STATEFUL.values(), "settings", "pace", "space", "run_state", "archives_whole_sample"}
+_REBUILT = {
+    *_STATEFUL.values(),
+    "settings",
+    "pace",
+    "space",
+    "run_state",
+    "archives_whole_sample",
+    "numbers_only",
+}
 
 
 def pack(attributes: dict[str, Any]) -> Saved:

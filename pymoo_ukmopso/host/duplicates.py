@@ -29,8 +29,8 @@ class DuplicateFilter:
         self.recent = OrderedDict.fromkeys(saved["recent"])
 
     def remember(self, X: FloatArray, space: Space) -> None:
-        """Note evaluated points, where all variables are whole and so points come up again."""
-        if self.rule and (space.is_integer | (space.width == 0)).all():
+        """Note evaluated points, where some variables are whole and so points may come up again."""
+        if self.rule and space.is_integer.any():
             self.recent.update(dict.fromkeys(map(np.ndarray.tobytes, X + 0.0)))
             while len(self.recent) > min(_REMEMBERED_POINTS, _REMEMBERED_VALUES // X.shape[1]):
                 self.recent.popitem(last=False)

@@ -1,7 +1,7 @@
 """Turning whatever the user gave as `sampling` into the first batch."""
 
 import copy
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pymoo.core.evaluator import Evaluator
@@ -13,6 +13,14 @@ from pymoo_ukmopso.host.duplicates import DuplicateFilter
 from pymoo_ukmopso.host.results import has_result
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+
+
+class Given(NamedTuple):
+    """The individuals of a sample that have results, their variables, and its other points."""
+
+    known: Population
+    known_X: FloatArray
+    X: FloatArray
 
 
 def check_sampling(sampling: Any, pop_size: int) -> Any:
@@ -27,9 +35,9 @@ def check_sampling(sampling: Any, pop_size: int) -> Any:
 
 
 def first_sample(
+    given: Given,
     operators: OperatorAdapter,
     duplicates: DuplicateFilter,
-    evaluator: Evaluator,
     size: int,
     n_left: int,
 ) -> tuple[Population, FloatArray]:
@@ -38,8 +46,7 @@ def first_sample(
     A sample of fewer than `size` points is topped up from the uniform design.
     """
     space, rng = operators.space, operators.rng
-    known, X = _split(operators.sample(max(min(size, n_left), 1)), evaluator, operators)
-    known_X = space.encode(individual.X for individual in known)
+    known, known_X, X = given
 
     def finish(X: FloatArray) -> FloatArray:
         return np.asarray(X[duplicates.new_rows(X, known, known_X, space)])
@@ -51,10 +58,10 @@ def first_sample(
     return known, X
 
 
-def _split(
-    given: Any, evaluator: Evaluator, operators: OperatorAdapter
-) -> tuple[Population, FloatArray]:
-    if len(given) and np.isscalar(given[0]):
+def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> Given:
+    """Draw about `size` points from the user's `sampling`, and sort out those with results."""
+    given = operators.sample(max(size, 1))
+    if isinstance(given, dict) or (len(given) and np.isscalar(given[0])):
         given = [given]
     needed = set(evaluator.evaluate_values_of)
     known, points = [], []
@@ -62,14 +69,20 @@ def _split(
         if not isinstance(each, Individual):
             points.append(each)
         elif evaluator.skip_already_evaluated and has_result(each, operators.problem):
-            known.append(copy.deepcopy(each))  # the run writes on individuals
+            known.append(_copy(each))  # the run writes on individuals
             known[-1].evaluated |= needed  # `Population.new(X=, F=)` leaves this empty
         else:
             points.append(each.X)
     try:
         X = operators.space.encode(points)
+        known_X = operators.space.encode(individual.X for individual in known)
     except ValueError as error:
         raise ValueError(f"sampling doesn't fit the problem: {error}") from error
     if not np.isfinite(X).all():
         raise ValueError("sampling holds NaN or infinity: every variable needs a finite value")
-    return Population(known), X
+    return Given(Population(known), known_X, X)
+
+
+def _copy(individual: Individual) -> Individual:
+    options = individual.X.values() if isinstance(individual.X, dict) else ()
+    return copy.deepcopy(individual, {id(option): option for option in options})

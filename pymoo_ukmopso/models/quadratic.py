@@ -12,7 +12,9 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved
 
 _MAX_TERMS, _MAX_COEFFICIENTS = 240, 12_000  # of a full quadratic: 20 variables, and 51 columns
 _POINTS_PER_TERM, _SPARE_POINTS = 1.45, 10
-_LINEAR_RIDGE, _SQUARE_RIDGE = 1e-12, 1e-8
+_MAX_TERMS_WITH_OPTIONS = 530  # such problems are slower, and how options interact matters
+_POINTS_FOR_OPTIONS = 700
+_LINEAR_RIDGE, _SQUARE_RIDGE, _OPTION_RIDGE = 1e-12, 1e-8, 1e-5
 
 
 @dataclass(frozen=True)
@@ -40,80 +42,90 @@ class Quadratic:
     def predict(self, X: FloatArray) -> FloatArray:
         """Return each column at each point, less its value at the centre."""
         offsets = X - self.centre
+        curved = offsets[:, : self.hessians.shape[1]]
         if self.hessians.ndim == 2:
-            squares = np.square(offsets)
+            squares = np.square(curved)
         else:
-            squares = (offsets[:, :, None] * offsets[:, None]).reshape(len(X), -1)
+            squares = (curved[:, :, None] * curved[:, None]).reshape(len(X), -1)
         bends = squares @ self.hessians.reshape(len(self.hessians), -1).T
         return np.asarray(offsets @ self.gradients.T + bends / 2)
 
     def slopes(self, X: FloatArray, columns: IntArray) -> FloatArray:
-        """Return the gradients at each point of its own row of `columns`."""
-        offsets = X - self.centre
+        """Return the gradients in the curved variables, at each point, of its row of `columns`."""
+        n_curved = self.hessians.shape[1]
+        offsets, gradients = (X - self.centre)[:, :n_curved], self.gradients[columns, :n_curved]
         if self.hessians.ndim == 2:
-            return np.asarray(self.gradients[columns] + self.hessians[columns] * offsets[:, None])
-        bends = (offsets @ self.hessians.reshape(-1, X.shape[1]).T).reshape(len(X), -1, X.shape[1])
-        return np.asarray(self.gradients[columns] + bends[np.arange(len(X))[:, None], columns])
+            return np.asarray(gradients + self.hessians[columns] * offsets[:, None])
+        bends = (offsets @ self.hessians.reshape(-1, n_curved).T).reshape(len(X), -1, n_curved)
+        return np.asarray(gradients + bends[np.arange(len(X))[:, None], columns])
 
 
-def fit_quadratic(X: FloatArray, values: FloatArray, centre: FloatArray) -> Quadratic:
+def fit_quadratic(
+    X: FloatArray, values: FloatArray, centre: FloatArray, n_numbers: int
+) -> Quadratic:
     """Fit each column by weighted least squares to the points nearest `centre` that have it.
 
-    A column with too few values gets a flat model, with an error of 1.
+    The variables after the first `n_numbers` stand for options. They have to be seen both on and
+    off, so such a fit also gives far points a little weight. A column with too few values gets a
+    flat model, with an error of 1.
 
     >>> X = np.random.default_rng(1).random((40, 2))
-    >>> model = fit_quadratic(X, X[:, :1] * X[:, 1:], centre=np.array([0.2, 0.5]))
+    >>> model = fit_quadratic(X, X[:, :1] * X[:, 1:], np.array([0.2, 0.5]), n_numbers=2)
     >>> (model.gradients * model.sizes).round(3)
     array([[0.5, 0.2]])
     """
     n_columns, n_var = values.shape[1], X.shape[1]
-    n_full = (n_var + 1) * (n_var + 2) // 2
     is_known = ~np.isnan(values)
     groups = _alike(is_known)
-    is_full = (
-        _affords_all_terms(n_var, n_columns)
-        and min(is_known[:, columns[0]].sum() for columns in groups) >= 1.2 * n_full
-    )
-    pairs = _pairs(n_var) if is_full else None
-    n_terms = n_full if is_full else 2 * n_var + 1
+    n_points = min(is_known[:, columns[0]].sum() for columns in groups)
+    pairs = _products(n_var, n_numbers, n_columns, n_points)
+    n_near = int(_POINTS_PER_TERM * (1 + n_var + len(pairs[0]))) + _SPARE_POINTS
+    n_used = n_near if n_numbers == n_var else max(2 * n_near, _POINTS_FOR_OPTIONS)
     offsets = X - centre
     distances = np.einsum("ij,ij->i", offsets, offsets)
-    n_near = int(_POINTS_PER_TERM * n_terms) + _SPARE_POINTS
-    coefficients, (errors, sizes) = np.zeros((n_terms - 1, n_columns)), np.ones((2, n_columns))
+    coefficients = np.zeros((n_var + len(pairs[0]), n_columns))
+    errors, sizes = np.ones((2, n_columns))
     for columns in groups:
         rows = np.flatnonzero(is_known[:, columns[0]])
-        if len(rows) > n_near:
-            rows = rows[distances[rows].argpartition(n_near)[:n_near]]
-        if len(rows) > n_var + 1:
-            weights = 1.1 - distances[rows] / (distances[rows].max() or 1.0)
-            near = values[rows][:, columns] / 2
-            near -= near[0]
-            sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
-            fit = _least_squares(offsets[rows], near / (sizes[columns] / 2), weights, pairs)
-            coefficients[:, columns], errors[columns] = fit
+        if len(rows) > n_used:
+            rows = rows[distances[rows].argpartition(n_used)[:n_used]]
+        if len(rows) <= n_numbers + 1:
+            continue
+        weights = 1.1 - distances[rows] / (distances[rows].max() or 1.0)
+        if n_numbers < n_var:
+            weights = 1 / (1 + (distances[rows].argsort().argsort() / (n_near * 0.7)) ** 4)
+        near = values[rows][:, columns] / 2
+        near -= near[0]
+        sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
+        fit = _least_squares(offsets[rows], near / (sizes[columns] / 2), weights, pairs, n_numbers)
+        coefficients[:, columns], errors[columns] = fit
     linear, square = coefficients[:n_var].T.copy(), coefficients[n_var:].T
-    if pairs is None:
+    if len(pairs[0]) == n_numbers:
         return Quadratic(centre, linear, np.ascontiguousarray(2 * square), errors, sizes)
-    upper = np.zeros((n_columns, n_var, n_var))
+    upper = np.zeros((n_columns, *[pairs[0][-1] + 1] * 2))
     upper[:, pairs[0], pairs[1]] = square
     return Quadratic(centre, linear, upper + upper.transpose(0, 2, 1), errors, sizes)
 
 
-def work_of_a_fit(n_var: int, n_columns: int) -> float:
+def work_of_a_fit(n_var: int, n_numbers: int, n_columns: int) -> float:
     """Return roughly the multiplications in one fit."""
-    n_full = (n_var + 1) * (n_var + 2) // 2
-    return (
-        _POINTS_PER_TERM * (n_full if _affords_all_terms(n_var, n_columns) else 2 * n_var + 1) ** 3
-    )
+    n_products = len(_products(n_var, n_numbers, n_columns, np.inf)[0])
+    return _POINTS_PER_TERM * (1 + n_var + n_products) ** 3
 
 
-def _affords_all_terms(n_var: int, n_columns: int) -> bool:
-    return (n_var + 1) * (n_var + 2) // 2 <= min(_MAX_TERMS, _MAX_COEFFICIENTS / n_columns)
+def _products(n_var: int, n_numbers: int, n_columns: int, n_points: float) -> tuple[IntArray, ...]:
+    """Choose the richest second-order terms that the points and the time allow."""
+    most = _MAX_TERMS if n_numbers == n_var else _MAX_TERMS_WITH_OPTIONS
+    for n_curved in (n_var, n_numbers):
+        n_terms = 1 + n_var + n_curved * (n_curved + 1) // 2
+        if n_terms <= min(most, _MAX_COEFFICIENTS / n_columns, n_points / 1.2):
+            return _pairs(n_curved, is_full=True)
+    return _pairs(n_numbers, is_full=False)
 
 
 @cache
-def _pairs(n_var: int) -> tuple[IntArray, ...]:
-    return np.triu_indices(n_var)
+def _pairs(n_var: int, is_full: bool) -> tuple[IntArray, ...]:
+    return np.triu_indices(n_var) if is_full else np.diag_indices(n_var)
 
 
 def _alike(is_known: BoolArray) -> list[list[int]]:
@@ -130,10 +142,11 @@ def _least_squares(
     offsets: FloatArray,
     targets: FloatArray,
     weights: FloatArray,
-    pairs: tuple[IntArray, ...] | None,
+    pairs: tuple[IntArray, ...],
+    n_numbers: int,
 ) -> tuple[FloatArray, FloatArray]:
     n_points, n_var = offsets.shape
-    squares = offsets**2 if pairs is None else offsets[:, pairs[0]] * offsets[:, pairs[1]]
+    squares = offsets[:, pairs[0]] * offsets[:, pairs[1]]
     terms, weights = np.hstack([offsets, squares]), weights / weights.sum()
     for matrix in (terms, targets):
         matrix -= weights @ matrix
@@ -145,6 +158,11 @@ def _least_squares(
     floor = np.where(np.arange(len(gram)) < n_var, spread, spread**2) * 1e-4
     if n_points < 1.2 * len(gram):
         ridge[n_var:] = 0.1
+    has_option = np.concatenate([np.arange(n_var), pairs[1]]) >= n_numbers
+    ridge[has_option], floor[has_option] = (
+        np.maximum(ridge[has_option], _OPTION_RIDGE),
+        0.1,
+    )
     gram.flat[:: len(gram) + 1] += ridge * (gram.diagonal() + floor)
     _, solution, has_failed = lapack.dposv(gram.T, terms.T @ targets, overwrite_a=True)
     if has_failed:

@@ -3,7 +3,9 @@
 from pymoo_ukmopso.moves import (
     crossover,
     differential,
+    exchange,
     flight,
+    model_choice,
     model_step,
     mutation,
     near_miss,
@@ -22,4 +24,6 @@ MOVES: dict[str, type[Move]] = {
     "model_step": model_step.ModelStep,
     "near_miss": near_miss.NearMiss,
     "sweep": sweep.Sweep,
+    "exchange": exchange.Exchange,
+    "model_choice": model_choice.ModelChoice,
 }

@@ -12,14 +12,19 @@ from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.survival import Survival
 from pymoo.core.variable import get
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.repair.rounding import RoundingRepair
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.mutation import LeapMutation
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival, Split
 from pymoo_ukmopso.state.points import Points
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.space import Kind, Space, individuals
+
+_OURS = (UniformDesignCrossover, LeapMutation)
 
 
 @dataclass(frozen=True)
@@ -42,23 +47,57 @@ class OperatorAdapter:
         """Return the given sample, or what the sampling makes when asked for `n_points`."""
         if not callable(self.sampling):
             return self.sampling
-        return self.sampling(self.problem, n_points, **self._context)
+        extras = {"space": self.space} if isinstance(self.sampling, UniformDesignSampling) else {}
+        return self.sampling(self.problem, n_points, **extras, **self._context)
+
+    @property
+    def crossover_in_use(self) -> Crossover:
+        is_unfit = Kind.ORDER in self.space.kinds and type(self.crossover) is UniformDesignCrossover
+        return OrderCrossover() if is_unfit else self.crossover
+
+    @property
+    def mutation_in_use(self) -> Mutation | None:
+        """The mutation, or None if no variable is left to it."""
+        is_unfit = Kind.ORDER in self.space.kinds and type(self.mutation) is LeapMutation
+        if is_unfit:
+            return InversionMutation()
+        return self.mutation if self._columns(self.mutation).any() else None
 
     def cross(self, pool: Points, matings: Any) -> FloatArray:
         """Return the children of `matings`, which has one row of indices into `pool` for each."""
-        if _takes_arrays(self.crossover):
-            children = self.crossover._do(self.space.box, pool.X[matings.T], **self._context)
-            return np.asarray(children).reshape(-1, pool.X.shape[1])
-        parents = Population.new(X=pool.X, F=pool.F)
-        return self._values(self.crossover(self._problem, parents[matings], **self._context))
+        crossover, parents = self.crossover_in_use, pool.X[matings.T]
+        columns = self._columns(crossover)
+        children = np.empty((crossover.n_offsprings, *parents.shape[1:]))
+        if not columns.all():  # the other variables each come from one of the parents
+            donors = self.rng.integers(len(parents), size=children.shape)
+            children = np.take_along_axis(parents, donors, axis=0)
+        children = children.reshape(-1, len(columns))
+        if not columns.any():
+            return children
+        if _takes_arrays(crossover):
+            warped = self.space.warp(parents)[:, :, columns]
+            crossed = crossover._do(self._box(columns), warped, **self._context)
+            children[:, columns] = crossed.reshape(len(children), -1)
+            return self.space.unwarp(children)
+        pop = Population.new(X=self._typed(pool.X[:, columns]), F=pool.F)
+        children[:, columns] = crossover(self._problem(columns), pop[matings], **self._context).get(
+            "X"
+        )
+        return children
 
     def mutate(self, X: FloatArray) -> FloatArray:
-        if self.mutation is None or len(X) == 0:
+        mutation = self.mutation_in_use
+        if mutation is None or len(X) == 0:
             return X
-        if _takes_arrays(self.mutation):
-            return np.asarray(self.mutation._do(self.space.box, X, **self._context))
-        pop = Population.new(X=self.space.confine(X))
-        return self._values(self.mutation(self._problem, pop, **self._context))
+        columns = self._columns(mutation)
+        if _takes_arrays(mutation):
+            Z = self.space.warp(X).copy()
+            Z[:, columns] = mutation._do(self._box(columns), Z[:, columns], **self._context)
+            return self.space.unwarp(Z)
+        X = self.space.confine(X)
+        pop = individuals(self._typed(X[:, columns]))
+        X[:, columns] = mutation(self._problem(columns), pop, **self._context).get("X")
+        return X
 
     def repair(self, X: FloatArray) -> FloatArray:
         """Return `X` in bounds, whole where it must be, and through each of the user's repairs."""
@@ -68,6 +107,11 @@ class OperatorAdapter:
                 pop = self.space.population(X)
                 repaired = repair(self.problem, pop, **self._context)
                 X = self.space.confine(self._values(pop if repaired is None else repaired))
+        if Kind.ORDER in self.space.kinds and not self.space.contains(X).all():
+            raise ValueError(
+                "the points are permutations, but an operator or the sample gave one that isn't: "
+                "use operators for permutations, such as OrderCrossover and InversionMutation"
+            )
         return X
 
     def survive(self, survival: Survival, front: Points, size: int, split: Split) -> IntArray:
@@ -77,9 +121,24 @@ class OperatorAdapter:
         rows = survival.do(self.problem, front.pop, n_survive=size, return_indices=True, **extras)
         return np.array(rows, dtype=int)
 
-    @property
-    def _problem(self) -> Problem:
-        return self.space.box if self.space.names else self.problem
+    def _columns(self, operator: Any) -> BoolArray:
+        """Return the variables that an operator works on. Only a user's can know bits."""
+        if type(operator) in _OURS or (self.space.names and self.space.dtype is not bool):
+            return ~self.space.is_option
+        return np.ones(len(self.space.low), dtype=bool)
+
+    def _typed(self, X: FloatArray) -> Any:
+        """Integers go as floats, since pymoo would round their children down."""
+        is_whole = Kind.ORDER in self.space.kinds or self.space.dtype is bool
+        return X.astype(self.space.dtype) if is_whole else X
+
+    def _box(self, columns: BoolArray) -> Problem:
+        """pymoo's operators need bounds as arrays, which a problem with `vars` doesn't have."""
+        low, high = self.space.low[columns], self.space.high[columns]
+        return Problem(len(low), self.problem.n_obj, xl=low, xu=high)
+
+    def _problem(self, columns: BoolArray) -> Problem:
+        return self._box(columns) if self.space.names or not columns.all() else self.problem
 
     @property
     def _context(self) -> dict[str, Any]:
@@ -91,6 +150,6 @@ class OperatorAdapter:
 
 def _takes_arrays(operator: Crossover | Mutation) -> bool:
     """Tell whether pymoo's wrapping, which builds an object for each point, would add nothing."""
-    is_ours = type(operator) in (UniformDesignCrossover, LeapMutation)
+    is_ours = type(operator) in _OURS
     is_bare = operator.repair is None and operator.vtype is None
     return is_ours and is_bare and bool(get(operator.prob) == 1)

@@ -73,8 +73,10 @@ class AdaptiveBreeding:
         return usual
 
     def shares(self, scene: Scene) -> FloatArray:
-        moves = self.moves.values()
-        is_suited = np.array([move.suits(scene) for move in moves])
+        moves, kinds = self.moves.values(), scene.space.kinds
+        is_suited = np.array(
+            [bool(move.kinds & kinds) and move.suits(scene) for move in moves]
+        )
         if not is_suited.any():
             return np.zeros(len(moves))
         rates = (self.gains / np.maximum(self.costs, 1e-9) + 1e-12) * is_suited

@@ -5,6 +5,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.moves.scene import Scene
+from pymoo_ukmopso.state.space import Kind
 
 _LOG_MARGINS = (-6, -2.5)  # how far inside an inequality to aim, in the unit cube
 _WORST_ERROR = 0.3  # a model that misses more of a constraint's variance is ignored
@@ -16,18 +17,22 @@ _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected tog
 
 def correct(X: FloatArray, scene: Scene) -> FloatArray:
     """Return each point moved to where the nearest model says that it is feasible."""
-    if len(X) == 0 or not (models := scene.models(n_fits=1)).fitted:
+    if (
+        len(X) == 0
+        or Kind.NUMBERS not in scene.space.kinds
+        or not (models := scene.models(n_fits=1)).fitted
+    ):
         return X
     space = scene.space
     X = np.where(space.is_integer, space.confine(X), X)
-    U = space.to_unit(X)
+    U = space.features(X)
     # Rounding would undo a correction, so real variables make it alone if there are any.
-    is_real = ~space.is_integer[space.width > 0]
+    is_real = ~space.is_integer[space.is_free_number]
     nearest = models.nearest(U)
     n_chunks = -(-U.size * min(len(scene.limits), _MOST_HELD) // _MAX_VALUES)
     for rows in np.array_split(nearest.argsort(kind="stable"), min(n_chunks, len(U))):
         U[rows] = _correct(U[rows], nearest[rows], is_real | ~is_real.any(), scene)
-    return space.with_unit(X, U)
+    return space.with_unit(X, U[:, : len(is_real)])
 
 
 def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Scene) -> FloatArray:
@@ -49,7 +54,7 @@ def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Sce
     steepness = np.array(
         [np.linalg.norm(model.gradients[columns], axis=1) for model in models.fitted]
     )
-    rows = np.arange(len(U))
+    rows, numbers = np.arange(len(U)), slice(len(is_movable))
     for _ in range(_LINEARISATIONS):
         values = offsets[rows] + models.predict(U[rows], nearest[rows])[:, columns]
         urgency = np.where(limits.is_equality, abs(values), values) / (
@@ -64,19 +69,21 @@ def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Sce
             :, : limits.is_equality.sum() + _MOST_HELD
         ]
         each = np.arange(len(rows))[:, None]
-        slopes = models.slopes(U[rows], nearest[rows], scene.n_obj + held)
+        slopes = models.slopes(U[rows], nearest[rows], scene.n_obj + held)[:, :, numbers]
         lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
         lengths[np.isinf(urgency[each, held]) | (lengths < 1e-12)] = np.inf
         excess = values[each, held] / lengths + margins[rows[:, None], held] * np.isfinite(lengths)
         slopes /= lengths[:, :, None]
-        U[rows] = project(U[rows], excess, slopes, limits.is_equality[held], is_movable)
+        U[rows, numbers] = project(
+            U[rows, numbers], excess, slopes, limits.is_equality[held], is_movable
+        )
     return U
 
 
 def _anchors(U: FloatArray, scene: Scene) -> tuple[FloatArray, FloatArray]:
     """Return the nearest evaluated points and their constraints, which cancel a model's error."""
     latest = slice(-max(_N_ANCHORS, scene.history.n_new), None)
-    points = np.vstack([scene.unit_history[latest], scene.unit_pool])
+    points = np.vstack([scene.history_features[latest], scene.pool_features])
     values = np.vstack([scene.history.values[latest, scene.n_obj :], scene.pool.constraints])
     closeness = U @ points.T - np.einsum("ij,ij->i", points, points) / 2
     closeness[:, np.isnan(values).all(axis=1)] = -np.inf

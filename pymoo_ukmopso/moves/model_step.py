@@ -21,39 +21,37 @@ class ModelStep(Move):
     burst = 0.3
 
     def propose(self, scene: Scene, n: int) -> Batch:
-        models, objectives = scene.models(_N_FITS), np.arange(scene.n_obj)
-        parents = scene.draw_parents(n * _DRAWS)
+        models, parents = scene.models(_N_FITS), scene.draw_parents(n * _DRAWS)
         if not models.fitted:
             return Batch.of(scene.pool.X[:0])
-        nearest = models.nearest(scene.unit_pool)[parents]
+        nearest = models.nearest(scene.pool_features)[parents]
         chosen = np.argsort(nearest < len(models.fitted) - max(models.n_new, 1), kind="stable")[:n]
-        parents, nearest = parents[chosen], nearest[chosen]
-        U, weights = scene.unit_pool[parents], _weights(scene, parents)
-        units = _units(scene)
-        radii = 10 ** scene.rng.uniform(*_LOG_RADII, n)
-        for index in np.unique(nearest):
-            model, rows = models.fitted[index], nearest == index
-            scaled = weights[rows] * _relative(model.sizes[objectives], units)
-            gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0]
-            hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
-            # A variable that presses on a bound is held, unless a correction may need to move it.
-            is_free = np.where(gradients > 0, U[rows] > 0, U[rows] < 1) | (len(scene.limits) > 0)
-            U[rows] += newton_steps(gradients * is_free, hessian, radii[rows]) * is_free
-        return Batch.of(scene.space.with_unit(scene.pool.X[parents], U))
+        parents = parents[chosen]
+        return Batch.of(descend(scene.pool.X[parents], parents, nearest[chosen], scene))
+
+
+def descend(X: FloatArray, parents: IntArray, nearest: IntArray, scene: Scene) -> FloatArray:
+    """Step each point's numbers, on the `nearest` model, towards its parent's part of the front."""
+    objectives, n_numbers = np.arange(scene.n_obj), scene.space.is_free_number.sum()
+    U, weights = scene.space.features(X), _weights(scene, parents)
+    radii = 10 ** scene.rng.uniform(*_LOG_RADII, len(X))
+    for index in np.unique(nearest):
+        model, rows = scene.cluster_models.fitted[index], nearest == index
+        scaled = weights[rows] * _relative(model.sizes[objectives], scene.units)
+        gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0, :n_numbers]
+        hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
+        hessian = hessian[(slice(n_numbers),) * hessian.ndim]
+        # A variable that presses on a bound is held, unless a correction may need to move it.
+        numbers = U[rows, :n_numbers]
+        is_free = np.where(gradients > 0, numbers > 0, numbers < 1) | (len(scene.limits) > 0)
+        U[rows, :n_numbers] += newton_steps(gradients * is_free, hessian, radii[rows]) * is_free
+    return scene.space.with_unit(X, U[:, :n_numbers])
 
 
 def _relative(sizes: FloatArray, units: FloatArray) -> FloatArray:
     """Return `sizes / units`, scaled to a largest value of 1 without overflow."""
     logarithms = np.log(sizes) - np.log(units)
     return np.asarray(np.exp(logarithms - logarithms.max()))
-
-
-def _units(scene: Scene) -> FloatArray:
-    """Return half of what makes one unit of each of the scene's scaled objectives."""
-    middle = [len(scene.pool) // 8, -1 - len(scene.pool) // 8]
-    low, high = np.sort(np.hstack([scene.pool.F / 2, scene.objectives]), axis=0)[middle]
-    raw, scaled = np.where(high > low, high - low, 1.0).reshape(2, -1)
-    return np.asarray(raw.clip(1e-290, 1e290) / scaled.clip(1e-6))
 
 
 def _weights(scene: Scene, parents: IntArray) -> FloatArray:

@@ -75,20 +75,34 @@ class Scene:
         return nearest_neighbours(self.objectives, _NEIGHBOURS)
 
     @cached_property
-    def unit_pool(self) -> FloatArray:
-        return self.space.to_unit(self.pool.X)
+    def units(self) -> FloatArray:
+        """For each objective, half of what makes one unit of the scaled `objectives`."""
+        middle = [len(self.pool) // 8, -1 - len(self.pool) // 8]
+        low, high = np.sort(np.hstack([self.pool.F / 2, self.objectives]), axis=0)[middle]
+        raw, scaled = np.where(high > low, high - low, 1.0).reshape(2, -1)
+        return np.asarray(raw.clip(1e-290, 1e290) / scaled.clip(1e-6))
 
     @cached_property
-    def unit_history(self) -> FloatArray:
-        return self.space.to_unit(self.history.X)
+    def warped_pool(self) -> FloatArray:
+        return self.space.warp(self.pool.X)
+
+    @cached_property
+    def pool_features(self) -> FloatArray:
+        return self.space.features(self.pool.X)
+
+    @cached_property
+    def history_features(self) -> FloatArray:
+        return self.space.features(self.history.X)
 
     def models(self, n_fits: int) -> ClusterModels:
         """Return the clusters' models. The first call refits up to `n_fits` of them."""
         if not self._has_fitted:
             self._has_fitted = True
             order = self.clusters.medoids[:, 0].argsort(kind="stable")
-            centres = self.unit_pool[self.clusters.draw(order, self.rng)]
-            self.cluster_models.refit(self.unit_history, self.history.values, centres, n_fits)
+            centres = self.pool_features[self.clusters.draw(order, self.rng)]
+            self.cluster_models.refit(
+                self.history_features, self.history.values, centres, self.space, n_fits
+            )
         return self.cluster_models
 
     def draw_particles(self, n: int) -> IntArray:

@@ -65,7 +65,7 @@ class Screening:
             return None
         known = elite.points[: self.n_training // 2] + self.latest
         known = known[np.flatnonzero(first_occurrences(known.X))[: self.n_training]]
-        if len(known) <= np.count_nonzero(space.width) + 1:
+        if len(known) <= space.features(X[:1]).shape[1] + 1:
             return None
         n_obj = known.F.shape[1]
         objectives, limits = (
@@ -73,7 +73,7 @@ class Screening:
             Compression(known.constraints),
         )
         targets = np.hstack([objectives(known.F), limits(known.constraints)])
-        predicted = self._predict(space.to_unit(known.X), targets, space.to_unit(X), rng)
+        predicted = self._predict(space.features(known.X), targets, space.features(X), rng)
         if predicted is None:
             return None
         F, excess = predicted[:, :n_obj], predicted[:, n_obj:]

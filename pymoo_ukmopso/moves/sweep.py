@@ -55,17 +55,20 @@ class Sweep(Move):
             self.phases, self.ruggedness = rng.random(n_var), np.zeros(n_var)
             self.n_drawn, self.n_seen = np.zeros((2, n_var), dtype=int)
             self.trials = np.full((n_var, _N_TRIALS, 1 + scene.n_obj), np.nan)
-        ends = np.cumsum((self._promise() + 0.2) * (scene.space.width > 0))
+        ends = np.cumsum((self._promise() + 0.2) * scene.space.is_free_number)
         variables = ends.searchsorted((np.arange(n) + rng.random()) / n * ends[-1])
         turns = _take_turns(self.n_drawn, variables)
         places = (self.phases[variables] + turns * _GOLDEN_RATIO) % 1
-        X[np.arange(n), variables] = scene.space.from_unit(places[:, None])[np.arange(n), variables]
+        values = scene.space.from_unit(places[:, None], tries_log=turns % 2 == 1)
+        X[np.arange(n), variables] = values[np.arange(n), variables]
         return Batch.of(X)
 
     def observe(self, parents: Points, X: FloatArray, F: FloatArray) -> None:
         if not len(self.phases) or not len(parents):
             return
         rows, sources, variables = _single_changes(X, parents.X)
+        is_swept = self.n_drawn[variables] > 0
+        rows, sources, variables = rows[is_swept], sources[is_swept], variables[is_swept]
         slots = _take_turns(self.n_seen, variables) % _N_TRIALS
         self.trials[variables, slots, 0] = X[rows, variables] - parents.X[sources, variables]
         self.trials[variables, slots, 1:] = F[rows] / 2 - parents.F[sources] / 2

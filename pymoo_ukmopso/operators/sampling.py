@@ -50,10 +50,16 @@ class UniformDesignSampling(Sampling):
             )
 
     def _do(
-        self, problem: Problem, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
+        self,
+        problem: Problem,
+        n_samples: int,
+        *args: Any,
+        random_state: Any = None,
+        space: Space | None = None,
+        **kwargs: Any,
     ) -> Any:
         self.check_size(n_samples)
-        space = Space(problem)
+        space = space or Space(problem)
         n_points = self.n_levels * self.n_subspaces if self.n_levels else n_samples
         if n_points * len(space.low) > MAX_CELLS:
             raise ValueError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pymoo.core.population import Population
@@ -28,6 +29,8 @@ class RunState:
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # points of the first sample that came with their results
+    is_log: Any = False  # for each variable whose scale is open
+    has_settled_scales: bool = False
 
     @classmethod
     def empty(cls, nothing: Points) -> RunState:
@@ -54,6 +57,8 @@ class RunState:
             saved["n_told"],
             saved["n_first"],
             saved["n_prepaid"],
+            saved.get("is_log", False),
+            saved.get("has_settled_scales", False),
         )
 
     def saved(self) -> Saved:
@@ -67,6 +72,8 @@ class RunState:
             "n_told": self.n_told,
             "n_first": self.n_first,
             "n_prepaid": self.n_prepaid,
+            "is_log": self.is_log,
+            "has_settled_scales": self.has_settled_scales,
         }
 
 

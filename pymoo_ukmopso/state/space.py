@@ -1,36 +1,71 @@
-"""The one place where a problem's variables are mapped to and from rows of floats."""
+"""The one place that knows the kinds of variable and their scales.
 
+Everywhere else a point is a row of floats, in the problem's own units.
+"""
+
+from __future__ import annotations
+
+import copy
 from collections.abc import Iterable
+from enum import Flag, auto
 from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
-from pymoo.core.variable import Integer, Real
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.designs import shifted_design
+from pymoo_ukmopso.state import scales
+from pymoo_ukmopso.state.variables import read_variables
 
 _WIDEST_BOUND = 1e150  # its square must not overflow
 _BOUND_TOLERANCE = 1e-6  # of a value's size: points that were saved as text or float32
+_MOST_MODELLED_OPTIONS, _MOST_PAIRED_ITEMS = 60, 35  # more would need too many features
+
+
+class Kind(Flag):
+    NUMBERS = auto()
+    OPTIONS = auto()  # categories and bits
+    ORDER = auto()  # the whole point is a permutation
+    ANY = NUMBERS | OPTIONS | ORDER
 
 
 class Space:
-    """The box that a problem's variables live in. `rounded` makes every variable an integer."""
+    """The box that a problem's variables live in.
 
-    def __init__(self, problem: Problem, rounded: bool = False) -> None:
-        variables = getattr(problem, "vars", None)
-        self.names = list(variables) if variables else None
-        if variables:
-            low, high, is_integer = _read_variables(variables)
-        else:
-            low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
-            is_integer = np.full(len(low), _is_whole_type(problem.vtype))
-        self.is_integer = is_integer | rounded
+    Args:
+        rounded: Make every variable an integer.
+        logarithmic: As in `UKMOPSO`.
+        items: The values that each point is a permutation of, if it is one.
+        numbers_only: Treat bits as the integers 0 and 1, and refuse the other kinds.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        rounded: bool = False,
+        logarithmic: Any = False,
+        items: FloatArray | None = None,
+        numbers_only: bool = False,
+    ) -> None:
+        variables = read_variables(problem)
+        self.names, self.options, self.items = variables.names, variables.options, items
+        if numbers_only and (self.options or items is not None):
+            name = next((each.name for each in self.options.values()), None)
+            what = (
+                "a permutation"
+                if name is None
+                else f"variable {name!r}, whose values have no order"
+            )
+            raise ValueError(f"the published algorithms can't search {what}: use UKMOPSO()")
+        low, high = variables.low, variables.high
+        if items is not None:  # pymoo's problems for orders often have loose or wrong bounds
+            low, high = np.full((2, len(low)), [[items.min()], [items.max()]])
+        self.is_integer = variables.is_integer | rounded | (items is not None)
         self.low = np.where(self.is_integer, np.ceil(low), low)
         self.high = np.where(self.is_integer, np.floor(high), high)
-        self.dtype = bool if problem.vtype is bool else int if self.is_integer.all() else float
         usable = (self.low <= self.high) & (np.maximum(abs(low), abs(high)) <= _WIDEST_BOUND)
         if not usable.all():
             index = int(usable.argmin())
@@ -40,8 +75,40 @@ class Space:
                 + (", that hold a whole number" if self.is_integer[index] else "")
             )
         self.width = self.high - self.low
-        # pymoo's operators need bounds as arrays, which a problem with `vars` doesn't have.
-        self.box = Problem(len(low), problem.n_obj, xl=self.low, xu=self.high)
+        self.dtype = bool if variables.is_bits else int if self.is_integer.all() else float
+        self.is_option = np.isin(np.arange(len(low)), list(self.options))
+        self.is_option |= variables.is_bits and not numbers_only
+        self.is_number = ~self.is_option & (items is None)
+        self.is_free_number = self.is_number & (self.width > 0)
+        self.is_free_option = self.is_option & (self.width > 0)
+        is_log, may_be_log = scales.read_scales(variables, logarithmic)
+        self.is_log, self.may_be_log = (
+            is_log & self.is_free_number,
+            may_be_log & self.is_free_number,
+        )
+
+    @property
+    def kinds(self) -> Kind:
+        """Not an attribute, since pymoo's `get_params` would go round an enum for ever."""
+        if self.items is not None:
+            return Kind.ORDER
+        numbers = Kind.NUMBERS if self.is_free_number.any() else Kind(0)
+        return numbers | Kind.OPTIONS if self.is_free_option.any() else numbers
+
+    def with_logs(self, is_log: BoolArray) -> Space:
+        """Return the space with its open scales settled: logarithmic where `is_log` says so."""
+        if not self.may_be_log.any():
+            return self
+        space = copy.copy(self)
+        space.is_log = self.may_be_log & is_log
+        return space
+
+    def warp(self, X: FloatArray) -> FloatArray:
+        """Return the points on the scales on which to do arithmetic. The bounds stay the same."""
+        return self._rescale(X, scales.to_logarithms)
+
+    def unwarp(self, Z: FloatArray) -> FloatArray:
+        return self._rescale(Z, scales.from_logarithms)
 
     def confine(self, X: FloatArray) -> FloatArray:
         """Return the nearest points that are inside the box, and whole where they must be."""
@@ -51,42 +118,75 @@ class Space:
         return X + 0.0  # turns -0.0 into 0.0, so that equal points have equal bytes
 
     def contains(self, X: FloatArray) -> BoolArray:
+        if self.items is not None:
+            return np.asarray((np.sort(X, axis=1) == self.items).all(axis=1))
         slack = _BOUND_TOLERANCE * np.maximum(abs(self.low), abs(self.high))
         inside: BoolArray = ((self.low - slack <= X) & (self.high + slack >= X)).all(axis=1)
         return inside
 
-    def from_unit(self, U: FloatArray) -> FloatArray:
-        """Stretch the unit cube over the box, giving each whole number an equal part of it."""
-        return self.confine(self.low - self.is_integer / 2 + U * (self.width + self.is_integer))
+    def from_unit(self, U: FloatArray, tries_log: BoolArray | None = None) -> FloatArray:
+        """Stretch the unit cube over the box, giving each whole number an equal part of it.
+
+        Where the scale is open, the rows that `tries_log` marks (or every other) are logarithmic.
+        """
+        if self.items is not None:
+            return np.asarray(self.items[U.argsort(axis=1).argsort(axis=1)])
+        Z = self.low - self.is_integer / 2 + U * (self.width + self.is_integer)
+        if not self.may_be_log.any():
+            return self.confine(self.unwarp(Z))
+        tries_log = np.arange(len(U)) % 2 == 1 if tries_log is None else tries_log
+        return self.confine(
+            np.where(tries_log[:, None], self.with_logs(self.may_be_log).unwarp(Z), Z)
+        )
 
     def explore(self, n_points: int, rng: np.random.Generator) -> FloatArray:
         """Return a fresh uniform design over the whole box."""
         return self.from_unit(shifted_design(n_points, len(self.low), rng))
 
     def to_unit(self, X: FloatArray) -> FloatArray:
-        """Scale the variables to [0, 1], leaving out the fixed ones."""
-        free = slice(None) if self.width.all() else self.width > 0
-        return np.asarray((X[:, free] - self.low[free]) / self.width[free])
+        """Scale the numbers to [0, 1], leaving out the fixed ones and the other kinds."""
+        free = slice(None) if self.is_free_number.all() else self.is_free_number
+        return np.asarray((self.warp(X)[:, free] - self.low[free]) / self.width[free])
 
     def with_unit(self, X: FloatArray, U: FloatArray) -> FloatArray:
         """Return `X` with the variables that `to_unit` gives set from `U`."""
-        free, X = self.width > 0, X.copy()
-        is_same = self.to_unit(X) == U  # those keep their last digits
-        X[:, free] = np.where(is_same, X[:, free], self.low[free] + U * self.width[free])
-        return X
+        free, Z = self.is_free_number, X.copy()
+        is_changed = np.zeros(X.shape, dtype=bool)  # the others keep their last digits
+        is_changed[:, free] = self.to_unit(X) != U
+        Z[:, free] = self.low[free] + U * self.width[free]
+        return np.where(is_changed, self.unwarp(Z), X)
+
+    def features(self, X: FloatArray) -> FloatArray:
+        """Return what a model sees: `to_unit`, and then columns that describe the other kinds.
+
+        Each option gets a column. An order gets each item's place, and whether two are adjacent.
+        """
+        columns = [self.to_unit(X)]
+        if self.items is not None:
+            places, n_items = X.argsort(axis=1), len(self.items)
+            columns.append(places / n_items)
+            if n_items <= _MOST_PAIRED_ITEMS:
+                first, second = np.triu_indices(n_items, 1)
+                small = places.astype(np.int8)
+                gaps = abs(small[:, first] - small[:, second])
+                columns.append((gaps == 1) | (gaps == n_items - 1))
+        elif self.is_free_option.any():
+            columns.append(X[:, self.is_free_option & (self.width == 1)])
+            is_modelled = self.is_option & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
+            for column in np.flatnonzero(is_modelled):
+                columns.append(X[:, [column]] == np.arange(self.width[column] + 1))
+        return columns[0] if len(columns) == 1 else np.hstack(columns)
 
     def encode(self, values: Iterable[Any]) -> FloatArray:
         """Turn points as the problem takes them into rows of floats."""
         rows = list(values)
         try:
             if self.names:
-                rows = [
-                    [r[name] for name in self.names] if isinstance(r, dict) else r for r in rows
-                ]
+                rows = [self._row(point) for point in rows]
             return np.array(rows, dtype=float).reshape(len(rows), len(self.low))
-        except (KeyError, TypeError, ValueError) as error:
+        except (IndexError, KeyError, TypeError, ValueError) as error:
             raise ValueError(
-                f"each point needs a number for each of the {len(self.low)} variables: {error}"
+                f"each point needs a value for each of the {len(self.low)} variables: {error}"
             ) from error
 
     def decode(self, X: FloatArray) -> Any:
@@ -95,39 +195,36 @@ class Space:
             return X.astype(self.dtype)
         values = X.astype(object)
         values[:, self.is_integer] = X[:, self.is_integer].astype(int).astype(object)
-        return [dict(zip(self.names, row, strict=True)) for row in values]
+        rows = values.tolist()
+        for row in rows:
+            for column, options in self.options.items():
+                row[column] = options.values[row[column]]
+        return [dict(zip(self.names, row, strict=True)) for row in rows]
 
     def population(self, X: FloatArray) -> Population:
-        blank = vars(Individual())
+        return individuals(self.decode(X))
 
-        def individual(point: Any) -> Individual:  # several times as fast as the constructor
-            new = object.__new__(Individual)
-            new.__dict__ = {**blank, "_X": point.copy(), "data": {}, "evaluated": set()}
-            return new
+    def _row(self, point: Any) -> list[Any]:
+        row = [point[name] for name in self.names or ()] if isinstance(point, dict) else list(point)
+        for column, options in self.options.items():
+            row[column] = options.index(row[column])
+        return row
 
-        individuals = map(individual, self.decode(X))
-        return np.fromiter(individuals, dtype=object, count=len(X)).view(Population)
-
-
-def _is_whole_type(vtype: Any) -> bool:
-    return isinstance(vtype, type | np.dtype | str) and np.dtype(vtype).kind in "iub"
-
-
-def _read_bounds(problem: Problem, name: str) -> FloatArray:
-    if problem.n_var < 1:
-        raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
-    bounds = np.array(getattr(problem, name), dtype=float)  # None becomes NaN, refused later
-    if bounds.size not in (1, problem.n_var):
-        raise ValueError(f"{name} has {bounds.size} bounds for {problem.n_var} variables")
-    return np.broadcast_to(bounds.ravel(), problem.n_var)
+    def _rescale(self, X: FloatArray, function: Any) -> FloatArray:
+        if not self.is_log.any():
+            return X
+        X, columns = X.copy(), self.is_log
+        X[..., columns] = function(X[..., columns], self.low[columns], self.high[columns])
+        return X
 
 
-def _read_variables(variables: dict[str, Any]) -> tuple[FloatArray, FloatArray, BoolArray]:
-    for name, variable in variables.items():
-        if not isinstance(variable, Real | Integer):
-            raise ValueError(
-                f"variable {name!r} is a {type(variable).__name__}, and a swarm can only move "
-                "Real and Integer variables: use pymoo's MixedVariableGA"
-            )
-    low, high = np.array([variable.bounds for variable in variables.values()], dtype=float).T
-    return low, high, np.array([isinstance(variable, Integer) for variable in variables.values()])
+def individuals(points: Any) -> Population:
+    """Do as `Population.new(X=points)` does, several times as fast."""
+    blank = vars(Individual())
+
+    def individual(point: Any) -> Individual:
+        new = object.__new__(Individual)
+        new.__dict__ = {**blank, "_X": point.copy(), "data": {}, "evaluated": set()}
+        return new
+
+    return np.fromiter(map(individual, points), dtype=object, count=len(points)).view(Population)

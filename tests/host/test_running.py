@@ -142,7 +142,8 @@ def test_history_and_callback_see_each_generation(preset):
     assert len(res.pop) == 20
 
 
-def test_a_runs_state_does_not_grow(preset):
+def test_a_runs_state_does_not_grow(preset, monkeypatch):
+    monkeypatch.setattr("pymoo_ukmopso.state.history._CAPACITY", 200)
     algorithm, sizes = preset(20, archive_size=20).setup(Recorded(), seed=1), []
     for generation in range(80):
         algorithm.next()

@@ -1,0 +1,105 @@
+"""Reading a problem's variables: their names, kinds and bounds."""
+
+import pickle
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+from pymoo.core.variable import Binary, Choice, Integer, Real
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+
+# Ways of knowing an option again, surest first. Copies have lost their identity, and pymoo's
+# own sampling turns options into NumPy's scalars or into text.
+_KEYS: tuple[Callable[[Any], Any], ...] = (
+    id,
+    lambda value: (type(value), value),
+    lambda value: value,
+    pickle.dumps,
+    lambda value: value if isinstance(value, str) else str(value),
+)
+
+
+class Options:
+    """The options of one variable, which may be any objects."""
+
+    def __init__(self, name: Any, values: Iterable[Any]) -> None:
+        self.name, self.values = name, list(values)
+        self._tables: dict[int, dict[Any, int]] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_tables": {}}  # the copies have other identities
+
+    def index(self, value: Any) -> int:
+        for way, key in enumerate(_KEYS):
+            with suppress(Exception):  # not there, or it can't be hashed or pickled
+                return self._table(way)[key(value)]
+        shown = ", ".join(map(repr, self.values[:10])) + (", ..." if len(self.values) > 10 else "")
+        raise ValueError(f"variable {self.name!r} has no option {value!r}, only {shown}")
+
+    def _table(self, way: int) -> dict[Any, int]:
+        if way not in self._tables:
+            table = self._tables[way] = {}
+            for index, value in enumerate(self.values):
+                with suppress(Exception):
+                    table.setdefault(_KEYS[way](value), index)
+        return self._tables[way]
+
+
+@dataclass(frozen=True)
+class Variables:
+    """`names` is None for a problem that takes arrays. An option's value is its position."""
+
+    names: list[Any] | None
+    low: FloatArray
+    high: FloatArray
+    is_integer: BoolArray
+    is_bits: bool
+    options: dict[int, Options] = field(default_factory=dict)
+
+
+def read_variables(problem: Problem) -> Variables:
+    if variables := getattr(problem, "vars", None):
+        return _read_named(variables)
+    if problem.n_var < 1:
+        raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
+    is_type = isinstance(problem.vtype, type | np.dtype | str)
+    kind = np.dtype(problem.vtype).kind if is_type else "f"
+    low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
+    if kind == "b":
+        low, high = np.fmax(low, 0.0), np.fmin(high, 1.0)
+    return Variables(None, low, high, np.full(problem.n_var, kind in "iub"), kind == "b")
+
+
+def _read_bounds(problem: Problem, name: str) -> FloatArray:
+    bounds = np.array(getattr(problem, name), dtype=float)  # None becomes NaN, refused later
+    if bounds.size not in (1, problem.n_var):
+        raise ValueError(f"{name} has {bounds.size} bounds for {problem.n_var} variables")
+    return np.broadcast_to(bounds.ravel(), problem.n_var)
+
+
+def _read_named(variables: dict[Any, Any]) -> Variables:
+    bounds, options = [], {}
+    for column, (name, variable) in enumerate(variables.items()):
+        if isinstance(variable, Real | Integer):
+            bounds.append(variable.bounds)
+            continue
+        if not isinstance(variable, Binary | Choice):
+            raise ValueError(
+                f"variable {name!r} is a {type(variable).__name__}: each must be one of pymoo's "
+                "Real, Integer, Choice or Binary"
+            )
+        values = (False, True) if isinstance(variable, Binary) else variable.options
+        if values is None or len(values) == 0:
+            raise ValueError(f"variable {name!r} is a Choice with no options: give it at least one")
+        if isinstance(values, set | frozenset):  # their order differs between processes
+            values = sorted(values, key=repr)
+        options[column] = Options(name, values)
+        bounds.append((0, len(values) - 1))
+    low, high = np.array(bounds, dtype=float).T
+    is_integer = np.array([not isinstance(variable, Real) for variable in variables.values()])
+    is_bits = all(isinstance(variable, Binary) for variable in variables.values())
+    return Variables(list(variables), low, high, is_integer, is_bits, options)
