@@ -16,6 +16,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.host.first_sample import Given
 from pymoo_ukmopso.host.settings import Settings
@@ -35,6 +36,7 @@ _NOT_IN_THE_PAPER = (
     "tournament",
     "end_share",
     "logarithmic",
+    "noisy",
 )
 
 
@@ -57,6 +59,7 @@ class UKMOPSO(ArchiveAlgorithm):
         archive_size: The most points returned, if not `pop_size`.
         n_offsprings: The evaluations in each generation after the first, if not `pop_size`.
         crossover, mutation, survival, repair, eliminate_duplicates: As in NSGA2.
+        noisy: Rank designs by estimates that pool neighbouring results, and return those.
         logarithmic: The names or positions of the variables to search on a logarithmic scale, or
             False for none. If unset, the run finds out for bounds that span decades.
         swarm_size: The number of particles: 30, or 30% of a large `pop_size`.
@@ -82,6 +85,7 @@ class UKMOPSO(ArchiveAlgorithm):
         survival: Survival | None = None,
         repair: Repair | None = None,
         eliminate_duplicates: Any = True,
+        noisy: bool = False,
         logarithmic: Iterable[Any] | Literal[False] | None = None,
         swarm_size: int | None = None,
         n_parents: int | None = None,
@@ -144,17 +148,18 @@ class UKMOPSO(ArchiveAlgorithm):
         n_training: int = 300,
         **overrides: Any,
     ) -> UKMOPSO:
-        """Return the default with screening: a cheap model picks the points to evaluate.
+        """Return the preset for costly evaluations, in which models pick the points to evaluate.
 
         >>> from pymoo.optimize import minimize
         >>> from pymoo.problems import get_problem
-        >>> res = minimize(get_problem("bnh"), UKMOPSO.surrogate(), ("n_eval", 200), seed=1)
-        >>> len(res.F) > 50
+        >>> res = minimize(get_problem("bnh"), UKMOPSO.surrogate(), ("n_eval", 40), seed=1)
+        >>> len(res.F) > 25
         True
 
         Args:
             pop_size: As for `UKMOPSO()`. Set `n_offsprings` to fix the batch size alone.
-            model: A scikit-learn style regressor. By default, SciPy's `RBFInterpolator`.
+            model: A scikit-learn style regressor. By default a Gaussian process while the data
+                are few, and then SciPy's `RBFInterpolator`.
             n_candidates: The candidates bred for each evaluation.
             n_training: The most points that the model is fitted to.
             **overrides: As for `UKMOPSO()`.
@@ -177,7 +182,7 @@ class UKMOPSO(ArchiveAlgorithm):
         )
 
     def _first_size(self) -> int:
-        return int(self.pace.first_size(self._budget.n_planned))
+        return int(self.pace.first_size(self._budget.n_planned, self.problem))
 
     def _sample(self, given: Given) -> tuple[Population, FloatArray]:
         return self._search.sample(given, self._first_size())
@@ -193,8 +198,21 @@ class UKMOPSO(ArchiveAlgorithm):
         self._search.learn(told)
         self._set_population()
 
+    def _finalize(self) -> None:
+        if self.denoiser:
+            with one_blas_thread():
+                self._search.reassess()
+            self._set_optimum()
+            self._set_population()
+
+    @property
+    def noise(self) -> FloatArray | None:
+        """With `noisy=True`, the standard deviation found for each column of F, G and H."""
+        return self.denoiser.noise if self.denoiser else None  # type: ignore[no-any-return]
+
     def _emptied(self) -> dict[int, Any]:
-        return super()._emptied() | {id(self.models): type(self.models)()}
+        learners = filter(None, (self.models, self.denoiser))
+        return super()._emptied() | {id(each): type(each)() for each in learners}
 
     def _set_population(self) -> None:
         run = self.run_state

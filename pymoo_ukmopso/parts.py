@@ -13,7 +13,9 @@ from pymoo_ukmopso.host.duplicates import DuplicateFilter
 from pymoo_ukmopso.host.first_sample import check_sampling
 from pymoo_ukmopso.host.pace import Pace
 from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
+from pymoo_ukmopso.moves.bayesian import BayesianChoice
 from pymoo_ukmopso.moves.cluster_models import ClusterModels
+from pymoo_ukmopso.moves.denoising import Denoiser
 from pymoo_ukmopso.moves.leaders import ClusterLeaders
 from pymoo_ukmopso.moves.published import PublishedBreeding
 from pymoo_ukmopso.moves.screening import Screening
@@ -51,6 +53,8 @@ class Parts(CommonParts):
     end_share: float
     breeding: AdaptiveBreeding | PublishedBreeding
     screening: Screening | None
+    bayesian: BayesianChoice | None = None
+    denoiser: Denoiser | None = None
     models: ClusterModels = field(default_factory=ClusterModels)
     archives_whole_sample: bool
 

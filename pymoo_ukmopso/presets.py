@@ -4,10 +4,14 @@ from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from pymoo_ukmopso.core.checks import check_integer
+import numpy as np
+
+from pymoo_ukmopso.core.checks import check_integer, check_kind
 from pymoo_ukmopso.host.duplicates import DuplicateFilter
 from pymoo_ukmopso.host.pace import Pace
 from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
+from pymoo_ukmopso.moves.bayesian import BayesianChoice
+from pymoo_ukmopso.moves.denoising import Denoiser
 from pymoo_ukmopso.moves.leaders import ClusterLeaders
 from pymoo_ukmopso.moves.published import PublishedBreeding
 from pymoo_ukmopso.moves.published_flight import PublishedFlight
@@ -30,7 +34,10 @@ def surrogate(given: SimpleNamespace) -> Parts:
     most = min(_MAX_CANDIDATES // _sizes(given)[1], 100)
     n_candidates = check_integer("n_candidates", given.n_candidates, high=most)
     screening = Screening(given.model, n_candidates, given.n_training)
-    return _adaptive(given, _pace(given, batch_range=(5, 30)), screening)
+    if given.model is not None:  # the user's model makes every choice
+        return _adaptive(given, _pace(given, batch_range=(5, 30)), screening)
+    pace = _pace(given, batch_range=(5, 30), may_go_singly=True)
+    return _adaptive(given, pace, screening, BayesianChoice(bool(given.noisy)))
 
 
 def paper(given: SimpleNamespace) -> Parts:
@@ -65,7 +72,12 @@ PRESETS: dict[str, Callable[[SimpleNamespace], Parts]] = {
 }
 
 
-def _adaptive(given: SimpleNamespace, pace: Pace, screening: Screening | None) -> Parts:
+def _adaptive(
+    given: SimpleNamespace,
+    pace: Pace,
+    screening: Screening | None,
+    bayesian: BayesianChoice | None = None,
+) -> Parts:
     pop_size, n_offsprings = _sizes(given)
     few = max(30, 3 * pop_size // 10)
     return Parts(
@@ -85,6 +97,10 @@ def _adaptive(given: SimpleNamespace, pace: Pace, screening: Screening | None) -
         end_share=given.end_share,
         breeding=AdaptiveBreeding(given.moves, given.adaptivity, _or(given.n_parents, few)),
         screening=screening,
+        bayesian=bayesian,
+        denoiser=Denoiser()
+        if check_kind("noisy", given.noisy, bool | np.bool_, "True or False")
+        else None,
         logarithmic=check_logarithmic(given.logarithmic),
         numbers_only=False,
         archives_whole_sample=True,
@@ -96,11 +112,13 @@ def _sizes(given: SimpleNamespace) -> tuple[int, int]:
     return pop_size, check_integer("n_offsprings", _or(given.n_offsprings, pop_size))
 
 
-def _pace(given: SimpleNamespace, batch_range: tuple[int, int]) -> Pace:
+def _pace(
+    given: SimpleNamespace, batch_range: tuple[int, int], may_go_singly: bool = False
+) -> Pace:
     """Sizes that the user gave are fixed. The others follow the budget."""
     pop_size, batch = _sizes(given)
     if given.pop_size is None and given.n_offsprings is None:
-        return Pace((20, pop_size), batch_range)
+        return Pace((20, pop_size), batch_range, may_go_singly)
     least_first = _or(given.pop_size, min(max(batch, 20), pop_size))
     return Pace((int(least_first), pop_size), (batch, batch))
 

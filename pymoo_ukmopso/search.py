@@ -10,23 +10,22 @@ from functools import partial
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
+from pymoo_ukmopso.filling import Filling
 from pymoo_ukmopso.host.budget import Budget
 from pymoo_ukmopso.host.first_sample import Given, first_sample
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.moves.scales import judge_scales
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.parts import Parts
-from pymoo_ukmopso.state.archive import Intake
+from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.swarm import Swarm
-
-_BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are new
 
 
 @dataclass(frozen=True)
@@ -44,6 +43,7 @@ class Search:
 
     def start(self, told: Points) -> None:
         parts, run = self.parts, self.run
+        told = self._estimate(told)
         # Step 2: Algorithm B picks the swarm.
         chosen = select_by_weighted_sums(told.F, told.violation(), parts.swarm_size)
         # Step 3: each particle starts at rest, as its own best.
@@ -62,14 +62,15 @@ class Search:
         scene = self._scene()
         # Steps 6 and 7: the particles fly, and stop at the bounds. The children of Algorithm D's
         # crossover join this batch, since pymoo evaluates once in a generation.
-        usual = parts.pace.batch_size(budget.n_planned)
+        usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
         size = min(parts.breeding.batch_size(scene, usual), budget.n_left)
-        return self._choose(self._candidates(scene, size), size, scene.space)
+        return Filling(parts, self.run, scene, budget).fill(size)
 
     def learn(self, told: Points) -> None:
         parts, run = self.parts, self.run
         # Step 8: pymoo has evaluated the new positions.
         rows = run.batch.find_in(told, run.asked)
+        told = self._estimate(told)
         particles, positions = run.swarm.land(run.batch, told, rows)
         # Step 9: update the personal bests.
         run.swarm.update_bests(particles, positions, self.rng)
@@ -80,13 +81,29 @@ class Search:
         self._observe(told)
         intake = self._archive(told)
         parts.breeding.reward(run.batch, rows, intake)
+        if parts.denoiser and parts.denoiser.is_stale:
+            self.reassess()
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
+
+    def reassess(self) -> None:
+        """Under noise, estimate every point afresh, and rebuild the archive from the best."""
+        run, denoiser = self.run, self.parts.denoiser
+        best = denoiser and denoiser.refit(run.elite.points, self._space, self.limits, self.rng)
+        if best:
+            run.elite, run.unconstrained = Archive(best[:0]), Archive(best[:0])
+            self._archive(best)
+
+    def _estimate(self, told: Points) -> Points:
+        return self.parts.denoiser.estimate(told, self._space) if self.parts.denoiser else told
+
+    @property
+    def _space(self) -> Space:
+        return self.operators.space.with_logs(self.run.is_log)
 
     def _scene(self) -> Scene:
         parts, run = self.parts, self.run
         archive, pool = parts.breeding.parents(run, self.budget.progress)
         judge_scales(run, self.operators.space)
-        space = self.operators.space.with_logs(run.is_log)
         return Scene(
             pool=pool,
             n_front=archive.n_front,
@@ -94,40 +111,15 @@ class Search:
             swarm=run.swarm,
             history=run.history,
             limits=self.limits,
-            space=space,
+            space=self._space,
             leadership=parts.leaders,
             cluster_models=parts.models,
-            operators=replace(self.operators, space=space),
+            operators=replace(self.operators, space=self._space),
             tournament=parts.tournament,
             end_share=parts.end_share,
             progress=self.budget.progress,
             rng=self.rng,
         )
-
-    def _candidates(self, scene: Scene, size: int) -> Batch:
-        """Breed at least `size` new points, and explore for those that breeding can't give."""
-        parts, known = self.parts, self.run.elite.points
-        batch = Batch.of(known.X[:0])
-        for attempt in range(_BREEDING_TRIES + _EXPLORING_TRIES):
-            if len(batch) >= size:
-                break
-            if attempt < _BREEDING_TRIES and len(scene.swarm):
-                n_wanted = size * (parts.screening.n_candidates if parts.screening else 1)
-                more = parts.breeding.propose(scene, n_wanted)
-            else:
-                n_wanted, more = max(size, 20), batch[:0]
-            if (n_missing := n_wanted - len(more)) > 0:
-                more = Batch.join([more, Batch.of(scene.space.explore(n_missing, self.rng))])
-            batch = Batch.join([batch, replace(more, X=self.operators.repair(more.X))])
-            batch = batch[parts.duplicates.new_rows(batch.X, known.pop, known.X, scene.space)]
-        return batch
-
-    def _choose(self, batch: Batch, size: int, space: Space) -> Batch:
-        rows = None
-        if screening := self.parts.screening:
-            n_eq = self.operators.problem.n_eq_constr
-            rows = screening.choose(batch.X, size, self.run.elite, space, n_eq, self.rng)
-        return batch[sample_rows(len(batch), size, self.rng) if rows is None else rows]
 
     def _archive(self, new: Points) -> Intake:
         parts = self.parts
@@ -140,5 +132,3 @@ class Search:
 
     def _observe(self, told: Points) -> None:
         self.parts.breeding.observe(self.run, told, self.limits)
-        if self.parts.screening:
-            self.parts.screening.record(told)

@@ -15,6 +15,12 @@ def preset(request):
     return PRESETS[request.param]
 
 
+@pytest.fixture(params=["default", "surrogate"])
+def learner(request):
+    """The presets that go beyond the paper."""
+    return PRESETS[request.param]
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(1)

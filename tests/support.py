@@ -30,8 +30,10 @@ def two_wells(X):
 class Recorded(Problem):
     """A problem made of functions of X, which keeps every batch that it evaluates."""
 
-    def __init__(self, F=two_wells, G=None, H=None, n_var=4, n_obj=2, xl=0.0, xu=1.0, **kwargs):
-        counts = {"n_ieq_constr": int(G is not None), "n_eq_constr": int(H is not None)}
+    def __init__(
+        self, F=two_wells, G=None, H=None, n_G=1, n_H=1, n_var=4, n_obj=2, xl=0.0, xu=1.0, **kwargs
+    ):
+        counts = {"n_ieq_constr": n_G if G else 0, "n_eq_constr": n_H if H else 0}
         super().__init__(n_var=n_var, n_obj=n_obj, xl=xl, xu=xu, **counts, **kwargs)
         self.functions = {"F": F, "G": G, "H": H}
         self.batches = []

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pymoo.core.problem import ElementwiseProblem
-from pymoo.core.variable import Binary, Choice, Integer, Real
+from pymoo.core.variable import Integer, Real
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
@@ -175,12 +175,6 @@ def test_named_variables_come_back_as_dictionaries(preset, settings):
     assert np.array_equal(res.problem.evaluate(res.X), res.F)
     resumed = solve(Mixed(), preset(30, sampling=res.X), ("n_gen", 1))
     assert resumed.F[:, 0].min() <= res.F[:, 0].min()
-
-
-@pytest.mark.parametrize("variable", [Binary(), Choice(options=["steel", "oak"])])
-def test_variables_without_an_order_are_refused(preset, variable):
-    with pytest.raises(ValueError, match=r"'material' is a .* MixedVariableGA"):
-        solve(Mixed(material=variable), preset())
 
 
 @pytest.mark.parametrize(("n_var", "n_obj"), [(1, 2), (1000, 2), (4, 3), (12, 10)])

@@ -16,6 +16,7 @@ LAYERS = [  # each may import only from later ones
     {"problems", "indicators"},
     {"algorithm", "umoga"},
     {"presets", "search"},
+    {"filling"},
     {"parts"},
     {"host"},
     {"moves"},

@@ -185,10 +185,13 @@ class ArchiveAlgorithm(Algorithm):
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
         told = self._receive(infills)
         self.run_state.n_first = self.evaluator.n_eval
-        self._start(told)
+        with one_blas_thread():
+            self._start(told)
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
-        self._learn(self._receive(infills))
+        told = self._receive(infills)
+        with one_blas_thread():
+            self._learn(told)
 
     def _receive(self, infills: Population) -> Points:
         results = read_results(infills, self.problem, self.space)

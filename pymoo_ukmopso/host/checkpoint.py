@@ -21,7 +21,10 @@ from pymoo_ukmopso.state.checkpoint import FORMAT, NumpyStamp, Stamp, check_form
 from pymoo_ukmopso.state.run import RunState
 
 # Each part with state: its key in a checkpoint, and its attribute.
-_STATEFUL = {name: name for name in ("breeding", "duplicates", "leaders", "models", "screening")}
+_STATEFUL = {
+    name: name
+    for name in ("breeding", "duplicates", "leaders", "models", "screening", "bayesian", "denoiser")
+}
 _REBUILT = {
     *_STATEFUL.values(),
     "settings",

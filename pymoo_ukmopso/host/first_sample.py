@@ -12,6 +12,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
 from pymoo_ukmopso.host.duplicates import DuplicateFilter
 from pymoo_ukmopso.host.results import has_result
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
+from pymoo_ukmopso.moves.denoising import as_told
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 
 
@@ -69,7 +70,7 @@ def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> 
         if not isinstance(each, Individual):
             points.append(each)
         elif evaluator.skip_already_evaluated and has_result(each, operators.problem):
-            known.append(_copy(each))  # the run writes on individuals
+            known.append(_copy(as_told(each)))  # the run writes on individuals
             known[-1].evaluated |= needed  # `Population.new(X=, F=)` leaves this empty
         else:
             points.append(each.X)

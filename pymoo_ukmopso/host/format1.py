@@ -112,8 +112,7 @@ def _parts(old: dict[str, Any]) -> Saved:
         records = zip(old["breeding"].gains, old["breeding"].costs, strict=True)
         parts["breeding"] = {"records": dict(zip(moves, records, strict=True))}
     if screening := old.get("screening"):
-        latest = None if screening.latest is None else _points(screening.latest)
-        parts["screening"] = {"latest": latest, "has_warned": screening.has_warned}
+        parts["screening"] = {"has_warned": screening.has_warned}
     return parts
 
 
@@ -132,6 +131,9 @@ def _run(old: dict[str, Any]) -> Saved:
         positions, bests = _points(old["swarm"].positions), _points(old["swarm"].bests)
         swarm = {"positions": positions, "bests": bests, "velocities": old["swarm"].velocities}
     archive = {"points": _points(old["elite"].points), "n_front": old["elite"].n_front}
+    if (latest := getattr(old.get("screening"), "latest", None)) is not None:
+        values = np.hstack([latest.F, latest.constraints])
+        run["history"] = {"X": latest.X[::-1], "values": values[::-1], "n_new": 0}
     return run | {"swarm": swarm, "archive": archive}
 
 

@@ -26,3 +26,34 @@ class Compression:
         return np.where(
             abs(scaled) > 1, np.sign(scaled) * (1 + np.log(abs(scaled).clip(1))), scaled
         )
+
+
+class Standardisation:
+    """Gives each column a mean of 0 and a spread of 1. NaN is allowed.
+
+    With `zero`, a column whose largest distance from that is over ten times the median is
+    first put through `arcsinh`, which tames its tail.
+    """
+
+    def __init__(self, values: FloatArray, zero: FloatArray | None = None) -> None:
+        self.zero = np.nanmin(values, axis=0) / 4 if zero is None else zero / 4
+        distances = abs(values / 4 - self.zero)
+        typical, widest = np.nanmedian(distances, axis=0), np.nanmax(distances, axis=0)
+        self.has_tail = (widest / 10 > typical) & (typical > widest * 1e-100) & (zero is not None)
+        self.scale = np.where(self.has_tail, typical, np.where(widest > 0, widest, 1.0))
+        self.mean, self.spread = 0.0, 1.0
+        tamed = self(values)
+        spread = np.nanstd(tamed, axis=0)
+        self.mean, self.spread = np.nanmean(tamed, axis=0), np.where(spread > 1e-12, spread, 1.0)
+
+    def __call__(self, values: FloatArray) -> FloatArray:
+        with np.errstate(over="ignore"):
+            scaled = ((values / 4 - self.zero) / self.scale).clip(-1e100, 1e100)
+        return np.asarray(
+            (np.where(self.has_tail, np.arcsinh(scaled), scaled) - self.mean) / self.spread
+        )
+
+    @property
+    def units(self) -> FloatArray:
+        """What one standard unit is in each column's own, where it has no tail."""
+        return np.asarray(4 * self.scale * self.spread)

@@ -74,9 +74,7 @@ class AdaptiveBreeding:
 
     def shares(self, scene: Scene) -> FloatArray:
         moves, kinds = self.moves.values(), scene.space.kinds
-        is_suited = np.array(
-            [bool(move.kinds & kinds) and move.suits(scene) for move in moves]
-        )
+        is_suited = np.array([bool(move.kinds & kinds) and move.suits(scene) for move in moves])
         if not is_suited.any():
             return np.zeros(len(moves))
         rates = (self.gains / np.maximum(self.costs, 1e-9) + 1e-12) * is_suited

@@ -4,17 +4,20 @@ import warnings
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
+from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved, first_occurrences
 from pymoo_ukmopso.core.checks import check_integer
 from pymoo_ukmopso.core.dominance import epsilon_margins
+from pymoo_ukmopso.core.scaling import penalties
 from pymoo_ukmopso.models.compression import Compression
 from pymoo_ukmopso.models.radial import interpolate
 from pymoo_ukmopso.models.regressor import regress
+from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.archive import Archive
-from pymoo_ukmopso.state.points import Points
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.points import UNKNOWN
 
 _MAX_TRAINING = 5_000
 _BLIND_SHARE = 0.2
@@ -37,56 +40,58 @@ class Screening:
         self.model = model
         self.n_candidates = n_candidates
         self.n_training = check_integer("n_training", n_training, 10, _MAX_TRAINING)
-        self.latest: Points | None = None
         self.has_warned = False
 
     def saved(self) -> Saved:
-        latest = None if self.latest is None else self.latest.saved()
-        return {"latest": latest, "has_warned": self.has_warned}
+        return {"has_warned": self.has_warned}
 
     def restore(self, saved: Saved) -> None:
-        self.latest = saved["latest"] and Points.restored(saved["latest"])
         self.has_warned = saved["has_warned"]
 
-    def record(self, told: Points) -> None:
-        self.latest = (told if self.latest is None else told + self.latest)[: self.n_training]
-
     def choose(
-        self,
-        X: FloatArray,
-        n: int,
-        elite: Archive,
-        space: Space,
-        n_eq: int,
-        rng: np.random.Generator,
+        self, X: FloatArray, n: int, elite: Archive, pending: FloatArray, scene: Scene
     ) -> IntArray | None:
         """Return the `n` most promising rows of `X`, or None if no model can be fitted."""
-        if self.latest is None or len(X) <= n or len(elite.points) == 0:
+        if len(X) <= n:
             return None
-        known = elite.points[: self.n_training // 2] + self.latest
-        known = known[np.flatnonzero(first_occurrences(known.X))[: self.n_training]]
-        if len(known) <= space.features(X[:1]).shape[1] + 1:
-            return None
-        n_obj = known.F.shape[1]
-        objectives, limits = (
-            Compression(known.F, known.F.min(axis=0)),
-            Compression(known.constraints),
+        known_X, known = self._training_set(elite, scene.history)
+        features, candidates = (
+            scene.space.features(known_X),
+            scene.space.features(np.vstack([X, pending])),
         )
-        targets = np.hstack([objectives(known.F), limits(known.constraints)])
-        predicted = self._predict(space.features(known.X), targets, space.features(X), rng)
+        if len(known) <= features.shape[1] + 1:
+            return None
+        F, constraints = np.hsplit(known, [scene.n_obj])
+        objectives, limits = Compression(F, F.min(axis=0)), Compression(constraints)
+        targets = np.hstack([objectives(F), limits(constraints)])
+        predicted = self._predict(features, targets, candidates, scene.rng)
         if predicted is None:
             return None
-        F, excess = predicted[:, :n_obj], predicted[:, n_obj:]
-        if n_eq:
-            tolerance = limits(
-                np.full(excess.shape[1], Individual.default_config()["cv_eq"]["eps"])
-            )
-            excess[:, -n_eq:] = abs(excess[:, -n_eq:]) - tolerance[-n_eq:]
-        violation = np.maximum(excess, 0).sum(axis=1)
-        front = objectives(elite.front.F)
-        span = np.ptp(objectives(elite.points.F[: max(elite.n_front, 10)]), axis=0)
+        span = np.ptp(
+            targets[: max(min(elite.n_front, self.n_training // 2), 10), : scene.n_obj], axis=0
+        )
         span = np.where(span > 1e-12, span, 1.0)
-        return _pick(F / span, violation, front / span, n, rng)
+        F, excess = np.hsplit(predicted, [scene.n_obj])
+        violation = Limits(scene.limits.is_equality, limits(scene.limits.tolerances)).violation(
+            excess
+        )
+        violation += _is_among_failures(candidates, scene)
+        expected = F[len(X) :][violation[len(X) :] == 0]
+        front = np.vstack([objectives(elite.front.F), expected])
+        return _pick(F[: len(X)] / span, violation[: len(X)], front / span, n, scene.rng)
+
+    def _training_set(self, elite: Archive, history: History) -> tuple[FloatArray, FloatArray]:
+        """Return the best and the latest points that have every value, none of them a penalty."""
+        best = elite.points[: self.n_training // 2]
+        X = np.vstack([best.X, history.X[::-1][: 2 * self.n_training]])
+        values = np.vstack(
+            [np.hstack([best.F, best.constraints]), history.values[::-1][: 2 * self.n_training]]
+        )
+        rows = np.flatnonzero(
+            ~(np.isnan(values) | penalties(values) | (values == UNKNOWN)).any(axis=1)
+        )
+        rows = rows[first_occurrences(X[rows])][: self.n_training]
+        return X[rows], values[rows]
 
     def _predict(
         self, X: FloatArray, targets: FloatArray, candidates: FloatArray, rng: np.random.Generator
@@ -108,6 +113,17 @@ class Screening:
                 message = f"the model failed, so such generations go unscreened: {error!r}"
                 warnings.warn(message, RuntimeWarning, stacklevel=2)
             return None
+
+
+def _is_among_failures(candidates: FloatArray, scene: Scene) -> BoolArray:
+    """Mark the candidates whose two nearest evaluations both failed."""
+    has_failed = scene.history.failures(scene.limits)
+    if has_failed.sum() < 2:
+        return np.zeros(len(candidates), dtype=bool)
+    nearest = cdist(candidates, scene.history_features, "sqeuclidean").argpartition(1, axis=1)[
+        :, :2
+    ]
+    return np.asarray(has_failed[nearest].all(axis=1))
 
 
 def _pick(

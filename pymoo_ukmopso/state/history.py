@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, Saved
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, Saved
 from pymoo_ukmopso.core.scaling import penalties
+from pymoo_ukmopso.state.limits import Limits
 
 _CAPACITY, _MAX_VALUES = 1_500, 2_000_000
 _CONTEXT = 200  # earlier values, beside which a new one may stand out as a penalty
@@ -36,6 +37,11 @@ class History:
 
     def emptied(self) -> History:
         return History(self.X[:0].copy(), self.values[:0].copy())
+
+    def failures(self, limits: Limits) -> BoolArray:
+        """Mark the points that lack a value, though they broke no constraint."""
+        constraints = self.values[:, self.values.shape[1] - len(limits) :]
+        return np.asarray(np.isnan(self.values).any(axis=1) & (limits.violation(constraints) == 0))
 
     def add(self, X: FloatArray, values: FloatArray) -> History:
         values = np.concatenate([self.values, values])

@@ -29,7 +29,17 @@ _RECORDED_AS = {
     "n_training": "screening.n_training",
 }
 _USUAL_MOVES = ["crossover", "differential", "flight", "mutation"]  # recorded for any default
-_INTERNAL_PARTS = {"settings", "breeding", "duplicates", "leaders", "models", "pace", "screening"}
+_INTERNAL_PARTS = {
+    "settings",
+    "breeding",
+    "duplicates",
+    "leaders",
+    "models",
+    "bayesian",
+    "denoiser",
+    "pace",
+    "screening",
+}
 
 
 class _Label(str):

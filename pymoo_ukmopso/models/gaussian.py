@@ -1,0 +1,102 @@
+"""Gaussian processes with a Matern 5/2 kernel (Rasmussen and Williams 2006).
+
+A kernel's `settings` are the logarithms of a length scale for each variable, of the signal's
+variance and of the noise's variance. Targets should have a spread of about 1.
+"""
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve, lapack
+from scipy.optimize import minimize
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.knobs import K
+
+_JITTER = 1e-8
+
+
+def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
+    """Return the most likely settings. Lengths grow with the root of the number of variables."""
+    length = np.log(K("len", 0.4) * np.sqrt(n_var))
+    return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-5)])
+
+
+def kernel(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
+    """Return the covariances between two sets of points, without the noise."""
+    r = _distances(A, B, settings)
+    return np.asarray(np.exp(settings[-2] - r) * (1 + r + r * r / 3))
+
+
+def loss(
+    settings: FloatArray, X: FloatArray, y: FloatArray, prior: FloatArray
+) -> tuple[float, FloatArray]:
+    """Return the negative log posterior of the settings, up to a constant, and its gradient."""
+    r, noise = _distances(X, X, settings), np.exp(settings[-1])
+    decay = np.exp(settings[-2] - r)
+    covariance = decay * (1 + r + r * r / 3)
+    factor, has_failed = lapack.dpotrf(covariance + (noise + _JITTER) * np.eye(len(X)), lower=True)
+    if has_failed:
+        return 1e10, np.zeros(len(settings))
+    inverse = lapack.dpotri(factor, lower=True)[0]
+    inverse += np.tril(inverse, -1).T
+    weights = inverse @ y
+    pull = inverse - np.outer(weights, weights)  # (eq. 5.9)
+    by_pair, scaled = pull * decay * (1 + r) * (5 / 3), X * np.exp(-settings[:-2])
+    by_length = by_pair.sum(axis=1) @ scaled**2 - (scaled * (by_pair @ scaled)).sum(axis=0)
+    gradient = np.append(by_length, [(pull * covariance).sum() / 2, noise * pull.trace() / 2])
+    precision = np.append(np.full(X.shape[1], K("prec", 0.7)), [0.3, 0.1])
+    surprise = precision * (settings - prior)
+    value = y @ weights / 2 + np.log(factor.diagonal()).sum() + surprise @ (settings - prior) / 2
+    return float(value), gradient + surprise
+
+
+def tune(
+    X: FloatArray, y: FloatArray, start: FloatArray, prior: FloatArray, n_steps: int
+) -> FloatArray:
+    """Return likelier settings, after at most about `n_steps` trials."""
+    bounds = [*[(-4.0, 5.0)] * X.shape[1], (-4.0, 8.0), (-16.0, 1.0)]
+    options = {"maxfun": n_steps, "ftol": 1e-4}
+    found = minimize(loss, start, (X, y, prior), "L-BFGS-B", True, bounds=bounds, options=options)
+    return np.asarray(found.x if np.isfinite(found.x).all() else start)
+
+
+class Process:
+    """The exact posterior, given `y` at `X`."""
+
+    def __init__(self, X: FloatArray, y: FloatArray, settings: FloatArray) -> None:
+        self.X, self.y, self.settings = X, y, settings
+        noise = (np.exp(settings[-1]) + _JITTER) * np.eye(len(X))
+        factor = np.linalg.cholesky(kernel(X, X, settings) + noise)
+        self._whitener = lapack.dtrtri(factor, lower=True)[0]
+        self._whitened = self._whitener @ y
+
+    def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return the mean and the standard deviation, without the noise (eqs. 2.25 and 2.26)."""
+        cross = kernel(X, self.X, self.settings) @ self._whitener.T
+        variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", cross, cross)
+        return cross @ self._whitened, np.sqrt(np.maximum(variance, 1e-12))
+
+    def believing(self, X: FloatArray) -> "Process":
+        """Return the posterior if these points came out as predicted."""
+        y = np.append(self.y, self.predict(X)[0])
+        return Process(np.vstack([self.X, X]), y, self.settings)
+
+
+def sparse_weights(
+    gram: FloatArray, moments: FloatArray, inducing: FloatArray, settings: FloatArray
+) -> FloatArray:
+    """Return the weights of the kernels at `inducing` in the mean over many points (eq. 8.14).
+
+    With `C` the kernel between those points and `inducing`, `gram` is C'C and `moments` is C'y.
+    """
+    matrix = gram + np.exp(settings[-1]) * kernel(inducing, inducing, settings)
+    matrix.flat[:: len(matrix) + 1] *= 1 + 1e-11
+    return np.asarray(
+        cho_solve(cho_factor(matrix, check_finite=False), moments, check_finite=False)
+    )
+
+
+def _distances(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
+    scales = np.sqrt(5) * np.exp(-settings[:-2])
+    A, B = A * scales, B * scales
+    squares = np.einsum("ij,ij->i", A, A)[:, None] + np.einsum("ij,ij->i", B, B) - 2 * A @ B.T
+    return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))

@@ -1,0 +1,106 @@
+"""A sparse Gaussian process for each noisy column, whose cost doesn't grow with its data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences
+from pymoo_ukmopso.core.knobs import K
+from pymoo_ukmopso.models.gaussian import kernel, prior_settings, sparse_weights, tune
+
+_N_INDUCING, _N_TUNING, _TUNING_TRIALS = int(K("ind", 300)), int(K("tun", 300)), 12
+
+
+@dataclass
+class Smoother:
+    """The noisy `columns` are modelled in units of `spread` about `mean`. The rest are exact.
+
+    `trust` is the part of a residual that counts as noise, and not as the model's own error.
+    """
+
+    columns: IntArray
+    inducing: FloatArray
+    mean: FloatArray
+    spread: FloatArray
+    settings: FloatArray
+    grams: FloatArray
+    moments: FloatArray
+    trust: FloatArray
+    noise: FloatArray
+
+    @classmethod
+    def restored(cls, saved: Saved) -> Smoother:
+        return cls(**saved)
+
+    def saved(self) -> Saved:
+        return dict(vars(self))  # these names are part of the checkpoint format
+
+    @classmethod
+    def fit(
+        cls,
+        X: FloatArray,
+        values: FloatArray,
+        ceiling: FloatArray,
+        last: Smoother | None,
+        rng: np.random.Generator,
+    ) -> Smoother:
+        """Fit to points in the order of their evaluation. No noise can be above its `ceiling`."""
+        columns = np.flatnonzero(ceiling > 0)
+        tuning, inducing = (_mostly_late(len(X), n, rng) for n in (_N_TUNING, _N_INDUCING))
+        inducing = X[inducing][first_occurrences(X[inducing])]
+        mean, spread = (
+            values[tuning][:, columns].mean(axis=0),
+            values[tuning][:, columns].std(axis=0) + 1e-150,
+        )
+        prior = prior_settings(X.shape[1], is_noisy=True)
+        starts = dict(zip(last.columns, last.settings, strict=True)) if last else {}
+        targets = (values[tuning][:, columns] - mean) / spread
+        settings = [
+            tune(X[tuning], y, starts.get(column, prior), prior, _TUNING_TRIALS)
+            for column, y in zip(columns, targets.T, strict=True)
+        ]
+        shape = (len(columns), len(inducing))
+        sums = np.zeros((*shape, len(inducing))), np.zeros(shape)
+        smoother = cls(
+            columns,
+            inducing,
+            mean,
+            spread,
+            np.array(settings),
+            *sums,
+            np.ones(len(columns)),
+            0 * ceiling,
+        )
+        smoother.add(X, values)
+        late = slice(-max(_N_TUNING, len(X) // 4), None)
+        residuals = (values[late] - smoother.smooth(X[late], values[late])).std(axis=0)[columns]
+        smoother.noise[columns] = np.minimum(residuals, ceiling[columns])
+        smoother.trust = np.square(smoother.noise[columns] / (residuals + 1e-150))
+        return smoother
+
+    def add(self, X: FloatArray, values: FloatArray) -> None:
+        targets = (values[:, self.columns] - self.mean) / self.spread
+        for index, settings in enumerate(self.settings):
+            cross = kernel(X, self.inducing, settings)
+            self.grams[index] += cross.T @ cross
+            self.moments[index] += targets[:, index] @ cross
+
+    def smooth(self, X: FloatArray, values: FloatArray) -> FloatArray:
+        """Return the estimates of these results, which have been added."""
+        estimates = values.copy()
+        for index, (column, settings) in enumerate(zip(self.columns, self.settings, strict=True)):
+            weights = sparse_weights(
+                self.grams[index], self.moments[index], self.inducing, settings
+            )
+            fitted = self.mean[index] + self.spread[index] * (
+                kernel(X, self.inducing, settings) @ weights
+            )
+            estimates[:, column] += self.trust[index] * (fitted - values[:, column])
+        return estimates
+
+
+def _mostly_late(n_rows: int, n: int, rng: np.random.Generator) -> IntArray:
+    """Draw `n` rows, favouring the later ones, which lie nearer the front."""
+    return np.sort((rng.random(n_rows) / np.arange(1, n_rows + 1) ** K("late", 1)).argsort()[:n])
