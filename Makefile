@@ -1,6 +1,8 @@
 PYTHON ?= python3
 OLDEST_PYTHON ?= python3.10
 NEWEST_PYTHON ?= python3.13
+LOWEST := pymoo==0.6.1.6 numpy==1.23.0 scipy==1.9.0 moocore==0.3.1 threadpoolctl==3.1.0 \
+	joblib==1.4.0 matplotlib==3.7.0 pandas==2.1.0
 BIN := .venv/bin
 
 .PHONY: demo test lint test-wheel test-versions notebooks paper benchmarks
@@ -23,7 +25,7 @@ test-wheel:
 	bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:
-	bash .ci/test-wheel $(OLDEST_PYTHON) pymoo==0.6.1.6
+	bash .ci/test-wheel $(OLDEST_PYTHON) $(LOWEST)
 	bash .ci/test-wheel $(NEWEST_PYTHON) "numpy>=2"
 
 notebooks: .venv/ready
@@ -33,9 +35,11 @@ paper: .venv/ready
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/2-paper-experiment.ipynb
 
 benchmarks: .venv/ready
+	$(BIN)/python -m pip install -q -e ".[bench]" torch
 	$(BIN)/python benchmarks/quality.py
+	$(BIN)/python benchmarks/kinds.py
 	$(BIN)/python benchmarks/ablation.py
-	$(BIN)/python benchmarks/surrogate.py --seeds 3
+	$(BIN)/python benchmarks/surrogate.py
 	$(BIN)/python benchmarks/speed.py
 
 .venv/ready: pyproject.toml
@@ -45,5 +49,5 @@ benchmarks: .venv/ready
 
 .venv-demo/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-demo
-	.venv-demo/bin/python -m pip install -q -e ".[pam,study]"
+	.venv-demo/bin/python -m pip install -q -e ".[study]"
 	touch $@

@@ -130,8 +130,8 @@ def main():
         ["CPU time ÷ NSGA-II's", *ENGINES],
         [[name, *(f"{ratio:.2f}" for ratio in ratios)] for name, ratios in rows],
     )
-    runs = [("NSGA2()", NSGA2(), 100_000), ("UKMOPSO()", UKMOPSO(), 100_000)]
-    runs += [("surrogate()", UKMOPSO.surrogate(), n_eval) for n_eval in (300, 2_000, 10_000)]
+    runs = [("NSGA2()", NSGA2(), 50_000), ("UKMOPSO()", UKMOPSO(), 50_000)]
+    runs += [("surrogate()", UKMOPSO.surrogate(), n_eval) for n_eval in (300, 2_000)]
     print_table(
         ["Milliseconds for each evaluation", "Second fifth", "Last fifth"],
         [[f"`{name}`, {n:,} evaluations", *cost_over_a_run(each, n)] for name, each, n in runs],

@@ -1,42 +1,95 @@
-"""Small budgets: screening against the default, and against NSGA-II."""
+"""Costly and noisy evaluations."""
 
+import copy
+
+import numpy as np
+import practical
+from designs import DiscBrake, FourBarTruss
+from optuna_peer import Optuna
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from suite import against, arguments, medians, print_table, run_all
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+from suite import PROBLEMS, against, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study.scoring import Reference
 
-ALGORITHMS = {
-    "surrogate": UKMOPSO.surrogate(),
-    "default": UKMOPSO(),
-    "default, pop_size=100": UKMOPSO(100),
-    "NSGA-II": NSGA2(),
-    "NSGA-II, pop_size=20": NSGA2(20),
+COSTLY = {
+    "four-bar truss": FourBarTruss(),
+    "disc brake": DiscBrake(),
+    "kur": PROBLEMS["kur"],
+    "zdt2-shifted, 8 variables": get_problem("zdt2-shifted", n_var=8),
+    "bananas": practical.Bananas(),
 }
-PAIRS = [
-    *((("surrogate", 300), (name, 300)) for name in ("default", "NSGA-II", "NSGA-II, pop_size=20")),
-    (("default", 300), ("NSGA-II", 300)),
-    (("surrogate", 1000), ("default", 1000)),
-    (("surrogate", 1000), ("default", 2000)),
-    (("surrogate", 1000), ("NSGA-II", 2000)),
-    (("default", 2000), ("NSGA-II", 2000)),
-    (("default", 2000), ("default, pop_size=100", 2000)),
-]
+BUDGETS = (50, 100, 300, 1_000, 2_000)
+NOISY = {"zdt2-shifted, 8 variables": 0.05, "kur": 0.3}  # the noise's standard deviation
 
 
-def label(name, n_eval):
-    return f"{name} at {n_eval:,}"
+class Noisy(Problem):
+    def __init__(self, exact, deviation, seed):
+        super().__init__(exact.n_var, exact.n_obj, xl=exact.xl, xu=exact.xu)
+        self.exact, self.deviation, self.rng = exact, deviation, np.random.default_rng(seed)
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = self.rng.normal(self.exact.evaluate(X), self.deviation)
 
 
-def main():
-    entries = {label(*side): (ALGORITHMS[side[0]], side[1]) for pair in PAIRS for side in pair}
-    scores = medians(run_all(entries, arguments(__doc__)))
+def budgets(args):
+    makers = {
+        "`surrogate()`": UKMOPSO.surrogate(),
+        "`UKMOPSO()`": UKMOPSO(),
+        "NSGA-II of 20": NSGA2(20),
+    }
+    entries = {f"{name} {n}": (each, n) for n in BUDGETS for name, each in makers.items()}
+    scores = medians(run_all(entries, args, COSTLY))
     rows = []
-    for first, second in PAIRS:
-        ratios = (scores[label(*first)] / scores[label(*second)]).fillna(1)
-        worst = f"{ratios.max():.1f} ({ratios.idxmax()})"
-        rows.append([label(*first), label(*second), *against(ratios), worst])
-    print_table(["This", "Against", "Ratio", "Won", "Worst"], rows)
+    for n in BUDGETS:
+        ours, *others = (scores[f"{name} {n}"] for name in makers)
+        ratios = (", won ".join(against(ours / each)) for each in others)
+        rows.append([f"{n:,}", f"{np.exp(np.log(ours).mean()):.4f}", *ratios])
+    print_table(["Evaluations", "IGD+", *(f"÷ {name}" for name in [*makers][1:])], rows)
+
+
+def bayesian(args):
+    """One seed, since the peer is slow. Each is scored against the best points of a long run."""
+    args = copy.copy(args)
+    args.seeds = 1
+    entries = {"ours": (UKMOPSO.surrogate(), 100), "GPSampler": (Optuna("GPSampler"), 100)}
+    problems = {name: COSTLY[name] for name in ("four-bar truss", "kur", "disc brake", "bananas")}
+    runs = run_all(entries | {"long": (UKMOPSO(), 10_000)}, args, problems).runs
+    cells = runs.set_index(["problem", "algorithm"])
+    print_table(
+        ["Problem", "Our IGD+", "`GPSampler`'s", "Our seconds", "Its seconds"],
+        [
+            [
+                name,
+                *(f"{cells.igd_plus[name, each]:.4f}" for each in entries),
+                *(f"{cells.seconds[name, each]:.1f}" for each in entries),
+            ]
+            for name in problems
+        ],
+    )
+
+
+def noise(args):
+    """Score the returned designs without the noise."""
+    algorithms = {"`noisy=True`": UKMOPSO(noisy=True), "`UKMOPSO()`": UKMOPSO(), "NSGA-II": NSGA2()}
+
+    def score(exact, deviation, algorithm, seed):
+        X = minimize(Noisy(exact, deviation, seed), algorithm, ("n_eval", 3_000), seed=seed).X
+        return Reference(exact.pareto_front(), False).score("igd_plus", exact.evaluate(X))
+
+    def median(name, algorithm):
+        seeds = range(1, args.seeds + 1)
+        return f"{np.median([score(COSTLY[name], NOISY[name], algorithm, s) for s in seeds]):.4f}"
+
+    rows = [
+        [name, NOISY[name], *(median(name, each) for each in algorithms.values())] for name in NOISY
+    ]
+    print_table(["Problem", "Noise", *algorithms], rows)
 
 
 if __name__ == "__main__":
-    main()
+    for table in (bayesian, budgets, noise):
+        table(arguments(__doc__))

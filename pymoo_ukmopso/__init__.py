@@ -9,7 +9,7 @@ from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
 from pymoo_ukmopso.umoga import UMOGA
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "UKMOPSO",

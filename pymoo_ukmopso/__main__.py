@@ -2,25 +2,19 @@
 
 import argparse
 import sys
+import warnings
 from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.problem import Problem
 
-from pymoo_ukmopso import UKMOPSO, UMOGA
+from pymoo_ukmopso import __version__
 from pymoo_ukmopso.problems import problem_names
 
 if TYPE_CHECKING:
     from pymoo_ukmopso.study import Study
-
-_ALGORITHMS = {
-    "nsga2": ("NSGA-II", NSGA2),
-    "ukmopso": ("UKMOPSO", UKMOPSO),
-    "paper": ("UKMOPSO.paper", UKMOPSO.paper),
-    "surrogate": ("UKMOPSO.surrogate", UKMOPSO.surrogate),
-    "umoga": ("UMOGA", UMOGA),
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,13 +23,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         from pymoo_ukmopso.study import compare  # here, so that --help works without the extra
 
-        algorithms = {name: make() for name, make in map(_ALGORITHMS.__getitem__, args.algorithms)}
-        study = compare(
-            args.problems, algorithms, args.evals, args.seeds, n_jobs=args.jobs, folder=args.out
-        )
+        problems = dict(map(_problem, args.problems))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"\d+ of \d+ runs raised")  # they are listed below
+            study = compare(
+                problems, args.algorithms, args.evals, args.seeds, n_jobs=args.jobs, folder=args.out
+            )
         print(study.summary())
         if args.out:
-            _save(study, args.out)
+            _save(study, args.out.expanduser())
     except (ImportError, OSError, ValueError) as error:
         parser.exit(2, f"error: {error}\n")
     except KeyboardInterrupt:
@@ -46,6 +42,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     return int(len(errors) > 0)
 
 
+def _problem(text: str) -> tuple[str, Any]:
+    """Return a name, and what `compare` takes for it."""
+    module, _, name = text.rpartition(":")
+    if not module:
+        return text.lower(), text
+    try:
+        found = getattr(import_module(module.removesuffix(".py")), name)
+        problem = found() if callable(found) else found
+    except Exception as error:
+        raise ValueError(
+            f"can't make the problem {text}: {type(error).__name__}: {error}"
+        ) from error
+    if not isinstance(problem, Problem):
+        raise ValueError(f"{text} gives a {type(problem).__name__}, not a pymoo Problem")
+    return name, problem
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         "python -m pymoo_ukmopso",
@@ -53,14 +66,19 @@ def _parser() -> argparse.ArgumentParser:
         epilog=f"Problems: {', '.join(problem_names())}",
     )
     add = parser.add_argument
-    add("problems", nargs="*", default=["zdt1-shifted"], help="default: zdt1-shifted")
+    add(
+        "problems",
+        nargs="*",
+        default=["zdt1-shifted"],
+        help="names, or module:Class for your own (default: zdt1-shifted)",
+    )
+    add("--version", action="version", version=f"pymoo-ukmopso {__version__}")
     add(
         "--algorithms",
         nargs="+",
-        type=str.lower,
-        choices=_ALGORITHMS,
+        metavar="NAME",
         default=["nsga2", "ukmopso"],
-        help="default: nsga2 ukmopso",
+        help="of nsga2, ukmopso, paper, surrogate and umoga (default: nsga2 ukmopso)",
     )
     add("--evals", type=int, default=10_000, help="evaluations for each run (default: 10000)")
     add("--seeds", type=int, default=10, help="runs of each algorithm (default: 10)")

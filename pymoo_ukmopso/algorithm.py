@@ -208,7 +208,7 @@ class UKMOPSO(ArchiveAlgorithm):
     @property
     def noise(self) -> FloatArray | None:
         """With `noisy=True`, the standard deviation found for each column of F, G and H."""
-        return self.denoiser.noise if self.denoiser else None  # type: ignore[no-any-return]
+        return self.denoiser.noise if self.denoiser else None
 
     def _emptied(self) -> dict[int, Any]:
         learners = filter(None, (self.models, self.denoiser))

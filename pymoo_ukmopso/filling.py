@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, first_occurrences, sample_rows
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.host.budget import Budget
 from pymoo_ukmopso.host.pace import SMALL_BUDGET
 from pymoo_ukmopso.moves.scene import Scene
@@ -16,7 +15,7 @@ from pymoo_ukmopso.state.run import RunState
 
 _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are new
 _HANDOVER = 150  # results, after which only screening chooses, unless the budget is small
-_BAYESIAN_SHARE = K("bs", 0.8)  # until then. Screening does better where a landscape has kinks.
+_BAYESIAN_SHARE = 0.72  # until then. Screening does better where a landscape has kinks.
 _LEAST_CANDIDATES = 50
 
 

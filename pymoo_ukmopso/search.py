@@ -109,7 +109,9 @@ class Search:
             n_front=archive.n_front,
             is_unconstrained=archive is run.unconstrained,
             swarm=run.swarm,
-            history=run.history,
+            history=parts.denoiser.smoothed(run.history, self._space)
+            if parts.denoiser
+            else run.history,
             limits=self.limits,
             space=self._space,
             leadership=parts.leaders,

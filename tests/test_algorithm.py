@@ -94,7 +94,7 @@ def test_eliminate_duplicates_is_honoured(preset):
         solve(
             problem := Recorded(xu=2, vtype=int),
             preset(30, eliminate_duplicates=rule),
-            ("n_gen", 3),
+            ("n_gen", 6),
         )
         return sum(len(batch) - len(rows(batch)) for batch in problem.batches)
 

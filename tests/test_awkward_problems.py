@@ -8,6 +8,7 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.operators.sampling.rnd import IntegerRandomSampling
+from pymoo.problems.dynamic.df import DF1
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
 
@@ -191,3 +192,8 @@ def test_one_objective_returns_one_point(preset):
     res = solve(Recorded(lambda X: two_wells(X)[:, 0], n_obj=1), preset(), ("n_eval", 2000))
     assert (res.X.shape, res.F.shape) == ((4,), (1,))
     assert res.F[0] < 0.01
+
+
+def test_a_dynamic_problem_gets_a_warning(preset):
+    with pytest.warns(UserWarning, match="changes as it runs"):
+        preset().setup(DF1())

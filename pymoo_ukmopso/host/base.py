@@ -16,6 +16,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
@@ -92,6 +93,9 @@ class ArchiveAlgorithm(Algorithm):
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
         # Not in `_setup`, which pymoo's constraint wrappers never call.
         self.space = self._read_space(problem)
+        if isinstance(problem, DynamicProblem):
+            message = "this problem changes as it runs, and the archive will keep outdated results"
+            warnings.warn(message, stacklevel=2)
         nothing = Points.none(len(self.space.low), problem.n_obj, problem.n_constr)
         if not self.is_initialized:
             self.run_state = RunState.empty(nothing)
@@ -134,8 +138,12 @@ class ArchiveAlgorithm(Algorithm):
         return bool(super().has_next())
 
     def next(self) -> None:
-        if self.problem is not None:
-            runners.revive(self.problem)
+        if self.problem is not None and runners.revive(self.problem):
+            warnings.warn(
+                "a checkpoint can't hold workers, so this run goes on in one process. To use "
+                "workers again, set `algorithm.problem.elementwise_runner` after loading.",
+                stacklevel=2,
+            )
         super().next()
 
     def infill(self) -> Population:

@@ -3,7 +3,6 @@
 import copyreg
 import pickle
 import sys
-import warnings
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -49,14 +48,11 @@ def with_runner(problem: Problem, runner: Any) -> Problem:
     return duplicate
 
 
-def revive(problem: Problem) -> None:
-    """Let a problem that lost its workers in a checkpoint go on without them."""
+def revive(problem: Problem) -> bool:
+    """Let a problem that lost its workers in a pickle go on without them. Tell whether it had."""
     runner = problem.elementwise_runner
-    lost = [name for kind, name in _DROPPED_BY_PYMOO.items() if isinstance(runner, kind)]
-    if problem.elementwise and lost and not hasattr(runner, lost[0]):
+    kept = [name for kind, name in _DROPPED_BY_PYMOO.items() if isinstance(runner, kind)]
+    has_lost = bool(problem.elementwise and kept and not hasattr(runner, kept[0]))
+    if has_lost:
         problem.elementwise_runner = LoopedElementwiseEvaluation()
-        warnings.warn(
-            "a checkpoint can't hold workers, so this run goes on in one process. To use workers "
-            "again, set `algorithm.problem.elementwise_runner` after loading.",
-            stacklevel=3,
-        )
+    return has_lost

@@ -41,7 +41,7 @@ class Standardisation:
         typical, widest = np.nanmedian(distances, axis=0), np.nanmax(distances, axis=0)
         self.has_tail = (widest / 10 > typical) & (typical > widest * 1e-100) & (zero is not None)
         self.scale = np.where(self.has_tail, typical, np.where(widest > 0, widest, 1.0))
-        self.mean, self.spread = 0.0, 1.0
+        self.mean, self.spread = np.zeros(values.shape[1]), np.ones(values.shape[1])
         tamed = self(values)
         spread = np.nanstd(tamed, axis=0)
         self.mean, self.spread = np.nanmean(tamed, axis=0), np.where(spread > 1e-12, spread, 1.0)

@@ -9,14 +9,13 @@ from scipy.linalg import cho_factor, cho_solve, lapack
 from scipy.optimize import minimize
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.core.knobs import K
 
 _JITTER = 1e-8
 
 
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
     """Return the most likely settings. Lengths grow with the root of the number of variables."""
-    length = np.log(K("len", 0.4) * np.sqrt(n_var))
+    length = np.log(0.4 * np.sqrt(n_var))
     return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-5)])
 
 
@@ -43,7 +42,7 @@ def loss(
     by_pair, scaled = pull * decay * (1 + r) * (5 / 3), X * np.exp(-settings[:-2])
     by_length = by_pair.sum(axis=1) @ scaled**2 - (scaled * (by_pair @ scaled)).sum(axis=0)
     gradient = np.append(by_length, [(pull * covariance).sum() / 2, noise * pull.trace() / 2])
-    precision = np.append(np.full(X.shape[1], K("prec", 0.7)), [0.3, 0.1])
+    precision = np.append(np.full(X.shape[1], 0.7), [0.3, 0.1])
     surprise = precision * (settings - prior)
     value = y @ weights / 2 + np.log(factor.diagonal()).sum() + surprise @ (settings - prior) / 2
     return float(value), gradient + surprise

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences
-from pymoo_ukmopso.core.knobs import K
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences, sample_rows
 from pymoo_ukmopso.models.gaussian import kernel, prior_settings, sparse_weights, tune
 
-_N_INDUCING, _N_TUNING, _TUNING_TRIALS = int(K("ind", 300)), int(K("tun", 300)), 12
+_N_INDUCING, _N_TUNING, _TUNING_TRIALS = 300, 300, 12
 
 
 @dataclass
@@ -48,8 +47,8 @@ class Smoother:
     ) -> Smoother:
         """Fit to points in the order of their evaluation. No noise can be above its `ceiling`."""
         columns = np.flatnonzero(ceiling > 0)
-        tuning, inducing = (_mostly_late(len(X), n, rng) for n in (_N_TUNING, _N_INDUCING))
-        inducing = X[inducing][first_occurrences(X[inducing])]
+        tuning, chosen = (sample_rows(len(X), n, rng) for n in (_N_TUNING, _N_INDUCING))
+        inducing = X[chosen][first_occurrences(X[chosen])]
         mean, spread = (
             values[tuning][:, columns].mean(axis=0),
             values[tuning][:, columns].std(axis=0) + 1e-150,
@@ -99,8 +98,3 @@ class Smoother:
             )
             estimates[:, column] += self.trust[index] * (fitted - values[:, column])
         return estimates
-
-
-def _mostly_late(n_rows: int, n: int, rng: np.random.Generator) -> IntArray:
-    """Draw `n` rows, favouring the later ones, which lie nearer the front."""
-    return np.sort((rng.random(n_rows) / np.arange(1, n_rows + 1) ** K("late", 1)).argsort()[:n])

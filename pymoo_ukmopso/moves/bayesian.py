@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import log_ndtr
 
 from pymoo_ukmopso.core.arrays import FloatArray, Saved
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.models.acquisition import ExpectedImprovement
 from pymoo_ukmopso.models.compression import Standardisation
 from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
@@ -21,8 +20,9 @@ _MOST_FEATURES, _MOST_COLUMNS = 70, 30
 _GROWTH = 1.12  # of the data, before a kernel is tuned again
 _TUNING_WORK = 8e6  # pairs of points times trials, in one proposal
 _TUNING_TRIALS = 25
-_N_RANDOM, _N_ROUNDS, _N_BEST, _N_NUDGES = 200, int(K("rounds", 14)), 6, 10
-_REFERENCE_MARGIN = K("ref", 0.1)
+_N_RANDOM, _N_ROUNDS, _N_BEST, _N_NUDGES = 200, 14, 6, 10
+_TOLERATED_RISK = 0.25  # of a failure
+_BOLDNESS = 0.5  # of the predicted deviations, since so few evaluations can't explore all doubt
 
 Vet = Callable[[FloatArray], FloatArray]  # repairs points, and drops those that are known
 
@@ -58,7 +58,7 @@ class BayesianChoice:
         n: int,
         vet: Vet,
     ) -> FloatArray:
-        """Return up to `n` points. Each is chosen as if the earlier and `pending` ones were known."""
+        """Return up to `n` points, each chosen as if the earlier and `pending` ones were known."""
         beliefs, chosen = self._fit(scene, data, front), bred[:0]
         candidates = np.vstack(
             [bred, vet(_settle(scene.space.explore(_N_RANDOM, scene.rng), scene))]
@@ -80,7 +80,9 @@ class BayesianChoice:
         lows = np.where(limits.is_equality, excesses(-limits.tolerances), -np.inf)
         if (has_failed := data.failures(limits)).any():
             targets = np.column_stack([targets, 2.0 * (has_failed - has_failed.mean())])
-            lows, highs = np.append(lows, -np.inf), np.append(highs, 1 - 2 * has_failed.mean())
+            most_risk = max(_TOLERATED_RISK, 0.5 * has_failed.mean())
+            lows = np.append(lows, -np.inf)
+            highs = np.append(highs, 2 * (most_risk - has_failed.mean()))
         processes, work = [], 0.0
         for column, y in enumerate(targets.T):
             rows = ~np.isnan(y)
@@ -91,17 +93,18 @@ class BayesianChoice:
                 self.kernels[column] = (int(rows.sum()), settings)
                 work += _TUNING_TRIALS * rows.sum() ** 2
             processes.append(Process(X[rows], y[rows], settings))
-        best, worst = (f(targets[:, :n_obj], axis=0) for f in (np.nanmin, np.nanmax))
         front = objectives(front)
-        if len(front) > 1 and K("near", 0):
-            worst = np.minimum(
-                worst,
-                front.max(axis=0)
-                + K("near", 0) * np.maximum(np.ptp(front, axis=0), 0.2 * (worst - best)),
-            )
-        return _Beliefs(
-            processes, front, worst + _REFERENCE_MARGIN * (worst - best + 1e-3), lows, highs
-        )
+        return _Beliefs(processes, front, _reference(front, targets[:, :n_obj]), lows, highs)
+
+
+def _reference(front: FloatArray, F: FloatArray) -> FloatArray:
+    """Lie somewhat beyond the front: further out, its ends would get all the attention."""
+    worst = np.nanmax(F, axis=0)
+    span = worst - np.nanmin(F, axis=0) + 1e-3
+    if len(front) > 1:
+        beyond = front.max(axis=0) + np.maximum(np.ptp(front, axis=0), span / 5) / 2
+        worst = np.minimum(worst, beyond)
+    return np.asarray(worst + 0.03 * span)
 
 
 @dataclass
@@ -120,7 +123,7 @@ class _Beliefs:
     def score(self, X: FloatArray) -> FloatArray:
         """Return the logarithm of the expected improvement times the chance of being feasible."""
         mean, deviation = np.array([each.predict(X) for each in self.processes]).transpose(1, 2, 0)
-        deviation = deviation * K("dev", 1)
+        deviation = deviation * _BOLDNESS
         n_obj = len(self.reference)
         gain = self.improvement(mean[:, :n_obj], deviation[:, :n_obj])
         room = np.minimum(self.highs - mean[:, n_obj:], mean[:, n_obj:] - self.lows)

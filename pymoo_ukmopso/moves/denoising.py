@@ -7,11 +7,11 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, Saved, first_occurrences
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, Saved, first_occurrences
 from pymoo_ukmopso.core.dominance import ranks
-from pymoo_ukmopso.core.knobs import K
 from pymoo_ukmopso.core.scaling import penalties
 from pymoo_ukmopso.models.smoother import Smoother
+from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.points import UNKNOWN, Points
 from pymoo_ukmopso.state.space import Space
@@ -19,9 +19,10 @@ from pymoo_ukmopso.state.space import Space
 _CAPACITY = 5_000  # raw results
 _MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25
 _GROWTH, _LONGEST_WAIT = (
-    K("grow", 1.3),
-    int(K("wait", 600)),
+    1.3,
+    600,
 )  # before everything is estimated afresh
+_N_SMOOTHED = 600
 _N_CONTENDERS = 500  # offered to the archive then
 
 
@@ -82,6 +83,15 @@ class Denoiser:
                     self.smoother.add(X[is_sound], values[is_sound])
                     values[is_sound] = self.smoother.smooth(X[is_sound], values[is_sound])
         return _with_values(told, values)
+
+    def smoothed(self, history: History, space: Space) -> History:
+        """Return the latest results as estimates, for the cheap models to learn from."""
+        if not self.smoother or not 1:
+            return history
+        X, values = history.X[-_N_SMOOTHED:], history.values[-_N_SMOOTHED:]
+        with suppress(np.linalg.LinAlgError):
+            values = self.smoother.smooth(space.features(X), values)
+        return History(X, values, history.n_new)
 
     def refit(
         self, elite: Points, space: Space, limits: Limits, rng: np.random.Generator
@@ -148,7 +158,7 @@ def _values(points: Points) -> FloatArray:
     return np.hstack([points.F, points.constraints])
 
 
-def _is_sound(values: FloatArray) -> np.ndarray:
+def _is_sound(values: FloatArray) -> BoolArray:
     return np.asarray(((abs(values) < UNKNOWN) & ~penalties(values)).all(axis=1))
 
 

@@ -1,5 +1,6 @@
 """The study problems, by name."""
 
+import copy
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,7 +9,7 @@ from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
 
 from pymoo_ukmopso.problems.fon import FON
-from pymoo_ukmopso.problems.fronts import FRONTS
+from pymoo_ukmopso.problems.fronts import FRONTS, front_of
 from pymoo_ukmopso.problems.shifted import Shifted
 
 _SHIFTABLE: dict[str, Callable[..., Problem]] = {
@@ -43,5 +44,5 @@ def get_problem(name: str, **sizes: Any) -> Problem:
         return Shifted(_SHIFTABLE[key.removesuffix("-shifted")](**sizes))
     problem = (_SHIFTABLE | _OTHERS)[key](**sizes)
     if type(problem) in FRONTS:
-        problem._calc_pareto_front = partial(FRONTS[type(problem)], problem.n_obj)
+        problem._calc_pareto_front = partial(front_of, copy.copy(problem))
     return problem

@@ -22,5 +22,5 @@ class FON(Problem):
     def _calc_pareto_set(self, n_points: int = 1000) -> FloatArray:
         return np.outer(np.linspace(-1, 1, n_points), np.full(self.n_var, self.n_var**-0.5))
 
-    def _calc_pareto_front(self, n_points: int = 1000) -> Any:
-        return self.evaluate(self._calc_pareto_set(n_points))
+    def _calc_pareto_front(self, n_pareto_points: int = 1000, n_points: int | None = None) -> Any:
+        return self.evaluate(self._calc_pareto_set(n_points or n_pareto_points))

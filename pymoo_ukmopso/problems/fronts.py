@@ -4,9 +4,11 @@ import copy
 from collections.abc import Callable
 from functools import cache, partial
 from math import comb
+from typing import Any
 from unittest import mock
 
 import numpy as np
+from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
 from pymoo.problems.many.wfg import WFG
@@ -17,13 +19,28 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import non_dominated
 
 _N_POINTS = 1_000
+_FROM_DIRECTIONS = (many.DTLZ1, many.DTLZ2, many.DTLZ3, many.DTLZ4)
 _ZDT = (multi.ZDT1, multi.ZDT2, multi.ZDT3, multi.ZDT4, multi.ZDT6)
+
+
+def front_of(problem: Problem, *args: Any, **kwargs: Any) -> Any:
+    """Return our front of a problem in `FRONTS`, or honour pymoo's arguments if there are any."""
+    if not args and not kwargs:
+        return FRONTS[type(problem)](problem.n_obj)
+    if type(problem) in _FROM_DIRECTIONS + _ZDT or isinstance(problem, WFG):
+        return type(problem)._calc_pareto_front(problem, *args, **kwargs)
+    front, wanted = FRONTS[type(problem)](problem.n_obj), next(iter((*args, *kwargs.values())))
+    if front is None or wanted is None:  # pymoo would download these
+        return front
+    return _evenly(front, min(len(wanted) if np.ndim(wanted) else int(wanted), len(front)))
 
 
 def known_front(problem: Problem) -> FloatArray | None:
     """Return the true front, or None if the problem can't give it without a download."""
     if type(problem) in FRONTS:
         return FRONTS[type(problem)](problem.n_obj)
+    if isinstance(problem, Meta):  # a wrapper inherits a front that needn't be its own
+        return None
     if isinstance(problem, WFG) and type(problem).__module__ == WFG.__module__:
         return None  # pymoo draws these at random
     try:

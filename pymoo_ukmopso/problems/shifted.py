@@ -7,7 +7,7 @@ from pymoo.core.problem import Problem
 from pymoo.problems import get_problem, many, multi
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.problems.fronts import known_front
+from pymoo_ukmopso.problems.fronts import FRONTS, front_of, known_front
 
 _BEST_AT_LOWER_BOUND = (multi.ZDT1, multi.ZDT2, multi.ZDT3, multi.ZDT6, many.DTLZ6, many.DTLZ7)
 _BEST_AT_CENTRE = (multi.ZDT4, many.DTLZ1, many.DTLZ2, many.DTLZ3, many.DTLZ4, many.DTLZ5)
@@ -31,6 +31,10 @@ class Shifted(Problem):
         if not isinstance(original, _BEST_AT_LOWER_BOUND + _BEST_AT_CENTRE):
             kind = type(original).__name__
             raise ValueError(f"Shifted takes ZDT1 to ZDT4, ZDT6 or DTLZ1 to DTLZ7, not {kind}")
+        if original.has_constraints():
+            raise ValueError(
+                f"Shifted takes no problem with constraints, and {original.name()} has some"
+            )
         super().__init__(
             original.n_var, original.n_obj, xl=original.xl, xu=original.xu, vtype=float
         )
@@ -52,5 +56,9 @@ class Shifted(Problem):
         unshifted[:, self.moved] = low + unit * (high - low)
         out["F"] = self.original.evaluate(unshifted)
 
-    def _calc_pareto_front(self) -> FloatArray | None:
+    def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
+        if type(self.original) in FRONTS:
+            return front_of(self.original, *args, **kwargs)
+        if args or kwargs:
+            return self.original.pareto_front(*args, use_cache=False, **kwargs)
         return known_front(self.original)

@@ -2,16 +2,28 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import product
 from numbers import Integral
 from typing import Any
 
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from pymoo_ukmopso import UKMOPSO, UMOGA
 from pymoo_ukmopso.core.checks import check_integer, check_kind
 from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study.names import match
 from pymoo_ukmopso.study.single_run import Key
+
+ALGORITHMS: dict[str, Callable[[], Algorithm]] = {
+    "NSGA-II": NSGA2,
+    "UKMOPSO": UKMOPSO,
+    "UKMOPSO.paper": UKMOPSO.paper,
+    "UKMOPSO.surrogate": UKMOPSO.surrogate,
+    "UMOGA": UMOGA,
+}
 
 
 @dataclass(frozen=True)
@@ -19,19 +31,24 @@ class Plan:
     """`stops` holds terminations for the algorithms that are to end before the budget does."""
 
     problems: dict[str, Problem]
-    algorithms: dict[str, Algorithm]
+    algorithms: dict[str, Algorithm | dict[str, Algorithm]]  # one, or one for each problem
     n_eval: int
     seeds: list[int]
     stops: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problems: Any, algorithms: Any, n_eval: int, seeds: int | Iterable[int]) -> "Plan":
+        problems = _named("problems", problems, _read_problem)
         return cls(
-            _named("problems", problems, _read_problem),
-            _named("algorithms", algorithms, _read_algorithm),
+            problems,
+            _named("algorithms", algorithms, partial(_read_algorithm, problems)),
             check_integer("n_eval", n_eval, high=10**12),
             _read_seeds(seeds),
         )
+
+    def algorithm(self, problem: str, name: str) -> Algorithm:
+        given = self.algorithms[name]
+        return given[problem] if isinstance(given, dict) else given
 
     def keys(self) -> list[Key]:
         return list(product(self.problems, self.algorithms, self.seeds))
@@ -57,11 +74,26 @@ def _read_problem(given: Any) -> tuple[str, Problem]:
     return check_kind("each problem", given, Problem, "a pymoo Problem or a name").name(), given
 
 
-def _read_algorithm(given: Any) -> tuple[str, Algorithm]:
-    check_kind("each algorithm", given, Algorithm, "a pymoo Algorithm, such as NSGA2()")
+def _read_algorithm(problems: dict[str, Problem], given: Any) -> tuple[str, Any]:
+    if isinstance(given, str):
+        name = match("an algorithm's name", given, ALGORITHMS)
+        return name, ALGORITHMS[name]()
+    if (
+        callable(given)
+        and not isinstance(given, type)
+        and not isinstance(getattr(given, "__self__", None), type)
+    ):
+        made = {name: _check_algorithm(given(problem)) for name, problem in problems.items()}
+        return type(next(iter(made.values()))).__name__, made
+    return type(given).__name__, _check_algorithm(given)
+
+
+def _check_algorithm(given: Any) -> Algorithm:
+    allowed = "a pymoo Algorithm such as NSGA2(), a name, or a function from a problem to one"
+    check_kind("each algorithm", given, Algorithm, allowed)
     if given.problem is not None:
         raise ValueError(f"this {type(given).__name__} is already set up: pass a new one")
-    return type(given).__name__, given
+    return given
 
 
 def _read_seeds(seeds: Any) -> list[int]:

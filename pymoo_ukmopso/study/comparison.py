@@ -3,19 +3,24 @@
 import os
 import warnings
 from collections.abc import Iterable
+from contextlib import closing
 from itertools import product
 from typing import Any
 
 import numpy as np
-from joblib import Parallel, delayed
+from joblib import effective_n_jobs
 from tqdm import tqdm
 
+from pymoo_ukmopso.host.runners import picklable
 from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.fingerprint import describe
 from pymoo_ukmopso.study.folder import Folder
+from pymoo_ukmopso.study.names import match
+from pymoo_ukmopso.study.recheck import first_change
 from pymoo_ukmopso.study.results import Study
-from pymoo_ukmopso.study.single_run import ERROR, Run, run_once
+from pymoo_ukmopso.study.single_run import ERROR, Key, Run, run_once
+from pymoo_ukmopso.study.workers import exit_on_sigterm, hearing, run_jobs
 
 FolderPath = str | os.PathLike[str]
 
@@ -30,6 +35,7 @@ def compare(
     n_jobs: int | None = None,
     folder: FolderPath | None = None,
     progress: bool = True,
+    recheck: bool = True,
 ) -> Study:
     """Run every algorithm on every problem with every seed, on the same budget.
 
@@ -41,16 +47,18 @@ def compare(
 
     Args:
         problems: pymoo problems or names for `get_problem`: one, a list, or a dictionary by name.
-        algorithms: pymoo algorithms, likewise. They are copied, and their terminations replaced.
+        algorithms: pymoo algorithms, names, or functions from a problem to an algorithm,
+            likewise. They are copied, and their terminations replaced.
         n_eval: The evaluations that a run may spend. A generation that would pass it isn't run.
         seeds: The seeds, or how many of 1, 2, 3 and so on.
         baseline: The algorithm that the others are tested against. The first by default.
         n_jobs: Runs at a time, as in joblib, whose `parallel_config` also applies.
         folder: Where to save each run as it ends, and to resume from.
         progress: Whether to show a progress bar.
+        recheck: Before using saved runs, evaluate three of their designs again.
     """
     plan = Plan.of(problems, algorithms, n_eval, seeds)
-    return run_plan(plan, baseline, n_jobs, folder, progress)
+    return run_plan(plan, baseline, n_jobs, folder, progress, recheck)
 
 
 def load(folder: FolderPath) -> Study:
@@ -62,52 +70,87 @@ def load(folder: FolderPath) -> Study:
     runs = list(store.read_runs(keys).values())
     if not runs:
         raise ValueError(f"{folder} holds no finished run yet")
-    return Study(runs, fronts, header["baseline"])
+    names = [run.algorithm for run in runs]
+    return _study(runs, fronts, header["baseline"] if header["baseline"] in names else names[0])
 
 
 def run_plan(
-    plan: Plan, baseline: str | None, n_jobs: int | None, folder: FolderPath | None, progress: bool
+    plan: Plan,
+    baseline: str | None,
+    n_jobs: int | None,
+    folder: FolderPath | None,
+    progress: bool,
+    recheck: bool = True,
 ) -> Study:
     baseline = next(iter(plan.algorithms)) if baseline is None else baseline
-    if baseline not in plan.algorithms:
-        raise ValueError(f"baseline must be one of {list(plan.algorithms)}, not {baseline!r}")
+    baseline = match("baseline", baseline, plan.algorithms)
     if n_jobs is not None and not (isinstance(n_jobs, int) and n_jobs):
         raise ValueError(f"n_jobs must be a number of processes, or -1 for all, not {n_jobs!r}")
     fronts = {name: known_front(problem) for name, problem in plan.problems.items()}
-    keys, store, runs = plan.keys(), None if folder is None else Folder(folder), {}
-    if store:
-        names = {"problems": [*plan.problems], "algorithms": [*plan.algorithms]}
-        sizes = {"n_eval": plan.n_eval, "seeds": plan.seeds, "baseline": baseline}
-        store.open({**names, **sizes, "fronts": fronts, "settings": describe(plan)})
-        runs = {key: run for key, run in store.read_runs(keys).items() if run.status != ERROR}
-
+    keys, store = plan.keys(), None if folder is None else Folder(folder)
+    runs = _resume(store, plan, baseline, fronts, recheck) if store else {}
+    is_serial = effective_n_jobs(n_jobs) == 1
+    problems = {
+        name: each if is_serial else picklable(each) for name, each in plan.problems.items()
+    }
+    stops = {name: plan.stops.get(name, ("n_eval", plan.n_eval)) for name in plan.algorithms}
     jobs = [
-        delayed(_run_quietly)(
-            (problem, algorithm, seed),
-            plan.problems[problem],
-            plan.algorithms[algorithm],
-            plan.n_eval,
-            plan.stops.get(algorithm, ("n_eval", plan.n_eval)),
-        )
-        for problem, algorithm, seed in keys
-        if (problem, algorithm, seed) not in runs
+        (key, problems[key[0]], plan.algorithm(*key[:2]), plan.n_eval, stops[key[1]])
+        for key in keys
+        if key not in runs
     ]
-    finished = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)(jobs)
-    heard: dict[tuple[str, int], Warning] = {}
-    for run, warned in tqdm(
-        finished, total=len(keys), initial=len(runs), unit="run", disable=not progress
-    ):
-        runs[run.key], heard = run, heard | warned
-        if store:  # here, since a cluster's workers may not see the folder
-            store.write_run(run)
+    bar = {"total": len(keys), "initial": len(runs), "unit": "run", "disable": not progress}
+    with exit_on_sigterm(), hearing() as heard, closing(run_jobs(run_once, jobs, n_jobs)) as ended:
+        for run, warned in tqdm(ended, **bar):
+            runs[run.key] = run
+            heard.update(warned)
+            if store:  # here, since a cluster's workers may not see the folder
+                store.write_run(run)
     for (filename, lineno), warning in heard.items():
         warnings.warn_explicit(warning, type(warning), filename, lineno)
-    return Study([runs[key] for key in keys], fronts, baseline)
+    return _study([runs[key] for key in keys], fronts, baseline)
 
 
-def _run_quietly(*job: Any) -> tuple[Run, dict[tuple[str, int], Any]]:
-    """Hold back a run's warnings, so that a study gives each once and not in every generation."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RuntimeWarning)
-        run = run_once(*job)
-    return run, {(each.filename, each.lineno): each.message for each in caught}
+def _resume(
+    store: Folder, plan: Plan, baseline: str, fronts: dict[str, Any], recheck: bool
+) -> dict[Key, Run]:
+    """Return the plan's runs that the folder holds, once it is sure that they are still true."""
+    settings = describe(plan)
+    store.check(settings)
+    if recheck and store.header_path.exists():
+        header = store.read_header()
+        for name, problem in plan.problems.items():
+            saved = store.read_runs(product([name], header["algorithms"], header["seeds"]))
+            if change := first_change(problem, [*saved.values()]):
+                store.refuse(f"holds runs of different settings: {name!r} has changed: {change}")
+    runs = store.read_runs(plan.keys()) if store.header_path.exists() else {}
+    names = {"problems": [*plan.problems], "algorithms": [*plan.algorithms], "seeds": plan.seeds}
+    store.extend(
+        {
+            **names,
+            "n_eval": plan.n_eval,
+            "baseline": baseline,
+            "fronts": fronts,
+            "settings": settings,
+        }
+    )
+    return {key: run for key, run in runs.items() if run.status != ERROR}
+
+
+def _study(runs: list[Run], fronts: dict[str, Any], baseline: str) -> Study:
+    """Say what a reader of the tables could miss."""
+    if failed := [run for run in runs if run.status == ERROR]:
+        first = failed[0]
+        warnings.warn(
+            f"{len(failed)} of {len(runs)} runs raised an error, and count as the worst. The first "
+            f"was {first.algorithm} on {first.problem} with seed {first.seed}: {first.error}",
+            stacklevel=4,
+        )
+    makers = {
+        ", ".join(map(" ".join, run.versions.items())) or "an earlier release" for run in runs
+    }
+    if len(makers) > 1:
+        warnings.warn(
+            f"these runs were made by different versions: {'; '.join(sorted(makers))}", stacklevel=4
+        )
+    return Study(runs, fronts, baseline)

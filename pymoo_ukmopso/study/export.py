@@ -56,7 +56,7 @@ def to_latex(table: pd.DataFrame, note: str) -> str:
 
 def deliver(text: str, path: Destination) -> str:
     if path is not None:
-        Path(path).write_text(text, encoding="utf-8")
+        Path(path).expanduser().write_text(text, encoding="utf-8")
     return text
 
 

@@ -1,7 +1,9 @@
 """Describing a plan as flat text, to tell whether a folder belongs to it."""
 
+import ast
 import hashlib
 import inspect
+import textwrap
 from collections.abc import Iterator, Mapping
 from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -52,9 +54,21 @@ def describe(plan: Plan) -> dict[str, str]:
 
 
 def first_difference(saved: Mapping[str, str], wanted: Mapping[str, str]) -> str | None:
-    """Name a setting that differs. One that only one side has came with an upgrade."""
+    """Name a setting that differs. One that only one side has came with an upgrade, or is new."""
     changed = (path for path in wanted if saved.get(path, wanted[path]) != wanted[path])
-    return next((f"{path} was {saved[path]} and is now {wanted[path]}" for path in changed), None)
+    telling = (path for path in changed if not _is_harmless(path, saved))
+    return next((f"{path} was {saved[path]} and is now {wanted[path]}" for path in telling), None)
+
+
+def _is_harmless(path: str, saved: Mapping[str, str]) -> bool:
+    if path in ("problems", "algorithms", "seeds", "stops"):  # a study may grow
+        return True
+    is_code = saved[path].lstrip("'").startswith("code ")
+    if path.startswith("problems."):  # `recheck` judges those by what they compute
+        owner = path.rpartition(".")[0]
+        is_noise = "Generator" in (saved.get(owner), saved.get(owner.rpartition(".")[0]))
+        return is_code or is_noise or path.endswith(".logic") or "._calc_pareto_front" in path
+    return is_code and f"{path}.logic" in saved  # that leaves out comments and layout
 
 
 def _walk(path: str, value: Any, parents: tuple[int, ...]) -> Iterator[tuple[str, str]]:
@@ -90,7 +104,11 @@ def _open(value: Any) -> tuple[str, Mapping[Any, Any]]:
         return "method", {"function": value.__func__, "self": value.__self__}
     if isinstance(value, FunctionType) and _is_users(value):
         closure = inspect.getclosurevars(value).nonlocals
-        return f"code {_code(value)}", {"defaults": value.__defaults__, **closure}
+        return f"code {_code(value)}", {
+            "logic": _logic(value),
+            "defaults": value.__defaults__,
+            **closure,
+        }
     if isinstance(value, type | FunctionType | ModuleType | np.ufunc):
         return value.__name__, {}
     if hasattr(value, "to_numpy"):  # pandas
@@ -121,12 +139,15 @@ def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
 
 def _users_methods(kind: type) -> dict[str, str]:
     """Digest the methods that the user wrote, so that an edited formula counts as a change."""
-    return {
-        name: f"code {_code(member)}"
-        for base in reversed(kind.__mro__)
-        for name, member in vars(base).items()
-        if isinstance(member, FunctionType) and _is_users(member)
-    }
+    digests: dict[str, str] = {}
+    for base in reversed(kind.__mro__):
+        for name, member in vars(base).items():
+            function = (
+                member.fget if isinstance(member, property) else getattr(member, "__func__", member)
+            )
+            if isinstance(function, FunctionType) and _is_users(function):
+                digests |= {name: f"code {_code(function)}", f"{name}.logic": _logic(function)}
+    return digests
 
 
 def _is_users(function: FunctionType) -> bool:
@@ -138,6 +159,15 @@ def _code(function: FunctionType) -> str:
     try:
         return _digest(inspect.getsource(function).strip().encode())
     except OSError:  # typed at a prompt
+        return _digest(_bytecode(function.__code__))
+
+
+def _logic(function: FunctionType) -> str:
+    try:
+        return _digest(
+            ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function)))).encode()
+        )
+    except (OSError, SyntaxError):  # typed at a prompt, or a lambda in the middle of a statement
         return _digest(_bytecode(function.__code__))
 
 

@@ -8,14 +8,15 @@ import uuid
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
 from pymoo_ukmopso.study.fingerprint import first_difference
 from pymoo_ukmopso.study.single_run import Key, Run
 
-FORMAT = 1
+FORMAT = 2
+_LISTS = ("problems", "algorithms", "seeds")
 
 
 class StudyFolderError(ValueError):
@@ -24,29 +25,36 @@ class StudyFolderError(ValueError):
 
 class Folder:
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.path = Path(path)
+        self.path = Path(path).expanduser()
         self.header_path = self.path / "study.json"
 
     @cached_property
     def identity(self) -> str:
         """What ties the runs to this study's settings."""
-        return _checksum(self.read_header()["settings"])
+        header = self.read_header()
+        return str(header.get("identity") or _checksum(header["settings"]))
 
-    def open(self, header: dict[str, Any]) -> None:
-        """Start a study here, or make sure that the one here has the same settings."""
+    def check(self, settings: dict[str, str]) -> None:
+        """Make sure that what this folder shares with a study has the same settings."""
         if self.header_path.exists():
-            saved = self.read_header()["settings"]
-            if difference := first_difference(saved, header["settings"]):
-                raise StudyFolderError(
-                    f"{self.path} holds a study with different settings: {difference}. "
-                    "Choose another folder."
-                )
+            if difference := first_difference(self.read_header()["settings"], settings):
+                self.refuse(f"holds a study with different settings: {difference}")
         elif any(self.path.glob("runs/*.json")):
-            raise StudyFolderError(
-                f"{self.path} holds runs but no study.json: choose another folder"
-            )
-        else:
-            _write(self.header_path, header)
+            self.refuse("holds runs but no study.json")
+
+    def refuse(self, reason: str) -> NoReturn:
+        raise StudyFolderError(f"{self.path} {reason}. Choose another folder.")
+
+    def extend(self, header: dict[str, Any]) -> None:
+        """Start a study here, or add the new problems, algorithms and seeds to the one here."""
+        if not self.header_path.exists():
+            return _write(self.header_path, header)
+        saved = self.read_header()
+        lists = {name: list(dict.fromkeys(saved[name] + header[name])) for name in _LISTS}
+        if any(lists[name] != saved[name] for name in _LISTS):
+            tables = {name: header[name] | saved[name] for name in ("fronts", "settings")}
+            _write(self.header_path, saved | lists | tables | {"identity": self.identity})
+        return None
 
     def read_header(self) -> dict[str, Any]:
         return _read(
@@ -87,7 +95,7 @@ def _checksum(content: Any) -> str:
 
 def _write(path: Path, content: dict[str, Any]) -> None:
     """Write all or nothing, even if the process is killed."""
-    content = json.loads(json.dumps(content, default=_plain))
+    content = json.loads(json.dumps(content, default=_plain, skipkeys=True))
     document = {"format": FORMAT, "sha256": _checksum(content), "content": content}
     draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
@@ -116,6 +124,6 @@ def _read(path: Path, needed: set[str], advice: str) -> dict[str, Any]:
             f"{path} has format {version}, and this pymoo-ukmopso reads formats up to {FORMAT}: "
             "upgrade pymoo-ukmopso"
         )
-    if not (is_whole and version == FORMAT and needed <= set(document["content"])):
+    if not (is_whole and version in range(1, FORMAT + 1) and needed <= set(document["content"])):
         raise StudyFolderError(f"{path} is damaged. {advice}")
     return dict(document["content"])

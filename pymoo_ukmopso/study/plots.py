@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.study.fonts import with_fonts
 from pymoo_ukmopso.study.scoring import Metric, Reference
 from pymoo_ukmopso.study.statistics import quartiles
 
@@ -30,10 +31,20 @@ def styles(algorithms: Iterable[str]) -> Styles:
 def fronts(
     panels: Mapping[str, tuple[Reference, Mapping[str, FloatArray]]], looks: Styles
 ) -> Figure:
-    """Draw points in two or three objectives, and parallel coordinates otherwise."""
-    n_objs = [reference.front.shape[1] for reference, _ in panels.values()]
-    figure, axes = grid(list(panels), ["3d" if n_obj == 3 else None for n_obj in n_objs])
-    for ax, n_obj, (reference, found) in zip(axes, n_objs, panels.values(), strict=True):
+    """Draw points in up to three objectives. With more, each algorithm gets a panel of lines."""
+    shown = [
+        (f"{problem}: {', '.join(part)}" if len(part) < len(found) else problem, reference, part)
+        for problem, (reference, found) in panels.items()
+        for part in (
+            [{name: F} for name, F in found.items()] if reference.front.shape[1] > 3 else [found]
+        )
+    ]
+    n_objs = [reference.front.shape[1] for _, reference, _ in shown]
+    figure, axes = grid([title for title, *_ in shown], ["3d" if n == 3 else None for n in n_objs])
+    for ax, n_obj, (_, reference, found) in zip(axes, n_objs, shown, strict=True):
+        if n_obj == 1:
+            _best_values(ax, reference.front, found, looks)
+            continue
         draw = _scatter if n_obj in (2, 3) else partial(_parallel_coordinates, reference)
         draw(ax, reference.front, {"color": _GREY, "marker": ".", "markersize": 2})
         for name, F in found.items():
@@ -72,7 +83,7 @@ def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks:
         ax.set_xticks(np.arange(len(labels)) + 1, labels, rotation=30, ha="right", parse_math=False)
         ax.set_xlabel("algorithm")
         _score_axis(ax, metric, finite.values())
-    return figure
+    return with_fonts(figure)
 
 
 def grid(
@@ -98,7 +109,7 @@ def _with_legend(figure: Figure, looks: Styles) -> Figure:
     )
     for text, name in zip(legend.get_texts(), looks, strict=True):
         text.set(text=name, parse_math=False)  # as a label, a leading underscore would hide it
-    return figure
+    return with_fonts(figure)
 
 
 def _score_axis(ax: Any, metric: Metric, scores: Iterable[FloatArray]) -> None:
@@ -106,6 +117,14 @@ def _score_axis(ax: Any, metric: Metric, scores: Iterable[FloatArray]) -> None:
     values = np.concatenate([each[np.isfinite(each)] for each in scores])
     if metric.sign > 0 and len(values) and 0 < 10 * values.min() < values.max():
         ax.set_yscale("log")
+
+
+def _best_values(ax: Any, best: FloatArray, found: Mapping[str, FloatArray], looks: Styles) -> None:
+    ax.axhline(best.min(), color=_GREY)
+    for place, (name, F) in enumerate(found.items()):
+        ax.plot(np.full(len(F), place), F.ravel(), linestyle="", markersize=8, **looks[name])
+    ax.set_xticks(range(len(found)), list(found), rotation=30, ha="right", parse_math=False)
+    ax.set(xlim=(-0.6, len(found) - 0.4), xlabel="algorithm", ylabel="objective (lower is better)")
 
 
 def _scatter(ax: Any, F: FloatArray, look: dict[str, Any]) -> None:
@@ -124,8 +143,7 @@ def _parallel_coordinates(
 ) -> None:
     if len(F):
         positions = np.arange(F.shape[1]) + 1
-        ax.plot(
-            positions, reference.scale(F[:: len(F) // 300 + 1]).T, linewidth=0.5, alpha=0.5, **look
-        )
+        lines = reference.scale(F[:: len(F) // 300 + 1]).T
+        ax.plot(positions, lines, linewidth=0.6, alpha=0.5, color=look["color"])
         ax.set_xticks(positions)
     ax.set(xlabel="objective", ylabel="value (0 to 1 is the reference's range)")

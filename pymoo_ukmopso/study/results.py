@@ -1,5 +1,6 @@
 """The result of a comparison."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from matplotlib.figure import Figure
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.study import export, plots
-from pymoo_ukmopso.study.scoring import METRICS, Reference, get_metric
+from pymoo_ukmopso.study.names import match
+from pymoo_ukmopso.study.scoring import METRICS, Reference, metric_name
 from pymoo_ukmopso.study.single_run import ERROR, Run
 from pymoo_ukmopso.study.summary import Summary
 
@@ -16,7 +18,8 @@ from pymoo_ukmopso.study.summary import Summary
 class Study:
     """The runs of a comparison. `runs` is a table with one row for each.
 
-    A `metric` is "igd_plus", "igd" or "hv". The plots show all problems, or those named.
+    A `metric` is "igd_plus", "igd" or "hv", or as the tables print them.
+    The plots show all problems, or those named.
     """
 
     def __init__(
@@ -33,9 +36,15 @@ class Study:
 
     def run(self, problem: str, algorithm: str, seed: int) -> Run:
         """Return one run, with the `X` and `F` that it found."""
+        if (problem, algorithm, seed) not in self._runs:
+            with suppress(ValueError):
+                problem = match("problem", problem, self._references)
+                algorithm = match("algorithm", algorithm, self._styles)
         return self._runs[problem, algorithm, seed]
 
     def reference_front(self, problem: str) -> FloatArray:
+        with suppress(ValueError):
+            problem = match("problem", problem, self._references)
         return self._references[problem].front
 
     def summary(self, metric: str = "igd_plus", baseline: str | None = None) -> Summary:
@@ -57,7 +66,7 @@ class Study:
 
     def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the median score against evaluations, in a band between the quartiles."""
-        measure = get_metric(metric)
+        measure = METRICS[metric := metric_name(metric)]
         panels = {
             problem: {algorithm: self._curves(runs, metric) for algorithm, runs in groups.items()}
             for problem, groups in self._grouped(problems).items()
@@ -66,7 +75,7 @@ class Study:
 
     def plot_boxes(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the final scores over the seeds."""
-        measure = get_metric(metric)
+        measure = METRICS[metric := metric_name(metric)]
         panels = {
             problem: {
                 algorithm: np.array([self._score(run, metric) for run in runs])
@@ -94,10 +103,7 @@ class Study:
         return self._references[run.problem].score(metric, run.F)
 
     def _grouped(self, problems: tuple[str, ...]) -> dict[str, dict[str, list[Run]]]:
-        if unknown := [name for name in problems if name not in self._references]:
-            raise ValueError(
-                f"no problem is called {unknown[0]!r}: choose from {[*self._references]}"
-            )
+        problems = tuple(match("problem", name, self._references) for name in problems)
         groups: dict[str, dict[str, list[Run]]] = {
             name: {} for name in problems or self._references
         }

@@ -10,6 +10,7 @@ from pymoo.indicators.igd_plus import IGDPlus
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import non_dominated
+from pymoo_ukmopso.study.names import match
 
 _MAX_HV_OBJECTIVES = 6  # exact hypervolume takes exponential time
 _MAX_POOLED = 5_000
@@ -29,10 +30,8 @@ METRICS = {
 }
 
 
-def get_metric(name: str) -> Metric:
-    if name not in METRICS:
-        raise ValueError(f"metric must be one of {list(METRICS)}, not {name!r}")
-    return METRICS[name]
+def metric_name(name: str) -> str:
+    return match("metric", name, METRICS)
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,19 @@
 
 import copy
 import time
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pymoo
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+import pymoo_ukmopso
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.host.runners import revive
+from pymoo_ukmopso.state.space import Space
 
 OK, INFEASIBLE, ERROR = "ok", "nothing feasible", "error"
 _N_SNAPSHOTS = 25
@@ -31,6 +36,8 @@ class Run:
     X: Any
     F: FloatArray
     snapshots: list[tuple[int, FloatArray]]
+    versions: dict[str, str] = field(default_factory=dict)
+    probes: list[dict[str, Any]] = field(default_factory=list)  # see `recheck`
 
     @property
     def key(self) -> Key:
@@ -46,12 +53,17 @@ class _Meter:
 
     def __init__(self, problem: Problem, budget: int) -> None:
         self.do, self.budget, self.spent = problem.do, budget, 0
+        self.witnesses: list[tuple[Any, dict[str, Any]]] = []  # the first and the latest result
 
     def __call__(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         if self.spent + len(X) > self.budget:
             raise _OverBudget
         self.spent += len(X)
-        return self.do(X, *args, **kwargs)
+        out = self.do(X, *args, **kwargs)
+        if len(X) and (isinstance(X, list) or np.ndim(X) > 0):
+            values = {name: np.array(out[name][-1]) for name in "FGH" if out.get(name) is not None}
+            self.witnesses[1:] = [(copy.copy(X[-1]), values)]
+        return out
 
     def __deepcopy__(self, memo: Any) -> "_Meter":
         return self
@@ -64,7 +76,7 @@ def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop
     snapshots: list[tuple[int, FloatArray]] = []
     start = time.perf_counter()
     try:
-        problem, algorithm = _private_copy(problem), copy.deepcopy(algorithm)
+        problem, algorithm = private_copy(problem), copy.deepcopy(algorithm)
         problem.do = meter = _Meter(problem, budget)
         optimum = _search(algorithm, problem, stop, key[2], meter, snapshots)
         X, F = _feasible(optimum, problem)
@@ -72,7 +84,19 @@ def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop
     except Exception as cause:
         error = f"{type(cause).__name__}: {cause}"
     status = ERROR if error else OK if len(F) else INFEASIBLE
-    return Run(*key, status, error, meter.spent, time.perf_counter() - start, X, F, snapshots)
+    seconds, probes = time.perf_counter() - start, []
+    with suppress(ValueError):  # variables of a kind that we can't write down
+        probes = [{"x": _written(x, problem), **values} for x, values in meter.witnesses]
+    return Run(*key, status, error, meter.spent, seconds, X, F, snapshots, versions(), probes)
+
+
+def versions() -> dict[str, str]:
+    return {each.__name__: each.__version__ for each in (pymoo_ukmopso, pymoo, np)}
+
+
+def _written(x: Any, problem: Problem) -> Any:
+    """Options may be any objects, so named variables are written as the space encodes them."""
+    return Space(problem).encode([x])[0] if isinstance(x, dict) else np.asarray(x)
 
 
 def _search(
@@ -106,10 +130,11 @@ def _feasible(optimum: Any, problem: Problem) -> tuple[Any, FloatArray]:
     return np.array([each.X for each in kept]), F
 
 
-def _private_copy(problem: Problem) -> Problem:
+def private_copy(problem: Problem) -> Problem:
     """Copy the problem's state, and share what can't be copied, such as a pool of workers."""
     names = ["elementwise_runner", *(problem.exclude_from_serialization or ())]
     shared = {name: getattr(problem, name) for name in names}
     duplicate = copy.deepcopy(problem, {id(value): value for value in shared.values()})
     vars(duplicate).update(shared)
+    revive(duplicate)  # on a worker, the problem has lost its own workers
     return duplicate

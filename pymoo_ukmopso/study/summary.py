@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 
 from pymoo_ukmopso.study import export
 from pymoo_ukmopso.study.export import Destination
-from pymoo_ukmopso.study.scoring import get_metric
+from pymoo_ukmopso.study.names import match
+from pymoo_ukmopso.study.scoring import METRICS, metric_name
 from pymoo_ukmopso.study.single_run import OK
 from pymoo_ukmopso.study.statistics import holm, quartiles, rank_sum
 
@@ -23,11 +25,8 @@ class Summary:
     """
 
     def __init__(self, runs: pd.DataFrame, metric: str, baseline: str) -> None:
-        self.metric, self.baseline = get_metric(metric), baseline
-        if baseline not in set(runs.algorithm):
-            raise ValueError(
-                f"baseline must be one of {[*runs.algorithm.unique()]}, not {baseline!r}"
-            )
+        metric, baseline = metric_name(metric), match("baseline", baseline, runs.algorithm.unique())
+        self.metric, self.baseline = METRICS[metric], baseline
         if runs[metric][runs.status == OK].isna().any():
             raise ValueError(f"{metric} isn't computed for so many objectives: use igd_plus")
         runs = runs.assign(score=runs[metric].fillna(self.metric.worst))
@@ -79,6 +78,7 @@ class Summary:
         cells = {
             "problem": table.problem,
             "algorithm": table.algorithm,
+            **({"runs": shown("runs", "d")} if table.runs.nunique() > 1 else {}),
             self.metric.label: shown("median", "#.3g"),
             "quartiles": [f"{a:#.3g} to {b:#.3g}" for a, b in zip(table.q1, table.q3, strict=True)],
             "verdict": table.verdict,
@@ -94,11 +94,17 @@ class Summary:
 
     def _note(self) -> str:
         direction = "lower" if self.metric.sign > 0 else "higher"
+        least, most = self.table.runs.min(), self.table.runs.max()
+        runs = f"{most} runs" if least == most else f"{least} to {most} runs, as each row shows"
         note = (
-            f"Medians of {self.table.runs.max()} runs; {direction} {self.metric.label} is better. "
+            f"Medians of {runs}; {direction} {self.metric.label} is better. "
             f"p: rank-sum test against {self.baseline}, with Holm's correction over this table. "
             f"A12: the chance that a run beats one of {self.baseline}."
         )
+        n_tests = self.table.p.notna().sum()
+        if n_tests and n_tests * 2 / comb(2 * most, most) >= _ALPHA:
+            needed = next(n for n in range(most, 99) if n_tests * 2 / comb(2 * n, n) < _ALPHA)
+            note += f" Too few seeds for any test to be significant: this table needs {needed}."
         if self.table.failed.any():
             note += " Runs that raised an error or found nothing feasible count as the worst."
         if pooled := [*self.table.problem[self.table.reference != "true front"].unique()]:

@@ -71,3 +71,12 @@ def test_a_study_keeps_the_problems_own_pool():
         assert scores(OneByOne(elementwise_runner=StarmapParallelization(pool.starmap))).equals(
             scores()
         )
+
+
+@pytest.mark.parametrize("backend", ["loky", "threading", "multiprocessing"])
+def test_a_study_on_each_back_end_with_a_problems_own_pool(backend):
+    with ThreadPool(2) as pool, joblib.parallel_config(backend=backend):
+        parallel = scores(
+            OneByOne(elementwise_runner=StarmapParallelization(pool.starmap)), n_jobs=2
+        )
+    assert parallel.equals(scores())

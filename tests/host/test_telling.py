@@ -1,9 +1,11 @@
 """Ask/tell loops that don't give back just what they were asked."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from pymoo.core.population import Population
-from support import Recorded, assert_is_front, evaluated, is_dominated, rows, two_wells
+from support import PRESETS, Recorded, assert_is_front, evaluated, is_dominated, rows, two_wells
 
 
 def edited(pop, problem, rng):
@@ -56,7 +58,9 @@ def test_good_points_are_archived_and_particles_get_their_own(preset, telling, r
 
 @pytest.mark.parametrize("telling", ["reordered", "rebuilt", "edited"])
 def test_particles_are_recognised(preset, telling, rng):
-    algorithm = started(preset)
+    algorithm = started(
+        partial(preset, n_training=10) if preset is PRESETS["surrogate"] else preset
+    )
     before, pop = (
         algorithm.run_state.swarm.positions.X,
         algorithm.evaluator.eval(algorithm.problem, algorithm.ask()),

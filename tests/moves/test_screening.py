@@ -49,11 +49,12 @@ def test_screening_waits_for_more_points_than_variables():
 
 
 def test_constraints_are_modelled():
-    def infeasible_share(algorithm):
+    def infeasible_share(algorithm):  # with one move, whose points are never corrected
         solve(problem := Recorded(G=lambda X: 0.8 - X[:, 0]), algorithm, ("n_eval", 400))
         return (problem.seen[100:, 0] < 0.8 - 1e-6).mean()
 
-    assert infeasible_share(UKMOPSO.surrogate()) < 0.6 * infeasible_share(UKMOPSO())
+    only = {"moves": ["sweep"]}
+    assert infeasible_share(UKMOPSO.surrogate(**only)) < 0.6 * infeasible_share(UKMOPSO(**only))
 
 
 def test_a_random_regressor_is_seeded_and_left_unfitted():

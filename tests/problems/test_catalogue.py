@@ -58,3 +58,16 @@ def test_wrong_problems_are_refused():
         get_problem("zdt9")
     with pytest.raises(ValueError, match="not BNH"):
         Shifted(pymoo_problem("bnh"))
+    with pytest.raises(ValueError, match="no problem with constraints"):
+        Shifted("c2dtlz2")
+
+
+@pytest.mark.parametrize("name", ["dtlz2", "dtlz1-shifted"])
+def test_fronts_take_pymoos_directions(name):
+    expected = pymoo_problem(name[:5]).pareto_front(np.eye(3))
+    assert np.array_equal(get_problem(name).pareto_front(np.eye(3)), expected)
+
+
+@pytest.mark.parametrize("name", ["zdt1", "zdt2-shifted", "fon", "kur", "dtlz7"])
+def test_fronts_take_pymoos_count(name):
+    assert len(get_problem(name).pareto_front(n_pareto_points=37)) == 37

@@ -3,9 +3,13 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib import font_manager
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.problems import get_problem as pymoo_problem
+from pymoo.util.ref_dirs import get_reference_directions
 from scipy.stats import mannwhitneyu
 from support import Recorded, is_dominated, rows, solve
 
@@ -80,7 +84,9 @@ def test_without_a_known_front_the_best_points_are_pooled(problem):
 
 def test_failed_runs_are_reported_and_sink_nothing():
     problems = {"fon": FON(), "impossible": Recorded(G=lambda X: 1 + X[:, 0])}
-    study = quick(problems, {"ours": UKMOPSO(), "crash": Crashing(20), "big": NSGA2(500)}, seeds=1)
+    algorithms = {"ours": UKMOPSO(), "crash": Crashing(20), "big": NSGA2(500)}
+    with pytest.warns(UserWarning, match="4 of 6 runs raised.*crash on fon.*out of licences"):
+        study = quick(problems, algorithms, seeds=1)
     assert study.runs.status.tolist() == [
         "ok",
         "error",
@@ -92,7 +98,7 @@ def test_failed_runs_are_reported_and_sink_nothing():
     assert study.runs.error[1] == "RuntimeError: out of licences"
     assert "needs over 100 evaluations" in study.runs.error[2]
     assert study.summary().table.failed.tolist() == [0, 1, 1, 1, 1, 1]
-    assert "count as the worst" in repr(study)
+    assert "count as the worst" in " ".join(repr(study).split())
     for plot in (study.plot_fronts, study.plot_convergence, study.plot_boxes):
         plot().savefig(io.BytesIO())
 
@@ -153,3 +159,47 @@ def test_many_objectives_get_parallel_coordinates():
 def test_bad_settings(settings, message):
     with pytest.raises((TypeError, ValueError), match=message):
         quick(**{"problems": "fon", "algorithms": NSGA2(), **settings})
+
+
+def test_names_work_as_the_tables_print_them(study):
+    assert study.summary("IGD+", "nsga2").table.equals(study.summary().table)
+    assert study.summary("hypervolume").table.equals(study.summary("hv").table)
+    assert study.run("FON", "nsga2", 1) is study.run("fon", "NSGA-II", 1)
+    assert study.plot_boxes("DTLZ2", metric="IGD+").axes[0].get_title() == "dtlz2"
+
+
+def test_too_few_seeds_are_pointed_out(study):
+    assert (
+        "this table needs 4"
+        in quick("fon", ["NSGA-II", "UKMOPSO"], seeds=3).summary().to_markdown()
+    )
+    assert "Too few" not in study.summary().to_markdown()
+
+
+def test_an_algorithm_may_depend_on_the_problem(tmp_path):
+    def nsga3(problem):
+        return NSGA3(get_reference_directions("das-dennis", problem.n_obj, n_partitions=4))
+
+    for _ in range(2):
+        runs = quick(["fon", "dtlz2"], nsga3, 40, 1, folder=tmp_path).runs
+        assert (runs.algorithm.tolist(), runs.n_eval.tolist()) == (["NSGA3"] * 2, [40, 30])
+
+
+def test_a_wrapper_does_not_inherit_a_front():
+    wrapped = ConstraintsAsPenalty(pymoo_problem("g1"))
+    assert quick(wrapped, UKMOPSO()).runs.reference[0] == "pooled best points"
+
+
+def test_one_objective_and_five_get_plots_of_their_own():
+    figure = quick(
+        [pymoo_problem("sphere"), get_problem("dtlz2", n_obj=5)], ["nsga2", "ukmopso"]
+    ).plot_fronts()
+    assert [ax.get_title() for ax in figure.axes] == ["Sphere", "DTLZ2: NSGA-II", "DTLZ2: UKMOPSO"]
+    assert [text.get_text() for text in figure.axes[0].get_xticklabels()] == ["NSGA-II", "UKMOPSO"]
+
+
+def test_letters_that_no_font_has_are_explained(monkeypatch):
+    own = [font for font in font_manager.fontManager.ttflist if font.name == "DejaVu Sans"]
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", own)
+    with pytest.warns(UserWarning, match="no installed font has the letters 梁"):
+        quick({"梁": FON()}, UKMOPSO()).plot_fronts()

@@ -5,12 +5,13 @@ import sys
 import time
 
 import add_current_formats as stored
+import psutil
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.operators.crossover.sbx import SBX
 from support import STORED, Recorded, two_wells
 
-from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso import UKMOPSO, __version__
 from pymoo_ukmopso.__main__ import main
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.study import StudyFolderError, compare, folder, load
@@ -43,12 +44,10 @@ def test_a_study_resumes_and_loads(tmp_path):
     ("changes", "named"),
     [
         ({"n_eval": 80}, "n_eval was 60 and is now 80"),
-        ({"seeds": 3}, "seeds"),
-        ({"algorithms": [NSGA2(20)]}, "algorithms"),
         ({"algorithms": [NSGA2(20, crossover=SBX(eta=3)), UKMOPSO()]}, "crossover.eta"),
         ({"algorithms": [NSGA2(20), UKMOPSO.surrogate()]}, "algorithms.UKMOPSO"),
         ({"problems": Recorded(xu=2)}, "Recorded.xu"),
-        ({"problems": Recorded(lambda X: 2 * two_wells(X))}, "Recorded.functions.F"),
+        ({"problems": Recorded(lambda X: 2 * two_wells(X))}, "'Recorded' has changed"),
     ],
 )
 def test_different_settings_are_refused(tmp_path, changes, named):
@@ -67,7 +66,7 @@ def test_different_settings_are_refused(tmp_path, changes, named):
         (lambda text: "", "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"n_eval": 60', '"n_eval": 50'), "is damaged"),
-        (lambda text: text.replace('"format": 1', '"format": 99'), "has format 99.*upgrade"),
+        (lambda text: text.replace('"format": 2', '"format": 99'), "has format 99.*upgrade"),
     ],
 )
 def test_a_damaged_file_is_named_and_kept(tmp_path, pattern, damage, message):
@@ -101,7 +100,8 @@ def test_runs_from_another_study_are_refused(tmp_path):
 
 @pytest.mark.parametrize("version", range(1, folder.FORMAT + 1))
 def test_stored_studies_go_on_opening(version):
-    study = load(STORED / f"study-{version}")
+    with pytest.warns(UserWarning, match="4 of 8 runs raised"):
+        study = load(STORED / f"study-{version}")
     assert study.runs.status.tolist() == ["ok", "ok", "error", "error"] * 2
     assert study.runs.reference.tolist() == ["true front"] * 4 + ["pooled best points"] * 4
     first = study.run("bnh", "UKMOPSO", 1)
@@ -155,6 +155,9 @@ def test_a_killed_command_resumes(tmp_path, capsys):
     ("arguments", "message"),
     [
         (["zdt9"], "choose from bnh, dtlz1"),
+        (["nowhere:Beam"], "No module named"),
+        (["support:TESTS"], "not a pymoo Problem"),
+        (["--algorithms", "spea"], "must be one of"),
         (["--seeds", "0"], "seeds must be"),
         (["--out", __file__], "can't write"),
     ],
@@ -163,3 +166,95 @@ def test_the_command_explains_bad_arguments(arguments, message, capsys):
     with pytest.raises(SystemExit, match="2"):
         main(arguments)
     assert message in capsys.readouterr().err
+
+
+def test_the_command_takes_a_users_problem_and_printed_names(capsys):
+    assert (
+        main(["support:OneByOne", "--algorithms", "NSGA-II", "--evals", "100", "--seeds", "1"]) == 0
+    )
+    assert "OneByOne" in capsys.readouterr().out
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert __version__ in capsys.readouterr().out
+
+
+SOURCE = """
+import numpy as np
+from pymoo.core.problem import Problem
+class Beam(Problem):
+    LOAD, calls = 1.0, []
+    def __init__(self):
+        super().__init__(n_var=2, n_obj=2, n_ieq_constr=1, xl=0, xu=1)
+        self.rng = np.random.default_rng()
+    @property
+    def span(self): return 2.0
+    @staticmethod
+    def limit(X): return X[:, 0] - 3.0
+    def _evaluate(self, X, out, *args, **kwargs):  # a comment
+        self.calls.append(len(X))
+        out["F"] = self.LOAD * (X - [0, self.span]) ** 2 + NOISE * self.rng.normal(size=X.shape)
+        out["G"] = self.limit(X)
+"""
+
+
+def beam(noise=0.0, old="", new=""):
+    exec(SOURCE.replace(old, new), scope := {"NOISE": noise})
+    return scope["Beam"]()
+
+
+@pytest.mark.parametrize("noise", [0.0, 0.01])
+@pytest.mark.parametrize("edit", [("= 1.0", "= 1.5"), ("2.0", "2.5"), ("3.0", "4.0")])
+def test_an_edit_that_changes_results_is_refused(tmp_path, edit, noise):
+    run(tmp_path, problems=beam(noise))
+    before = contents(tmp_path)
+    with pytest.raises(StudyFolderError, match="'Beam' has changed"):
+        run(tmp_path, problems=beam(noise, *edit))
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("noise", "recheck", "cost"), [(0, True, 3), (0.01, True, 12), (0, False, 0)]
+)
+@pytest.mark.parametrize("edit", [("a comment", "another"), ("- 3.0", "- 1.5 * 2")])
+def test_an_edit_that_changes_nothing_is_accepted_cheaply(tmp_path, edit, noise, recheck, cost):
+    first = run(tmp_path, problems=beam(noise))
+    assert run(tmp_path, problems=(edited := beam(noise, *edit)), recheck=recheck).runs.equals(
+        first.runs
+    )
+    assert sum(edited.calls) == cost
+
+
+def test_a_folder_grows_by_what_is_missing(tmp_path):
+    run(tmp_path)
+    before = {file: text for file, text in contents(tmp_path).items() if file.name != "study.json"}
+    run(tmp_path, problems=[Recorded(), "fon"], algorithms=[UKMOPSO(), "umoga"], seeds=3)
+    assert before.items() < contents(tmp_path).items()
+    assert len(load(tmp_path).runs) == 14
+    assert "Medians of 2 to 3 runs" in load(tmp_path).summary().to_markdown()
+    with pytest.raises(StudyFolderError, match="pop_size was 20"):
+        run(tmp_path, algorithms=NSGA2(30))
+
+
+def test_an_old_folder_grows_and_warns_of_mixed_versions(tmp_path):
+    path = shutil.copytree(STORED / "presets-1", tmp_path / "old")
+    with pytest.warns(UserWarning, match=f"different versions: an earlier.*{__version__}"):
+        grown = compare("bnh", stored.algorithms(), 30, 2, folder=path)
+    assert grown.run("bnh", "default", 1).seconds == load(STORED / "presets-1").runs.seconds[0]
+
+
+def test_a_folder_under_home(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    run("~/study").to_csv("~/runs.csv")
+    assert {path.name for path in tmp_path.iterdir()} == {"study", "runs.csv"}
+
+
+def test_sigterm_leaves_no_worker(tmp_path):
+    arguments = ["fon", "--seeds", "200", "--jobs", "2", "--evals", "2000", "--out", str(tmp_path)]
+    with psutil.Popen([sys.executable, "-m", "pymoo_ukmopso", *arguments]) as process:
+        while process.poll() is None and not any(tmp_path.glob("runs/*.json")):
+            time.sleep(0.05)
+        workers = process.children(recursive=True)
+        process.terminate()
+    assert len(workers) >= 2
+    alive = psutil.wait_procs(workers, timeout=5)[1]
+    assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []

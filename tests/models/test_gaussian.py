@@ -1,0 +1,63 @@
+import moocore
+import numpy as np
+import pytest
+from scipy.optimize import approx_fprime
+from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process.kernels import ConstantKernel, Matern
+
+from pymoo_ukmopso.core.dominance import epsilon_margins
+from pymoo_ukmopso.models.acquisition import ExpectedImprovement
+from pymoo_ukmopso.models.gaussian import Process, kernel, loss, sparse_weights
+
+SETTINGS = np.log([0.3, 1.0, 2.0, 1.5, 0.01])
+
+
+@pytest.fixture
+def data(rng):
+    X = rng.random((25, 3))
+    return X, np.sin(5 * X[:, 0]) + X[:, 1]
+
+
+def peer(X, y, settings=SETTINGS):
+    *lengths, signal, noise = np.exp(settings)
+    matern = ConstantKernel(signal) * Matern(lengths, nu=2.5)
+    return GaussianProcessRegressor(matern, alpha=noise, optimizer=None).fit(X, y)
+
+
+def test_predictions_match_scikit_learn(data, rng):
+    probes = rng.random((10, 3))
+    expected = peer(*data).predict(probes, return_std=True)
+    assert np.allclose(Process(*data, SETTINGS).predict(probes), expected, atol=1e-5)
+
+
+def test_the_likelihood_matches_scikit_learn(data):
+    constant = len(data[1]) / 2 * np.log(2 * np.pi)
+    value = loss(SETTINGS, *data, prior=SETTINGS)[0]
+    assert -value - constant == pytest.approx(peer(*data).log_marginal_likelihood_value_, abs=1e-4)
+
+
+def test_gradients_match_finite_differences(data):
+    prior = np.zeros(5)
+    expected = approx_fprime(SETTINGS, lambda settings: loss(settings, *data, prior)[0], 1e-6)
+    assert loss(SETTINGS, *data, prior)[1] == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_sparse_mean_is_exact_when_every_point_induces(data):
+    X, y = data
+    cross = kernel(X, X, SETTINGS)
+    mean = cross @ sparse_weights(cross.T @ cross, y @ cross, X, SETTINGS)
+    assert mean == pytest.approx(peer(X, y).predict(X), abs=1e-4)
+
+
+@pytest.mark.parametrize("n_obj", [1, 2, 3, 5])
+def test_expected_improvement_matches_sampling(n_obj, rng):
+    front, reference = rng.dirichlet(np.ones(n_obj), 8), np.full(n_obj, 1.2)
+    mean, deviation = np.full(n_obj, 0.8 / n_obj), np.linspace(0.1, 0.2, n_obj)
+    draws = rng.normal(mean, deviation, (4000, n_obj))
+    if n_obj in (2, 3):
+        volumes = [moocore.hypervolume(np.vstack([front, each]), ref=reference) for each in draws]
+        gains = np.array(volumes) - moocore.hypervolume(front, ref=reference)
+    else:
+        gains = epsilon_margins(draws, front).min(axis=1).clip(0)
+    found = ExpectedImprovement(front, reference)(mean[None], deviation[None])
+    assert found == pytest.approx(gains.mean(), rel=0.05 if n_obj <= 3 else 0.2)
