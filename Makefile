@@ -11,9 +11,9 @@ demo: .venv-demo/ready
 	rm -rf results/demo
 	.venv-demo/bin/python -m pymoo_ukmopso zdt2-shifted dtlz2-shifted kur --seeds 7 --jobs 2 --out results/demo
 
-# scikit-learn-extra must be the PAM that runs, on every Python that can have it.
+# scikit-learn-extra must be the PAM that runs, wherever it has wheels.
 test: .venv/ready
-	EXPECTED_PAM=$$($(BIN)/python -c 'import sys; print("scikit-learn-extra" if sys.version_info < (3, 13) else "numpy")') \
+	EXPECTED_PAM=$$($(BIN)/python -c 'import platform, sys; print("scikit-learn-extra" if sys.version_info < (3, 12) and platform.machine() in "x86_64 AMD64" else "numpy")') \
 		$(BIN)/python -m pytest -q -n 2
 
 lint: .venv/ready

@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist
 from support import OneByOne, Recorded, assert_is_front, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+from pymoo_ukmopso.state.history import History
 
 FRONT = two_wells(np.linspace([0.2] * 4, [0.7] * 4, 300))
 
@@ -59,13 +60,18 @@ def test_a_curved_equality():
 
 
 @pytest.mark.parametrize("mark", [np.nan, 1e12])
-def test_it_learns_where_simulations_fail(mark):
-    problem = Recorded(lambda X: np.where(X[:, :1] > 0.45, mark, two_wells(X)))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FailedEvaluationWarning)
-        res = solve(problem, UKMOPSO.surrogate(), ("n_eval", 80))
-    assert (problem.seen[30:, 0] > 0.45).mean() < 0.3
-    assert distance_to_front(res.F, FRONT[:140]) < 0.05
+def test_it_learns_where_simulations_fail(mark, monkeypatch):
+    def run():
+        problem = Recorded(lambda X: np.where(X[:, :1] > 0.45, mark, two_wells(X)))
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", FailedEvaluationWarning)
+            res = solve(problem, UKMOPSO.surrogate(), ("n_eval", 80))
+        return (problem.seen[30:, 0] > 0.45).mean(), distance_to_front(res.F, FRONT[:140])
+
+    failed, distance = run()
+    monkeypatch.setattr(History, "failures", lambda self, limits: np.zeros(len(self), dtype=bool))
+    assert failed < 0.6 * run()[0]
+    assert distance < 0.05
 
 
 def test_a_failing_fit_loses_nothing(monkeypatch):
