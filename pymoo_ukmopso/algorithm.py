@@ -25,7 +25,7 @@ from pymoo_ukmopso.presets import PRESETS
 from pymoo_ukmopso.search import Search
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.limits import Limits
-from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.pending import Answers
 
 _NOT_IN_THE_PAPER = (
     "n_offsprings",
@@ -113,6 +113,7 @@ class UKMOPSO(ArchiveAlgorithm):
         c2: float = 2.0,
         w_start: float = 0.9,
         w_end: float = 0.4,
+        r_per_variable: bool = False,
         **overrides: Any,
     ) -> UKMOPSO:
         """Return the algorithm as published. `docs/algorithm.md` gives each value's source.
@@ -128,6 +129,7 @@ class UKMOPSO(ArchiveAlgorithm):
             n_levels, n_subspaces: The first sample's Q0 and S.
             c1, c2: The pull of a particle's own best and of its leader.
             w_start, w_end: The inertia at the first and at the last move.
+            r_per_variable: Draw r1 and r2 for each variable, and not once for a particle's move.
             **overrides: As for `UKMOPSO()`, less the settings of its adaptive generations.
         """
         for name in _NOT_IN_THE_PAPER:
@@ -187,15 +189,15 @@ class UKMOPSO(ArchiveAlgorithm):
     def _sample(self, given: Given) -> tuple[Population, FloatArray]:
         return self._search.sample(given, self._first_size())
 
-    def _start(self, told: Points) -> None:
-        self._search.start(told)
+    def _start(self, answers: Answers) -> None:
+        self._search.start(answers)
         self._set_population()
 
     def _propose(self) -> Batch:
         return self._search.propose()
 
-    def _learn(self, told: Points) -> None:
-        self._search.learn(told)
+    def _learn(self, answers: Answers) -> None:
+        self._search.learn(answers)
         self._set_population()
 
     def _finalize(self) -> None:

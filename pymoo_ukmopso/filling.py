@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, first_occurrences, sample_rows
 from pymoo_ukmopso.host.budget import Budget
@@ -17,6 +18,7 @@ _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # to fill a batch with points that are
 _HANDOVER = 150  # results, after which only screening chooses, unless the budget is small
 _BAYESIAN_SHARE = 0.72  # until then. Screening does better where a landscape has kinks.
 _LEAST_CANDIDATES = 50
+_MOST_AVOIDED = 64  # the latest pending designs, from which the models steer away
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Filling:
         parts, run, rng = self.parts, self.run, self.scene.rng
         batch = Batch.of(run.elite.points.X[:0])
         if parts.denoiser:
-            batch = Batch.of(parts.denoiser.repeats(run.elite.points.X, -(-size // 2)))
+            best, waiting = run.elite.points.X, run.pending.batch.X
+            batch = Batch.of(parts.denoiser.repeats(best, waiting, -(-size // 2)))
         n_bayesian = (
             int((size - len(batch)) * _BAYESIAN_SHARE + rng.random()) if self._is_early else 0
         )
@@ -41,9 +44,14 @@ class Filling:
             candidates = candidates[is_new]
         size, rows = size - len(batch), None
         if parts.screening and size:
-            rows = parts.screening.choose(candidates.X, size, run.elite, batch.X, self.scene)
+            taken = np.vstack([self._pending, batch.X])
+            rows = parts.screening.choose(candidates.X, size, run.elite, taken, self.scene)
         rows = sample_rows(len(candidates), size, rng) if rows is None else rows
         return Batch.join([batch, candidates[rows]])
+
+    @property
+    def _pending(self) -> FloatArray:
+        return self.run.pending.batch.X[-_MOST_AVOIDED:]
 
     @property
     def _is_early(self) -> bool:
@@ -62,7 +70,7 @@ class Filling:
         F = front.F[(front.violation() == 0) & (front.F[:, 0] != UNKNOWN)]
         try:
             return Batch.of(
-                parts.bayesian.propose(self.scene, data, F, bred, bred[:0], n, self._vet)
+                parts.bayesian.propose(self.scene, data, F, bred, self._pending, n, self._vet)
             )
         except np.linalg.LinAlgError:
             return Batch.of(bred[:0])
@@ -71,8 +79,10 @@ class Filling:
         return self._new(Batch.of(self.scene.operators.repair(X))).X
 
     def _new(self, batch: Batch) -> Batch:
-        known = self.run.elite.points
-        return batch[self.parts.duplicates.new_rows(batch.X, known.pop, known.X, self.scene.space)]
+        pop, X, pending = self.run.elite.points.pop, self.run.elite.points.X, self.run.pending
+        if len(pending):
+            pop, X = Population.merge(pop, pending.asked), np.vstack([X, pending.batch.X])
+        return batch[self.parts.duplicates.new_rows(batch.X, pop, X, self.scene.space)]
 
     def _candidates(self, size: int) -> Batch:
         """Breed at least `size` new points, and explore for those that breeding can't give."""

@@ -59,7 +59,9 @@ def paper(given: SimpleNamespace) -> Parts:
         leaders=ClusterLeaders(given.k_min, given.k_max, given.pam, published=True),
         tournament=False,
         end_share=0.08,
-        breeding=PublishedBreeding(PublishedFlight(given.c1, given.c2, given.w_start, given.w_end)),
+        breeding=PublishedBreeding(
+            PublishedFlight(given.c1, given.c2, given.w_start, given.w_end, given.r_per_variable)
+        ),
         screening=None,
         archives_whole_sample=given.sampling is not None,
     )

@@ -5,12 +5,12 @@ once, and then `propose` and `learn` in turn.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
 from pymoo_ukmopso.filling import Filling
 from pymoo_ukmopso.host.budget import Budget
@@ -22,6 +22,7 @@ from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.pending import Answers
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
@@ -41,9 +42,8 @@ class Search:
         # Step 1: Algorithm A, or the user's own sampling, has spread `given` over the box.
         return first_sample(given, self.operators, self.parts.duplicates, size, self.budget.n_left)
 
-    def start(self, told: Points) -> None:
-        parts, run = self.parts, self.run
-        told = self._estimate(told)
+    def start(self, answers: Answers) -> None:
+        parts, run, told = self.parts, self.run, self._estimate(answers.points)
         # Step 2: Algorithm B picks the swarm.
         chosen = select_by_weighted_sums(told.F, told.violation(), parts.swarm_size)
         # Step 3: each particle starts at rest, as its own best.
@@ -51,9 +51,9 @@ class Search:
         # Step 4: the archive begins. Points that the user brought are always offered to it.
         founders = np.arange(len(told))
         if not parts.archives_whole_sample:
-            brought = np.setdiff1d(founders, run.batch.find_in(told, run.asked))
+            brought = np.setdiff1d(founders, answers.rows)
             founders = np.union1d(chosen, brought)
-        self._observe(told)
+        parts.breeding.observe(run, answers.batch, told, self.limits)
         self._archive(told[founders])
 
     def propose(self) -> Batch:
@@ -66,21 +66,22 @@ class Search:
         size = min(parts.breeding.batch_size(scene, usual), budget.n_left)
         return Filling(parts, self.run, scene, budget).fill(size)
 
-    def learn(self, told: Points) -> None:
-        parts, run = self.parts, self.run
+    def learn(self, answers: Answers) -> None:
+        parts, run, batch, rows = self.parts, self.run, answers.batch, answers.rows
         # Step 8: pymoo has evaluated the new positions.
-        rows = run.batch.find_in(told, run.asked)
-        told = self._estimate(told)
-        particles, positions = run.swarm.land(run.batch, told, rows)
+        told = self._estimate(answers.points)
+        particles, positions = run.swarm.land(batch, told, rows)
         # Step 9: update the personal bests.
         run.swarm.update_bests(particles, positions, self.rng)
         if n_vacant := parts.swarm_size - len(run.swarm):  # too little of the first sample worked
-            free = np.setdiff1d(np.arange(len(told)), rows[run.batch.particle != NOBODY])
+            free = np.setdiff1d(np.arange(len(told)), rows[batch.particle != NOBODY])
             run.swarm.recruit(told[free[:n_vacant]])
-        # Steps 10 and 11: update the archive, and let Algorithm D cut it to size.
-        self._observe(told)
+        parts.breeding.observe(run, batch, told, self.limits)
+        # Steps 10 and 11: update the archive. Algorithm D cuts it to size, and picks parents from
+        # the clusters as they were before the cut.
         intake = self._archive(told)
-        parts.breeding.reward(run.batch, rows, intake)
+        parts.breeding.mate(intake.uncut, self._split, self.operators)
+        parts.breeding.reward(batch, rows, intake)
         if parts.denoiser and parts.denoiser.is_stale:
             self.reassess()
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
@@ -125,12 +126,11 @@ class Search:
 
     def _archive(self, new: Points) -> Intake:
         parts = self.parts
-        split = partial(parts.leaders.split_archive, self.budget.progress, self.rng)
 
         def truncate(front: Points) -> IntArray:
-            return self.operators.survive(parts.survival, front, parts.archive_size, split)
+            return self.operators.survive(parts.survival, front, parts.archive_size, self._split)
 
         return self.run.elite.offer(new, truncate, parts.breeding.n_kept(parts.pop_size))
 
-    def _observe(self, told: Points) -> None:
-        self.parts.breeding.observe(self.run, told, self.limits)
+    def _split(self, objectives: FloatArray) -> Clusters:
+        return self.parts.leaders.split_archive(self.budget.progress, self.rng, objectives)

@@ -19,6 +19,7 @@ from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.parts import CommonParts
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.pending import Answers
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
 
@@ -71,8 +72,8 @@ class UMOGA(ArchiveAlgorithm):
         sizes = (self.pop_size, self._budget.n_left)
         return first_sample(given, self._operators, self.duplicates, *sizes)
 
-    def _start(self, told: Points) -> None:
-        self._learn(told)
+    def _start(self, answers: Answers) -> None:
+        self._learn(answers)
 
     def _propose(self) -> Batch:
         rng, members = self.random_state, self.run_state.swarm.positions
@@ -83,8 +84,8 @@ class UMOGA(ArchiveAlgorithm):
         X = self._operators.repair(X)
         return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
-    def _learn(self, told: Points) -> None:
-        run = self.run_state
+    def _learn(self, answers: Answers) -> None:
+        run, told = self.run_state, answers.points
         run.elite.offer(told, _keep_all)
         merged = run.swarm.positions + told
         members = merged[select_by_weighted_sums(merged.F, merged.violation(), self.pop_size)]

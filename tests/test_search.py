@@ -7,12 +7,11 @@ import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.indicators.igd import IGD
 from pymoo.problems import get_problem
-from support import Recorded, is_dominated, points, rows, solve
+from support import Recorded, evaluated, is_dominated, points, rows, solve
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.moves.published import sparse_matings
-from pymoo_ukmopso.moves.published_flight import PublishedFlight
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.swarm import Swarm
 
@@ -49,7 +48,16 @@ def test_k_grows_and_inertia_falls_over_the_twenty_moves():
     assert inertia == pytest.approx(np.linspace(0.9, 0.4, 20))
 
 
-def test_the_move_worked_by_hand():
+@pytest.mark.parametrize(
+    ("r_per_variable", "position", "velocity"),
+    [
+        # v = 0.9 + 1 + 1, 0 + 4 + 4, -9 - 1 - 0.5. The last passes a bound, and turns round.
+        (False, [3.9, 9, 0], [2.9, 8, 10.5]),
+        # v = 0.9 + 1 + 1, 0 + 8 + 16, -9 - 1 + 0.
+        (True, [3.9, 10, 0], [2.9, -24, 10]),
+    ],
+)
+def test_the_move_worked_by_hand(r_per_variable, position, velocity):
     swarm = Swarm(points([[1, 1, 1]]))
     swarm.bests, swarm.velocities = points([[2, 5, 0]]), np.array([[1.0, 0.0, -10.0]])
     draws = np.array([[[0.5, 1.0, 0.5]], [[0.25, 1.0, 0.0]]])
@@ -59,13 +67,17 @@ def test_the_move_worked_by_hand():
         leaders=np.array([0]),
         progress=0.0,
         space=SimpleNamespace(low=0.0, high=10.0),
-        rng=SimpleNamespace(random=lambda shape: draws),
+        rng=SimpleNamespace(random=lambda shape: draws[:, :, : shape[2]]),
         draw_particles=np.arange,
     )
-    batch = PublishedFlight().propose(scene, 1)
-    # v = 0.9 + 1 + 1, 0 + 8 + 16, -9 - 1 + 0. The last two pass a bound, and turn round.
-    assert batch.X[0] == pytest.approx([3.9, 10, 0])
-    assert batch.velocity[0] == pytest.approx([2.9, -24, 10])
+    batch = UKMOPSO.paper(r_per_variable=r_per_variable).breeding.flight.propose(scene, 1)
+    assert batch.X[0] == pytest.approx(position)
+    assert batch.velocity[0] == pytest.approx(velocity)
+
+
+def test_only_the_defaults_published_flight_draws_for_each_variable():
+    assert not UKMOPSO.paper().breeding.flight.r_per_variable
+    assert UKMOPSO(moves=["published_flight"]).breeding.moves["published_flight"].r_per_variable
 
 
 @pytest.mark.parametrize(("found", "replaced"), [([0, 1], 1.0), ([1, 2], 0.0), ([0, 2], 0.5)])
@@ -80,17 +92,29 @@ def test_the_personal_best_follows_dominance_or_a_coin(found, replaced, rng):
 @pytest.mark.parametrize(
     ("sizes", "n_children"), [([4, 8, 8], 0), ([4, 9, 8], 20), ([3, 2, 3], 10), ([5], 0)]
 )
-def test_only_uneven_or_tiny_clusters_breed(sizes, n_children):
-    algorithm = UKMOPSO.paper()
-    clusters = SimpleNamespace(sizes=np.array(sizes))
-    scene = SimpleNamespace(pool=range(sum(sizes)), clusters=clusters, operators=algorithm)
-    assert algorithm.breeding.batch_size(scene, 200) == 200 + n_children
+def test_only_uneven_or_tiny_clusters_breed(sizes, n_children, rng):
+    breeding, labels = UKMOPSO.paper().breeding, np.repeat(np.arange(len(sizes)), sizes)
+    clusters = Clusters(labels, np.arange(len(sizes))[:, None], np.array(sizes))
+    operators = SimpleNamespace(crossover=UKMOPSO.paper().crossover, rng=rng)
+    breeding.mate(points(rng.random((len(labels), 2))), lambda F: clusters, operators)
+    assert breeding.batch_size(SimpleNamespace(operators=operators), 200) == 200 + n_children
+
+
+def test_crossover_sees_the_clusters_before_truncation_evens_them_out():
+    line = Recorded(lambda X: np.column_stack([X[:, 0], 1 - X[:, 0]]), n_var=1)
+    algorithm = UKMOPSO.paper(4, sampling=np.zeros((4, 1)), archive_size=8, k_min=2, k_max=2)
+    algorithm.setup(line, seed=1).next()
+    assert len(algorithm.ask()) == 4  # Algorithm D first runs after the first move
+    algorithm.tell(evaluated(line, np.r_[np.linspace(0, 0.1, 30), np.linspace(0.9, 1, 6)][:, None]))
+    assert (algorithm.opt.get("X") > 0.5).sum() == 4
+    assert len(algorithm.ask()) == 4 + 6 * 5
+    assert len(algorithm.ask()) == 4
 
 
 def test_the_smallest_cluster_mates_with_the_nearest(rng):
     labels = np.array([0] * 5 + [1] * 2 + [2] * 6)
     clusters = Clusters(labels, np.array([[0.0], [6.0], [9.0]]), np.bincount(labels))
-    matings = sparse_matings(SimpleNamespace(clusters=clusters, operators=UKMOPSO(), rng=rng))
+    matings = sparse_matings(clusters, 2, rng)
     assert matings[:, 0].tolist() == [5, 6]
     assert labels[matings[:, 1]].tolist() == [2, 2]
     assert matings[0, 1] != matings[1, 1]

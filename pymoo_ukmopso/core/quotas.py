@@ -17,10 +17,11 @@ def even_shares(total: int, n_shares: int) -> IntArray:
 def equal_quotas(sizes: IntArray, capacity: int) -> IntArray:
     """Give each cluster the same number of places, or all it needs (Algorithm D, steps 2 to 6).
 
-    What a small cluster can't fill goes to the others. Odd places go to the largest.
+    What a small cluster can't fill goes to the others. The places left over by rounding all go to
+    the largest, and to the next largest once that is whole.
 
     >>> equal_quotas(np.array([1, 12, 40, 7]), 21)
-    array([1, 7, 7, 6])
+    array([1, 6, 8, 6])
     """
     if sizes.sum() <= capacity:
         return sizes.copy()
@@ -28,6 +29,8 @@ def equal_quotas(sizes: IntArray, capacity: int) -> IntArray:
     ascending = sizes[order]
     places_left = capacity - (np.cumsum(ascending) - ascending)
     n_whole = int(np.argmax(ascending * np.arange(len(sizes), 0, -1) > places_left))
-    quotas = sizes.copy()
-    quotas[order[n_whole:]] = even_shares(int(places_left[n_whole]), len(sizes) - n_whole)[::-1]
+    quota, n_odd = divmod(int(places_left[n_whole]), len(sizes) - n_whole)
+    quotas, largest_first = np.minimum(sizes, quota), order[::-1]
+    room = (sizes - quotas)[largest_first]
+    quotas[largest_first] += np.minimum(room, np.maximum(n_odd - (room.cumsum() - room), 0))
     return quotas

@@ -31,6 +31,7 @@ from pymoo_ukmopso.host.results import read_results
 from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
@@ -81,13 +82,13 @@ class ArchiveAlgorithm(Algorithm):
     def _sample(self, given: Given) -> tuple[Population, FloatArray]:
         raise NotImplementedError
 
-    def _start(self, told: Points) -> None:
+    def _start(self, answers: Answers) -> None:
         raise NotImplementedError
 
     def _propose(self) -> Batch:
         raise NotImplementedError
 
-    def _learn(self, told: Points) -> None:
+    def _learn(self, answers: Answers) -> None:
         raise NotImplementedError
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
@@ -148,9 +149,12 @@ class ArchiveAlgorithm(Algorithm):
 
     def infill(self) -> Population:
         self._catch_up()
+        if self.problem is not None:
+            self.run_state.pending = self.run_state.pending.aged()
         infills = super().infill()
         self.seconds = time.time() - self.start_time
-        if len(infills) == 0:  # the budget or the space has run out
+        is_waiting = len(self.run_state.pending) > 0 and self._budget.n_left > 0
+        if len(infills) == 0 and not is_waiting:  # the budget or the space has run out
             self.termination.terminate()
         return infills
 
@@ -169,16 +173,19 @@ class ArchiveAlgorithm(Algorithm):
             self.n_iter += 1
 
     def _initialize_infill(self) -> Population:
-        given = read_sample(
-            self._operators, self.evaluator, min(self._first_size(), self._budget.n_left)
-        )
+        size, run = min(self._first_size(), self._budget.n_left), self.run_state
+        if len(run.pending) or run.n_prepaid:  # the sample is out, so there is only exploring
+            X = self._operators.repair(self.space.explore(size, self.random_state))
+            rows = self.duplicates.new_rows(X, run.pending.asked, run.pending.batch.X, self.space)
+            return self._hand_out(Batch.of(X[rows]))
+        given = read_sample(self._operators, self.evaluator, size)
         if not self.space.names:
             self.items = permuted_items(
                 np.vstack([given.known_X, given.X]), self._expects_permutations
             )
             self.space = self._read_space(self.problem)
         known, X = self._sample(given)
-        self.run_state.n_prepaid = len(known)
+        run.n_prepaid = len(known)
         return Population.merge(known, self._hand_out(Batch.of(X)))
 
     def _infill(self) -> Population:
@@ -186,31 +193,32 @@ class ArchiveAlgorithm(Algorithm):
             return self._hand_out(self._propose())
 
     def _hand_out(self, batch: Batch) -> Population:
-        run = self.run_state
-        run.batch, run.asked = batch, self.space.population(batch.X)
-        return run.asked.copy()  # the caller may reorder it
+        asked = self.space.population(batch.X)
+        self.run_state.pending += Pending.of(batch, asked)
+        return asked.copy()  # the caller may reorder it
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
-        told = self._receive(infills)
+        answers = self._receive(infills)
         self.run_state.n_first = self.evaluator.n_eval
         with one_blas_thread():
-            self._start(told)
+            self._start(answers)
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
-        told = self._receive(infills)
+        answers = self._receive(infills)
         with one_blas_thread():
-            self._learn(told)
+            self._learn(answers)
 
-    def _receive(self, infills: Population) -> Points:
-        results = read_results(infills, self.problem, self.space)
-        told, n_failed = results.usable, results.n_failed
-        run, n_results = self.run_state, len(told) + n_failed
+    def _receive(self, infills: Population) -> Answers:
+        results, run = read_results(infills, self.problem, self.space), self.run_state
+        answers, run.pending = results.answer(run.pending)
+        n_results, n_failed = len(results.points), int((~results.is_usable).sum())
         run.n_told += max(n_results - run.n_prepaid, 0)
-        run.n_prepaid = 0
+        run.n_prepaid = max(run.n_prepaid - n_results, 0) if len(run.pending) else 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
-        self.duplicates.remember(results.X, self.space)
-        run.history = run.history.add(results.X, results.values)
+        X = results.points.X[results.is_inside]
+        self.duplicates.remember(X, self.space)
+        run.history = run.history.add(X, results.values[results.is_inside])
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
         if is_first_failure:
@@ -220,7 +228,7 @@ class ArchiveAlgorithm(Algorithm):
                 FailedEvaluationWarning,
                 stacklevel=2,
             )
-        return told
+        return answers
 
     def _set_optimum(self) -> None:
         self.opt = self.run_state.elite.optimum()

@@ -87,7 +87,7 @@ def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     if hasattr(breeding, "flight"):
         if not old["archives_whole_sample"]:
             del settings["sampling"]  # it wasn't the user's
-        return "paper", settings
+        return "paper", settings | {"r_per_variable": True}
     (least_first, _), (least_batch, batch) = old["pace"].first_range, old["pace"].batch_range
     is_default = list(breeding.moves) == ["flight", "crossover", "differential", "mutation"]
     settings |= {
@@ -117,7 +117,10 @@ def _parts(old: dict[str, Any]) -> Saved:
 
 
 def _run(old: dict[str, Any]) -> Saved:
-    run = {name: old[name] for name in (*_COUNTS, "asked")} | {"batch": vars(old["batch"])}
+    # Its last batch may have been told already, so that waits for a tell but not past an ask.
+    patience = np.zeros(len(old["asked"]), dtype=int)
+    pending = {"batch": vars(old["batch"]), "asked": old["asked"], "patience": patience}
+    run = {name: old[name] for name in _COUNTS} | {"pending": pending}
     if "elite" not in old:  # nothing had been told
         X = old["batch"].X[:0]
         F, constraints = (np.empty((0, n)) for n in (old["problem"].n_obj, old["problem"].n_constr))

@@ -10,7 +10,9 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.state.batch import NOBODY
 from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import UNKNOWN, Points
 from pymoo_ukmopso.state.space import Space
 
@@ -19,12 +21,24 @@ _STOCK = default_config()  # a user may replace `Individual.default_config`, but
 
 @dataclass(frozen=True)
 class Results:
-    """The `usable` points of a batch. `X` and `values` (F, G and H) hold its failures too."""
+    """The evaluated `points` of a batch, failures included, and their `values` (F, G and H)."""
 
-    usable: Points
-    n_failed: int
-    X: FloatArray
+    points: Points
     values: FloatArray
+    is_usable: BoolArray
+    is_inside: BoolArray
+
+    @property
+    def usable(self) -> Points:
+        return self.points if self.is_usable.all() else self.points[self.is_usable]
+
+    def answer(self, pending: Pending) -> tuple[Answers, Pending]:
+        """Match the results to the designs that waited for them. Return those left waiting too."""
+        rows = pending.find_in(self.points.X, self.points.pop)
+        is_answered = rows != NOBODY
+        usable_rows = np.where(self.is_usable, self.is_usable.cumsum() - 1, NOBODY)
+        batch = pending.batch if is_answered.all() else pending.batch[is_answered]
+        return Answers(self.usable, batch, usable_rows[rows[is_answered]]), pending[~is_answered]
 
 
 def read_results(pop: Population, problem: Problem, space: Space) -> Results:
@@ -49,8 +63,7 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
         usable |= ~has_objectives & (Limits.of(problem).violation(constraints) > 0)
         _cache_violation(pop, constraints, problem)
     points = Points(pop, X, np.where(has_objectives[:, None], F, UNKNOWN), constraints)
-    usable &= is_inside
-    return Results(points[usable], int((~usable).sum()), X[is_inside], values[is_inside])
+    return Results(points, values, usable & is_inside, is_inside)
 
 
 def has_result(individual: Individual, problem: Problem) -> bool:

@@ -11,9 +11,11 @@ from pymoo_ukmopso.core.checks import check_integer, check_number
 from pymoo_ukmopso.core.dominance import epsilon_margins
 from pymoo_ukmopso.core.scaling import scale_objectives
 from pymoo_ukmopso.moves import MOVES
+from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.moves.correction import correct
 from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.moves.unconstrained import UnconstrainedTurns, offer_unconstrained
+from pymoo_ukmopso.operators.survival import Split
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.limits import Limits
@@ -114,7 +116,7 @@ class AdaptiveBreeding:
         # A point that was only proposed in order to be corrected is worth nothing as it was.
         return replace(batch, X=X)[(rates < 1) | (X != batch.X).any(axis=1)]
 
-    def observe(self, run: RunState, told: Points, limits: Limits) -> None:
+    def observe(self, run: RunState, batch: Batch, told: Points, limits: Limits) -> None:
         """Learn from the latest results, before the archive takes them in."""
         history, parents = run.history, run.elite.points
         if len(limits) and not limits.is_equality.all():
@@ -122,8 +124,11 @@ class AdaptiveBreeding:
             offer_unconstrained(run.unconstrained, told)
         latest = slice(max(len(history) - history.n_new, 0), None)
         for index, move in enumerate(self.moves.values()):
-            if index in run.batch.move:
+            if index in batch.move:
                 move.observe(parents, history.X[latest], history.values[latest, : told.F.shape[1]])
+
+    def mate(self, front: Points, split: Split, operators: OperatorAdapter) -> None:
+        """The moves draw their own parents."""
 
     def reward(self, batch: Batch, rows: IntArray, intake: Intake) -> None:
         """Credit the moves with the points of `batch`, which are at these `rows` of the intake."""

@@ -18,10 +18,7 @@ from pymoo_ukmopso.state.space import Space
 
 _CAPACITY = 5_000  # raw results
 _MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25
-_GROWTH, _LONGEST_WAIT = (
-    1.3,
-    600,
-)  # before everything is estimated afresh
+_GROWTH, _LONGEST_WAIT = 1.3, 600  # before everything is estimated afresh
 _N_SMOOTHED = 600
 _N_CONTENDERS = 500  # offered to the archive then
 
@@ -61,14 +58,14 @@ class Denoiser:
     def is_stale(self) -> bool:
         return self.n_seen >= min(_GROWTH * self.n_at_refit, self.n_at_refit + _LONGEST_WAIT)
 
-    def repeats(self, best: FloatArray, most: int) -> FloatArray:
+    def repeats(self, best: FloatArray, pending: FloatArray, most: int) -> FloatArray:
         """Return those of the `best` designs that are now to be evaluated again."""
-        n_due = min(1 + self.n_seen // _EVALUATIONS_PER_REPEAT, _MOST_REPEATS) - len(
-            self.differences
-        )
-        n_due = min(max(n_due, 0), most, 3 * _MOST_REPEATS - self.n_repeats)  # they may all fail
-        self.n_repeats += len(best[:n_due])
-        return best[:n_due]
+        n_wanted = min(1 + self.n_seen // _EVALUATIONS_PER_REPEAT, _MOST_REPEATS)
+        is_free = first_occurrences(np.vstack([pending, best]))[len(pending) :]
+        n_due = max(n_wanted - len(self.differences) - int((~is_free).sum()), 0)
+        due = best[is_free][: min(n_due, most, 3 * _MOST_REPEATS - self.n_repeats)]  # they may fail
+        self.n_repeats += len(due)
+        return due
 
     def estimate(self, told: Points, space: Space) -> Points:
         """Take in raw results, and return them as estimates."""
@@ -86,7 +83,7 @@ class Denoiser:
 
     def smoothed(self, history: History, space: Space) -> History:
         """Return the latest results as estimates, for the cheap models to learn from."""
-        if not self.smoother or not 1:
+        if not self.smoother:
             return history
         X, values = history.X[-_N_SMOOTHED:], history.values[-_N_SMOOTHED:]
         with suppress(np.linalg.LinAlgError):

@@ -7,8 +7,12 @@ from pymoo.core.population import Population
 from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.core.arrays import IntArray, Saved
+from pymoo_ukmopso.core.clustering import Clusters
+from pymoo_ukmopso.core.scaling import shrink
+from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.moves.published_flight import PublishedFlight
 from pymoo_ukmopso.moves.scene import Scene
+from pymoo_ukmopso.operators.survival import Split
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.limits import Limits
@@ -22,12 +26,13 @@ class PublishedBreeding:
 
     def __init__(self, flight: PublishedFlight) -> None:
         self.flight = flight
+        self.mates: Points | None = None  # whose children join the next batch, mating by mating
 
     def saved(self) -> Saved:
-        return {}
+        return {"mates": self.mates and self.mates.saved()}
 
     def restore(self, saved: Saved) -> None:
-        """It has no state."""
+        self.mates = Points.restored(saved["mates"]) if saved.get("mates") else None
 
     def n_kept(self, pop_size: int) -> int:
         return 0
@@ -39,39 +44,43 @@ class PublishedBreeding:
         return swarm.positions.pop
 
     def batch_size(self, scene: Scene, usual: int) -> int:
-        return usual + _n_matings(scene) * int(scene.operators.crossover.n_offsprings)
+        crossover = scene.operators.crossover
+        return usual + int(len(self.mates or ()) // crossover.n_parents * crossover.n_offsprings)
 
     def propose(self, scene: Scene, n: int) -> Batch:
         parts = [self.flight.propose(scene, len(scene.swarm))]
-        if _n_matings(scene):
-            children = scene.operators.cross(scene.pool, sparse_matings(scene))
-            parts.append(Batch.of(children))
+        if self.mates:
+            matings = np.arange(len(self.mates)).reshape(-1, scene.operators.crossover.n_parents)
+            parts.append(Batch.of(scene.operators.cross(self.mates, matings)))
+            self.mates = None
         batch = Batch.join(parts)
         return replace(batch, X=scene.operators.mutate(batch.X))
 
-    def observe(self, run: RunState, told: Points, limits: Limits) -> None:
+    def mate(self, front: Points, split: Split, operators: OperatorAdapter) -> None:
+        """Algorithm D, step 1: pick parents from the `front` that has yet to be truncated."""
+        self.mates = None
+        if len(front) > 1 and _is_uneven((clusters := split(shrink(front.F))).sizes):
+            matings = sparse_matings(clusters, operators.crossover.n_parents, operators.rng)
+            self.mates = front[matings.ravel()]
+
+    def observe(self, run: RunState, batch: Batch, told: Points, limits: Limits) -> None:
         """The paper's recipe learns nothing."""
 
     def reward(self, batch: Batch, rows: IntArray, intake: Intake) -> None:
         """The paper's recipe doesn't adapt."""
 
 
-def _n_matings(scene: Scene) -> int:
-    """Algorithm D, step 1: breed if the clusters differ much in size, or are all tiny."""
-    if len(scene.pool) < 2:
-        return 0
-    sizes = scene.clusters.sizes
-    is_uneven = sizes.max() > 2 * sizes.min() or sizes.max() <= 3
-    return int(sizes.min()) if len(sizes) > 1 and is_uneven else 0
+def _is_uneven(sizes: IntArray) -> bool:
+    """Tell whether the clusters differ much in size, or are all tiny."""
+    return bool(len(sizes) > 1 and (sizes.max() > 2 * sizes.min() or sizes.max() <= 3))
 
 
-def sparse_matings(scene: Scene) -> IntArray:
+def sparse_matings(clusters: Clusters, n_parents: int, rng: np.random.Generator) -> IntArray:
     """Pair each point of the smallest cluster with a random one of the cluster nearest to it."""
-    clusters = scene.clusters
     smallest = clusters.sizes.argmin()
     distances = cdist(clusters.medoids[[smallest]], clusters.medoids)[0]
     distances[smallest] = np.inf
     parents = np.flatnonzero(clusters.labels == smallest)
-    nearest = scene.rng.permutation(np.flatnonzero(clusters.labels == distances.argmin()))
-    mates = np.resize(nearest, (scene.operators.crossover.n_parents - 1, len(parents)))
+    nearest = rng.permutation(np.flatnonzero(clusters.labels == distances.argmin()))
+    mates = np.resize(nearest, (n_parents - 1, len(parents)))
     return np.column_stack([parents, *mates])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved, first_occurrences
 from pymoo_ukmopso.core.dominance import non_dominated, ranks
 from pymoo_ukmopso.state.points import Points
 
@@ -23,6 +23,7 @@ class Intake:
     places: FloatArray  # infinite for a point that wasn't kept
     n_front: int
     old_front: FloatArray
+    uncut: Points  # the new front, before it was truncated
 
 
 class Archive:
@@ -54,14 +55,19 @@ class Archive:
         `truncate` gets the feasible front, and returns the rows that survive.
         """
         merged, old_front = self.points + new, self.points.F[: self.n_front]
-        places = np.full(len(merged), np.inf)
+        places, uncut = np.full(len(merged), np.inf), merged
         if len(merged):
             violation = np.zeros(len(merged)) if ignore_constraints else merged.violation()
-            front, runners_up = self._sort(merged, violation, truncate, min_size)
+            is_other = first_occurrences(merged.X)
+            front = np.flatnonzero(is_other)[_best(merged.F[is_other], violation[is_other])]
+            is_other[front], uncut = False, merged[front]
+            if violation[front[0]] <= 0:
+                front = front[truncate(uncut)]
+            runners_up = _runners_up(merged.F, violation, is_other, min_size - len(front))
             kept = np.concatenate([front, runners_up])
             places[kept] = np.arange(len(kept))
             self.points, self.n_front = merged[kept], len(front)
-        return Intake(new.F, places[len(merged) - len(new) :], self.n_front, old_front)
+        return Intake(new.F, places[len(merged) - len(new) :], self.n_front, old_front, uncut)
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""
@@ -70,20 +76,12 @@ class Archive:
             return self.points.pop[_best(self.points.F, self.points.violation())]
         return front.pop
 
-    def _sort(
-        self, points: Points, violation: FloatArray, truncate: Truncation, min_size: int
-    ) -> tuple[IntArray, IntArray]:
-        is_other = first_occurrences(points.X)
-        distinct = np.flatnonzero(is_other)
-        front = distinct[_best(points.F[distinct], violation[distinct])]
-        is_other[front] = False
-        if violation[front[0]] <= 0:
-            front = front[truncate(points[front])]
-        if len(front) >= min_size:
-            return front, front[:0]
-        others = np.flatnonzero(is_other)[::-1]  # the newest of equals, to drift over plateaus
-        order = ranks(points.F[others], violation[others]).argsort(kind="stable")
-        return front, others[order[: min_size - len(front)]]
+
+def _runners_up(F: FloatArray, violation: FloatArray, is_other: BoolArray, n: int) -> IntArray:
+    if n <= 0:
+        return np.empty(0, dtype=int)
+    others = np.flatnonzero(is_other)[::-1]  # the newest of equals, to drift over plateaus
+    return np.asarray(others[ranks(F[others], violation[others]).argsort(kind="stable")[:n]])
 
 
 def _best(F: FloatArray, violation: FloatArray) -> IntArray:

@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved
-from pymoo_ukmopso.state.points import Points
 
 NOBODY = -1
 
@@ -56,19 +54,3 @@ class Batch:
 
     def __getitem__(self, rows: Any) -> Batch:
         return Batch(*(column[rows] for column in vars(self).values()))
-
-    def find_in(self, told: Points, asked: Population) -> IntArray:
-        """Return each point's row in `told`, or NOBODY.
-
-        An ask/tell loop may reorder, drop, add or rebuild individuals, so a point is known by its
-        values. One whose values were edited is known as the individual that was `asked`.
-        """
-        if np.array_equal(told.X, self.X):
-            return np.arange(len(self))
-        by_values = {x.tobytes(): row for row, x in enumerate(told.X + 0.0)}
-        by_identity = {id(individual): row for row, individual in enumerate(told.pop)}
-        rows = [
-            by_values.get(x.tobytes(), by_identity.get(id(individual), NOBODY))
-            for x, individual in zip(self.X, asked, strict=True)
-        ]
-        return np.array(rows, dtype=int)

@@ -6,26 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import Saved
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.pending import Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
 
 
 @dataclass
 class RunState:
-    """`batch` was last handed out, as the individuals `asked`. UMOGA's swarm is its population."""
+    """UMOGA's swarm is its population."""
 
     swarm: Swarm
     elite: Archive  # `archive` is pymoo's name for the user's own
     unconstrained: Archive  # the best points if there were no constraints
     history: History
-    batch: Batch
-    asked: Population
+    pending: Pending
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # points of the first sample that came with their results
@@ -39,8 +38,7 @@ class RunState:
             Archive(nothing),
             Archive(nothing),
             _history_of(nothing),
-            Batch.of(nothing.X),
-            nothing.pop,
+            Pending.of(Batch.of(nothing.X), nothing.pop),
         )
 
     @classmethod
@@ -52,8 +50,7 @@ class RunState:
             elite,
             Archive.restored(unconstrained) if unconstrained else Archive(elite.points[:0]),
             History.restored(history) if history else _history_of(elite.points),
-            Batch.restored(saved["batch"]),
-            saved["asked"],
+            Pending.restored(saved["pending"]),
             saved["n_told"],
             saved["n_first"],
             saved["n_prepaid"],
@@ -67,8 +64,7 @@ class RunState:
             "archive": self.elite.saved(),
             "unconstrained": self.unconstrained.saved(),
             "history": self.history.saved(),
-            "batch": self.batch.saved(),
-            "asked": self.asked,
+            "pending": self.pending.saved(),
             "n_told": self.n_told,
             "n_first": self.n_first,
             "n_prepaid": self.n_prepaid,
