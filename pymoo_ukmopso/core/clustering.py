@@ -11,6 +11,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
 from pymoo_ukmopso.core.engines import check_engine, clusterer_medoids, pam_medoids
 
 _DISTANCE_STEPS = 2.0**24  # sums of whole numbers are exact, so all engines break ties alike
+_FEWEST_MEDOIDS = 0.65  # of those wanted: with fewer, a search doesn't wait for its turn
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,8 @@ class Clusterer:
 
     def split(self, points: FloatArray, n_clusters: int, rng: np.random.Generator) -> Clusters:
         """Return up to `n_clusters` clusters: fewer if there are too few distinct points."""
-        if self.n_calls % self.period == 0 or len(self.medoids) < min(n_clusters, len(points)):
+        is_short = len(self.medoids) < _FEWEST_MEDOIDS * min(n_clusters, len(points))
+        if self.n_calls % self.period == 0 or is_short:
             self.medoids = self._search(points, n_clusters, rng)
         self.n_calls += 1
         nearest = cdist(points, self.medoids).argmin(axis=1)

@@ -5,6 +5,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 
 _ORDINARY_GAPS = 0.9
+_TINY = np.finfo(float).smallest_subnormal
 _PENALTY_GAP, _LEAST_PENALTY = 1e3, 1e3
 
 
@@ -24,15 +25,17 @@ def scale_objectives(F: FloatArray) -> FloatArray:
     >>> scale_objectives(np.array([[0.0], [1.0], [2.0], [1e20]])).ravel()
     array([0.  , 0.25, 0.5 , 1.  ])
     """
-    scaled = np.zeros(F.shape)
     if len(F) < 2:
-        return scaled
-    order, columns = np.argsort(F, axis=0), np.arange(F.shape[1])
-    gaps = np.diff(F[order, columns] / 4, axis=0)  # quartered, so that no sum overflows
-    widest = np.sort(gaps, axis=0)[: int(_ORDINARY_GAPS * len(gaps))].sum(axis=0)
-    heights = np.minimum(gaps, np.where(widest > 0, widest, np.inf)).cumsum(axis=0)
-    scaled[order[1:], columns] = heights / np.where(heights[-1] > 0, heights[-1], 1.0)
-    return scaled
+        return np.zeros(F.shape)
+    values = np.divide(F.T, 4, order="C")  # quartered, so that no sum overflows
+    order = values.argsort() + np.arange(0, F.size, len(F))[:, None]
+    ascending = values.take(order)
+    gaps = ascending[:, 1:] - ascending[:, :-1]
+    widest = np.sort(gaps)[:, : int(_ORDINARY_GAPS * (len(F) - 1))].sum(axis=1, keepdims=True)
+    widest[widest == 0] = np.inf
+    heights, scaled = np.minimum(gaps, widest).cumsum(axis=1), np.zeros(F.size)
+    scaled[order[:, 1:]] = heights / np.maximum(heights[:, -1:], _TINY)
+    return scaled.reshape(values.shape).T
 
 
 def penalties(values: FloatArray) -> BoolArray:

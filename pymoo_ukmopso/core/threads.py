@@ -13,12 +13,19 @@ _LOCK = threading.RLock()  # the limit is the whole process's, so runs in thread
 
 
 @cache
-def _controller() -> Any:
-    return ThreadpoolController().select(user_api="blas")
+def _libraries() -> list[Any]:
+    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """More threads slow our matrices down, and would make a run depend on their number."""
-    with _LOCK, _controller().limit(limits=1):
-        yield
+    with _LOCK:  # threadpoolctl's own `limit` is too slow for every generation
+        busy = [(each, n) for each in _libraries() if (n := each.get_num_threads()) != 1]
+        try:
+            for library, _ in busy:
+                library.set_num_threads(1)
+            yield
+        finally:
+            for library, n_threads in busy:
+                library.set_num_threads(n_threads)

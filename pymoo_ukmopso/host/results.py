@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -47,10 +48,12 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     A result has failed if it holds NaN or infinity, or lies outside the bounds. But one that has
     no objectives and breaks a constraint is merely infeasible: its simulation was skipped.
     """
-    is_evaluated = [_is_set(e.F) or _is_set(e.G) or _is_set(e.H) for e in pop.tolist()]
-    pop = pop[np.array(is_evaluated, dtype=bool)]
-    X = space.encode(individual.X for individual in pop.tolist())
     F = _read(pop, "F", problem.n_obj, may_lack=np.ones(len(pop), dtype=bool))
+    is_evaluated = np.isfinite(F).all(axis=1)
+    for row in np.flatnonzero(~is_evaluated):
+        is_evaluated[row] = any(map(_is_set, pop[row].get("F", "G", "H")))
+    pop, F = pop[is_evaluated], F[is_evaluated]
+    X = space.encode([individual.X for individual in pop.tolist()])
     has_objectives = np.isfinite(F).all(axis=1)
     G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)
     H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)
@@ -84,7 +87,7 @@ def _read(pop: Population, name: str, n_columns: int, may_lack: BoolArray) -> Fl
     """Return the values of this name, with NaN for those that are missing and may be."""
     if n_columns == 0:
         return np.empty((len(pop), 0))
-    given = [getattr(individual, name) for individual in pop.tolist()]
+    given = list(map(attrgetter(name), pop.tolist()))
     with suppress(ValueError):
         return np.array(given, dtype=float).reshape(len(pop), n_columns)
     filled = [

@@ -18,7 +18,7 @@ class ModelStep(Move):
     """From a parent, take a Newton step on a weighted sum of the modelled objectives."""
 
     least_share = 0.5
-    burst = 0.3
+    burst = 0.4
 
     def propose(self, scene: Scene, n: int) -> Batch:
         models, parents = scene.models(_N_FITS), scene.draw_parents(n * _DRAWS)

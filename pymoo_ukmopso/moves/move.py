@@ -15,7 +15,7 @@ class Move(ABC):
     is_default = True  # `UKMOPSO()` uses it
     kinds = Kind.NUMBERS  # it is used where the space has any of these
     least_share = 1.0  # beside other moves', in the part of a batch that isn't won by success
-    burst = 0.0  # with a smaller share it waits, and then takes this one, to spread its fixed cost
+    burst = 0.25  # with a smaller share it waits, and then takes this one, to spread its fixed cost
     correction_rate = 0.85  # of its points are moved onto the modelled inequalities
 
     def suits(self, scene: Scene) -> bool:

@@ -16,6 +16,7 @@ class NearMiss(Move):
     Their own results now anchor the models, which is what reaches an equality's tolerance.
     """
 
+    burst = 0.0  # a miss is looked at only once
     correction_rate = 1.0
 
     def suits(self, scene: Scene) -> bool:

@@ -7,7 +7,8 @@ from pymoo_ukmopso.models.scales import evidence_for_other
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
 
-_ENOUGH, _POINTS_PER_VARIABLE = 100, 5
+_ENOUGH, _POINTS_PER_VARIABLE = 300, 5
+_CHANCE = 1.5  # evidence of this size arises without any cause
 _LOW_END = 0.05  # of a variable's range
 
 
@@ -24,12 +25,14 @@ def judge_scales(run: RunState, space: Space) -> None:
     logarithms = space.with_logs(space.may_be_log).to_unit(X)
     evidence = np.zeros(len(space.low))
     evidence[space.is_free_number] = evidence_for_other(space.to_unit(X), logarithms, values)
-    # One variable's evidence is weak, and such variables tend to be alike, so each hears the rest.
-    run.is_log = evidence + 3 * np.median(evidence[space.may_be_log]) > 0
+    # Where a variable's own evidence is weak, the others decide, since they tend to be alike.
+    own = evidence - evidence.clip(-_CHANCE, _CHANCE)
+    shared = np.median((evidence + _lie_low(run, space) - 0.5)[space.may_be_log])
+    run.is_log = own + shared.clip(-1, 1) > 0
     run.has_settled_scales = bool(len(X) >= max(_ENOUGH, 2 * n_least))
 
 
 def _lie_low(run: RunState, space: Space) -> BoolArray:
-    """With too few results for a regression, see whether the best points crowd the low end."""
+    """Mark the variables whose best points crowd the low end, which hints at logarithms."""
     best = run.elite.points.X[: max(run.elite.n_front, 5)]
     return np.asarray((best < _LOW_END * space.high).sum(axis=0) > len(best) / 2)

@@ -24,7 +24,7 @@ class Sweep(Move):
     """
 
     least_share = 0.3
-    burst = 0.08
+    burst = 0.12
     correction_rate = 0.0
 
     def __init__(self) -> None:

@@ -71,10 +71,9 @@ class Archive:
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""
-        front = self.front
-        if front.violation().any():
+        if self.points.constraints.size and self.front.violation().any():
             return self.points.pop[_best(self.points.F, self.points.violation())]
-        return front.pop
+        return self.points.pop[: self.n_front]
 
 
 def _runners_up(F: FloatArray, violation: FloatArray, is_other: BoolArray, n: int) -> IntArray:

@@ -21,6 +21,8 @@ class Limits:
 
     @classmethod
     def of(cls, problem: Problem, config: dict[str, Any] | None = None) -> Limits:
+        if not problem.n_constr:
+            return cls(np.empty(0, dtype=bool), np.empty(0))
         config = config or Individual.default_config()
         counts = {"cv_ieq": problem.n_ieq_constr, "cv_eq": problem.n_eq_constr}
         tolerances = [
