@@ -21,6 +21,7 @@ from pymoo_ukmopso.state.points import UNKNOWN
 
 _MAX_TRAINING = 5_000
 _BLIND_SHARE = 0.2
+_WARY_SHARE = 0.75  # of the generations, in which a candidate on a new bound loses
 
 
 class Screening:
@@ -78,7 +79,10 @@ class Screening:
         violation += _is_among_failures(candidates, scene)
         expected = F[len(X) :][violation[len(X) :] == 0]
         front = np.vstack([objectives(elite.front.F), expected])
-        return _pick(F[: len(X)] / span, violation[: len(X)], front / span, n, scene.rng)
+        F, violation = F[: len(X)], violation[: len(X)]
+        if scene.rng.random() < _WARY_SHARE:
+            violation += 1e-9 * _is_on_new_bound(X, scene)
+        return _pick(F / span, violation, front / span, n, scene.rng)
 
     def _training_set(self, elite: Archive, history: History) -> tuple[FloatArray, FloatArray]:
         """Return the best and the latest points that have every value, none of them a penalty."""
@@ -124,6 +128,16 @@ def _is_among_failures(candidates: FloatArray, scene: Scene) -> BoolArray:
         :, :2
     ]
     return np.asarray(has_failed[nearest].all(axis=1))
+
+
+def _is_on_new_bound(X: FloatArray, scene: Scene) -> BoolArray:
+    """Mark the candidates with a real variable on a bound where most parents aren't.
+
+    A model carries every trend on to the bounds, and would leave all variety behind there.
+    """
+    space, bounds = scene.space, np.array([scene.space.low, scene.space.high])[:, None]
+    is_new = (bounds == scene.pool.X).mean(axis=1, keepdims=True) < 0.5
+    return np.asarray(((bounds == X) & is_new & ~space.is_integer).any(axis=(0, 2)))
 
 
 def _pick(
