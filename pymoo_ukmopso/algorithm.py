@@ -212,6 +212,11 @@ class UKMOPSO(ArchiveAlgorithm):
         """With `noisy=True`, the standard deviation found for each column of F, G and H."""
         return self.denoiser.noise if self.denoiser else None
 
+    def estimates(self, X: FloatArray, values: FloatArray) -> FloatArray | None:
+        """With `noisy=True`, estimate these raw results of evaluated rows. For campaigns."""
+        space = self.space.with_logs(self.run_state.is_log)
+        return self.denoiser.pooled(X, values, space) if self.denoiser else None
+
     def _emptied(self) -> dict[int, Any]:
         learners = filter(None, (self.models, self.denoiser))
         return super()._emptied() | {id(each): type(each)() for each in learners}

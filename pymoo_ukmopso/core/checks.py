@@ -1,5 +1,7 @@
 """Checks on settings, each naming the setting and what is allowed."""
 
+from collections.abc import Iterable
+from importlib.util import find_spec
 from math import inf
 from numbers import Integral, Real
 from typing import Any, TypeVar
@@ -29,3 +31,11 @@ def check_kind(name: str, value: T, kind: Any, allowed: str) -> T:
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be {allowed}, not {value!r}")
     return value
+
+
+def check_study_extra(purpose: str, packages: Iterable[str]) -> None:
+    if missing := [name for name in packages if find_spec(name) is None]:
+        raise ImportError(
+            f'{purpose} need {", ".join(missing)}: install the "study" extra of pymoo-ukmopso, '
+            'as in pip install ".[study]" from its clone'
+        )

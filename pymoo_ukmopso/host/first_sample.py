@@ -14,6 +14,7 @@ from pymoo_ukmopso.host.results import has_result
 from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.moves.denoising import as_told
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.state.space import Space
 
 
 class Given(NamedTuple):
@@ -61,9 +62,7 @@ def first_sample(
 
 def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> Given:
     """Draw about `size` points from the user's `sampling`, and sort out those with results."""
-    given = operators.sample(max(size, 1))
-    if isinstance(given, dict) or (len(given) and np.isscalar(given[0])):
-        given = [given]
+    given = _as_points(operators.sample(max(size, 1)))
     needed = set(evaluator.evaluate_values_of)
     known, points = [], []
     for each in given:
@@ -82,6 +81,17 @@ def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> 
     if not np.isfinite(X).all():
         raise ValueError("sampling holds NaN or infinity: every variable needs a finite value")
     return Given(Population(known), known_X, X)
+
+
+def read_designs(sample: Any, space: Space) -> FloatArray:
+    """Return the variables of every point in a sample that isn't an operator."""
+    points = (each.X if isinstance(each, Individual) else each for each in _as_points(sample))
+    return space.confine(space.encode(points))
+
+
+def _as_points(sample: Any) -> Any:
+    is_one_point = isinstance(sample, dict) or (len(sample) and np.isscalar(sample[0]))
+    return [sample] if is_one_point else sample
 
 
 def _copy(individual: Individual) -> Individual:

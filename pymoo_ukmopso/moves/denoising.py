@@ -81,6 +81,13 @@ class Denoiser:
                     values[is_sound] = self.smoother.smooth(X[is_sound], values[is_sound])
         return _with_values(told, values)
 
+    def pooled(self, X: FloatArray, values: FloatArray, space: Space) -> FloatArray:
+        """Return estimates for results that were taken in before."""
+        values, is_sound = values.copy(), _is_sound(values)
+        if self.smoother and is_sound.any():
+            values[is_sound] = self.smoother.smooth(space.features(X[is_sound]), values[is_sound])
+        return values
+
     def smoothed(self, history: History, space: Space) -> History:
         """Return the latest results as estimates, for the cheap models to learn from."""
         if not self.smoother:
@@ -112,22 +119,22 @@ class Denoiser:
             return None
         known = self.raw + _as_told(elite)  # the archive may hold points that have left `raw`
         known = known[first_occurrences(known.X)]
-        values = _values(known)
-        is_sound = _is_sound(values)
-        values[is_sound] = self.smoother.smooth(space.features(known.X[is_sound]), values[is_sound])
+        values = self.pooled(known.X, _values(known), space)
         order = ranks(values[:, :n_obj], limits.violation(values[:, n_obj:])).argsort(kind="stable")
         rows = order[: max(_N_CONTENDERS, 2 * len(elite))]
         return _with_values(known[rows], values[rows])
 
     def _note_repeats(self, told: Points) -> None:
-        if self.raw is None or len(self.differences) >= _MOST_REPEATS:
+        if len(self.differences) >= _MOST_REPEATS:
             return
-        earlier = {x.tobytes(): row for row, x in enumerate(self.raw.X)}
-        for x, now in zip(told.X, _values(told), strict=True):
-            if (row := earlier.get(x.tobytes())) is not None:
-                pair = np.vstack([now, _values(self.raw[[row]])])
-                if (abs(pair) < 1e100).all():
-                    self.differences.append(pair[0] - pair[1])
+        known = told if self.raw is None else self.raw + told
+        values = _values(known)
+        earlier: dict[bytes, int] = {}
+        for row, x in enumerate(known.X):
+            other = earlier.setdefault(x.tobytes(), row)
+            is_repeat = other < row and row >= len(known) - len(told)
+            if is_repeat and (abs(values[[row, other]]) < 1e100).all():
+                self.differences.append(values[row] - values[other])
 
 
 def as_told(individual: Individual) -> Individual:

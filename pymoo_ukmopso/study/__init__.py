@@ -1,12 +1,8 @@
 """Comparing algorithms on equal budgets: tables, statistics and plots."""
 
-from importlib.util import find_spec
+from pymoo_ukmopso.core.checks import check_study_extra
 
-if _missing := [name for name in ("joblib", "pandas", "tqdm") if find_spec(name) is None]:
-    raise ImportError(
-        f'studies need {", ".join(_missing)}: install the "study" extra of pymoo-ukmopso, '
-        'as in pip install ".[study]" from its clone'
-    )
+check_study_extra("studies", ("joblib", "pandas", "tqdm"))
 
 from pymoo_ukmopso.study.comparison import compare, load
 from pymoo_ukmopso.study.folder import StudyFolderError

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from pymoo_ukmopso.core.spreadsheets import as_text
+
 Destination = str | os.PathLike[str] | None
 
 _LATEX = {
@@ -23,7 +25,7 @@ _LATEX = {
 
 def to_csv(table: pd.DataFrame) -> str:
     """Quote all text, and put an apostrophe before any that a spreadsheet would run."""
-    safe = table.map(lambda v: re.sub(r"^(?=\s*[=+\-@])", "'", v) if isinstance(v, str) else v)
+    safe = table.map(as_text)
     return str(safe.to_csv(index=False, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n"))
 
 

@@ -1,0 +1,136 @@
+"""Reading the cells of a CSV, TSV or .xlsx file, however it was saved."""
+
+import codecs
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pymoo_ukmopso.core.checks import check_study_extra
+
+MAX_ROWS, MAX_BYTES = 100_000, 50_000_000
+_DELIMITERS = ",;\t|"
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_HEAD = 100  # rows, among which the header must be
+_END = "\x03"
+OPEN_QUOTE = object()  # stands for a row that never ends
+
+Row = tuple[Any, list[Any]]  # its number as the user sees it, and its cells
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One way to read a source: a sheet of a workbook, or text split at one `delimiter`."""
+
+    head: list[Row]
+    rest: Iterator[Row]
+    delimiter: str = ""
+
+    @classmethod
+    def of(cls, rows: Iterator[Row], delimiter: str = "") -> "Sheet":
+        return cls(list(islice(rows, _HEAD)), rows, delimiter)
+
+    def rows_after(self, header: int) -> list[Row]:
+        rows = self.head[header + 1 :] + list(islice(self.rest, MAX_ROWS + 1))
+        _check_size(len(rows), MAX_ROWS, "rows")
+        if rows and rows[-1][1][:1] == [OPEN_QUOTE]:
+            raise ValueError(f"a quote in or near row {rows[-1][0]} is never closed")
+        return rows
+
+
+def is_journal(file: Path) -> bool:
+    with file.open("rb") as stream:
+        return stream.read(16) == b"SQLite format 3\0"
+
+
+def frame_sheet(frame: pd.DataFrame) -> Sheet:
+    _check_size(len(frame), MAX_ROWS, "rows")
+    labels = list(frame.index)
+    if any(frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    cells = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Sheet([(None, list(frame.columns))], zip(labels, cells, strict=True))
+
+
+def file_sheets(file: Path) -> list[Sheet]:
+    _check_size(file.stat().st_size, MAX_BYTES, "bytes")
+    with file.open("rb") as stream:
+        data = stream.read(MAX_BYTES)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_sheets(data)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError("it is an old or encrypted Excel file: save it as .xlsx or CSV")
+    text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
+    text = re.sub(r"\r+\n|\r", "\n", text.replace(_END, ""))
+    return [Sheet.of(_split(text, delimiter), delimiter) for delimiter in _DELIMITERS]
+
+
+def _check_size(size: int, most: int, unit: str) -> None:
+    if size > most:
+        raise ValueError(f"it is too large: a table may have at most {most:,} {unit}")
+
+
+def _decode(data: bytes) -> str:
+    encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
+    if not encodings and b"\0" in (start := data[:400]):
+        encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
+    for encoding in encodings or ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    raise ValueError("it isn't text in UTF-8, UTF-16 or Windows-1252: save it as CSV UTF-8")
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    """Yield the rows. An open quote would swallow those after it, and so the line added here."""
+    lines = io.StringIO(f"{text}\n{_END}")
+    number = 0
+    cells: list[str] = []
+    with suppress(csv.Error):
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        for number, cells in enumerate(reader, 1):
+            if not (cells and cells[-1].endswith(_END)):
+                yield number, cells
+    if cells != [_END]:
+        yield number, [OPEN_QUOTE]
+
+
+def _workbook_sheets(data: bytes) -> list[Sheet]:
+    check_study_extra(".xlsx files", ["openpyxl"])
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    except zipfile.BadZipFile as error:
+        raise ValueError(f"it is a damaged .xlsx file ({error})") from error
+    _check_size(size, MAX_BYTES, "bytes when unpacked")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions that it can't read
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            with closing(book):
+                return [Sheet.of(iter(_filled_rows(sheet))) for sheet in book.worksheets]
+    except Exception as error:  # openpyxl has no one kind of error for a bad file
+        raise ValueError(f"it isn't a readable .xlsx file ({error})") from error
+
+
+def _filled_rows(sheet: Any) -> list[Row]:
+    sheet.reset_dimensions()  # programs often state them wrongly
+    rows = enumerate(sheet.iter_rows(values_only=True), 1)
+    return [(number, list(cells)) for number, cells in rows if any(c is not None for c in cells)]

@@ -1,0 +1,38 @@
+"""Holding back Ctrl-C and SIGTERM until the finished results are safe."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+@contextmanager
+def deferred_stop() -> Iterator[list[int]]:
+    """Yield a list that gets the first such signal, which takes effect as the block ends.
+
+    A second one takes effect at once.
+    """
+    received: list[int] = []
+    is_main = threading.current_thread() is threading.main_thread()
+    usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    usual = {k: v for k, v in usual.items() if is_main and v not in (None, signal.SIG_IGN)}
+
+    def restore() -> None:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+    def note(number: int, frame: Any) -> None:
+        received.append(number)
+        restore()
+
+    for number in usual:
+        signal.signal(number, note)
+    try:
+        yield received
+    finally:
+        restore()
+    if received and signal.getsignal(received[0]) == signal.SIG_DFL:
+        raise SystemExit(128 + received[0])  # an ordinary exit, so that the caller cleans up too
+    if received:
+        signal.raise_signal(received[0])
