@@ -40,6 +40,7 @@ benchmarks: .venv/ready
 	$(BIN)/python benchmarks/kinds.py
 	$(BIN)/python benchmarks/ablation.py
 	$(BIN)/python benchmarks/surrogate.py
+	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/speed.py
 
 .venv/ready: pyproject.toml

@@ -1,5 +1,6 @@
 """Problems and checks that many tests share."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from pymoo.indicators.igd_plus import IGDPlus
 from pymoo.optimize import minimize
 
 from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.campaign import run_campaign
 from pymoo_ukmopso.host.results import read_results
 from pymoo_ukmopso.state.space import Space
 
@@ -91,3 +93,10 @@ def assert_is_front(res):
 def distance_to_front(F, front):
     low, span = front.min(axis=0), np.ptp(front, axis=0)
     return IGDPlus((front - low) / span)((F - low) / span)
+
+
+def campaign(problem, algorithm=None, **settings):
+    """Run a quiet campaign. Without `workers` it has one thread, which starts at once."""
+    with ThreadPoolExecutor(1) as thread:
+        settings = {"n_eval": 30, "workers": thread, "seed": 1, "progress": False} | settings
+        return run_campaign(problem, algorithm or UKMOPSO(), **settings)

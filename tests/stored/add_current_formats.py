@@ -1,7 +1,10 @@
-"""Store checkpoints and studies in today's formats, unless those are here already."""
+"""Store checkpoints, studies and a journal in today's formats, unless those are here already."""
 
 import gzip
 import pickle
+import sqlite3
+import sys
+from contextlib import closing
 from pathlib import Path
 
 import dill
@@ -12,6 +15,7 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
+from pymoo_ukmopso.campaign import journal, run_campaign
 from pymoo_ukmopso.state import checkpoint
 from pymoo_ukmopso.study import compare, folder
 
@@ -69,3 +73,10 @@ if __name__ == "__main__":
         compare(problems, [UKMOPSO(20), NSGA2(100)], n_eval=40, seeds=2, folder=path)
     if not (path := HERE / f"presets-{folder.FORMAT}").exists():
         compare("bnh", algorithms(), n_eval=30, seeds=1, folder=path)
+    if not (path := HERE / f"journal-{journal.FORMAT}.db").exists():
+        sys.path.append(str(HERE.parent))
+        from simulations import Beam
+
+        run_campaign(Beam(), UKMOPSO(), n_eval=30, journal=path, seed=1)
+        with closing(sqlite3.connect(path, isolation_level=None)) as file:  # they hold local paths
+            file.executescript("UPDATE evaluations SET traceback = error; VACUUM")

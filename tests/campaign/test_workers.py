@@ -1,0 +1,122 @@
+import multiprocessing.pool
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.parallelization.starmap import StarmapParallelization
+from simulations import Simulation, have_ended, logged, wait_until
+from support import Recorded, campaign, rows, two_wells
+
+from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.campaign import read_journal
+
+START = np.array([[0.1, 0.1, 0.1], [0.9, 0.2, 0.2], [0.3, 0.3, 0.3], [0.4, 0.4, 0.4]])
+
+
+def processes():
+    return ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+
+
+@contextmanager
+def cluster():
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **settings) as local, Client(local) as client:
+        yield client
+
+
+@contextmanager
+def count():
+    yield 2
+
+
+@pytest.mark.parametrize("engine", [count, processes, cluster])
+def test_each_engine_runs_a_class_that_no_worker_can_import(engine):
+    class FromANotebook(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            time.sleep(0.1)
+            if x[0] > 0.8:
+                raise OSError("no licence")
+            out["F"] = [x[0], 1 - x[0] + x[1]]
+
+    with engine() as workers:
+        res = campaign(FromANotebook(n_var=2, n_obj=2, xl=0, xu=1), n_eval=40, workers=workers)
+    table = res.table
+    assert len(rows(table[["x1", "x2"]])) == 40
+    assert np.array_equal(table.status, np.where(table.x1 > 0.8, "error", "ok"))
+    assert np.array_equal(table.f1.dropna(), table.x1[table.x1 <= 0.8])
+    assert set(res.timeline.worker) == {0, 1}
+
+
+def test_a_free_worker_gets_its_next_design_while_another_is_still_busy():
+    all_others_done, seen = threading.Event(), []
+
+    def first_waits_for_the_rest(X):
+        seen.append(X)
+        if seen[0] is X:
+            assert all_others_done.wait(60)
+        elif len(seen) == 60:  # several generations on
+            all_others_done.set()
+        return two_wells(X)
+
+    with ThreadPoolExecutor(2) as threads:
+        table = campaign(Recorded(first_waits_for_the_rest), n_eval=60, workers=threads).table
+    assert set(table.status) == {"ok"}
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "error"),
+    [
+        ("raises", "error", "ArithmeticError: the mesh collapsed"),
+        ("exits", "error", "SystemExit: 3"),
+        ("gives_nan", "nan", "no finite f2"),
+        ("dies", "crashed", "the worker died"),
+        ("hangs", "timeout", "no result after 3 seconds"),
+    ],
+)
+def test_a_failure_costs_one_evaluation_and_leaves_no_process(fault, status, error, tmp_path):
+    problem = Simulation(fault, edge=0.89, seconds=0.05, log=tmp_path / "log")
+    table = campaign(problem, UKMOPSO(4, START), n_eval=12, workers=2, timeout=3).table
+    is_faulty = table.x1 > 0.89
+    assert is_faulty.any()
+    assert np.array_equal(table.status, np.where(is_faulty, status, "ok"))
+    assert all(text.startswith(error) for text in table.error[is_faulty])
+    lines = logged(problem.log)
+    assert sum(len(line) > 1 for line in lines) == len(table) == 12
+    assert fault != "hangs" or any(len(line) == 1 for line in lines)  # the solver's own process
+    wait_until(lambda: have_ended(line[0] for line in lines), seconds=10)
+
+
+def test_on_somebody_elses_executor_a_timeout_only_stops_the_waiting():
+    with ThreadPoolExecutor(2) as threads:
+        problem = Simulation("dawdles", edge=0.89)
+        table = campaign(problem, UKMOPSO(4, START), n_eval=8, workers=threads, timeout=1).table
+        assert threads.submit(int).result() == 0  # it is still the user's to use
+    assert np.array_equal(table.status, np.where(table.x1 > 0.89, "timeout", "ok"))
+
+
+def test_a_death_that_breaks_the_users_pool_keeps_the_finished_results(tmp_path):
+    problem, journal = Simulation("dies", edge=0.89), tmp_path / "run.db"
+    alone = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with alone, pytest.raises(RuntimeError, match="broke your executor"):
+        campaign(problem, UKMOPSO(4, START), workers=alone, journal=journal)
+    assert list(read_journal(journal).status) == ["ok", "crashed"]
+
+
+def test_a_problem_that_cannot_be_sent_says_so():
+    problem = Simulation()
+    problem.connection = threading.Lock()
+    with pytest.raises(TypeError, match="can't be sent"):
+        campaign(problem, workers=2)
+
+
+def test_a_problem_keeps_its_own_runner_which_goes_unused():
+    with multiprocessing.pool.ThreadPool(1) as pool:
+        runner = StarmapParallelization(pool.starmap)
+    res = campaign(Simulation(elementwise_runner=runner), n_eval=5, workers=1)
+    assert set(res.table.status) == {"ok"}
+    assert res.problem.elementwise_runner is runner
