@@ -75,12 +75,16 @@ def _is_uneven(sizes: IntArray) -> bool:
     return bool(len(sizes) > 1 and (sizes.max() > 2 * sizes.min() or sizes.max() <= 3))
 
 
-def sparse_matings(clusters: Clusters, n_parents: int, rng: np.random.Generator) -> IntArray:
-    """Pair each point of the smallest cluster with a random one of the cluster nearest to it."""
-    smallest = clusters.sizes.argmin()
+def crossed_clusters(clusters: Clusters) -> tuple[int, int]:
+    """Return the smallest cluster, and the one whose medoid is nearest to its own."""
+    smallest = int(clusters.sizes.argmin())
     distances = cdist(clusters.medoids[[smallest]], clusters.medoids)[0]
     distances[smallest] = np.inf
-    parents = np.flatnonzero(clusters.labels == smallest)
-    nearest = rng.permutation(np.flatnonzero(clusters.labels == distances.argmin()))
-    mates = np.resize(nearest, (n_parents - 1, len(parents)))
+    return smallest, int(distances.argmin())
+
+
+def sparse_matings(clusters: Clusters, n_parents: int, rng: np.random.Generator) -> IntArray:
+    """Pair each point of the smallest cluster with a random one of the cluster nearest to it."""
+    parents, nearest = (np.flatnonzero(clusters.labels == k) for k in crossed_clusters(clusters))
+    mates = np.resize(rng.permutation(nearest), (n_parents - 1, len(parents)))
     return np.column_stack([parents, *mates])

@@ -11,15 +11,13 @@ def match(what: str, name: str, choices: Iterable[str]) -> str:
     'NSGA2'
     """
     choices = list(choices)
-    alike = (
-        [name] if name in choices else [each for each in choices if _plain(each) == _plain(name)]
-    )
+    alike = [name] if name in choices else [each for each in choices if plain(each) == plain(name)]
     if len(alike) != 1:
         raise ValueError(f"{what} must be one of {choices}, not {name!r}")
     return alike[0]
 
 
-def _plain(name: str) -> str:
+def plain(name: str) -> str:
     text = re.sub(r"[\W_]", "", str(name).lower().replace("+", "plus"))
     aliases = {"nsgaii": "nsga2", "nsgaiii": "nsga3", "hypervolume": "hv", "ukmopsopaper": "paper"}
     return (aliases | {"ukmopsosurrogate": "surrogate"}).get(text, text)

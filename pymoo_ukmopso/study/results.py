@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.study import export, plots
+from pymoo_ukmopso.study import export, figures, front_plots, plots
 from pymoo_ukmopso.study.names import match
 from pymoo_ukmopso.study.scoring import METRICS, Reference, metric_name
 from pymoo_ukmopso.study.single_run import ERROR, Run
@@ -27,7 +27,7 @@ class Study:
     ) -> None:
         self.baseline = baseline
         self._runs = {run.key: run for run in runs}
-        self._styles = plots.styles(list(dict.fromkeys(run.algorithm for run in runs)))
+        self._styles = figures.styles(list(dict.fromkeys(run.algorithm for run in runs)))
         self._references = {
             name: Reference.of(fronts[name], [run.F for run in runs if run.problem == name])
             for name in dict.fromkeys(run.problem for run in runs)
@@ -62,7 +62,7 @@ class Study:
             )
             for problem, groups in self._grouped(problems).items()
         }
-        return plots.fronts(panels, self._styles)
+        return front_plots.fronts(panels, self._styles)
 
     def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the median score against evaluations, in a band between the quartiles."""

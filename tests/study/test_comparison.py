@@ -15,7 +15,9 @@ from support import Recorded, is_dominated, rows, solve
 
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.problems import FON, get_problem
-from pymoo_ukmopso.study import compare
+from pymoo_ukmopso.study import compare, front_plots
+from pymoo_ukmopso.study.figures import styles
+from pymoo_ukmopso.study.scoring import Reference
 
 ODD_NAMES = ["=1+1", "_a|b & 50% $\\frac$", "<b>007</b>\n"]
 
@@ -127,15 +129,29 @@ def test_names_stay_text(tmp_path):
 
 def test_plots_label_their_axes_and_keep_each_algorithms_colour(study):
     fronts, convergence, boxes = study.plot_fronts(), study.plot_convergence(), study.plot_boxes()
-    assert [ax.name for ax in fronts.axes] == ["rectilinear", "3d"]
+    assert [ax.name for ax in fronts.axes] == ["rectilinear"] * 3 + ["3d"] * 3
     for ax in fronts.axes + convergence.axes + boxes.axes:
         assert ax.get_title()
         assert ax.get_xlabel()
         assert ax.get_ylabel()
     colours = [line.get_color() for line in convergence.axes[0].lines]
-    assert [line.get_color() for line in fronts.axes[1].lines[1:]] == colours
+    assert [ax.lines[1].get_color() for ax in fronts.axes[3:]] == colours
     assert len(set(colours)) == 3
     assert convergence.axes[0].lines[1].get_ydata()[-1] == study.summary().table["median"][1]
+
+
+def test_an_algorithm_has_one_colour_in_every_study():
+    one, other = styles(["mine", "UKMOPSO()", "NSGA2"]), styles(["NSGA-II", "a", "b", "UKMOPSO"])
+    assert (one["NSGA2"], one["UKMOPSO()"]) == (other["NSGA-II"], other["UKMOPSO"])
+    assert len({look["color"] for look in other.values()}) == 4
+
+
+def test_outliers_do_not_flatten_a_front_and_are_counted():
+    line = np.linspace([0, 1], [1, 0], 50)
+    found = {"a": np.vstack([line, [[0, 500]]]), "b": line + 0.5}
+    figure = front_plots.fronts({"line": (Reference(line, False), found)}, styles(found))
+    assert [ax.get_ylim() for ax in figure.axes] == [pytest.approx((-0.06, 1.56))] * 2
+    assert [text.get_text() for text in figure.axes[0].texts] == ["1 of 51 points lie off the axes"]
 
 
 def test_many_objectives_get_parallel_coordinates():

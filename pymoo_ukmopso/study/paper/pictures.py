@@ -13,9 +13,10 @@ from scipy.stats import qmc
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusterer
+from pymoo_ukmopso.moves.published import crossed_clusters
 from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
 from pymoo_ukmopso.study.paper.watching import Crossing
-from pymoo_ukmopso.study.plots import PALETTE, grid
 
 _SQUARE = Problem(n_var=2, n_obj=2, xl=0.0, xu=1.0)
 _VARIABLES = {
@@ -68,18 +69,21 @@ def plot_leaders(seed: int = 1) -> Figure:
 
 
 def plot_children(seed: int = 1) -> Figure:
-    """Draw the children that two parents can have."""
-    parents = np.array([[0.3, 0.35], [0.7, 0.65]])
-    figure, axes = grid(["the paper's: 5 children", "the default's: 8 matings"])
-    kinds = [(UniformDesignCrossover.paper(), 1), (UniformDesignCrossover(), 8)]
-    for ax, (crossover, n_matings) in zip(axes, kinds, strict=True):
-        children = crossover(_SQUARE, [Population.new(X=parents)] * n_matings, seed=seed).get("X")
-        ax.fill(parents[[0, 1, 1, 0], 0], parents[[0, 0, 1, 1], 1], color="#EEEEEE")
-        ax.scatter(*parents.T, marker="s", s=110, color=PALETTE[0], label="parents")
-        ax.scatter(*children.T, s=25, color=PALETTE[1], label="children")
-        ax.set(**_VARIABLES)
-    axes[0].legend()
-    return figure
+    """Draw the five children of one mating, with their value in each of eight variables."""
+    parents = np.array([[3, 6, 4, 3, 7, 4, 6, 3], [6, 3, 7, 6, 4, 7, 3, 6]]) / 10
+    problem, variables = Problem(n_var=8, n_obj=2, xl=0.0, xu=1.0), np.arange(1, 9)
+    figure, axes = grid(["the paper's crossover", "the default's crossover"])
+    kinds = (UniformDesignCrossover.paper(), UniformDesignCrossover())
+    for ax, crossover in zip(axes, kinds, strict=True):
+        children = crossover(problem, [Population.new(X=parents)], seed=seed).get("X")
+        ax.bar(variables, np.ptp(parents, axis=0), 0.7, parents.min(axis=0), color="#E4E4E4")
+        for offset, child, colour in zip(
+            np.linspace(-0.24, 0.24, 5), children, PALETTE, strict=False
+        ):
+            ax.plot(variables + offset, child, "o", color=colour, markersize=5)
+        ax.set(xticks=variables, xlabel="variable", ylabel="value", ylim=(0, 1))
+    looks = {f"child {i + 1}": {"color": PALETTE[i], "marker": "o"} for i in range(5)}
+    return with_legend(figure, looks | {"between the parents": {"color": "#E4E4E4", "marker": "s"}})
 
 
 def plot_survival(seed: int = 1) -> Figure:
@@ -99,13 +103,19 @@ def plot_survival(seed: int = 1) -> Figure:
 
 
 def plot_crossing(crossing: Crossing) -> Figure:
-    """Draw the paper's Figure 7: the archive's clusters before and after crossover."""
+    """Draw the paper's Figure 7: the two crossed clusters, before and after."""
     stages = {"before": crossing.before, "after": crossing.after}
-    sizes = {name: np.bincount(crossing.labels(F)).tolist() for name, F in stages.items()}
-    figure, axes = grid([f"{name}: sizes {sizes[name]}" for name in stages])
+    titles = [
+        "{} crossover: {} and {} points".format(k, *crossing.sizes(F)) for k, F in stages.items()
+    ]
+    figure, axes = grid(titles)
+    colours = dict(zip(crossed_clusters(crossing.clusters), PALETTE[4:2:-1], strict=True))
     for ax, F in zip(axes, stages.values(), strict=True):
-        _draw_clusters(ax, F, crossing.labels(F))
-    return figure
+        ax.scatter(*F.T, s=14, color=[colours.get(label, GREY) for label in crossing.labels(F)])
+        ax.set(**_OBJECTIVES)
+    names = ("smallest cluster", "nearest to it", "other clusters")
+    looks = zip(names, [*colours.values(), GREY], strict=True)
+    return with_legend(figure, {name: {"color": colour, "marker": "o"} for name, colour in looks})
 
 
 def _draw_clusters(ax: Any, F: FloatArray, labels: IntArray) -> None:

@@ -9,48 +9,62 @@ from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.indicators import Diversity
+from pymoo_ukmopso.moves.adapter import OperatorAdapter
+from pymoo_ukmopso.moves.published import PublishedBreeding, crossed_clusters
+from pymoo_ukmopso.operators.survival import Split
 from pymoo_ukmopso.state.batch import NOBODY
+from pymoo_ukmopso.state.points import Points
 
 
 @dataclass(frozen=True)
 class Crossing:
-    """The archive's objectives before and after it is offered one generation's children."""
+    """The untruncated archive's objectives, before and after it is offered the children."""
 
     before: FloatArray
     after: FloatArray
-    medoids: FloatArray
+    clusters: Clusters
 
     def labels(self, F: FloatArray) -> IntArray:
-        return np.asarray(cdist(F, self.medoids).argmin(axis=1))
+        return np.asarray(cdist(F, self.clusters.medoids).argmin(axis=1))
+
+    def sizes(self, F: FloatArray) -> list[int]:
+        """Count the points of `F` in the two clusters that were crossed."""
+        return [int((self.labels(F) == label).sum()) for label in crossed_clusters(self.clusters)]
 
     @property
-    def evening(self) -> float:
-        """How much the smallest cluster's size rose, as a share of the largest's."""
-        before, after = (
-            np.bincount(self.labels(F), minlength=len(self.medoids))
-            for F in (self.before, self.after)
-        )
-        return float(after.min() / after.max() - before.min() / before.max())
+    def narrowing(self) -> int:
+        """How much the difference in size between those two fell."""
+        return int(np.ptp(self.sizes(self.before)) - np.ptp(self.sizes(self.after)))
+
+
+class _Watched(PublishedBreeding):
+    """Remembers the archive that Algorithm D last saw, and its clusters."""
+
+    def mate(self, front: Points, split: Split, operators: OperatorAdapter) -> None:
+        def remember(objectives: FloatArray) -> Clusters:
+            self.clusters = split(objectives)
+            return self.clusters
+
+        self.uncut = front
+        super().mate(front, remember, operators)
 
 
 def watch(problem: Problem, stop: Any, seed: int) -> tuple[list[Crossing], list[float]]:
     """Run `paper()`. Return its crossings, and the change in diversity at each truncation."""
     algorithm = UKMOPSO.paper().setup(problem, termination=stop, seed=seed)
+    watched = algorithm.breeding = _Watched(algorithm.breeding.flight)
     algorithm.next()
     crossings, changes = [], []
     while algorithm.has_next():
-        old, pop = (
-            algorithm.run_state.elite.front,
-            algorithm.evaluator.eval(problem, algorithm.ask()),
-        )
-        X, F = np.vstack([old.X, pop.get("X")]), np.vstack([old.F, pop.get("F")])
-        if (is_child := algorithm.run_state.batch.particle == NOBODY).any():
-            offered = np.vstack([old.F, pop.get("F")[is_child]])
-            medoids = algorithm.leaders.archive_clusterer.medoids
-            crossings.append(Crossing(old.F, offered[non_dominated(offered)], medoids))
+        pop = algorithm.evaluator.eval(problem, algorithm.ask())
+        if (is_child := algorithm.run_state.pending.batch.particle == NOBODY).any():
+            offered = np.vstack([watched.uncut.F, pop.get("F")[is_child]])
+            after = np.unique(offered[non_dominated(offered)], axis=0)
+            crossings.append(Crossing(watched.uncut.F, after, watched.clusters))
         algorithm.tell(pop)
-        if len(whole := X[non_dominated(F)]) > algorithm.archive_size:
-            changes.append(Diversity()(algorithm.run_state.elite.front.X) - Diversity()(whole))
+        if len(kept := algorithm.run_state.elite.front) < len(watched.uncut):
+            changes.append(Diversity()(kept.X) - Diversity()(watched.uncut.X))
     return crossings, changes

@@ -1,0 +1,100 @@
+"""Fronts, with a panel for each algorithm so that none hides another."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.study.figures import GREY, Styles, grid, with_legend
+from pymoo_ukmopso.study.scoring import Reference
+
+_REFERENCE = {"color": GREY, "marker": "."}
+_MOST_SQUEEZE = 4  # how far a panel may be widened to share its axes
+
+Fronts = Mapping[str, FloatArray]
+
+
+def fronts(problems: Mapping[str, tuple[Reference, Fronts]], looks: Styles) -> Figure:
+    """Draw points in two or three objectives, lines in more, and all best values together in one."""
+    panels = [
+        (problem, name)
+        for problem, (reference, found) in problems.items()
+        for name in ([None] if reference.front.shape[1] == 1 else found)
+    ]
+    n_columns = None
+    if len(panels) == len(problems) * len(looks) and len(looks) <= 4:
+        n_columns = len(looks)
+        if len(looks) < len(problems) <= 4 or len(looks) == 1:  # wide suits a page better than tall
+            n_columns = min(len(problems), 4)
+            panels.sort(key=lambda panel: list(looks).index(str(panel[1])))
+    figure, axes = grid(
+        [problem if name is None else f"{problem}: {name}" for problem, name in panels],
+        ["3d" if problems[problem][0].front.shape[1] == 3 else None for problem, _ in panels],
+        n_columns,
+    )
+    for ax, (problem, name) in zip(axes, panels, strict=True):
+        reference, found = problems[problem]
+        if name is None:
+            _best_values(ax, reference.front, found, looks)
+        elif reference.front.shape[1] > 3:
+            _lines(ax, reference, found, name, looks[name])
+        elif len(reference.front):
+            _points(ax, reference.front, found, name, looks[name])
+        if name is not None and len(found[name]) == 0:
+            _note(ax, "nothing found")
+    labels = " or ".join(dict.fromkeys(reference.label for reference, _ in problems.values()))
+    return with_legend(figure, {**looks, labels: _REFERENCE})
+
+
+def _points(ax: Any, best: FloatArray, found: Fronts, name: str, look: dict[str, Any]) -> None:
+    boxes = {key: _box(best, F) for key, F in found.items()}
+    shared = np.array([np.min([*boxes.values()], (0, 1)), np.max([*boxes.values()], (0, 1))])
+    is_alike = (np.ptp(shared, axis=0) <= _MOST_SQUEEZE * np.ptp(boxes[name], axis=0)).all()
+    low, high = shared if is_alike else boxes[name]
+    F = found[name].reshape(-1, best.shape[1])
+    is_shown = ((low <= F) & (high >= F)).all(axis=1)
+    ax.plot(*best.T, linestyle="", markersize=2, **_REFERENCE)
+    ax.plot(*F[is_shown].T, linestyle="", markersize=4, fillstyle="none", **look)
+    margins = np.where(high > low, (high - low) / 25, 0.5)
+    for axis, start, end in zip("xyz", low - margins, high + margins, strict=False):
+        ax.set(**{f"{axis}lim": (start, end), f"{axis}label": f"objective {'xyz'.index(axis) + 1}"})
+    if not is_shown.all():
+        _note(ax, f"{(~is_shown).sum()} of {len(F)} points lie off the axes")
+    if ax.name == "3d":
+        ax.locator_params(nbins=4)
+        ax.view_init(25, 45)
+        ax.set_box_aspect(None, zoom=0.85)
+
+
+def _box(best: FloatArray, F: FloatArray) -> FloatArray:
+    """Return the corners of a box around the reference and all points but far outliers."""
+    if len(F):
+        low, high = np.quantile(F, [0.25, 0.75], axis=0)
+        fence = np.maximum(high + 3 * (high - low), best.max(axis=0) + np.ptp(best, axis=0))
+        best = np.vstack([best, F[(fence >= F).all(axis=1)]])
+    return np.array([best.min(axis=0), best.max(axis=0)])
+
+
+def _lines(ax: Any, reference: Reference, found: Fronts, name: str, look: dict[str, Any]) -> None:
+    positions = np.arange(reference.front.shape[1]) + 1
+    for F, colour in ((reference.front, GREY), (found[name], look["color"])):
+        if len(F):
+            lines = reference.scale(F[:: len(F) // 300 + 1]).T
+            ax.plot(positions, lines, linewidth=0.6, alpha=0.5, color=colour)
+    top = max(reference.scale(F).max() for F in (reference.front, *found.values()) if len(F))
+    ax.set(xticks=positions, xlabel="objective", ylabel="value (0 to 1 is the reference's range)")
+    ax.set_ylim(top=1.04 * top or None)
+
+
+def _best_values(ax: Any, best: FloatArray, found: Fronts, looks: Styles) -> None:
+    ax.axhline(best.min(), color=GREY)
+    for place, (name, F) in enumerate(found.items()):
+        ax.plot(np.full(len(F), place), F.ravel(), linestyle="", markersize=8, **looks[name])
+    ax.set_xticks(range(len(found)), list(found), rotation=30, ha="right", parse_math=False)
+    ax.set(xlim=(-0.6, len(found) - 0.4), xlabel="algorithm", ylabel="objective (lower is better)")
+
+
+def _note(ax: Any, text: str) -> None:
+    ax.annotate(text, (0.98, 0.98), xycoords="axes fraction", ha="right", va="top", fontsize=9)

@@ -1,0 +1,67 @@
+"""A picture of the clusters' models at work, drawn by the default's own parts."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from pymoo.core.problem import Problem
+from pymoo.optimize import minimize
+
+from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.moves.correction import correct
+from pymoo_ukmopso.moves.model_step import descend
+from pymoo_ukmopso.moves.scene import Scene
+from pymoo_ukmopso.problems import FON
+from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
+
+
+class _Wave(Problem):
+    """Both variables should be small, and the design must lie on a curve."""
+
+    def __init__(self) -> None:
+        super().__init__(n_var=2, n_obj=2, n_eq_constr=1, xl=0.0, xu=1.0)
+
+    @staticmethod
+    def curve(x: FloatArray) -> FloatArray:
+        return np.asarray(0.85 - 0.7 * x + 0.07 * np.sin(9 * x))
+
+    def _evaluate(self, X: FloatArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        out["F"], out["H"] = X, X[:, 1] - self.curve(X[:, 0])
+
+
+def plot_models(seed: int = 1) -> Figure:
+    """Draw corrections and model steps. Each arrow has the colour of the model that made it."""
+    figure, (left, right) = grid(
+        ["corrections onto an equality", "model steps on FON, 8 variables"]
+    )
+    scene = _scene(_Wave(), 600, seed)
+    x = np.linspace(0.04, 0.96, 24)
+    X = np.column_stack([x, _Wave.curve(x) + 0.08 * (-1) ** np.arange(len(x))])
+    left.plot(line := np.linspace(0, 1, 200), _Wave.curve(line), color=GREY, linewidth=3)
+    _arrows(left, X, correct(X, scene), scene.cluster_models.nearest(scene.space.features(X)))
+    left.set(xlabel="variable 1", ylabel="variable 2", xlim=(0, 1), ylim=(0, 1))
+
+    scene = _scene(problem := FON(8), 200, seed)
+    parents = np.arange(len(scene.pool))
+    nearest = scene.models(n_fits=2).nearest(scene.pool_features)
+    steps = scene.space.confine(descend(scene.pool.X, parents, nearest, scene))
+    right.plot(*problem.pareto_front().T, color=GREY, linewidth=3)
+    _arrows(right, scene.pool.F, problem.evaluate(steps), nearest)
+    right.set(xlabel="objective 1", ylabel="objective 2")
+    looks = {"the true curve": (GREY, "s"), "before": ("black", "x"), "after": ("black", "o")}
+    return with_legend(figure, {k: {"color": c, "marker": m} for k, (c, m) in looks.items()})
+
+
+def _scene(problem: Problem, n_eval: int, seed: int) -> Scene:
+    algorithm = minimize(
+        problem, UKMOPSO(k_min=5, k_max=5), ("n_eval", n_eval), seed=seed
+    ).algorithm
+    scene: Scene = algorithm._search._scene()
+    return scene
+
+
+def _arrows(ax: Any, starts: FloatArray, ends: FloatArray, models: Any) -> None:
+    for start, end, model in zip(starts, ends, models, strict=True):
+        ax.plot(*np.transpose([start, end]), color=PALETTE[model], linewidth=0.8)
+        ax.plot(*start, "x", *end, "o", color=PALETTE[model], markersize=4)
