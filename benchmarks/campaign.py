@@ -21,6 +21,7 @@ from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.study.scoring import Reference
 
 N_WORKERS = 8
+SMALL = {name: each for name, each in (PROBLEMS | COSTLY).items() if each.n_var <= 10}
 
 
 class Simulation(ElementwiseProblem):
@@ -80,9 +81,9 @@ def front(problem, algorithm, n_eval, n_workers, seed):
 
 
 def asynchrony(args):
-    cases = [("`UKMOPSO()`", UKMOPSO(), 2_000), ("`surrogate()`", UKMOPSO.surrogate(), 100)]
+    cases = [("`UKMOPSO()`", UKMOPSO(), 1_000), ("`surrogate()`", UKMOPSO.surrogate(), 100)]
     ratios = {name: [] for name, *_ in cases}
-    for problem in COSTLY.values():
+    for problem in SMALL.values():
         long = minimize(problem, UKMOPSO(), ("n_eval", 10_000), seed=0).F
         reference = Reference.of(known_front(problem), [long])
         for name, algorithm, n_eval in cases:
@@ -93,15 +94,16 @@ def asynchrony(args):
             )
             scores = [reference.score("igd_plus", F) for F in fronts]
             one, many = np.median(np.reshape(scores, (2, -1)), axis=1)
-            ratios[name].append(many / one)
+            ratios[name].append(np.nan_to_num(many / one, nan=1, posinf=10).clip(0.1))
     print_table(
-        ["IGD+ with 8 workers ÷ with one", "Evaluations", "Mean", "Worst problem"],
+        ["IGD+ with 8 workers ÷ with one", "Evaluations", "Mean", "Median", "Worst problem"],
         [
             [
                 name,
                 f"{n:,}",
                 f"{np.exp(np.log(ratios[name]).mean()):.2f}",
-                f"{max(ratios[name]):.2f}",
+                f"{np.median(ratios[name]):.2f}",
+                f"{max(ratios[name]):.1f} ({[*SMALL][np.argmax(ratios[name])]})",
             ]
             for name, _, n in cases
         ],

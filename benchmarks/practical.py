@@ -176,6 +176,17 @@ class Network(ElementwiseProblem):
         out["F"] = [np.log10(np.sqrt(R).sum()) + detuning, np.log10((1 / R).sum()) + detuning]
 
 
+class Noisy(Problem):
+    """Another problem, with normal noise on its objectives."""
+
+    def __init__(self, exact, deviation, seed):
+        super().__init__(exact.n_var, exact.n_obj, xl=exact.xl, xu=exact.xu)
+        self.exact, self.deviation, self.rng = exact, deviation, np.random.default_rng(seed)
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = self.rng.normal(self.exact.evaluate(X), self.deviation)
+
+
 EQUALITIES = {"feed": Feed(), "arm": Arm(), "dispatch": Dispatch()}
 TIGHT = {"factory": Factory(), "road": Road()}
 COUPLED = {"filter": Filter(), "bananas": Bananas(), "washboard": Washboard()}

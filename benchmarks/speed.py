@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
+from practical import Noisy
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.optimize import minimize
@@ -105,14 +106,14 @@ def large_size():
         yield f"{name} (whole process: {max(peaks):.0f} MB)", ratios
 
 
-def cost_over_a_run(algorithm, n_eval):
+def cost_over_a_run(algorithm, n_eval, problem):
     """Return the milliseconds for each evaluation, in the second and the last fifth of a run."""
     marks = []
 
     def mark(algorithm):
         marks.append((algorithm.evaluator.n_eval, time.process_time()))
 
-    minimize(PROBLEMS["zdt1-shifted"], algorithm, ("n_eval", n_eval), seed=1, callback=mark)
+    minimize(problem, algorithm, ("n_eval", n_eval), seed=1, callback=mark)
     fifths = np.diff(np.interp(np.linspace(0, n_eval, 6), *np.transpose(marks)))
     return [f"{5000 * fifths[index] / n_eval:.3f}" for index in (1, 4)]
 
@@ -130,11 +131,13 @@ def main():
         ["CPU time ÷ NSGA-II's", *ENGINES],
         [[name, *(f"{ratio:.2f}" for ratio in ratios)] for name, ratios in rows],
     )
-    runs = [("NSGA2()", NSGA2(), 50_000), ("UKMOPSO()", UKMOPSO(), 50_000)]
-    runs += [("surrogate()", UKMOPSO.surrogate(), n_eval) for n_eval in (300, 2_000)]
+    exact = PROBLEMS["zdt1-shifted"]
+    runs = [("NSGA2()", NSGA2(), 50_000, exact), ("UKMOPSO()", UKMOPSO(), 50_000, exact)]
+    runs += [("noisy=True", UKMOPSO(noisy=True), 50_000, Noisy(exact, 0.05, seed=1))]
+    runs += [("surrogate()", UKMOPSO.surrogate(), n_eval, exact) for n_eval in (300, 2_000)]
     print_table(
         ["Milliseconds for each evaluation", "Second fifth", "Last fifth"],
-        [[f"`{name}`, {n:,} evaluations", *cost_over_a_run(each, n)] for name, each, n in runs],
+        [[f"`{name}`, {run[1]:,} evaluations", *cost_over_a_run(*run)] for name, *run in runs],
     )
     print(f"Two workers are {on_workers(1) / on_workers(2):.2f} times as fast as one.")
 

@@ -7,9 +7,8 @@ import practical
 from designs import DiscBrake, FourBarTruss
 from optuna_peer import Optuna
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
-from suite import PROBLEMS, against, arguments, medians, print_table, run_all
+from suite import PROBLEMS, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.problems import get_problem
@@ -26,15 +25,6 @@ BUDGETS = (50, 100, 300, 1_000, 2_000)
 NOISY = {"zdt2-shifted, 8 variables": 0.05, "kur": 0.3}  # the noise's standard deviation
 
 
-class Noisy(Problem):
-    def __init__(self, exact, deviation, seed):
-        super().__init__(exact.n_var, exact.n_obj, xl=exact.xl, xu=exact.xu)
-        self.exact, self.deviation, self.rng = exact, deviation, np.random.default_rng(seed)
-
-    def _evaluate(self, X, out, *args, **kwargs):
-        out["F"] = self.rng.normal(self.exact.evaluate(X), self.deviation)
-
-
 def budgets(args):
     makers = {
         "`surrogate()`": UKMOPSO.surrogate(),
@@ -43,12 +33,9 @@ def budgets(args):
     }
     entries = {f"{name} {n}": (each, n) for n in BUDGETS for name, each in makers.items()}
     scores = medians(run_all(entries, args, COSTLY))
-    rows = []
-    for n in BUDGETS:
-        ours, *others = (scores[f"{name} {n}"] for name in makers)
-        ratios = (", won ".join(against(ours / each)) for each in others)
-        rows.append([f"{n:,}", f"{np.exp(np.log(ours).mean()):.4f}", *ratios])
-    print_table(["Evaluations", "IGD+", *(f"÷ {name}" for name in [*makers][1:])], rows)
+    means = np.exp(np.log(scores).mean())
+    rows = [[f"{n:,}", *(f"{means[f'{name} {n}']:.4f}" for name in makers)] for n in BUDGETS]
+    print_table(["Evaluations", *makers], rows)
 
 
 def bayesian(args):
@@ -77,7 +64,9 @@ def noise(args):
     algorithms = {"`noisy=True`": UKMOPSO(noisy=True), "`UKMOPSO()`": UKMOPSO(), "NSGA-II": NSGA2()}
 
     def score(exact, deviation, algorithm, seed):
-        X = minimize(Noisy(exact, deviation, seed), algorithm, ("n_eval", 3_000), seed=seed).X
+        X = minimize(
+            practical.Noisy(exact, deviation, seed), algorithm, ("n_eval", 3_000), seed=seed
+        ).X
         return Reference(exact.pareto_front(), False).score("igd_plus", exact.evaluate(X))
 
     def median(name, algorithm):

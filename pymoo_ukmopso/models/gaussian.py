@@ -54,6 +54,8 @@ def tune(
     """Return likelier settings, after at most about `n_steps` trials."""
     bounds = [*[(-4.0, 5.0)] * X.shape[1], (-4.0, 8.0), (-16.0, 1.0)]
     options = {"maxfun": n_steps, "ftol": 1e-4}
+    # Very short lengths are a plateau, from which no gradient leads back.
+    start = min(start, prior, key=lambda settings: loss(settings, X, y, prior)[0])
     found = minimize(loss, start, (X, y, prior), "L-BFGS-B", True, bounds=bounds, options=options)
     return np.asarray(found.x if np.isfinite(found.x).all() else start)
 

@@ -101,6 +101,7 @@ def _reference(front: FloatArray, F: FloatArray) -> FloatArray:
     """Lie somewhat beyond the front: further out, its ends would get all the attention."""
     worst = np.nanmax(F, axis=0)
     span = worst - np.nanmin(F, axis=0) + 1e-3
+    worst = worst + 0.15 * span  # the front may reach past every value seen so far
     if len(front) > 1:
         beyond = front.max(axis=0) + np.maximum(np.ptp(front, axis=0), span / 5) / 2
         worst = np.minimum(worst, beyond)

@@ -51,7 +51,7 @@ def grid(
 
 def with_legend(figure: Figure, looks: Styles) -> Figure:
     handles = [Line2D([], [], linestyle="", markersize=8, **look) for look in looks.values()]
-    n_columns = int(figure.get_figwidth() // 1.7)
+    n_columns = int(figure.get_figwidth() // 1.5)
     legend = figure.legend(
         handles,
         ["name"] * len(looks),

@@ -17,7 +17,7 @@ Fronts = Mapping[str, FloatArray]
 
 
 def fronts(problems: Mapping[str, tuple[Reference, Fronts]], looks: Styles) -> Figure:
-    """Draw points in two or three objectives, lines in more, and all best values together in one."""
+    """Draw points in two or three objectives, and lines in more. With one, a panel holds all."""
     panels = [
         (problem, name)
         for problem, (reference, found) in problems.items()

@@ -12,7 +12,6 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.moves.correction import correct
 from pymoo_ukmopso.moves.model_step import descend
 from pymoo_ukmopso.moves.scene import Scene
-from pymoo_ukmopso.problems import FON
 from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
 
 
@@ -30,10 +29,21 @@ class _Wave(Problem):
         out["F"], out["H"] = X, X[:, 1] - self.curve(X[:, 0])
 
 
+class _Bowls(Problem):
+    """Six variables should lie near two different designs, and near each other."""
+
+    def __init__(self) -> None:
+        super().__init__(n_var=6, n_obj=2, xl=0.0, xu=1.0)
+
+    def _evaluate(self, X: FloatArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        walls = 4 * (np.diff(X) ** 2).sum(axis=1)
+        out["F"] = [walls + ((X - best) ** 2).sum(axis=1) for best in (0.2, 0.8)]
+
+
 def plot_models(seed: int = 1) -> Figure:
     """Draw corrections and model steps. Each arrow has the colour of the model that made it."""
     figure, (left, right) = grid(
-        ["corrections onto an equality", "model steps on FON, 8 variables"]
+        ["corrections onto an equality", "model steps after 40 evaluations"]
     )
     scene = _scene(_Wave(), 600, seed)
     x = np.linspace(0.04, 0.96, 24)
@@ -42,11 +52,11 @@ def plot_models(seed: int = 1) -> Figure:
     _arrows(left, X, correct(X, scene), scene.cluster_models.nearest(scene.space.features(X)))
     left.set(xlabel="variable 1", ylabel="variable 2", xlim=(0, 1), ylim=(0, 1))
 
-    scene = _scene(problem := FON(8), 200, seed)
+    scene = _scene(problem := _Bowls(), 40, seed)
     parents = np.arange(len(scene.pool))
     nearest = scene.models(n_fits=2).nearest(scene.pool_features)
     steps = scene.space.confine(descend(scene.pool.X, parents, nearest, scene))
-    right.plot(*problem.pareto_front().T, color=GREY, linewidth=3)
+    right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
     _arrows(right, scene.pool.F, problem.evaluate(steps), nearest)
     right.set(xlabel="objective 1", ylabel="objective 2")
     looks = {"the true curve": (GREY, "s"), "before": ("black", "x"), "after": ("black", "o")}
