@@ -23,14 +23,17 @@ def examples(page):
 
 RECIPES = examples("docs/recipes.md")
 OPENING = RECIPES.pop("Recipes")
+PAGES = ("README.md", "docs/studies.md", "docs/campaigns.md")
 PROGRAMS = {
     **{heading: OPENING + code for heading, code in RECIPES.items()},
-    **{page: "\n".join(examples(page).values()) for page in ("README.md", "docs/studies.md")},
+    **{page: "\n".join(examples(page).values()) for page in PAGES},
 }
 
 
 def command(name, folder):
     (folder / "example.py").write_text(PROGRAMS[name], "utf-8")
+    table = re.search(r"```csv\n(.*?)```", (ROOT / "docs/campaigns.md").read_text("utf-8"), re.S)
+    (folder / "march.csv").write_text(table[1], "utf-8")
     return [sys.executable, "example.py"]
 
 
@@ -39,6 +42,10 @@ def test_an_example_runs(name, tmp_path):
     assert "UKMOPSO" in PROGRAMS[name]
     done = subprocess.run(command(name, tmp_path), cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_whole_campaign_takes_at_most_twenty_lines():
+    assert len([line for line in PROGRAMS["docs/campaigns.md"].splitlines() if line]) <= 20
 
 
 def test_the_checkpoint_recipe_survives_sigkill(tmp_path_factory):

@@ -53,11 +53,7 @@ class Designs:
         self.untold = [  # the sample may have been read from this very journal
             each for key, each in self._keyed(self.known) if journalled.get(key) != each.F.tobytes()
         ] + list(evidence)
-        self.past = {  # under noise, a design may be worth repeating
-            key
-            for key, each in self._keyed(Population.merge(self.known, self._individuals(records)))
-            if not (algorithm.denoiser and np.isfinite(each.F).all())
-        }
+        self.past = self._spent(Population.merge(self.known, self._individuals(records)))
         self.running: set[bytes] = set()
         self.queue: deque[FloatArray] = deque()
         self.is_dry = False  # no new design can be had before another result comes
@@ -87,6 +83,7 @@ class Designs:
     def give(self, records: Sequence[Record]) -> None:
         pop = self._individuals(records)
         self.running -= {key for key, _ in self._keyed(pop)}
+        self.past |= self._spent(pop)
         self.untold += list(pop)
         self.is_dry &= not records
 
@@ -126,6 +123,11 @@ class Designs:
                 warnings.simplefilter("ignore", FailedEvaluationWarning)
                 self.algorithm.tell(Population(self.untold))
             self.untold = []
+
+    def _spent(self, pop: Population) -> set[bytes]:
+        """Return the designs never to hand out again. Under noise, a success may be repeated."""
+        is_noisy, keyed = self.algorithm.denoiser is not None, self._keyed(pop)
+        return {key for key, each in keyed if not (is_noisy and np.isfinite(each.F).all())}
 
     def _still_due(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> BoolArray:
         """Mark the user's own designs, and as many others as the journal leaves to make."""

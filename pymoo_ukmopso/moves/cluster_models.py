@@ -61,10 +61,12 @@ class ClusterModels:
         """As a model's `predict`, with a model for each point. `models` must be sorted."""
         return np.concatenate([model.predict(X[rows]) for model, rows in self._runs(models)])
 
-    def slopes(self, X: FloatArray, models: IntArray, columns: IntArray) -> FloatArray:
-        """As a model's `slopes`, likewise."""
-        runs = self._runs(models)
-        return np.concatenate([model.slopes(X[rows], columns[rows]) for model, rows in runs])
+    def slopes(
+        self, X: FloatArray, models: IntArray, columns: IntArray, n_numbers: int
+    ) -> FloatArray:
+        """As a model's `slopes`, likewise, but in the numbers alone: only some curve in options."""
+        slopes = (model.slopes(X[rows], columns[rows]) for model, rows in self._runs(models))
+        return np.concatenate([each[:, :, :n_numbers] for each in slopes])
 
     def _runs(self, models: IntArray) -> list[tuple[Quadratic, slice]]:
         ends = models.searchsorted(np.arange(len(self.fitted) + 1)).tolist()

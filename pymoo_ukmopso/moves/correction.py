@@ -69,7 +69,7 @@ def _correct(U: FloatArray, nearest: IntArray, is_movable: BoolArray, scene: Sce
             :, : limits.is_equality.sum() + _MOST_HELD
         ]
         each = np.arange(len(rows))[:, None]
-        slopes = models.slopes(U[rows], nearest[rows], scene.n_obj + held)[:, :, numbers]
+        slopes = models.slopes(U[rows], nearest[rows], scene.n_obj + held, len(is_movable))
         lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
         lengths[np.isinf(urgency[each, held]) | (lengths < 1e-12)] = np.inf
         excess = values[each, held] / lengths + margins[rows[:, None], held] * np.isfinite(lengths)
