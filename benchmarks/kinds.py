@@ -26,68 +26,58 @@ BITS = {
     "crossover": TwoPointCrossover(),
     "mutation": BitflipMutation(),
 }
+REALS = {"NSGA-II": NSGA2(), "GDE3": GDE3()}
 MIXED_GA = {"MixedVariableGA": MixedVariableGA(50, survival=RankAndCrowding())}
-OPTUNA = {"Optuna NSGA-II": Optuna("NSGAIISampler", batch=50)}
+OPTUNA = {"Optuna's NSGA-II": Optuna("NSGAIISampler", batch=50)}
 
 
 def without(move, **settings):
     moves = [name for name, each in MOVES.items() if each.is_default and name != move]
-    return {f"ours without `{move}`": UKMOPSO(moves=moves, **settings)}
+    return {f"No `{move}`": UKMOPSO(moves=moves, **settings)}
 
 
-# Each group: its problems, its budget, our algorithm, and the others.
-GROUPS = {
-    "reals": (
-        practical.EQUALITIES | practical.TIGHT | practical.COUPLED,
-        10_000,
-        UKMOPSO(),
-        {"NSGA-II": NSGA2(), "GDE3": GDE3()},
-    ),
-    "categories": (
-        {"wall": practical.Wall()},
-        2_000,
-        UKMOPSO(),
-        MIXED_GA | OPTUNA | without("model_choice") | without("exchange"),
-    ),
-    "bits": (
-        {"masts": practical.Masts()},
-        2_000,
-        UKMOPSO(),
-        {"NSGA-II": NSGA2(50, **BITS)} | OPTUNA | without("model_choice") | without("exchange"),
-    ),
-    "orders": (
-        {"workshop": practical.Workshop()},
-        5_000,
-        UKMOPSO(**ORDERS),
-        {"NSGA-II": NSGA2(50, **ORDERS)} | without("model_choice", **ORDERS),
-    ),
-    "decades": (
+# Each kind: its problems, its budget, our settings, and the peers.
+KINDS = {
+    "Equalities": (practical.EQUALITIES, 10_000, {}, REALS),
+    "Tight limits": (practical.TIGHT, 10_000, {}, REALS),
+    "Coupled variables": (practical.COUPLED, 10_000, {}, REALS),
+    "Categories": ({"wall": practical.Wall()}, 2_000, {}, MIXED_GA | OPTUNA),
+    "Bits": ({"masts": practical.Masts()}, 2_000, {}, {"NSGA-II": NSGA2(50, **BITS)} | OPTUNA),
+    "Orders": ({"workshop": practical.Workshop()}, 5_000, ORDERS, {"NSGA-II": NSGA2(50, **ORDERS)}),
+    "Decades": (
         {"network": practical.Network()},
         2_000,
-        UKMOPSO(),
-        MIXED_GA
-        | {"Optuna NSGA-II, `log=True`": Optuna("NSGAIISampler", batch=50, log=True)}
-        | {"ours, `logarithmic=False`": UKMOPSO(logarithmic=False)}
-        | {"ours, all named": UKMOPSO(logarithmic=list(practical.Network().vars))},
+        {},
+        MIXED_GA | {"Optuna's NSGA-II, `log=True`": Optuna("NSGAIISampler", batch=50, log=True)},
     ),
+}
+CHANGES = {
+    "Categories": without("model_choice") | without("exchange"),
+    "Bits": without("model_choice") | without("exchange"),
+    "Orders": without("model_choice", **ORDERS),
+    "Decades": {
+        "`logarithmic=False`": UKMOPSO(logarithmic=False),
+        "Every variable named in `logarithmic`": UKMOPSO(logarithmic=[*practical.Network().vars]),
+    },
 }
 
 
 def main():
-    args, rows = arguments(__doc__), []
-    for problems, n_eval, ours, others in GROUPS.values():
-        entries = {name: (each, n_eval) for name, each in ({"UKMOPSO()": ours} | others).items()}
+    args, rows, worth = arguments(__doc__), [], []
+    for kind, (problems, n_eval, settings, peers) in KINDS.items():
+        changes = CHANGES.get(kind, {})
+        algorithms = {"ours": UKMOPSO(**settings)} | peers | changes
+        entries = {name: (each, n_eval) for name, each in algorithms.items()}
         for problem, scores in medians(run_all(entries, args, problems)).iterrows():
-            rest = "; ".join(f"{name}: {scores[name]:.3g}" for name in others)
+            others = "; ".join(f"{name} {scores[name]:.2g}" for name in peers)
+            others = others.replace("inf", "finds nothing feasible")
+            ratio = scores.ours / scores[list(peers)].min()
             rows.append(
-                [
-                    problem,
-                    f"{n_eval:,}",
-                    f"{scores.iloc[0]:.3g}",
-                    rest.replace("inf", "nothing feasible"),
-                ]
+                [kind, problem, f"{n_eval:,}", f"{scores.ours:.2g}", others, f"{ratio:.2f}"]
             )
-    print_table(["Problem", "Evaluations", "`UKMOPSO()`", "Others"], rows)
+            worth += [[problem, name, f"{scores[name] / scores.ours:.2f}"] for name in changes]
+    print_table(["Kind", "Problem", "Evaluations", "`UKMOPSO()`", "Peers", "÷ best peer"], rows)
+    print_table(["Problem", "Change", "÷ the default"], worth)
 
 
 if __name__ == "__main__":

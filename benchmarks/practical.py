@@ -1,4 +1,4 @@
-"""Problems shaped like the ones that people bring. No default was chosen on them."""
+"""Problems shaped like the ones that people bring."""
 
 import numpy as np
 from pymoo.core.problem import ElementwiseProblem, Problem

@@ -6,17 +6,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.util.ref_dirs import get_reference_directions
-from suite import (
-    FAMILIAR,
-    PROBLEMS,
-    UNFAMILIAR,
-    against,
-    arguments,
-    mean_ratio,
-    medians,
-    print_table,
-    run_all,
-)
+from suite import against, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
 
@@ -49,20 +39,11 @@ def main():
             for name, best in peers.idxmin(axis=1).items()
         ],
     )
-    groups = {"All": [*PROBLEMS], "Familiar": [*FAMILIAR], "Unfamiliar": [*UNFAMILIAR]}
+    ratios = {name: (ours / scores[name])[scores[name].notna()] for name in scores.columns[1:]}
+    ratios["The best peer on each problem"] = to_best
     print_table(
-        ["Problems", "÷ NSGA-II", "÷ best peer", "Won"],
-        [
-            [group, f"{mean_ratio(to_nsga2[names]):.2f}", *against(to_best[names])]
-            for group, names in groups.items()
-        ],
-    )
-    print_table(
-        ["Against", "UKMOPSO() ÷ it", "Won"],
-        [
-            [name, *against((ours / scores[name])[scores[name].notna()])]
-            for name in scores.columns[1:]
-        ],
+        ["Against", "`UKMOPSO()` ÷ it", "Won"],
+        [[name, *against(each)] for name, each in ratios.items()],
     )
     failed = study.runs[study.runs.status != "ok"]
     print("Failed runs:", failed.groupby(["algorithm", "problem", "status"]).size().to_dict())

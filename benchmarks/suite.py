@@ -15,16 +15,12 @@ from pymoo_ukmopso.study import Study, compare
 
 SHIFTED = ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6", "dtlz1", "dtlz2", "dtlz7"]
 
-# The defaults were chosen on problems like these...
-FAMILIAR = {
+PROBLEMS = {
     **{f"{name}-shifted": get_problem(f"{name}-shifted") for name in SHIFTED},
     "dtlz2-shifted-5": get_problem("dtlz2-shifted", n_var=14, n_obj=5),
     "wfg4-3": get_problem("wfg4", n_obj=3),
     "wfg7": get_problem("wfg7"),
     **{name: pymoo_problem(name) for name in ("osy", "welded_beam", "carside")},
-}
-# ...and not on these.
-UNFAMILIAR = {
     **{name: get_problem(name) for name in ("kur", "wfg9", "truss2d")},
     **{name: pymoo_problem(name) for name in ("mw5", "mw11", "ctp6")},
     "four-bar truss": FourBarTruss(),
@@ -33,7 +29,6 @@ UNFAMILIAR = {
     "crashworthiness": Crashworthiness(),
     "storm drainage": StormDrainage(),
 }
-PROBLEMS = FAMILIAR | UNFAMILIAR
 
 FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 
@@ -41,7 +36,7 @@ FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 def arguments(description):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--evals", type=int, default=10_000)
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     return parser.parse_args()

@@ -39,22 +39,25 @@ def budgets(args):
 
 
 def bayesian(args):
-    """One seed, since the peer is slow. Each is scored against the best points of a long run."""
+    """Two seeds, since the peer is slow. A long run with a dense front gives the reference."""
     args = copy.copy(args)
-    args.seeds = 1
-    entries = {"ours": (UKMOPSO.surrogate(), 100), "GPSampler": (Optuna("GPSampler"), 100)}
-    problems = {name: COSTLY[name] for name in ("four-bar truss", "kur", "disc brake", "bananas")}
-    runs = run_all(entries | {"long": (UKMOPSO(), 10_000)}, args, problems).runs
-    cells = runs.set_index(["problem", "algorithm"])
+    args.seeds = 2
+    entries = {
+        "`surrogate()`": (UKMOPSO.surrogate(), 100),
+        "`GPSampler`": (Optuna("GPSampler"), 100),
+        "`TPESampler`": (Optuna("TPESampler"), 100),
+    }
+    study = run_all(entries | {"long": (UKMOPSO(archive_size=1_000), 20_000)}, args, COSTLY)
+    scores, seconds = medians(study), study.runs.groupby(["problem", "algorithm"]).seconds.mean()
     print_table(
-        ["Problem", "Our IGD+", "`GPSampler`'s", "Our seconds", "Its seconds"],
+        ["Problem", *entries, "Our seconds", "`GPSampler`'s"],
         [
             [
                 name,
-                *(f"{cells.igd_plus[name, each]:.4f}" for each in entries),
-                *(f"{cells.seconds[name, each]:.1f}" for each in entries),
+                *(f"{scores[each][name]:.3g}" for each in entries),
+                *(f"{seconds[name, each]:.1f}" for each in [*entries][:2]),
             ]
-            for name in problems
+            for name in COSTLY
         ],
     )
 

@@ -5,6 +5,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _FARTHEST = 1e3  # times the typical distance
+_N_EARLY = 10  # results, which come from the first sample
 
 
 class Compression:
@@ -29,17 +30,18 @@ class Compression:
 
 
 class Standardisation:
-    """Gives each column a mean of 0 and a spread of 1. NaN is allowed.
+    """Gives each column a mean of 0 and a spread of 1. NaN is allowed, and rows are oldest first.
 
-    With `zero`, a column whose largest distance from that is over ten times the median is
-    first put through `arcsinh`, which tames its tail.
+    A column whose largest distance from `zero` is over ten times the typical one is first put
+    through `arcsinh`, which tames its tail.
     """
 
-    def __init__(self, values: FloatArray, zero: FloatArray | None = None) -> None:
-        self.zero = np.nanmin(values, axis=0) / 4 if zero is None else zero / 4
-        distances = abs(values / 4 - self.zero)
-        typical, widest = np.nanmedian(distances, axis=0), np.nanmax(distances, axis=0)
-        self.has_tail = (widest / 10 > typical) & (typical > widest * 1e-100) & (zero is not None)
+    def __init__(self, values: FloatArray, zero: FloatArray) -> None:
+        self.zero = zero / 4
+        offsets = values / 4 - self.zero
+        typical = np.array([_typical(each[~np.isnan(each)]) for each in offsets.T])
+        widest = np.nanmax(abs(offsets), axis=0)
+        self.has_tail = (widest / 10 > typical) & (typical > widest * 1e-100)
         self.scale = np.where(self.has_tail, typical, np.where(widest > 0, widest, 1.0))
         self.mean, self.spread = np.zeros(values.shape[1]), np.ones(values.shape[1])
         tamed = self(values)
@@ -53,7 +55,12 @@ class Standardisation:
             (np.where(self.has_tail, np.arcsinh(scaled), scaled) - self.mean) / self.spread
         )
 
-    @property
-    def units(self) -> FloatArray:
-        """What one standard unit is in each column's own, where it has no tail."""
-        return np.asarray(4 * self.scale * self.spread)
+
+def _typical(offsets: FloatArray) -> float:
+    """Return the median distance from zero, or more if the search has crowded around zero.
+
+    Otherwise an active limit would turn into a step, which no smooth model can follow.
+    """
+    overall, early = np.median(abs(offsets)), np.median(abs(offsets[:_N_EARLY]))
+    is_crowded = offsets.min() < 0 and overall < early
+    return float(np.sqrt(overall) * np.sqrt(early) if is_crowded else overall)
