@@ -1,12 +1,14 @@
 """What each part of the default is worth: its score with that one part changed."""
 
+import numpy as np
 import practical
 from pymoo.operators.sampling.rnd import FloatRandomSampling
-from suite import PROBLEMS, arguments, mean_ratio, medians, print_table, run_all
+from suite import PROBLEMS, arguments, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover
 from pymoo_ukmopso.moves import MOVES
 
+WORST = 10  # the score of a run that finds nothing feasible
 USUAL = ["zdt2-shifted", "zdt4-shifted", "dtlz1-shifted", "dtlz2-shifted", "wfg9", "kur"]
 CONSTRAINED = ["osy", "mw5", "mw11", "speed reducer"]
 GROUPS = {
@@ -51,19 +53,30 @@ WITH_CONSTRAINTS = {
     "No `near_miss`": UKMOPSO(moves=without("near_miss")),
     "No front without constraints": AlwaysConstrained(),
 }
+# Runs on `arm` find one or both of its branches by luck, which hides the smaller effects.
+CHANGES = {
+    "Usual": EVERYWHERE,
+    "Coupled": EVERYWHERE,
+    "Inequalities": WITH_CONSTRAINTS | EVERYWHERE,
+    "Equalities": {
+        name: (WITH_CONSTRAINTS | EVERYWHERE)[name]
+        for name in ("No corrections", "No `near_miss`", "One cluster")
+    },
+}
 
 
 def main():
     args, cells = arguments(__doc__), {}
+    n_seeds = args.seeds
     for group, problems in GROUPS.items():
-        is_constrained = all(problem.has_constraints() for problem in problems.values())
-        changes = EVERYWHERE | (WITH_CONSTRAINTS if is_constrained else {})
-        entries = {
-            name: (each, args.evals) for name, each in {"UKMOPSO()": UKMOPSO(), **changes}.items()
-        }
-        scores = medians(run_all(entries, args, problems))
-        for name in changes:
-            cells[name, group] = f"{mean_ratio(scores[name] / scores['UKMOPSO()']):.2f}"
+        args.seeds = 3 * n_seeds if group == "Equalities" else n_seeds
+        algorithms = {"UKMOPSO()": UKMOPSO(), **CHANGES[group]}
+        entries = {name: (each, args.evals) for name, each in algorithms.items()}
+        runs = run_all(entries, args, problems).runs
+        # Means, since a median jumps when some runs find a basin and others don't.
+        logs = np.log(runs.igd_plus.fillna(WORST).clip(upper=WORST)).groupby(runs.algorithm).mean()
+        for name in CHANGES[group]:
+            cells[name, group] = f"{np.exp(logs[name] - logs['UKMOPSO()']):.2f}"
     names = [*WITH_CONSTRAINTS, *EVERYWHERE]
     print_table(
         ["Change", *GROUPS],
