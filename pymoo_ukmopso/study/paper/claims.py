@@ -33,17 +33,19 @@ def check_umoga_claims(conditions: Mapping[str, Condition]) -> pd.DataFrame:
 
 def _verdicts(condition: Condition) -> dict[str, str]:
     spread = condition.spread()
-    lead = spread[OURS] - spread["NSGA-II"]
-    holds = lead.mean() > 0 and lead.idxmax() == "ZDT2"
+    lead = (spread[OURS] - spread["NSGA-II"]).round(3)  # where both span the front, neither leads
+    verdict = f"fails: lower on {(lead > 0).sum()} of 8, and no lower on average"
+    if lead.mean() > 0:
+        verdict = (
+            f"{'holds' if lead.idxmax() == 'ZDT2' else 'in part'}: lower on {(lead > 0).sum()} "
+            f"of 8, by {lead.mean():.2f} on average, most on {lead.idxmax()}"
+        )
     return {
         "It covers NSGA-II on ZDT, and is level elsewhere (Table 3)": _on_problems(
             _is_as_published(condition.coverage("NSGA-II"), _OVER_NSGA2)
         ),
         "Its spread is close to 1 (Table 5)": _on_problems(spread[OURS] >= _CLOSE_TO_ONE),
-        "NSGA-II's spread is much lower, most of all on ZDT2 (Table 5)": (
-            f"{'holds' if holds else 'in part' if lead.mean() > 0 else 'fails'}: lower on "
-            f"{(lead > 0).sum()} of 8, by {lead.mean():.2f} on average, most on {lead.idxmax()}"
-        ),
+        "NSGA-II's spread is much lower, most of all on ZDT2 (Table 5)": verdict,
         "On ZDT1, crossover narrows the gap between the crossed clusters (Figure 7)": _on_steps(
             [crossing.narrowing for crossing in condition.crossings]
         ),
