@@ -8,7 +8,6 @@ BIN := .venv/bin
 .PHONY: demo test lint test-wheel test-versions notebooks paper benchmarks
 
 demo: .venv-demo/ready
-	rm -rf results/demo
 	.venv-demo/bin/python -m pymoo_ukmopso zdt2-shifted dtlz2-shifted kur --seeds 7 --jobs 2 --out results/demo
 
 # scikit-learn-extra must be the PAM that runs, wherever it has wheels.
