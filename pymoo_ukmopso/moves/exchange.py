@@ -15,6 +15,7 @@ class Exchange(Move):
     """Give one to three of a parent's variables another option."""
 
     kinds = Kind.OPTIONS
+    least_share = 0.25  # where the models are right, their choice of these mutants does better
     correction_rate = 0.5
 
     def propose(self, scene: Scene, n: int) -> Batch:
