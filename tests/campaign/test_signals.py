@@ -18,10 +18,12 @@ from pymoo_ukmopso.campaign import JournalError, read_journal
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
 
 SCRIPT = """
+import signal
 from simulations import Simulation
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.campaign import run_campaign
 
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 {setup}
 problem = Simulation(log="log", {problem})
 run_campaign(problem, UKMOPSO(), n_eval=10_000, workers=2, journal="run.db", seed=1, progress=False)
