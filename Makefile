@@ -20,8 +20,10 @@ lint: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The two slowest files run in `test` and `test-versions` only, which keeps CI short.
 test-wheel:
-	bash .ci/test-wheel $(PYTHON) "numpy>=2"
+	PYTEST_ADDOPTS="--ignore tests/test_quality.py --ignore tests/campaign/test_signals.py" \
+		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:
 	bash .ci/test-wheel $(OLDEST_PYTHON) $(LOWEST)
