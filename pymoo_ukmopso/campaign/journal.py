@@ -105,7 +105,7 @@ def load(path: str | os.PathLike[str]) -> tuple[Layout, list[Record]]:
 def _connect(file: Path, mode: str, patience: float = _WAIT_FOR_READERS) -> sqlite3.Connection:
     try:
         uri = f"{file.as_uri()}?mode={mode}"
-        return sqlite3.connect(uri, patience, isolation_level=None, uri=True)
+        return sqlite3.connect(uri, timeout=patience, isolation_level=None, uri=True)
     except sqlite3.Error as error:
         raise JournalError(f"{file} can't be opened: {error}") from error
 
