@@ -1,10 +1,11 @@
 """Holding back Ctrl-C and SIGTERM until the finished results are safe."""
 
 import signal
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from pymoo_ukmopso.core.signals import handling
 
 
 @contextmanager
@@ -14,24 +15,16 @@ def deferred_stop() -> Iterator[list[int]]:
     A second one takes effect at once.
     """
     received: list[int] = []
-    is_main = threading.current_thread() is threading.main_thread()
     usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-    usual = {k: v for k, v in usual.items() if is_main and v not in (None, signal.SIG_IGN)}
-
-    def restore() -> None:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
+    usual = {k: v for k, v in usual.items() if v not in (None, signal.SIG_IGN)}
 
     def note(number: int, frame: Any) -> None:
         received.append(number)
-        restore()
+        for each, handler in usual.items():
+            signal.signal(each, handler)
 
-    for number in usual:
-        signal.signal(number, note)
-    try:
+    with handling(usual, note):
         yield received
-    finally:
-        restore()
     if received and signal.getsignal(received[0]) == signal.SIG_DFL:
         raise SystemExit(128 + received[0])  # an ordinary exit, so that the caller cleans up too
     if received:

@@ -2,13 +2,14 @@
 
 import os
 import signal
-import threading
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
 from joblib import Parallel, delayed, effective_n_jobs
+
+from pymoo_ukmopso.core.signals import handling
 
 Heard = dict[tuple[str, int], Any]  # warnings, by where they were given
 
@@ -18,6 +19,8 @@ def run_jobs(
 ) -> Generator[tuple[Any, Heard], None, None]:
     """Yield each result as it ends, with the warnings that it gave in another process."""
     calls = [delayed(_call)(os.getpid(), function, job) for job in jobs]
+    if not calls:
+        return
     try:
         parallel = Parallel(n_jobs, return_as="generator_unordered", batch_size=1)
     except ValueError:  # the multiprocessing back end only returns whole lists
@@ -47,15 +50,9 @@ def exit_on_sigterm() -> Iterator[None]:
     def leave(number: int, frame: Any) -> None:
         raise SystemExit(128 + number)
 
-    is_free = threading.current_thread() is threading.main_thread()
-    is_free &= signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
-    if is_free:
-        signal.signal(signal.SIGTERM, leave)
-    try:
+    is_free = signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    with handling([signal.SIGTERM] if is_free else [], leave):
         yield
-    finally:
-        if is_free:
-            signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _call(parent: int, function: Callable[..., Any], job: tuple[Any, ...]) -> tuple[Any, Heard]:
