@@ -20,9 +20,10 @@ lint: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# The two slowest files run in `test` and `test-versions` only, which keeps CI short.
+# A quick selection, which keeps CI short. `test-versions` runs them all.
 test-wheel:
-	PYTEST_ADDOPTS="--ignore tests/test_quality.py --ignore tests/campaign/test_signals.py" \
+	TESTS="tests/core tests/models tests/operators tests/test_search.py tests/host/test_checkpoint*.py \
+		tests/campaign/test_journal.py tests/campaign/test_reading.py tests/study/test_comparison.py" \
 		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:
