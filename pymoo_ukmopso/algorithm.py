@@ -2,42 +2,28 @@
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import fields
-from functools import cache
-from types import SimpleNamespace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.mutation import Mutation
-from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
-from pymoo_ukmopso.host.first_sample import Given
-from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.parts import Parts
-from pymoo_ukmopso.presets import PRESETS
+from pymoo_ukmopso.presets import assemble
 from pymoo_ukmopso.search import Search
+from pymoo_ukmopso.settings import Paper, Preset, Settings, Surrogate, check_taken
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.pending import Answers
 
-_NOT_IN_THE_PAPER = (
-    "n_offsprings",
-    "swarm_size",
-    "n_parents",
-    "moves",
-    "adaptivity",
-    "tournament",
-    "end_share",
-    "logarithmic",
-    "noisy",
-)
+_USUAL, _PAPER, _SURROGATE = Settings(), Paper(), Surrogate()
 
 
 class UKMOPSO(ArchiveAlgorithm):
@@ -70,8 +56,11 @@ class UKMOPSO(ArchiveAlgorithm):
         end_share: The share of parents that are taken from the ends of the front.
         k_min, k_max: The number of PAM clusters at the start and at the end of the run.
         pam: "auto", "scikit-learn-extra", "numpy", or a scikit-learn style clusterer.
+        preset: For `paper` and `surrogate`, which pass their own settings in it.
         **kwargs: Those of pymoo's `Algorithm`, such as `callback` and `seed`.
     """
+
+    parts: Parts
 
     def __init__(
         self,
@@ -84,35 +73,57 @@ class UKMOPSO(ArchiveAlgorithm):
         mutation: Mutation | None = None,
         survival: Survival | None = None,
         repair: Repair | None = None,
-        eliminate_duplicates: Any = True,
+        eliminate_duplicates: bool | DuplicateElimination | None = True,
         noisy: bool = False,
         logarithmic: Iterable[Any] | Literal[False] | None = None,
         swarm_size: int | None = None,
         n_parents: int | None = None,
         moves: Sequence[str] | None = None,
-        adaptivity: float = 0.6,
+        adaptivity: float = _USUAL.adaptivity,
         tournament: bool = True,
-        end_share: float = 0.08,
-        k_min: int = 3,
-        k_max: int = 10,
+        end_share: float = _USUAL.end_share,
+        k_min: int = _USUAL.k_min,
+        k_max: int = _USUAL.k_max,
         pam: Any = "auto",
+        preset: Preset = _USUAL.preset,
         **kwargs: Any,
     ) -> None:
-        given = _arguments(UKMOPSO.__init__, locals())
-        preset, own_settings = kwargs.pop("_preset", ("default", {}))
-        super().__init__(Settings(preset, given | own_settings), **kwargs)
+        settings = Settings(
+            preset=preset,
+            pop_size=pop_size,
+            sampling=sampling,
+            archive_size=archive_size,
+            n_offsprings=n_offsprings,
+            crossover=crossover,
+            mutation=mutation,
+            survival=survival,
+            repair=repair,
+            eliminate_duplicates=eliminate_duplicates,
+            noisy=noisy,
+            logarithmic=logarithmic,
+            swarm_size=swarm_size,
+            n_parents=n_parents,
+            moves=moves,
+            adaptivity=adaptivity,
+            tournament=tournament,
+            end_share=end_share,
+            k_min=k_min,
+            k_max=k_max,
+            pam=pam,
+        )
+        super().__init__(settings, **kwargs)
 
     @classmethod
     def paper(
         cls,
         pop_size: int = 200,
         *,
-        n_levels: int = 31,
-        n_subspaces: int = 64,
-        c1: float = 2.0,
-        c2: float = 2.0,
-        w_start: float = 0.9,
-        w_end: float = 0.4,
+        n_levels: int = _PAPER.n_levels,
+        n_subspaces: int = _PAPER.n_subspaces,
+        c1: float = _PAPER.c1,
+        c2: float = _PAPER.c2,
+        w_start: float = _PAPER.w_start,
+        w_end: float = _PAPER.w_end,
         r_per_variable: bool = False,
         **overrides: Any,
     ) -> UKMOPSO:
@@ -132,13 +143,10 @@ class UKMOPSO(ArchiveAlgorithm):
             r_per_variable: Draw r1 and r2 for each variable, and not once for a particle's move.
             **overrides: As for `UKMOPSO()`, less the settings of its adaptive generations.
         """
-        for name in _NOT_IN_THE_PAPER:
-            if name in overrides:
-                raise TypeError(f"paper() takes no {name}=: that is a setting of UKMOPSO() alone")
-        own_settings = _arguments(UKMOPSO.paper, locals())
+        preset = Paper(n_levels, n_subspaces, c1, c2, w_start, w_end, r_per_variable)
+        check_taken(preset, overrides)
         given = {name: value for name, value in overrides.items() if value is not None}
-        given.setdefault("eliminate_duplicates", False)
-        return cls(pop_size, _preset=("paper", own_settings), **given)
+        return cls(pop_size, preset=preset, **{"eliminate_duplicates": False, **given})
 
     @classmethod
     def surrogate(
@@ -146,8 +154,8 @@ class UKMOPSO(ArchiveAlgorithm):
         pop_size: int | None = None,
         *,
         model: Any = None,
-        n_candidates: int = 10,
-        n_training: int = 300,
+        n_candidates: int = _SURROGATE.n_candidates,
+        n_training: int = _SURROGATE.n_training,
         **overrides: Any,
     ) -> UKMOPSO:
         """Return the preset for costly evaluations, in which models pick the points to evaluate.
@@ -166,28 +174,47 @@ class UKMOPSO(ArchiveAlgorithm):
             n_training: The most points that the model is fitted to.
             **overrides: As for `UKMOPSO()`.
         """
-        own_settings = _arguments(UKMOPSO.surrogate, locals())
-        return cls(pop_size, _preset=("surrogate", own_settings), **overrides)
+        return cls(pop_size, preset=Surrogate(model, n_candidates, n_training), **overrides)
 
-    def _assemble(self, settings: Settings) -> Parts:
-        # A checkpoint lacks the settings that came after it, so those take their defaults.
-        signatures = (UKMOPSO.paper, UKMOPSO.surrogate, UKMOPSO.__init__)
-        defaults = {name: value for each in signatures for name, value in _defaults(each).items()}
-        return PRESETS[settings.preset](SimpleNamespace(**defaults | settings.values))
+    @property
+    def noise(self) -> FloatArray | None:
+        """With `noisy=True`, the standard deviation found for each column of F, G and H."""
+        smoother = self.learnt.denoiser.smoother
+        return smoother.noise if smoother else None
+
+    def estimates(self, X: FloatArray, values: FloatArray) -> FloatArray | None:
+        """With `noisy=True`, estimate these raw results of evaluated rows. For campaigns."""
+        if not self.parts.is_noisy:
+            return None
+        return self.learnt.denoiser.pooled(X, values, self.problem.n_obj, self._search.space)
+
+    def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
+        parts = assemble(settings)
+        operators: dict[str, Any] = {
+            "crossover": parts.crossover,
+            "mutation": parts.mutation,
+            "survival": parts.survival,
+            "sampling": parts.sampling if parts.archives_whole_sample else None,
+        }
+        return replace(settings, **operators), {
+            "parts": parts,
+            "breeding": parts.breeding,  # where `get_params` finds the moves' coefficients
+            "sampling": parts.sampling,
+            "pop_size": parts.pop_size,
+            "n_offsprings": parts.n_offsprings,
+            "archive_size": parts.archive_size,
+            "swarm_size": parts.swarm_size,
+            "n_parents": parts.breeding.n_parents or None,
+        }
 
     @property
     def _search(self) -> Search:
-        parts = Parts(**{field.name: getattr(self, field.name) for field in fields(Parts)})
+        state, tools = (self.run_state, self.learnt), (self._operators, self._vetting)
         limits = Limits.of(self.problem)
-        return Search(
-            parts, self.run_state, self._operators, limits, self._budget, self.random_state
-        )
+        return Search(self.parts, *state, *tools, limits, self._budget, self.random_state)
 
     def _first_size(self) -> int:
-        return int(self.pace.first_size(self._budget.n_planned, self.problem))
-
-    def _sample(self, given: Given) -> tuple[Population, FloatArray]:
-        return self._search.sample(given, self._first_size())
+        return self.parts.pace.first_size(self._budget.n_planned, self.problem)
 
     def _start(self, answers: Answers) -> None:
         self._search.start(answers)
@@ -201,36 +228,11 @@ class UKMOPSO(ArchiveAlgorithm):
         self._set_population()
 
     def _finalize(self) -> None:
-        if self.denoiser:
+        if self.parts.is_noisy:
             with one_blas_thread():
                 self._search.reassess()
             self._set_optimum()
             self._set_population()
 
-    @property
-    def noise(self) -> FloatArray | None:
-        """With `noisy=True`, the standard deviation found for each column of F, G and H."""
-        return self.denoiser.noise if self.denoiser else None
-
-    def estimates(self, X: FloatArray, values: FloatArray) -> FloatArray | None:
-        """With `noisy=True`, estimate these raw results of evaluated rows. For campaigns."""
-        space = self.space.with_logs(self.run_state.is_log)
-        return self.denoiser.pooled(X, values, space) if self.denoiser else None
-
-    def _emptied(self) -> dict[int, Any]:
-        learners = filter(None, (self.models, self.denoiser))
-        return super()._emptied() | {id(each): type(each)() for each in learners}
-
     def _set_population(self) -> None:
-        run = self.run_state
-        self.pop = self.breeding.population(run.swarm, run.elite, self.pop_size)
-
-
-@cache
-def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
-    parameters = inspect.signature(function).parameters.values()
-    return {each.name: each.default for each in parameters if each.default is not each.empty}
-
-
-def _arguments(function: Callable[..., Any], scope: dict[str, Any]) -> dict[str, Any]:
-    return {name: scope[name] for name in _defaults(function)}
+        self.pop = self.parts.breeding.population(self.run_state, self.pop_size)

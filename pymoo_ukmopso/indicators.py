@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.indicator import Indicator
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.core.dominance import epsilon_margins
+from pymoo_ukmopso.core.dominance import advance
 
 __all__ = ["Coverage", "Diversity", "MaximumSpread"]
 
@@ -43,7 +43,7 @@ class Coverage(_Measure):
         self.other = self._reference("the set to cover", other)
 
     def _do(self, F: FloatArray) -> Any:
-        return (epsilon_margins(self.other, F).min(axis=1) <= 0).mean()
+        return (advance(self.other, F) <= 0).mean()
 
 
 class MaximumSpread(_Measure):

@@ -1,129 +1,126 @@
-"""The parts that each preset chooses. `UKMOPSO` documents the settings, and has their defaults."""
+"""The parts that each preset chooses."""
 
-from collections.abc import Callable
-from types import SimpleNamespace
+from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
-from pymoo_ukmopso.core.checks import check_integer, check_kind
-from pymoo_ukmopso.host.duplicates import DuplicateFilter
+from pymoo_ukmopso.choice.batch import Chooser, choose_repeats
+from pymoo_ukmopso.choice.improvement import ImprovementChoice
+from pymoo_ukmopso.choice.screening import Screening
+from pymoo_ukmopso.core.checks import check_integer
+from pymoo_ukmopso.core.clustering import Clusterer
+from pymoo_ukmopso.core.objectives import scale_objectives, shrink
+from pymoo_ukmopso.generation.leaders import ClusterLeaders
 from pymoo_ukmopso.host.pace import Pace
+from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
-from pymoo_ukmopso.moves.bayesian import BayesianChoice
-from pymoo_ukmopso.moves.denoising import Denoiser
-from pymoo_ukmopso.moves.leaders import ClusterLeaders
 from pymoo_ukmopso.moves.published import PublishedBreeding
 from pymoo_ukmopso.moves.published_flight import PublishedFlight
-from pymoo_ukmopso.moves.screening import Screening
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
 from pymoo_ukmopso.parts import Parts
-from pymoo_ukmopso.state.scales import check_logarithmic
+from pymoo_ukmopso.settings import Paper, Settings, Surrogate
 
-_MAX_CANDIDATES = 20_000  # in a generation
-
-
-def default(given: SimpleNamespace) -> Parts:
-    return _adaptive(given, _pace(given, batch_range=(10, 100)), screening=None)
-
-
-def surrogate(given: SimpleNamespace) -> Parts:
-    most = min(_MAX_CANDIDATES // _sizes(given)[1], 100)
-    n_candidates = check_integer("n_candidates", given.n_candidates, high=most)
-    screening = Screening(given.model, n_candidates, given.n_training)
-    if given.model is not None:  # the user's model makes every choice
-        return _adaptive(given, _pace(given, batch_range=(5, 30)), screening)
-    pace = _pace(given, batch_range=(5, 30), may_go_singly=True)
-    return _adaptive(given, pace, screening, BayesianChoice(bool(given.noisy)))
+_USUAL_SIZE = 100  # as in NSGA2
+_LEAST_FIRST = 20  # points of a first sample, which must show the box to the moves
+_FEW = 30  # particles and parents: more would search more widely, and converge later
+_PAM_POINTS, _PAM_PERIOD = 40, 24  # a front's clusters move slowly, and a full PAM takes long
+_MAX_CANDIDATES = 20_000  # in a generation, for the sake of memory
+_LEAST_STARTS = 50  # candidates from which the acquisition is searched, even for a single point
 
 
-def paper(given: SimpleNamespace) -> Parts:
-    size = check_integer("pop_size", _or(given.pop_size, 200))
-    return Parts(
-        pop_size=size,
-        archive_size=_or(given.archive_size, 100),
-        swarm_size=size,
-        n_offsprings=size,
-        pace=Pace((size, size), (size, size)),
-        sampling=_or(
-            given.sampling, UniformDesignSampling.paper(given.n_levels, given.n_subspaces)
-        ),
-        crossover=_or(given.crossover, UniformDesignCrossover.paper()),
-        mutation=given.mutation,
-        survival=_or(given.survival, PAMArchiveSurvival.paper()),
-        repair=given.repair,
-        duplicates=DuplicateFilter(given.eliminate_duplicates),
-        leaders=ClusterLeaders(given.k_min, given.k_max, given.pam, published=True),
-        tournament=False,
-        end_share=0.08,
-        breeding=PublishedBreeding(
-            PublishedFlight(given.c1, given.c2, given.w_start, given.w_end, given.r_per_variable)
-        ),
-        screening=None,
-        archives_whole_sample=given.sampling is not None,
-    )
+def assemble(settings: Settings) -> Parts:
+    if isinstance(settings.preset, Paper):
+        return _paper(settings, settings.preset)
+    if isinstance(settings.preset, Surrogate):
+        return _surrogate(settings, settings.preset)
+    return _adaptive(settings, _pace(settings, batch_range=(10, 100)))
 
 
-PRESETS: dict[str, Callable[[SimpleNamespace], Parts]] = {
-    "default": default,
-    "surrogate": surrogate,
-    "paper": paper,
-}
+def _surrogate(settings: Settings, own: Surrogate) -> Parts:
+    most = min(_MAX_CANDIDATES // _sizes(settings)[1], 100)
+    n_candidates = check_integer("n_candidates", own.n_candidates, high=most)
+    pace = _pace(settings, batch_range=(5, 30), may_go_singly=own.model is None)
+    screening = Screening(own.model, own.n_training)
+    if own.model is not None:  # the user's model makes every choice
+        return _adaptive(settings, pace, [screening], n_candidates)
+    improvement = ImprovementChoice(own.n_training, bool(settings.noisy))
+    return _adaptive(settings, pace, [improvement, screening], n_candidates, _LEAST_STARTS)
 
 
 def _adaptive(
-    given: SimpleNamespace,
+    settings: Settings,
     pace: Pace,
-    screening: Screening | None,
-    bayesian: BayesianChoice | None = None,
+    choosers: Sequence[Chooser] = (),
+    n_candidates: int = 1,
+    least_candidates: int = 0,
 ) -> Parts:
-    pop_size, n_offsprings = _sizes(given)
-    few = max(30, 3 * pop_size // 10)
+    pop_size, n_offsprings = _sizes(settings)
+    few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
+    names = settings.moves or [name for name, move in MOVES.items() if move.is_default]
+    moves = {name: move() for name, move in MOVES.items() if name in names}
+    clusterer, n_parents = (
+        Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD),
+        settings.n_parents or few,
+    )
     return Parts(
         pop_size=pop_size,
-        archive_size=_or(given.archive_size, pop_size),
-        swarm_size=_or(given.swarm_size, min(few, pop_size)),
         n_offsprings=n_offsprings,
+        archive_size=settings.archive_size or pop_size,
+        swarm_size=settings.swarm_size or min(few, pop_size),
+        n_kept=max(pop_size, n_parents),
         pace=pace,
-        sampling=_or(given.sampling, UniformDesignSampling()),
-        crossover=_or(given.crossover, UniformDesignCrossover()),
-        mutation=_or(given.mutation, LeapMutation()),
-        survival=_or(given.survival, PAMArchiveSurvival()),
-        repair=given.repair,
-        duplicates=DuplicateFilter(given.eliminate_duplicates),
-        leaders=ClusterLeaders(given.k_min, given.k_max, given.pam),
-        tournament=given.tournament,
-        end_share=given.end_share,
-        breeding=AdaptiveBreeding(given.moves, given.adaptivity, _or(given.n_parents, few)),
-        screening=screening,
-        bayesian=bayesian,
-        denoiser=Denoiser()
-        if check_kind("noisy", given.noisy, bool | np.bool_, "True or False")
-        else None,
-        logarithmic=check_logarithmic(given.logarithmic),
-        numbers_only=False,
-        archives_whole_sample=True,
+        sampling=_or(settings.sampling, UniformDesignSampling()),
+        crossover=settings.crossover or UniformDesignCrossover(),
+        mutation=settings.mutation or LeapMutation(),
+        survival=settings.survival or PAMArchiveSurvival(),
+        leaders=ClusterLeaders(settings.k_min, settings.k_max, clusterer, scale_objectives),
+        tournament=settings.tournament,
+        end_share=settings.end_share,
+        breeding=AdaptiveBreeding(moves, settings.adaptivity, n_parents),
+        is_noisy=bool(settings.noisy),
+        choosers=(choose_repeats, *choosers) if settings.noisy else tuple(choosers),
+        n_candidates=n_candidates,
+        least_candidates=least_candidates,
     )
 
 
-def _sizes(given: SimpleNamespace) -> tuple[int, int]:
-    pop_size = check_integer("pop_size", _or(given.pop_size, 100))
-    return pop_size, check_integer("n_offsprings", _or(given.n_offsprings, pop_size))
+def _paper(settings: Settings, own: Paper) -> Parts:
+    size = settings.pop_size or 200
+    flight = PublishedFlight(own.c1, own.c2, own.w_start, own.w_end, own.r_per_variable)
+    return Parts(
+        pop_size=size,
+        n_offsprings=size,
+        archive_size=settings.archive_size or 100,
+        swarm_size=size,
+        n_kept=0,
+        pace=Pace((size, size), (size, size)),
+        sampling=_or(settings.sampling, UniformDesignSampling.paper(own.n_levels, own.n_subspaces)),
+        crossover=settings.crossover or UniformDesignCrossover.paper(),
+        mutation=settings.mutation,
+        survival=settings.survival or PAMArchiveSurvival.paper(),
+        leaders=ClusterLeaders(settings.k_min, settings.k_max, Clusterer(settings.pam), shrink),
+        tournament=False,
+        end_share=0.0,
+        breeding=PublishedBreeding(flight),
+        archives_whole_sample=settings.sampling is not None,
+    )
 
 
-def _pace(
-    given: SimpleNamespace, batch_range: tuple[int, int], may_go_singly: bool = False
-) -> Pace:
+def _sizes(settings: Settings) -> tuple[int, int]:
+    pop_size = int(settings.pop_size or _USUAL_SIZE)
+    return pop_size, int(settings.n_offsprings or pop_size)
+
+
+def _pace(settings: Settings, batch_range: tuple[int, int], may_go_singly: bool = False) -> Pace:
     """Sizes that the user gave are fixed. The others follow the budget."""
-    pop_size, batch = _sizes(given)
-    if given.pop_size is None and given.n_offsprings is None:
-        return Pace((20, pop_size), batch_range, may_go_singly)
-    least_first = _or(given.pop_size, min(max(batch, 20), pop_size))
+    pop_size, batch = _sizes(settings)
+    if settings.pop_size is None and settings.n_offsprings is None:
+        return Pace((_LEAST_FIRST, pop_size), batch_range, may_go_singly)
+    least_first = settings.pop_size or min(max(batch, _LEAST_FIRST), pop_size)
     return Pace((int(least_first), pop_size), (batch, batch))
 
 
-def _or(value: Any, fallback: Any) -> Any:
-    return fallback if value is None else value
+def _or(sampling: Any, fallback: UniformDesignSampling) -> Any:
+    return fallback if sampling is None else sampling  # an array has no truth value

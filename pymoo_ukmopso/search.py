@@ -1,23 +1,26 @@
 """A generation of UKMOPSO: the twelve steps of the paper's section 3.6.
 
-Every preset runs these steps, and differs only in its `Parts`. pymoo calls `sample` and `start`
-once, and then `propose` and `learn` in turn.
+Every preset runs these steps, and differs only in its `Parts`. In step 1, Algorithm A or the
+user's sampling has spread a first sample over the box. pymoo then calls `start` with its results,
+and after that `propose` and `learn` in turn.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pymoo.core.population import Population
 
+from pymoo_ukmopso.choice.batch import next_batch
+from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
-from pymoo_ukmopso.filling import Filling
+from pymoo_ukmopso.generation.adapter import OperatorAdapter
+from pymoo_ukmopso.generation.context import Generation, Outcome
+from pymoo_ukmopso.generation.parents import Parents
 from pymoo_ukmopso.host.budget import Budget
-from pymoo_ukmopso.host.first_sample import Given, first_sample
-from pymoo_ukmopso.moves.adapter import OperatorAdapter
-from pymoo_ukmopso.moves.scales import judge_scales
-from pymoo_ukmopso.moves.scene import Scene
+from pymoo_ukmopso.learning.cluster_models import ClusterModels
+from pymoo_ukmopso.learning.learnt import Learnt
+from pymoo_ukmopso.learning.unconstrained import offer_unconstrained
 from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
@@ -33,38 +36,37 @@ from pymoo_ukmopso.state.swarm import Swarm
 class Search:
     parts: Parts
     run: RunState
+    learnt: Learnt
     operators: OperatorAdapter
+    vetting: Vetting
     limits: Limits
     budget: Budget
     rng: np.random.Generator
 
-    def sample(self, given: Given, size: int) -> tuple[Population, FloatArray]:
-        # Step 1: Algorithm A, or the user's own sampling, has spread `given` over the box.
-        return first_sample(given, self.operators, self.parts.duplicates, size, self.budget.n_left)
-
     def start(self, answers: Answers) -> None:
         parts, run, told = self.parts, self.run, self._estimate(answers.points)
         # Step 2: Algorithm B picks the swarm.
-        chosen = select_by_weighted_sums(told.F, told.violation(), parts.swarm_size)
+        chosen = select_by_weighted_sums(told.F_or_worst, told.violation(), parts.swarm_size)
         # Step 3: each particle starts at rest, as its own best.
-        run.swarm = Swarm(told[chosen])
+        run.swarm = Swarm.at_rest(told[chosen])
         # Step 4: the archive begins. Points that the user brought are always offered to it.
         founders = np.arange(len(told))
         if not parts.archives_whole_sample:
-            brought = np.setdiff1d(founders, answers.rows)
-            founders = np.union1d(chosen, brought)
-        parts.breeding.observe(run, answers.batch, told, self.limits)
+            founders = np.union1d(chosen, np.setdiff1d(founders, answers.rows))
         self._archive(told[founders])
+        offer_unconstrained(run.unconstrained, told, self.limits)
 
     def propose(self) -> Batch:
         parts, budget = self.parts, self.budget
-        # Step 5: Algorithm C gives each particle a leader, which moves read from the scene.
-        scene = self._scene()
+        # Step 5: Algorithm C gives each particle a leader, which moves read from the generation.
+        generation = self.generation()
         # Steps 6 and 7: the particles fly, and stop at the bounds. The children of Algorithm D's
         # crossover join this batch, since pymoo evaluates once in a generation.
         usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
-        size = min(parts.breeding.batch_size(scene, usual), budget.n_left)
-        return Filling(parts, self.run, scene, budget).fill(size)
+        size = min(parts.breeding.batch_size(generation, usual), budget.n_left)
+        n_bred = max(size * parts.n_candidates, parts.least_candidates)
+        propose = parts.breeding.propose
+        return next_batch(size, n_bred, propose, self.vetting, parts.choosers, generation)
 
     def learn(self, answers: Answers) -> None:
         parts, run, batch, rows = self.parts, self.run, answers.batch, answers.rows
@@ -73,56 +75,56 @@ class Search:
         particles, positions = run.swarm.land(batch, told, rows)
         # Step 9: update the personal bests.
         run.swarm.update_bests(particles, positions, self.rng)
-        if n_vacant := parts.swarm_size - len(run.swarm):  # too little of the first sample worked
+        if len(run.swarm) != parts.swarm_size:  # the first sample failed, or the size was changed
             free = np.setdiff1d(np.arange(len(told)), rows[batch.particle != NOBODY])
-            run.swarm.recruit(told[free[:n_vacant]])
-        parts.breeding.observe(run, batch, told, self.limits)
+            run.swarm.resize(parts.swarm_size, told[free])
         # Steps 10 and 11: update the archive. Algorithm D cuts it to size, and picks parents from
         # the clusters as they were before the cut.
         intake = self._archive(told)
-        parts.breeding.mate(intake.uncut, self._split, self.operators)
-        parts.breeding.reward(batch, rows, intake)
-        if parts.denoiser and parts.denoiser.is_stale:
+        parts.breeding.learn(
+            Outcome(batch, rows, intake, run, self.learnt, self._split, self.operators)
+        )
+        offer_unconstrained(run.unconstrained, told, self.limits)
+        if parts.is_noisy and self.learnt.denoiser.is_stale:
             self.reassess()
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
 
     def reassess(self) -> None:
-        """Under noise, estimate every point afresh, and rebuild the archive from the best."""
-        run, denoiser = self.run, self.parts.denoiser
-        best = denoiser and denoiser.refit(run.elite.points, self._space, self.limits, self.rng)
-        if best:
+        """Under noise, estimate every point afresh, and rebuild the archives from the best."""
+        run = self.run
+        if best := self.learnt.denoiser.refit(run.elite.points, self.space, self.limits, self.rng):
             run.elite, run.unconstrained = Archive(best[:0]), Archive(best[:0])
             self._archive(best)
 
-    def _estimate(self, told: Points) -> Points:
-        return self.parts.denoiser.estimate(told, self._space) if self.parts.denoiser else told
-
     @property
-    def _space(self) -> Space:
-        return self.operators.space.with_logs(self.run.is_log)
+    def space(self) -> Space:
+        return self.operators.space.with_logs(self.learnt.scales.is_log)
 
-    def _scene(self) -> Scene:
-        parts, run = self.parts, self.run
-        archive, pool = parts.breeding.parents(run, self.budget.progress)
-        judge_scales(run, self.operators.space)
-        return Scene(
-            pool=pool,
-            n_front=archive.n_front,
-            is_unconstrained=archive is run.unconstrained,
-            swarm=run.swarm,
-            history=parts.denoiser.smoothed(run.history, self._space)
-            if parts.denoiser
-            else run.history,
+    def generation(self) -> Generation:
+        parts, run, learnt, progress = self.parts, self.run, self.learnt, self.budget.progress
+        if learnt.scales.judge(run.history, run.elite, self.operators.space):
+            learnt.models = ClusterModels()  # the old ones are on other scales
+        source, space = parts.breeding.source(run, learnt, progress), self.space
+        points = source.points[: max(source.n_front, parts.breeding.n_parents)]
+        objectives = parts.leaders.measure(points.F_or_worst)
+        drawing = (parts.tournament, parts.end_share, self.rng)
+        return Generation(
+            parents=Parents(points, source.n_front, objectives, self._split, space, *drawing),
+            is_unconstrained=source is run.unconstrained,
+            run=run,
+            learnt=learnt,
+            history=learnt.denoiser.smoothed(run.history, space),
             limits=self.limits,
-            space=self._space,
+            space=space,
             leadership=parts.leaders,
-            cluster_models=parts.models,
-            operators=replace(self.operators, space=self._space),
-            tournament=parts.tournament,
-            end_share=parts.end_share,
-            progress=self.budget.progress,
+            operators=replace(self.operators, space=space),
+            progress=progress,
+            n_planned=self.budget.n_planned,
             rng=self.rng,
         )
+
+    def _estimate(self, told: Points) -> Points:
+        return self.learnt.denoiser.estimate(told, self.space) if self.parts.is_noisy else told
 
     def _archive(self, new: Points) -> Intake:
         parts = self.parts
@@ -130,7 +132,8 @@ class Search:
         def truncate(front: Points) -> IntArray:
             return self.operators.survive(parts.survival, front, parts.archive_size, self._split)
 
-        return self.run.elite.offer(new, truncate, parts.breeding.n_kept(parts.pop_size))
+        return self.run.elite.offer(new, truncate, parts.n_kept)
 
     def _split(self, objectives: FloatArray) -> Clusters:
-        return self.parts.leaders.split_archive(self.budget.progress, self.rng, objectives)
+        last = self.learnt.archive_medoids
+        return self.parts.leaders.split(objectives, self.budget.progress, self.rng, last)

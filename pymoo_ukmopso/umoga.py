@@ -1,32 +1,23 @@
 """UMOGA (Leung and Wang 2000), the genetic algorithm that the paper compares with."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from pymoo.core.crossover import Crossover
-from pymoo.core.population import Population
 from pymoo.core.repair import Repair
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
-from pymoo_ukmopso.core.checks import check_number
+from pymoo_ukmopso.core.checks import check_integer
 from pymoo_ukmopso.core.weighted_sums import rank_by_weighted_sums, select_by_weighted_sums
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
-from pymoo_ukmopso.host.duplicates import DuplicateFilter
-from pymoo_ukmopso.host.first_sample import Given, first_sample
-from pymoo_ukmopso.host.settings import Settings
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
-from pymoo_ukmopso.parts import CommonParts
+from pymoo_ukmopso.settings import Genetic, Settings
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.pending import Answers
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Parts(CommonParts):
-    mutation_prob: float
 
 
 class UMOGA(ArchiveAlgorithm):
@@ -41,6 +32,8 @@ class UMOGA(ArchiveAlgorithm):
     chance that a member yields a copy with one variable redrawn.
     """
 
+    mutation_prob: float
+
     def __init__(
         self,
         pop_size: int = 200,
@@ -51,26 +44,19 @@ class UMOGA(ArchiveAlgorithm):
         repair: Repair | None = None,
         **kwargs: Any,
     ) -> None:
-        operators = {"sampling": sampling, "crossover": crossover, "repair": repair}
-        given = {"pop_size": pop_size, "mutation_prob": mutation_prob, **operators}
-        super().__init__(Settings("umoga", given), **kwargs)
+        preset = Genetic(mutation_prob)
+        settings = Settings(preset, pop_size, sampling, crossover=crossover, repair=repair)
+        super().__init__(settings, **kwargs)
 
-    def _assemble(self, settings: Settings) -> _Parts:
-        given = settings.values
-        sampling, crossover = given["sampling"], given["crossover"]
-        return _Parts(
-            pop_size=given["pop_size"],
+    def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
+        check_integer("pop_size", settings.pop_size)
+        sampling = settings.sampling
+        return replace(
+            settings,
             sampling=UniformDesignSampling.paper(n_subspaces=16) if sampling is None else sampling,
-            crossover=UniformDesignCrossover.paper() if crossover is None else crossover,
-            mutation=None,
-            repair=given["repair"],
-            duplicates=DuplicateFilter(False),
-            mutation_prob=check_number("mutation_prob", given["mutation_prob"], high=1),
-        )
-
-    def _sample(self, given: Given) -> tuple[Population, FloatArray]:
-        sizes = (self.pop_size, self._budget.n_left)
-        return first_sample(given, self._operators, self.duplicates, *sizes)
+            crossover=settings.crossover or UniformDesignCrossover.paper(),
+            eliminate_duplicates=False,
+        ), {"mutation": None}
 
     def _start(self, answers: Answers) -> None:
         self._learn(answers)
@@ -81,18 +67,20 @@ class UMOGA(ArchiveAlgorithm):
             X = np.concatenate([self._children(members), self._mutants(members)])
         else:
             X = self.space.explore(self.pop_size, rng)
-        X = self._operators.repair(X)
+        X = self._vetting.make_valid(X)
         return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
     def _learn(self, answers: Answers) -> None:
         run, told = self.run_state, answers.points
         run.elite.offer(told, _keep_all)
         merged = run.swarm.positions + told
-        members = merged[select_by_weighted_sums(merged.F, merged.violation(), self.pop_size)]
-        run.swarm, self.pop = Swarm(members), members.pop
+        members = merged[
+            select_by_weighted_sums(merged.F_or_worst, merged.violation(), self.pop_size)
+        ]
+        run.swarm, self.pop = Swarm.at_rest(members), members.pop
 
     def _children(self, members: Points) -> FloatArray:
-        bests = rank_by_weighted_sums(members.F, members.violation())[:, 0]
+        bests = rank_by_weighted_sums(members.F_or_worst, members.violation())[:, 0]
         n_mates = (len(bests), self.crossover.n_parents - 1)
         mates = self.random_state.integers(len(members), size=n_mates)
         return self._operators.cross(members, np.column_stack([bests, mates]))

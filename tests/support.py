@@ -70,7 +70,7 @@ def points(F, X=None):
     F = np.array(F, dtype=float)
     X = F if X is None else np.array(X, dtype=float)
     problem = Problem(X.shape[1], F.shape[1], xl=-1e6, xu=1e6)
-    return read_results(Population.new(X=X, F=F), problem, Space(problem)).usable
+    return read_results(Population.new(X=X, F=F), problem, Space.of(problem)).usable
 
 
 def is_dominated(F):

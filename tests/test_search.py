@@ -10,16 +10,16 @@ from pymoo.problems import get_problem
 from support import Recorded, evaluated, is_dominated, points, rows, solve
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
-from pymoo_ukmopso.core.clustering import Clusters
+from pymoo_ukmopso.core.clustering import Clusters, Medoids
 from pymoo_ukmopso.moves.published import sparse_matings
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.swarm import Swarm
 
 
 def leaders_of(particles, archive, k, rng):
-    leaders = UKMOPSO.paper(k_min=k, k_max=k).leaders
-    clusters = leaders.split_archive(0.0, rng, np.array(archive, dtype=float))
-    return leaders.choose(Swarm(points(particles)), clusters, 0.0, rng)
+    leaders = UKMOPSO.paper(k_min=k, k_max=k).parts.leaders
+    clusters = leaders.split(np.array(archive, dtype=float), 0.0, rng, Medoids())
+    return leaders.choose(Swarm.at_rest(points(particles)), clusters, 0.0, rng, Medoids())
 
 
 def test_a_small_archive_leads_by_its_nearest_point(rng):
@@ -39,7 +39,7 @@ def test_k_grows_and_inertia_falls_over_the_twenty_moves():
     def note(algorithm):
         progress = algorithm._budget.progress
         seen.append(
-            (algorithm.leaders.n_clusters(progress), algorithm.breeding.flight.inertia(progress))
+            (algorithm.parts.leaders.n_clusters(progress), algorithm.breeding.flight.inertia(progress))
         )
 
     solve(Recorded(), UKMOPSO.paper(10), ("n_gen", 21), callback=note)
@@ -58,19 +58,19 @@ def test_k_grows_and_inertia_falls_over_the_twenty_moves():
     ],
 )
 def test_the_move_worked_by_hand(r_per_variable, position, velocity):
-    swarm = Swarm(points([[1, 1, 1]]))
+    swarm = Swarm.at_rest(points([[1, 1, 1]]))
     swarm.bests, swarm.velocities = points([[2, 5, 0]]), np.array([[1.0, 0.0, -10.0]])
     draws = np.array([[[0.5, 1.0, 0.5]], [[0.25, 1.0, 0.0]]])
-    scene = SimpleNamespace(
-        swarm=swarm,
-        pool=points([[3, 9, 0]]),
+    generation = SimpleNamespace(
+        run=SimpleNamespace(swarm=swarm),
+        parents=SimpleNamespace(points=points([[3, 9, 0]])),
         leaders=np.array([0]),
         progress=0.0,
         space=SimpleNamespace(low=0.0, high=10.0),
         rng=SimpleNamespace(random=lambda shape: draws[:, :, : shape[2]]),
         draw_particles=np.arange,
     )
-    batch = UKMOPSO.paper(r_per_variable=r_per_variable).breeding.flight.propose(scene, 1)
+    batch = UKMOPSO.paper(r_per_variable=r_per_variable).breeding.flight.propose(generation, 1)
     assert batch.X[0] == pytest.approx(position)
     assert batch.velocity[0] == pytest.approx(velocity)
 
@@ -82,7 +82,7 @@ def test_only_the_defaults_published_flight_draws_for_each_variable():
 
 @pytest.mark.parametrize(("found", "replaced"), [([0, 1], 1.0), ([1, 2], 0.0), ([0, 2], 0.5)])
 def test_the_personal_best_follows_dominance_or_a_coin(found, replaced, rng):
-    swarm, told, everyone = Swarm(points([[1, 1]] * 500)), points([found] * 500), np.arange(500)
+    swarm, told, everyone = Swarm.at_rest(points([[1, 1]] * 500)), points([found] * 500), np.arange(500)
     swarm.update_bests(*swarm.land(Batch.flown(told.X, everyone, told.X), told, everyone), rng)
     assert np.array_equal(swarm.positions.F, told.F)
     share = (found == swarm.bests.F).all(axis=1).mean()
@@ -96,8 +96,11 @@ def test_only_uneven_or_tiny_clusters_breed(sizes, n_children, rng):
     breeding, labels = UKMOPSO.paper().breeding, np.repeat(np.arange(len(sizes)), sizes)
     clusters = Clusters(labels, np.arange(len(sizes))[:, None], np.array(sizes))
     operators = SimpleNamespace(crossover=UKMOPSO.paper().crossover, rng=rng)
-    breeding.mate(points(rng.random((len(labels), 2))), lambda F: clusters, operators)
-    assert breeding.batch_size(SimpleNamespace(operators=operators), 200) == 200 + n_children
+    intake = SimpleNamespace(uncut=points(rng.random((len(labels), 2))))
+    outcome = SimpleNamespace(intake=intake, operators=operators, run=SimpleNamespace())
+    outcome.split = lambda F: clusters
+    breeding.learn(outcome)
+    assert breeding.batch_size(outcome, 200) == 200 + n_children
 
 
 def test_crossover_sees_the_clusters_before_truncation_evens_them_out():

@@ -20,7 +20,6 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.host.base import FailedEvaluationWarning
 from pymoo_ukmopso.host.first_sample import read_designs
 from pymoo_ukmopso.host.results import has_result, read_results
-from pymoo_ukmopso.state.batch import NOBODY
 
 ERRORS_OF_A_BUG = 10  # in a row
 _MOST_EMPTY_ASKS = 10
@@ -126,7 +125,7 @@ class Designs:
 
     def _spent(self, pop: Population) -> set[bytes]:
         """Return the designs never to hand out again. Under noise, a success may be repeated."""
-        is_noisy, keyed = self.algorithm.denoiser is not None, self._keyed(pop)
+        is_noisy, keyed = self.algorithm.parts.is_noisy, self._keyed(pop)
         return {key for key, each in keyed if not (is_noisy and np.isfinite(each.F).all())}
 
     def _still_due(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> BoolArray:
@@ -139,10 +138,10 @@ class Designs:
         return np.asarray(is_new & (is_own | (is_new.cumsum() <= len(first) - n_done)))
 
     def _enqueue(self, pop: Population, is_due: BoolArray) -> None:
-        X, run = self._rows(pop), self.algorithm.run_state
+        X = self._rows(pop)
         is_due = is_due & np.array([x.tobytes() not in self.past for x in X], dtype=bool)
         if not is_due.all():  # or the models would count on their results
-            run.pending = run.pending[run.pending.find_in(X[~is_due], pop[~is_due]) == NOBODY]
+            self.algorithm.withdraw(pop[~is_due])
         self.queue.extend(x for x in X[is_due] if x.tobytes() not in self.running)
 
     def _individuals(self, records: Sequence[Record]) -> Population:
@@ -159,7 +158,7 @@ class Designs:
 
     def _values(self, pop: Population) -> FloatArray:
         results = read_results(pop, self.algorithm.problem, self.algorithm.space)
-        return results.values[results.is_inside]
+        return results.points.values[results.is_inside]
 
 
 def _without_bugs(records: Sequence[Record]) -> list[Record]:

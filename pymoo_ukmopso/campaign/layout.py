@@ -16,6 +16,7 @@ from pymoo.core.variable import Binary
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.status import Status, judge
 from pymoo_ukmopso.state.variables import read_variables
 
 OWN_COLUMNS = ("status", "error", "seconds", "feasible", "on_front")
@@ -96,11 +97,8 @@ class Layout:
 
     def status(self, values: FloatArray) -> str:
         """Judge the values of one evaluation that came to its end."""
-        F, constraints = np.split(values, [self.n_obj])
-        if np.isfinite(values).all():
-            return "ok"
-        is_broken = self.limits.violation(constraints[None])[0] > 0
-        return "infeasible" if is_broken and not np.isfinite(F).all() else "nan"
+        status = judge(np.where(np.isfinite(values), values, np.nan)[None], self.limits)[0]
+        return {Status.OK: "ok", Status.SKIPPED: "infeasible", Status.FAILED: "nan"}[status]
 
     def set_results(self, pop: Population, values: FloatArray) -> Population:
         for individual, row in zip(pop, values, strict=True):

@@ -53,7 +53,7 @@ def read_table(
     check_kind("problem", problem, Problem, "a pymoo Problem")
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
-    space, layout = Space(problem), Layout.of(problem)
+    space, layout = Space.of(problem), Layout.of(problem)
     sources = read_sources(columns, layout)
     file = None if isinstance(source, pd.DataFrame) else Path(source).expanduser()
     frame = source if file is None else read_journal(file) if is_journal(file) else None

@@ -9,7 +9,15 @@ from scipy.spatial import cKDTree
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
-Saved = dict[str, Any]  # a part's state in a checkpoint, under keys that never change
+
+
+def digests(rows: FloatArray) -> list[int]:
+    """Return a 64-bit hash of each row's numbers, which is the same in every process."""
+    bits = np.asarray(rows + 0.0, dtype=float).view(np.uint64)  # adding zero turns -0.0 into 0.0
+    bits = bits + np.arange(rows.shape[1], dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+        bits = (bits ^ bits >> np.uint64(shift)) * np.uint64(factor)  # SplitMix64's mixing
+    return list(bits.sum(axis=1).tolist())
 
 
 def first_occurrences(rows: FloatArray) -> BoolArray:
@@ -18,12 +26,17 @@ def first_occurrences(rows: FloatArray) -> BoolArray:
     >>> first_occurrences(np.array([[1.0, 2.0], [0.0, 2.0], [1.0, 2.0]]))
     array([ True,  True, False])
     """
-    rows = np.ascontiguousarray(rows + 0.0)  # adding zero turns -0.0 into 0.0
+    rows = np.ascontiguousarray(rows + 0.0)
     as_bytes = rows.view(np.dtype((np.void, rows.itemsize * rows.shape[1]))).ravel().tolist()
     firsts = dict(zip(as_bytes[::-1], range(len(rows))[::-1], strict=True))
     is_first = np.zeros(len(rows), dtype=bool)
     is_first[list(firsts.values())] = True
     return is_first
+
+
+def are_new(rows: FloatArray, known: FloatArray) -> BoolArray:
+    """Mark the rows that repeat neither an earlier row nor a `known` one."""
+    return first_occurrences(np.concatenate([known, rows]))[len(known) :]
 
 
 def rank_in_group(groups: IntArray) -> IntArray:

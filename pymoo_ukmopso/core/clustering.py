@@ -1,14 +1,14 @@
 """PAM clusters of a set of points that changes a little at a time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
-from pymoo_ukmopso.core.engines import check_engine, clusterer_medoids, pam_medoids
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.engines import clusterer_medoids, pam_medoids
 
 _DISTANCE_STEPS = 2.0**24  # sums of whole numbers are exact, so all engines break ties alike
 _FEWEST_MEDOIDS = 0.65  # of those wanted: with fewer, a search doesn't wait for its turn
@@ -34,43 +34,47 @@ class Clusters:
         return self.labels.argsort(kind="stable"), self.sizes.cumsum() - self.sizes
 
 
+@dataclass
+class Medoids:
+    """What one split leaves for the next."""
+
+    points: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
+    n_splits: int = 0
+
+
+@dataclass(frozen=True)
 class Clusterer:
     """Splits points around medoids, each search starting from the medoids of the last.
 
     PAM sees at most `max_points` of the points (as in CLARA), and runs on every `period`-th
-    call. In between, points join the nearest of the last medoids.
+    split. In between, points join the nearest of the last medoids.
 
     >>> points = np.array([[0.0], [1.0], [2.0], [10.0], [11.0], [12.0]])
-    >>> clusters = Clusterer().split(points, 2, np.random.default_rng(1))
+    >>> clusters = Clusterer().split(points, 2, np.random.default_rng(1), Medoids())
     >>> clusters.medoids[clusters.labels].ravel()
     array([ 1.,  1.,  1., 11., 11., 11.])
     """
 
-    def __init__(self, engine: Any = "auto", max_points: int = 500, period: int = 1) -> None:
-        self.engine = check_engine(engine)
-        self.max_points = max_points
-        self.period = period
-        self.medoids = np.empty((0, 0))
-        self.n_calls = 0
+    engine: Any = "auto"
+    max_points: int = 500  # PAM's time grows with their square
+    period: int = 1
 
-    def saved(self) -> Saved:
-        return {"medoids": self.medoids, "n_calls": self.n_calls}
-
-    def restore(self, saved: Saved) -> None:
-        self.medoids, self.n_calls = saved["medoids"], saved["n_calls"]
-
-    def split(self, points: FloatArray, n_clusters: int, rng: np.random.Generator) -> Clusters:
-        """Return up to `n_clusters` clusters: fewer if there are too few distinct points."""
-        is_short = len(self.medoids) < _FEWEST_MEDOIDS * min(n_clusters, len(points))
-        if self.n_calls % self.period == 0 or is_short:
-            self.medoids = self._search(points, n_clusters, rng)
-        self.n_calls += 1
-        nearest = cdist(points, self.medoids).argmin(axis=1)
-        sizes = np.bincount(nearest, minlength=len(self.medoids))
+    def split(
+        self, points: FloatArray, n_clusters: int, rng: np.random.Generator, last: Medoids
+    ) -> Clusters:
+        """Return up to `n_clusters` clusters, fewer if few points differ, and update `last`."""
+        is_short = len(last.points) < _FEWEST_MEDOIDS * min(n_clusters, len(points))
+        if last.n_splits % self.period == 0 or is_short:
+            last.points = self._search(points, n_clusters, rng, last.points)
+        last.n_splits += 1
+        nearest = cdist(points, last.points).argmin(axis=1)
+        sizes = np.bincount(nearest, minlength=len(last.points))
         used = sizes > 0
-        return Clusters((np.cumsum(used) - 1)[nearest], self.medoids[used], sizes[used])
+        return Clusters((np.cumsum(used) - 1)[nearest], last.points[used], sizes[used])
 
-    def _search(self, points: FloatArray, n_clusters: int, rng: np.random.Generator) -> FloatArray:
+    def _search(
+        self, points: FloatArray, n_clusters: int, rng: np.random.Generator, last: FloatArray
+    ) -> FloatArray:
         n_seen = max(self.max_points, 2 * n_clusters)
         if len(points) > n_seen:
             evenly = np.linspace(0, len(points) - 1, n_seen).astype(int)
@@ -85,6 +89,6 @@ class Clusterer:
         if not isinstance(self.engine, str):
             return points[clusterer_medoids(self.engine, points, n_clusters, rng)]
         start = None
-        if self.medoids.shape[1] == points.shape[1]:
-            start = np.unique(cdist(self.medoids, points).argmin(axis=1))[:n_clusters]
+        if last.shape[1] == points.shape[1]:
+            start = np.unique(cdist(last, points).argmin(axis=1))[:n_clusters]
         return points[pam_medoids(self.engine, distances, n_clusters, start)]

@@ -45,18 +45,18 @@ def dominates(
     return np.where(both_feasible, is_better, violation < other_violation)
 
 
-def epsilon_margins(F: FloatArray, front: FloatArray) -> FloatArray:
-    """Return how much row i could worsen in every objective before front point j dominates it.
+def advance(F: FloatArray, front: FloatArray) -> FloatArray:
+    """Return how far each row advances the front, which is below 0 if the front dominates it.
 
-    The least entry of a row is how far that point advances the front; below 0 it is dominated.
+    It is how much the row could worsen in every objective before that happens (additive epsilon).
 
-    >>> epsilon_margins(np.array([[1.0, 1.0]]), np.array([[0.0, 4.0], [3.0, 0.0]]))
-    array([[3., 2.]])
+    >>> advance(np.array([[1.0, 1.0], [4.0, 1.0]]), np.array([[0.0, 4.0], [3.0, 0.0]]))
+    array([ 2., -1.])
     """
     margins = front[:, 0] - F[:, :1]
     for objective in range(1, F.shape[1]):
         np.maximum(margins, front[:, objective] - F[:, objective, None], out=margins)
-    return margins
+    return np.asarray(margins.min(axis=1, initial=np.inf))
 
 
 def _dense_ranks(values: FloatArray) -> IntArray:

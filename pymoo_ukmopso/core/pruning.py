@@ -7,8 +7,8 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours, rank_in_group
 
-_REFERENCE = 1.1
-_RIVALS_IN_3D = 3
+_REFERENCE = 1.1  # further out, the edges of a front would take places from its middle
+_RIVALS_IN_3D = 3  # more is nearer to dropping points one by one, and slower
 
 # Takes the rows still present. Returns what dropping each would lose, and the rows of its
 # rivals: the points whose going would raise that loss.

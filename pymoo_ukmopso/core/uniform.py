@@ -9,7 +9,7 @@ from pymoo_ukmopso.core.arrays import IntArray
 from pymoo_ukmopso.core.checks import MAX_CELLS, check_integer
 
 MAX_LEVELS = 100_003
-_SEARCH_WORK = 5_000_000
+_SEARCH_WORK = 5_000_000  # entries of arrays that are scored to choose a sigma: a moment's work
 
 # Table 1, restored: levels -> {the largest number of factors in a run of equal sigma: sigma}.
 _SIGMA = {

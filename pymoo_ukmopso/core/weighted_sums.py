@@ -6,7 +6,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.quotas import even_shares
 from pymoo_ukmopso.core.uniform import prime_above, uniform_array
 
-_N_WEIGHTINGS = 7  # D0
+_N_WEIGHTINGS = 7  # D0, which the paper leaves open
 
 
 def rank_by_weighted_sums(F: FloatArray, violation: FloatArray) -> IntArray:

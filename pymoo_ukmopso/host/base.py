@@ -1,6 +1,5 @@
 """What UKMOPSO and UMOGA share: being a pymoo algorithm that survives real problems."""
 
-import copy
 import inspect
 import time
 import warnings
@@ -14,28 +13,28 @@ from pymoo.core.individual import Individual
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
-from pymoo.core.repair import Repair
-from pymoo.operators.repair.rounding import RoundingRepair
 from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from pymoo_ukmopso.core.arrays import FloatArray, Saved
+from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.threads import one_blas_thread
-from pymoo_ukmopso.host import checkpoint, runners
+from pymoo_ukmopso.generation.adapter import OperatorAdapter
+from pymoo_ukmopso.host import checkpoint, copies, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
-from pymoo_ukmopso.host.duplicates import DuplicateFilter
-from pymoo_ukmopso.host.first_sample import Given, read_sample
-from pymoo_ukmopso.host.permutations import are_for_permutations, permuted_items
+from pymoo_ukmopso.host.encoding import read_space, repairs_of, sampled_items
+from pymoo_ukmopso.host.first_sample import first_sample, read_sample
 from pymoo_ukmopso.host.results import read_results
-from pymoo_ukmopso.host.settings import Settings
-from pymoo_ukmopso.moves.adapter import OperatorAdapter
-from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.learning.learnt import Learnt
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.settings import NAMES, Settings
+from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
 
+_FOR_THE_START = {"sampling", "n_levels", "n_subspaces", "noisy", "logarithmic"}
 _PYMOO_KEYWORDS = set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"}
 
 
@@ -46,41 +45,58 @@ class FailedEvaluationWarning(RuntimeWarning):
 class ArchiveAlgorithm(Algorithm):
     """An algorithm that keeps to its budget, vets every result and returns an archive.
 
-    A subclass builds its parts in `_assemble`, proposes points in `_sample` and `_propose`, and
-    gets the usable results in `_start` and `_learn`.
+    A subclass builds its parts in `_assemble`, proposes points in `_propose`, and gets the usable
+    results in `_start` and `_learn`. Each setting is an attribute, which a user may assign.
     """
 
+    settings: Settings
+    run_state: RunState
     pop_size: int
     sampling: Any
     crossover: Crossover
     mutation: Mutation | None
-    repair: Repair | None
-    duplicates: DuplicateFilter
-    logarithmic: Any
-    numbers_only: bool
-    run_state: RunState
-    items: FloatArray | None = None  # what the first sample's points were permutations of
 
     def __init__(self, settings: Settings, **kwargs: Any) -> None:
         _check_keywords(type(self).__name__, kwargs)
         super().__init__(**kwargs)
-        parts = self._assemble(settings)
-        parts.check()
-        self.__dict__.update(vars(parts), settings=settings)
+        self._configure(settings)
+        self.learnt = Learnt()
         self.n_failed = 0
         self.seconds = 0.0  # that the run had taken at its last ask or tell
         self.in_callback = False
         self.is_behind = False  # a copy made in a callback, which has yet to raise `n_gen`
 
-    def _assemble(self, settings: Settings) -> Any:
-        """Return a dataclass of parts. Each becomes an attribute, which a user may replace."""
+    def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
+        """Return the settings with their operators filled in, and attributes that follow."""
         raise NotImplementedError
+
+    def _configure(self, settings: Settings) -> None:
+        settings, derived = self._assemble(settings)
+        shown = settings.arguments() | derived
+        if isinstance(shown["sampling"], UniformDesignSampling):
+            shown["sampling"].check_size(shown["pop_size"])
+        self.__dict__.update(shown, settings=settings, configured=frozenset(shown))
+        self.__dict__.pop("space", None)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "settings" in self.__dict__ and (name in NAMES or name in self.__dict__["configured"]):
+            self._change({name: value})
+        else:
+            super().__setattr__(name, value)
+
+    def _change(self, changes: dict[str, Any]) -> None:
+        for name, value in changes.items():
+            if name not in NAMES and name not in self.settings.arguments():
+                raise AttributeError(f"{name} follows from the settings: assign one of those")
+            if name in _FOR_THE_START and self.start_time and value is not getattr(self, name):
+                raise ValueError(f"{name} can't be changed once the run has begun")
+        tuned = checkpoint.coefficients(self.__dict__)
+        self._configure(self.settings.changed(**changes))
+        kept = {key: each for key, each in tuned.items() if key.rpartition(".")[2] not in changes}
+        checkpoint.set_coefficients(self.__dict__, kept)
 
     def _first_size(self) -> int:
         return self.pop_size
-
-    def _sample(self, given: Given) -> tuple[Population, FloatArray]:
-        raise NotImplementedError
 
     def _start(self, answers: Answers) -> None:
         raise NotImplementedError
@@ -92,8 +108,10 @@ class ArchiveAlgorithm(Algorithm):
         raise NotImplementedError
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
+        if names := kwargs.keys() & {*NAMES, *self.configured}:  # pymoo would only store them
+            self._change({name: kwargs.pop(name) for name in names})
         # Not in `_setup`, which pymoo's constraint wrappers never call.
-        self.space = self._read_space(problem)
+        self.space = read_space(problem, self.settings)
         if isinstance(problem, DynamicProblem):
             message = "this problem changes as it runs, and the archive will keep outdated results"
             warnings.warn(message, stacklevel=2)
@@ -106,28 +124,16 @@ class ArchiveAlgorithm(Algorithm):
 
     @cached_property
     def space(self) -> Space:
-        return self._read_space(self.problem)
-
-    def _read_space(self, problem: Problem) -> Space:
-        rounded, items = any(type(each) is RoundingRepair for each in self._repairs), self.items
-        if items is None and self._expects_permutations:
-            items = np.arange(float(problem.n_var))
-        return Space(problem, rounded, self.logarithmic, items, self.numbers_only)
-
-    @property
-    def _expects_permutations(self) -> bool:
-        return are_for_permutations(self.sampling, self.crossover, self.mutation)
-
-    @property
-    def _repairs(self) -> list[Repair]:
-        """In a genetic algorithm the operators' own repairs reach every child, so here too."""
-        given = (self.crossover.repair, getattr(self.mutation, "repair", None), self.repair)
-        return [repair for repair in given if repair is not None]
+        return read_space(self.problem, self.settings, self.run_state.items)
 
     @property
     def _operators(self) -> OperatorAdapter:
-        given = (self.sampling, self.crossover, self.mutation, self._repairs)
+        given = (self.sampling, self.crossover, self.mutation, repairs_of(self.settings))
         return OperatorAdapter(self.problem, self.space, *given, self.random_state, self)
+
+    @property
+    def _vetting(self) -> Vetting:
+        return Vetting(self._operators, self.settings.eliminate_duplicates, self.run_state)
 
     @property
     def _budget(self) -> Budget:
@@ -167,6 +173,11 @@ class ArchiveAlgorithm(Algorithm):
             self._initialize()  # told before it was ever asked
         return super().advance(infills, **kwargs)
 
+    def withdraw(self, pop: Population) -> None:
+        """Stop waiting for these asked designs, which won't be evaluated. For campaigns."""
+        X, pending = self.space.encode(each.X for each in pop) + 0.0, self.run_state.pending
+        self.run_state.pending = pending[pending.find_in(X, pop) == NOBODY]
+
     def _catch_up(self) -> None:
         if self.is_behind:
             self.is_behind = False
@@ -175,18 +186,14 @@ class ArchiveAlgorithm(Algorithm):
     def _initialize_infill(self) -> Population:
         size, run = min(self._first_size(), self._budget.n_left), self.run_state
         if len(run.pending) or run.n_prepaid:  # the sample is out, so there is only exploring
-            X = self._operators.repair(self.space.explore(size, self.random_state))
-            rows = self.duplicates.new_rows(X, run.pending.asked, run.pending.batch.X, self.space)
-            return self._hand_out(Batch.of(X[rows]))
+            explored = self.space.explore(size, self.random_state)
+            return self._hand_out(self._vetting(Batch.of(explored)))
         given = read_sample(self._operators, self.evaluator, size)
-        if not self.space.names:
-            self.items = permuted_items(
-                np.vstack([given.known_X, given.X]), self._expects_permutations
-            )
-            self.space = self._read_space(self.problem)
-        known, X = self._sample(given)
-        run.n_prepaid = len(known)
-        return Population.merge(known, self._hand_out(Batch.of(X)))
+        run.items = sampled_items(np.vstack([given.known_X, given.X]), self.space, self.settings)
+        self.space = read_space(self.problem, self.settings, run.items)
+        batch = first_sample(given, self._vetting, self._first_size(), self._budget.n_left)
+        run.n_prepaid = len(given.known)
+        return Population.merge(given.known, self._hand_out(batch))
 
     def _infill(self) -> Population:
         with one_blas_thread():
@@ -216,9 +223,9 @@ class ArchiveAlgorithm(Algorithm):
         run.n_prepaid = max(run.n_prepaid - n_results, 0) if len(run.pending) else 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
-        X = results.points.X[results.is_inside]
-        self.duplicates.remember(X, self.space)
-        run.history = run.history.add(X, results.values[results.is_inside])
+        inside = results.points[results.is_inside]
+        run.remember(inside.X)
+        run.history = run.history.add(inside.X, inside.values, results.status[results.is_inside])
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
         if is_first_failure:
@@ -243,7 +250,7 @@ class ArchiveAlgorithm(Algorithm):
         else:
             update_without_optimum(self.termination, self)
         if self.save_history:
-            self.history.append(self._snapshot())
+            self.history.append(copies.snapshot(self, self.run_state, self.learnt))
         self.in_callback = True
         try:
             self.callback(self)
@@ -251,38 +258,22 @@ class ArchiveAlgorithm(Algorithm):
             self.in_callback = False
             self.n_iter += 1
 
-    def _snapshot(self) -> Any:
-        left_out = dict.fromkeys(map(id, (self.history, self.callback, self.display)))
-        return copy.deepcopy(self, left_out | self._emptied())
-
-    def _emptied(self) -> dict[int, Any]:
-        """Return, by `id`, empty stand-ins for what is too large to keep in each generation."""
-        return {id(self.run_state.history): self.run_state.history.emptied()}
-
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
-        duplicate = memo[id(self)] = object.__new__(type(self))
-        runner = getattr(self.problem, "elementwise_runner", None)
-        memo.setdefault(id(runner), runner)  # shared, since a pool can't be copied
-        if self.problem is None and not callable(self.sampling):
-            memo.setdefault(id(self.sampling), self.sampling)  # its options must stay the problem's
-        if (bar := getattr(self.display, "progress", None)) is not None:
-            memo.setdefault(id(bar), None)
-        duplicate.__dict__.update(
-            {name: copy.deepcopy(v, memo) for name, v in self.__dict__.items()}
-        )
-        duplicate.is_behind, duplicate.in_callback = self.is_behind or self.in_callback, False
-        return duplicate
+        return copies.deep(self, memo)
 
     def __copy__(self) -> Any:
         duplicate = object.__new__(type(self))
         duplicate.__dict__.update(self.__dict__)
         return duplicate
 
-    def __getstate__(self) -> Saved:
+    def __getstate__(self) -> dict[str, Any]:
         return checkpoint.pack(self.__dict__)
 
-    def __setstate__(self, saved: Saved) -> None:
-        self.__dict__.update(checkpoint.unpack(saved, self._assemble))
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        attributes, settings, tuned = checkpoint.unpack(saved)
+        self.__dict__.update(attributes)
+        self._configure(settings)
+        checkpoint.set_coefficients(self.__dict__, tuned)
 
 
 def _check_keywords(owner: str, keywords: dict[str, Any]) -> None:

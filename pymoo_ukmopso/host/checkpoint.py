@@ -1,46 +1,35 @@
 """The pickled form of a run.
 
-It holds pymoo's and the user's attributes as they are, the settings that built our parts, and
-the parts' state as plain values. No internal class is named, so internals may move freely. A
-part that gains state reads it with a default, since older checkpoints lack it.
+It holds pymoo's and the user's attributes as they are, the settings, and the run's state as plain
+values. No internal class is named, so internals may move freely. A setting or a field that is
+added needs a default, since older checkpoints lack it.
 """
 
 import copy
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from pymoo.core.parameters import flatten, get_params
 
-from pymoo_ukmopso.core.arrays import Saved
-from pymoo_ukmopso.host import format1, runners
-from pymoo_ukmopso.host.settings import Settings
+from pymoo_ukmopso.core.plain import from_plain, to_plain
+from pymoo_ukmopso.host import format1, format2, runners
+from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.operators.mutation import LeapMutation
+from pymoo_ukmopso.settings import PRESETS, Settings
 from pymoo_ukmopso.state.checkpoint import FORMAT, NumpyStamp, Stamp, check_format
 from pymoo_ukmopso.state.run import RunState
 
-# Each part with state: its key in a checkpoint, and its attribute.
-_STATEFUL = {
-    name: name
-    for name in ("breeding", "duplicates", "leaders", "models", "screening", "bayesian", "denoiser")
-}
-_REBUILT = {
-    *_STATEFUL.values(),
-    "settings",
-    "pace",
-    "space",
-    "run_state",
-    "archives_whole_sample",
-    "numbers_only",
-}
+Attributes = dict[str, Any]
+
+_REBUILT = {"settings", "configured", "space", "run_state", "learnt"}
 
 
-def pack(attributes: dict[str, Any]) -> Saved:
+def pack(attributes: Attributes) -> Attributes:
     """Return the checkpoint of an algorithm with these attributes."""
-    kept = {name: value for name, value in attributes.items() if name not in _REBUILT}
-    parts = {key: attributes[name] for key, name in _STATEFUL.items() if attributes.get(name)}
-    rng, run = kept.pop("random_state"), attributes.get("run_state")
+    rebuilt = _REBUILT | attributes["configured"]
+    kept = {name: value for name, value in attributes.items() if name not in rebuilt}
+    rng, settings = kept.pop("random_state"), attributes["settings"].arguments()
     if getattr(kept["display"], "progress", None) is not None:  # a progress bar can't be pickled
         kept["display"] = copy.copy(kept["display"])
         kept["display"].progress = None
@@ -49,55 +38,65 @@ def pack(attributes: dict[str, Any]) -> Saved:
         isinstance(value, np.random.Generator | np.random.RandomState)
         for value in (*kept.values(), *getattr(problem, "__dict__", {}).values())
     )
+    is_ours = type(settings.get("mutation")) is LeapMutation  # which isn't a public class
     return {
         "checkpoint_format": Stamp(FORMAT),
         "numpy": NumpyStamp(has_generator),
-        "mutation": vars(kept.pop("mutation")) if type(kept["mutation"]) is LeapMutation else None,
+        "mutation": vars(settings.pop("mutation")) if is_ours else None,
         "between_generations": not kept.pop("in_callback") | kept.pop("is_behind"),
         "seconds": kept.pop("seconds"),
         "attributes": kept,
-        "preset": attributes["settings"].preset,
-        "settings": attributes["settings"].values,
-        "coefficients": {key: vars(each) for key, each in _coefficients(parts).items()},
+        "preset": attributes["settings"].preset.name,
+        "settings": settings,
+        "coefficients": coefficients(attributes),
         "generator": rng and rng.bit_generator.state,  # NumPy 1 can't unpickle NumPy 2's
-        "parts": {key: part.saved() for key, part in parts.items()},
-        "run": run and run.saved(),
+        "run": to_plain(attributes.get("run_state")),
+        "learnt": to_plain(attributes["learnt"]),
     }
 
 
-def unpack(saved: Saved, assemble: Callable[[Settings], Any]) -> dict[str, Any]:
-    """Return the attributes of a checkpoint's algorithm. `assemble` builds its fresh parts."""
-    if check_format(saved["checkpoint_format"]) == 1:
-        saved = format1.upgrade(saved)
-    settings = Settings(saved["preset"], saved["settings"])
-    attributes = {**vars(assemble(settings)), "settings": settings, **saved["attributes"]}
-    parts = {key: attributes[name] for key, name in _STATEFUL.items() if attributes.get(name)}
-    for key in parts.keys() & saved["parts"].keys():
-        parts[key].restore(saved["parts"][key])
-    for key, coefficient in _coefficients(parts).items():
-        vars(coefficient).update(saved["coefficients"].get(key, {}))
+def unpack(saved: Attributes) -> tuple[Attributes, Settings, Attributes]:
+    """Return a checkpoint's attributes, its settings, and its moves' coefficients."""
+    for upgrade in (format1.upgrade, format2.upgrade)[
+        check_format(saved["checkpoint_format"]) - 1 :
+    ]:
+        saved = upgrade(saved)
+    attributes, arguments = dict(saved["attributes"]), dict(saved["settings"])
     if saved["mutation"]:
-        attributes["mutation"] = LeapMutation()
-        vars(attributes["mutation"]).update(saved["mutation"])
+        arguments["mutation"] = LeapMutation()
+        arguments["mutation"].__dict__.update(saved["mutation"])
     if saved["run"]:
-        attributes["run_state"] = RunState.restored(saved["run"])
+        attributes["run_state"] = from_plain(RunState, saved["run"])
     if not saved["between_generations"]:  # pymoo raises the generation only after the callback
         attributes["n_iter"] += 1
     if attributes["start_time"] is not None:  # time spent stopped doesn't count
         attributes["start_time"] = time.time() - saved["seconds"]
-    return attributes | {
+    attributes |= {
+        "learnt": from_plain(Learnt, saved["learnt"]),
         "random_state": saved["generator"] and _generator(saved["generator"]),
         "seconds": saved["seconds"],
         "in_callback": False,
         "is_behind": False,
     }
+    settings = Settings(PRESETS[saved["preset"]]()).changed(**arguments)
+    return attributes, settings, saved["coefficients"]
 
 
-def _coefficients(parts: dict[str, Any]) -> dict[str, Any]:
-    return dict(flatten(get_params({"breeding": parts.get("breeding")}, only_active=False)))
+def coefficients(attributes: Attributes) -> Attributes:
+    """Return the state of the moves' coefficients, which `set_params` may have tuned."""
+    return {key: vars(each) for key, each in _variables(attributes).items()}
 
 
-def _generator(state: dict[str, Any]) -> np.random.Generator:
+def set_coefficients(attributes: Attributes, tuned: Attributes) -> None:
+    for key, variable in _variables(attributes).items():
+        variable.__dict__.update(tuned.get(key, {}))
+
+
+def _variables(attributes: Attributes) -> Attributes:
+    return dict(flatten(get_params({"breeding": attributes.get("breeding")}, only_active=False)))
+
+
+def _generator(state: Attributes) -> np.random.Generator:
     bits = getattr(np.random, state["bit_generator"])(0)
     bits.state = state
     return np.random.Generator(bits)

@@ -1,6 +1,7 @@
 """Turning whatever the user gave as `sampling` into the first batch."""
 
 import copy
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,12 +9,12 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
+from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
-from pymoo_ukmopso.host.duplicates import DuplicateFilter
+from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.host.results import has_result
-from pymoo_ukmopso.moves.adapter import OperatorAdapter
-from pymoo_ukmopso.moves.denoising import as_told
-from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.learning.noise import as_told
+from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Space
 
 
@@ -25,39 +26,19 @@ class Given(NamedTuple):
     X: FloatArray
 
 
-def check_sampling(sampling: Any, pop_size: int) -> Any:
-    if isinstance(sampling, UniformDesignSampling):
-        sampling.check_size(pop_size)
-    is_operator = callable(sampling) and not isinstance(sampling, type)
-    if not (is_operator or isinstance(sampling, np.ndarray | list | tuple)):
-        raise TypeError(
-            f"sampling must be a pymoo Sampling, an array or a Population, not {sampling!r}"
-        )
-    return sampling
-
-
-def first_sample(
-    given: Given,
-    operators: OperatorAdapter,
-    duplicates: DuplicateFilter,
-    size: int,
-    n_left: int,
-) -> tuple[Population, FloatArray]:
-    """Return the individuals that came evaluated, and at most `n_left` points to evaluate.
+def first_sample(given: Given, vetting: Vetting, size: int, n_left: int) -> Batch:
+    """Return at most `n_left` points to evaluate, beside those that came with their results.
 
     A sample of fewer than `size` points is topped up from the uniform design.
     """
-    space, rng = operators.space, operators.rng
-    known, known_X, X = given
-
-    def finish(X: FloatArray) -> FloatArray:
-        return np.asarray(X[duplicates.new_rows(X, known, known_X, space)])
-
-    X = finish(operators.repair(X))
-    X = X[sample_rows(len(X), n_left, rng)]
-    if (n_missing := min(size - len(known), n_left) - len(X)) > 0:
-        X = finish(np.concatenate([X, operators.repair(space.explore(n_missing, rng))]))
-    return known, X
+    space, rng = vetting.operators.space, vetting.operators.rng
+    vetting.run.remember(given.known_X)
+    vetting = replace(vetting, given=given.known)
+    batch = vetting(Batch.of(given.X))
+    batch = batch[sample_rows(len(batch), n_left, rng)]
+    if (n_missing := min(size - len(given.known), n_left) - len(batch)) > 0:
+        batch = vetting(Batch.of(space.explore(n_missing, rng)), kept=batch)
+    return batch
 
 
 def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> Given:

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.parameters import flatten, get_params
 
-from pymoo_ukmopso.core.arrays import Saved
 from pymoo_ukmopso.host.budget import seconds_noted
+from pymoo_ukmopso.host.format2 import Saved
 
 _CLASSES = {
     "core.clustering": "Clusterer",

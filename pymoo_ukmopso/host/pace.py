@@ -5,7 +5,7 @@ from math import inf
 
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
-SMALL_BUDGET = 300  # evaluations
+from pymoo_ukmopso.choice.improvement import SMALL_BUDGET
 
 
 @dataclass(frozen=True)

@@ -10,24 +10,28 @@ from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.state.batch import NOBODY
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.pending import Answers, Pending
-from pymoo_ukmopso.state.points import UNKNOWN, Points
+from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.status import Status, judge
 
 _STOCK = default_config()  # a user may replace `Individual.default_config`, but not this
 
 
 @dataclass(frozen=True)
 class Results:
-    """The evaluated `points` of a batch, failures included, and their `values` (F, G and H)."""
+    """The evaluated `points` of a batch, failures included."""
 
     points: Points
-    values: FloatArray
-    is_usable: BoolArray
+    status: IntArray
     is_inside: BoolArray
+
+    @property
+    def is_usable(self) -> BoolArray:
+        return np.asarray(self.is_inside & (self.status != Status.FAILED))
 
     @property
     def usable(self) -> Points:
@@ -43,11 +47,7 @@ class Results:
 
 
 def read_results(pop: Population, problem: Problem, space: Space) -> Results:
-    """Sort out the results in `pop`. An individual that was never evaluated is left out.
-
-    A result has failed if it holds NaN or infinity, or lies outside the bounds. But one that has
-    no objectives and breaks a constraint is merely infeasible: its simulation was skipped.
-    """
+    """Sort out the results in `pop`. An individual that was never evaluated is left out."""
     F = _read(pop, "F", problem.n_obj, may_lack=np.ones(len(pop), dtype=bool))
     is_evaluated = np.isfinite(F).all(axis=1)
     for row in np.flatnonzero(~is_evaluated):
@@ -57,16 +57,12 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     has_objectives = np.isfinite(F).all(axis=1)
     G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)
     H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)
-    values, is_inside = np.hstack([F, G, H]), space.contains(X)
-    usable = np.isfinite(values).all(axis=1)
-    values[~np.isfinite(values)] = np.nan
-    values[~has_objectives, : problem.n_obj] = np.nan
-    constraints = values[:, problem.n_obj :]
+    constraints = np.hstack([G, H])
+    constraints[~np.isfinite(constraints)] = F[~has_objectives] = np.nan
     if problem.has_constraints():
-        usable |= ~has_objectives & (Limits.of(problem).violation(constraints) > 0)
         _cache_violation(pop, constraints, problem)
-    points = Points(pop, X, np.where(has_objectives[:, None], F, UNKNOWN), constraints)
-    return Results(points, values, usable & is_inside, is_inside)
+    points = Points(pop, X, F, constraints)
+    return Results(points, judge(points.values, Limits.of(problem)), space.contains(X))
 
 
 def has_result(individual: Individual, problem: Problem) -> bool:

@@ -1,15 +1,66 @@
-"""How much a point with normally distributed objectives is expected to improve a front."""
+"""How much a point is expected to improve a front."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import log_ndtr, ndtr, ndtri
 from scipy.stats import qmc
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.core.dominance import epsilon_margins, non_dominated
+from pymoo_ukmopso.core.dominance import advance, non_dominated
+from pymoo_ukmopso.models.gaussian import Process
 
 _MOST_EXACT = 3  # objectives; with more, the boxes are too many
-_N_DRAWS = 24
-_FAR_BELOW = -1e3
+_N_DRAWS = 24  # for each point, with many objectives: more is smoother, and slower
+_FAR_BELOW = -1e3  # stands for minus infinity, since objectives have a spread of about 1
+_EXPLORATION = 0.5  # of the predicted deviations: so few evaluations can't explore all doubt
+
+
+@dataclass(frozen=True)
+class Acquisition:
+    """The `processes` of the objectives come first. The others must lie from `lows` to `highs`."""
+
+    processes: list[Process]
+    front: FloatArray
+    reference: FloatArray
+    lows: FloatArray
+    highs: FloatArray
+
+    def __call__(self, X: FloatArray) -> FloatArray:
+        """Return the logarithm of the expected improvement times the chance of being feasible."""
+        mean, deviation = np.array([each.predict(X) for each in self.processes]).transpose(1, 2, 0)
+        deviation, n_obj = deviation * _EXPLORATION, len(self.reference)
+        gain = self._improvement(mean[:, :n_obj], deviation[:, :n_obj])
+        room = np.minimum(self.highs - mean[:, n_obj:], mean[:, n_obj:] - self.lows)
+        feasibility = log_ndtr(room / deviation[:, n_obj:]).sum(axis=1)
+        # Where no gain is expected anywhere, the least known point wins.
+        return np.asarray(np.log(gain + 1e-14 * deviation.mean(axis=1)) + feasibility)
+
+    def assuming(self, X: FloatArray) -> Acquisition:
+        """Return the acquisition if these points came out as predicted."""
+        mean = np.column_stack([each.predict(X)[0] for each in self.processes])
+        F, others = np.hsplit(mean, [len(self.reference)])
+        is_feasible = ((others <= self.highs) | np.isfinite(self.lows)).all(axis=1)
+        processes = [each.believing(X) for each in self.processes]
+        return replace(self, processes=processes, front=np.vstack([self.front, F[is_feasible]]))
+
+    @cached_property
+    def _improvement(self) -> ExpectedImprovement:
+        return ExpectedImprovement(self.front, self.reference)
+
+
+def reference_point(front: FloatArray, F: FloatArray) -> FloatArray:
+    """Lie somewhat beyond the front: further out, its ends would get all the attention."""
+    worst = np.nanmax(F, axis=0)
+    span = worst - np.nanmin(F, axis=0) + 1e-3
+    worst = worst + 0.15 * span  # the front may reach past every value seen so far
+    if len(front) > 1:
+        beyond = front.max(axis=0) + np.maximum(np.ptp(front, axis=0), span / 5) / 2
+        worst = np.minimum(worst, beyond)
+    return np.asarray(worst + 0.03 * span)
 
 
 class ExpectedImprovement:
@@ -34,8 +85,7 @@ class ExpectedImprovement:
     def __call__(self, mean: FloatArray, deviation: FloatArray) -> FloatArray:
         if mean.shape[1] > _MOST_EXACT:
             F = (mean[:, None] + deviation[:, None] * self.draws).reshape(-1, mean.shape[1])
-            advance = epsilon_margins(F, self.front).min(axis=1).clip(0)
-            return np.asarray(advance.reshape(len(mean), -1).mean(axis=1))
+            return np.asarray(advance(F, self.front).clip(0).reshape(len(mean), -1).mean(axis=1))
         volumes = 1.0
         for (grid, places), centre, spread in zip(self.grids, mean.T, deviation.T, strict=True):
             z = (grid - centre[:, None]) / spread[:, None]

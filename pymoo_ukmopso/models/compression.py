@@ -4,7 +4,7 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
 
-_FARTHEST = 1e3  # times the typical distance
+_FARTHEST = 1e3  # times the typical distance, beyond which values count alike
 _N_EARLY = 10  # results, which come from the first sample
 
 

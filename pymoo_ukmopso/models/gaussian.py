@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 from pymoo_ukmopso.core.arrays import FloatArray
 
-_JITTER = 1e-8
+_JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
 
 
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
@@ -42,7 +42,7 @@ def loss(
     by_pair, scaled = pull * decay * (1 + r) * (5 / 3), X * np.exp(-settings[:-2])
     by_length = by_pair.sum(axis=1) @ scaled**2 - (scaled * (by_pair @ scaled)).sum(axis=0)
     gradient = np.append(by_length, [(pull * covariance).sum() / 2, noise * pull.trace() / 2])
-    precision = np.append(np.full(X.shape[1], 0.7), [0.3, 0.1])
+    precision = np.append(np.full(X.shape[1], 0.7), [0.3, 0.1])  # few points must not mislead
     surprise = precision * (settings - prior)
     value = y @ weights / 2 + np.log(factor.diagonal()).sum() + surprise @ (settings - prior) / 2
     return float(value), gradient + surprise

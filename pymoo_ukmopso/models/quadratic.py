@@ -1,19 +1,20 @@
 """Quadratic models of all objectives and constraints around one point."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 from scipy.linalg import lapack
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
-_MAX_TERMS, _MAX_COEFFICIENTS = 240, 12_000  # of a full quadratic: 20 variables, and 51 columns
-_POINTS_PER_TERM, _SPARE_POINTS = 1.45, 10
+# A full quadratic costs too much time beyond 20 variables, or with 51 columns at that size.
+_MAX_TERMS, _MAX_COEFFICIENTS = 240, 12_000
 _MAX_TERMS_WITH_OPTIONS = 530  # such problems are slower, and how options interact matters
-_POINTS_FOR_OPTIONS = 700
+_POINTS_PER_TERM, _SPARE_POINTS = 1.45, 10  # more make a fit steadier, but less local
+_LEAST_POINTS_PER_TERM = 1.2  # with fewer, a fit follows its points and nothing between them
+_POINTS_FOR_OPTIONS = 700  # so that each option is seen both on and off
+# Ridges keep a fit solvable. Larger ones would blur the slopes that reach an equality.
 _LINEAR_RIDGE, _SQUARE_RIDGE, _OPTION_RIDGE = 1e-12, 1e-8, 1e-5
 
 
@@ -30,14 +31,6 @@ class Quadratic:
     hessians: FloatArray
     errors: FloatArray
     sizes: FloatArray
-
-    @classmethod
-    def restored(cls, saved: Saved) -> Quadratic:
-        return cls(*(saved[key] for key in ("centre", "gradients", "hessians", "errors", "sizes")))
-
-    def saved(self) -> Saved:
-        terms = {"centre": self.centre, "gradients": self.gradients, "hessians": self.hessians}
-        return {**terms, "errors": self.errors, "sizes": self.sizes}
 
     def predict(self, X: FloatArray) -> FloatArray:
         """Return each column at each point, less its value at the centre."""
@@ -118,7 +111,7 @@ def _products(n_var: int, n_numbers: int, n_columns: int, n_points: float) -> tu
     most = _MAX_TERMS if n_numbers == n_var else _MAX_TERMS_WITH_OPTIONS
     for n_curved in (n_var, n_numbers):
         n_terms = 1 + n_var + n_curved * (n_curved + 1) // 2
-        if n_terms <= min(most, _MAX_COEFFICIENTS / n_columns, n_points / 1.2):
+        if n_terms <= min(most, _MAX_COEFFICIENTS / n_columns, n_points / _LEAST_POINTS_PER_TERM):
             return _pairs(n_curved, is_full=True)
     return _pairs(n_numbers, is_full=False)
 
@@ -156,13 +149,11 @@ def _least_squares(
     spread = gram.diagonal()[:n_var].mean() + 1e-30
     ridge = np.where(np.arange(len(gram)) < n_var, _LINEAR_RIDGE, _SQUARE_RIDGE)
     floor = np.where(np.arange(len(gram)) < n_var, spread, spread**2) * 1e-4
-    if n_points < 1.2 * len(gram):
+    if n_points < _LEAST_POINTS_PER_TERM * len(gram):
         ridge[n_var:] = 0.1
     has_option = np.concatenate([np.arange(n_var), pairs[1]]) >= n_numbers
-    ridge[has_option], floor[has_option] = (
-        np.maximum(ridge[has_option], _OPTION_RIDGE),
-        0.1,
-    )
+    ridge[has_option] = np.maximum(ridge[has_option], _OPTION_RIDGE)
+    floor[has_option] = 0.1  # for an option that is never on
     gram.flat[:: len(gram) + 1] += ridge * (gram.diagonal() + floor)
     _, solution, has_failed = lapack.dposv(gram.T, terms.T @ targets, overwrite_a=True)
     if has_failed:

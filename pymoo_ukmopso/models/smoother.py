@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved, first_occurrences, sample_rows
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences, sample_rows
 from pymoo_ukmopso.models.gaussian import kernel, prior_settings, sparse_weights, tune
 
-_N_INDUCING, _N_TUNING, _TUNING_TRIALS = 300, 300, 12
+_N_INDUCING, _N_TUNING = 300, 300  # points: more resolve finer detail, at the cube of the time
+_TUNING_TRIALS = 12  # few will do, since each fit starts from the last
 
 
 @dataclass
@@ -30,13 +31,6 @@ class Smoother:
     noise: FloatArray
 
     @classmethod
-    def restored(cls, saved: Saved) -> Smoother:
-        return cls(**saved)
-
-    def saved(self) -> Saved:
-        return dict(vars(self))  # these names are part of the checkpoint format
-
-    @classmethod
     def fit(
         cls,
         X: FloatArray,
@@ -49,29 +43,19 @@ class Smoother:
         columns = np.flatnonzero(ceiling > 0)
         tuning, chosen = (sample_rows(len(X), n, rng) for n in (_N_TUNING, _N_INDUCING))
         inducing = X[chosen][first_occurrences(X[chosen])]
-        mean, spread = (
-            values[tuning][:, columns].mean(axis=0),
-            values[tuning][:, columns].std(axis=0) + 1e-150,
-        )
+        seen = values[tuning][:, columns]
+        mean, spread = seen.mean(axis=0), seen.std(axis=0) + 1e-150
         prior = prior_settings(X.shape[1], is_noisy=True)
         starts = dict(zip(last.columns, last.settings, strict=True)) if last else {}
-        targets = (values[tuning][:, columns] - mean) / spread
+        targets = (seen - mean) / spread
         settings = [
             tune(X[tuning], y, starts.get(column, prior), prior, _TUNING_TRIALS)
             for column, y in zip(columns, targets.T, strict=True)
         ]
         shape = (len(columns), len(inducing))
         sums = np.zeros((*shape, len(inducing))), np.zeros(shape)
-        smoother = cls(
-            columns,
-            inducing,
-            mean,
-            spread,
-            np.array(settings),
-            *sums,
-            np.ones(len(columns)),
-            0 * ceiling,
-        )
+        trust, noise = np.ones(len(columns)), np.zeros(len(ceiling))
+        smoother = cls(columns, inducing, mean, spread, np.array(settings), *sums, trust, noise)
         smoother.add(X, values)
         late = slice(-max(_N_TUNING, len(X) // 4), None)
         residuals = (values[late] - smoother.smooth(X[late], values[late])).std(axis=0)[columns]

@@ -4,9 +4,9 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 
-_MOST_ACTIVE = 14  # inequalities that a projection holds at a time
-_ROUNDS = 4
-_DAMPING = 1e-6
+_MOST_ACTIVE = 14  # inequalities held at a time: more meet more limits, at the cube of the time
+_ROUNDS = 4  # each takes in the bounds and inequalities that the last one ran into
+_DAMPING = 1e-6  # keeps parallel constraints solvable, and misses the aim by this share
 
 
 def newton_steps(gradients: FloatArray, hessian: FloatArray, radii: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from pymoo_ukmopso.moves import (
 )
 from pymoo_ukmopso.moves.move import Move
 
-# Add at the end: a checkpoint knows the move of an untold point by its place.
+# Add at the end: a checkpoint knows the move of an untold point, and its success, by its place.
 MOVES: dict[str, type[Move]] = {
     "flight": flight.InformedFlight,
     "crossover": crossover.CrossoverMove,

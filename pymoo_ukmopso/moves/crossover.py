@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.moves.move import Move
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
 
@@ -13,8 +13,9 @@ class CrossoverMove(Move):
 
     kinds = Kind.ANY
 
-    def propose(self, scene: Scene, n: int) -> Batch:
-        crossover = scene.operators.crossover_in_use
-        parents = scene.draw_parents(-(-n // crossover.n_offsprings))
-        matings = np.column_stack([parents, scene.draw_mates(parents, crossover.n_parents - 1)])
-        return Batch.of(scene.operators.cross(scene.pool, matings)[:n])
+    def propose(self, generation: Generation, n: int) -> Batch:
+        operators, parents = generation.operators, generation.parents
+        crossover = operators.crossover_in_use
+        firsts = parents.draw(-(-n // crossover.n_offsprings))
+        matings = np.column_stack([firsts, parents.draw_mates(firsts, crossover.n_parents - 1)])
+        return Batch.of(operators.cross(parents.points, matings)[:n])

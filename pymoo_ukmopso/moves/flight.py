@@ -4,13 +4,14 @@ import numpy as np
 from pymoo.core.variable import Real, get
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.generation.context import Generation
+from pymoo_ukmopso.generation.parents import Parents
 from pymoo_ukmopso.moves.move import Move
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
 
-_OWN_WEIGHT = 0.1  # of a personal best, beside ten other informants
-_STRETCH_SIGMA = 0.4
+_OWN_WEIGHT = 0.1  # of a personal best, as one beside ten other informants
+_STRETCH_SIGMA = 0.4  # varies the scatter, since no one width suits every stage of a run
 
 
 class InformedFlight(Move):
@@ -27,36 +28,34 @@ class InformedFlight(Move):
     def __init__(self) -> None:
         self.spread = Real(1.0, bounds=(0.3, 2.0))
 
-    def suits(self, scene: Scene) -> bool:
-        return not scene.is_unconstrained  # the swarm stays with the feasible front
+    def suits(self, generation: Generation) -> bool:
+        return not generation.is_unconstrained  # the swarm stays with the feasible front
 
-    def propose(self, scene: Scene, n: int) -> Batch:
-        particles = scene.draw_particles(n)
-        bests, leaders = scene.space.warp(scene.swarm.bests.X[particles]), scene.leaders[particles]
-        averaged, copied = self._average(scene, bests, leaders), _copy(scene, bests, leaders)
-        is_copied = scene.rng.random(bests.shape) < scene.rng.random((n, 1))
-        X = scene.space.unwarp(np.where(is_copied | scene.space.is_option, copied, averaged))
-        return Batch.flown(X, particles, X - scene.swarm.bests.X[particles])
+    def propose(self, generation: Generation, n: int) -> Batch:
+        space, parents, rng = generation.space, generation.parents, generation.rng
+        particles = generation.draw_particles(n)
+        starts, leaders = generation.run.swarm.bests.X[particles], generation.leaders[particles]
+        bests = space.warp(starts)
+        averaged, copied = self._average(parents, bests, leaders), _copy(parents, bests, leaders)
+        is_copied = rng.random(bests.shape) < rng.random((n, 1))
+        X = space.unwarp(space.with_numbers(copied, np.where(is_copied, copied, averaged)))
+        return Batch.flown(X, particles, X - starts)
 
-    def _average(self, scene: Scene, bests: FloatArray, leaders: IntArray) -> FloatArray:
-        local_centres = _mean_of_rows(scene.warped_pool, scene.neighbours)
+    def _average(self, parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:
+        centres, rng = _mean_of_rows(parents.warped, parents.neighbours), parents.rng
         # Each neighbour is measured from its own centre, which takes out the front's trend.
-        variances = _mean_of_rows(
-            np.square(scene.warped_pool - local_centres), scene.neighbours[leaders]
-        )
-        to_best = bests - local_centres[leaders]
+        variances = _mean_of_rows(np.square(parents.warped - centres), parents.neighbours[leaders])
+        to_best = bests - centres[leaders]
         scatter = np.sqrt((1 - _OWN_WEIGHT) * variances + _OWN_WEIGHT * np.square(to_best))
-        stretch = get(self.spread) * scene.rng.lognormal(0.0, _STRETCH_SIGMA, (len(bests), 1))
-        noise = stretch * scatter * scene.rng.standard_normal(bests.shape)
-        return np.asarray(local_centres[leaders] + _OWN_WEIGHT * to_best + noise)
+        stretch = get(self.spread) * rng.lognormal(0.0, _STRETCH_SIGMA, (len(bests), 1))
+        noise = stretch * scatter * rng.standard_normal(bests.shape)
+        return np.asarray(centres[leaders] + _OWN_WEIGHT * to_best + noise)
 
 
-def _copy(scene: Scene, bests: FloatArray, leaders: IntArray) -> FloatArray:
-    is_own, choices = scene.rng.random((2, *bests.shape))
-    donors = scene.neighbours[leaders[:, None], (choices * scene.neighbours.shape[1]).astype(int)]
-    return np.where(
-        is_own < _OWN_WEIGHT, bests, scene.warped_pool[donors, np.arange(bests.shape[1])]
-    )
+def _copy(parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:
+    (is_own, choices), neighbours = parents.rng.random((2, *bests.shape)), parents.neighbours
+    donors = neighbours[leaders[:, None], (choices * neighbours.shape[1]).astype(int)]
+    return np.where(is_own < _OWN_WEIGHT, bests, parents.warped[donors, np.arange(bests.shape[1])])
 
 
 def _mean_of_rows(values: FloatArray, rows: IntArray) -> FloatArray:

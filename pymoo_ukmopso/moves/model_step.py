@@ -3,49 +3,52 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.generation.context import Generation
+from pymoo_ukmopso.generation.parents import Parents
 from pymoo_ukmopso.models.steps import newton_steps
 from pymoo_ukmopso.moves.move import Move
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 
-_LOG_RADII = (-2.2, 0.2)  # in the unit cube
-_JITTER = 0.2
-_N_FITS = 2
+_LOG_RADII = (-2.2, 0.2)  # in the unit cube: each is drawn, as a model's reach isn't known
+_JITTER = 0.2  # of the weights, so that one parent's steps spread along the front
 _DRAWS = 8  # of parents for each step, to find those that the newest models cover
 
 
 class ModelStep(Move):
     """From a parent, take a Newton step on a weighted sum of the modelled objectives."""
 
-    least_share = 0.5
-    burst = 0.4
+    least_share = 0.5  # it soon earns more where the models are right
+    smallest_turn = 0.4  # its fits cost more than any other move
 
-    def propose(self, scene: Scene, n: int) -> Batch:
-        models, parents = scene.models(_N_FITS), scene.draw_parents(n * _DRAWS)
+    def propose(self, generation: Generation, n: int) -> Batch:
+        models, parents = generation.models, generation.parents
         if not models.fitted:
-            return Batch.of(scene.pool.X[:0])
-        nearest = models.nearest(scene.pool_features)[parents]
+            return Batch.of(parents.points.X[:0])
+        drawn = parents.draw(n * _DRAWS)
+        nearest = models.nearest(parents.features)[drawn]
         chosen = np.argsort(nearest < len(models.fitted) - max(models.n_new, 1), kind="stable")[:n]
-        parents = parents[chosen]
-        return Batch.of(descend(scene.pool.X[parents], parents, nearest[chosen], scene))
+        drawn = drawn[chosen]
+        return Batch.of(descend(parents.points.X[drawn], drawn, nearest[chosen], generation))
 
 
-def descend(X: FloatArray, parents: IntArray, nearest: IntArray, scene: Scene) -> FloatArray:
+def descend(
+    X: FloatArray, drawn: IntArray, nearest: IntArray, generation: Generation
+) -> FloatArray:
     """Step each point's numbers, on the `nearest` model, towards its parent's part of the front."""
-    objectives, n_numbers = np.arange(scene.n_obj), scene.space.is_free_number.sum()
-    U, weights = scene.space.features(X), _weights(scene, parents)
-    radii = 10 ** scene.rng.uniform(*_LOG_RADII, len(X))
+    objectives, n_numbers = np.arange(generation.history.n_obj), len(generation.space.numbers)
+    U, weights = generation.space.features(X), _weights(generation.parents, drawn)
+    radii = 10 ** generation.rng.uniform(*_LOG_RADII, len(X))
     for index in np.unique(nearest):
-        model, rows = scene.cluster_models.fitted[index], nearest == index
-        scaled = weights[rows] * _relative(model.sizes[objectives], scene.units)
+        model, rows = generation.models.fitted[index], nearest == index
+        scaled = weights[rows] * _relative(model.sizes[objectives], generation.parents.units)
         gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0, :n_numbers]
         hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
         hessian = hessian[(slice(n_numbers),) * hessian.ndim]
         # A variable that presses on a bound is held, unless a correction may need to move it.
         numbers = U[rows, :n_numbers]
-        is_free = np.where(gradients > 0, numbers > 0, numbers < 1) | (len(scene.limits) > 0)
+        is_free = np.where(gradients > 0, numbers > 0, numbers < 1) | (len(generation.limits) > 0)
         U[rows, :n_numbers] += newton_steps(gradients * is_free, hessian, radii[rows]) * is_free
-    return scene.space.with_unit(X, U[:, :n_numbers])
+    return generation.space.with_unit(X, U[:, :n_numbers])
 
 
 def _relative(sizes: FloatArray, units: FloatArray) -> FloatArray:
@@ -54,11 +57,11 @@ def _relative(sizes: FloatArray, units: FloatArray) -> FloatArray:
     return np.asarray(np.exp(logarithms - logarithms.max()))
 
 
-def _weights(scene: Scene, parents: IntArray) -> FloatArray:
+def _weights(parents: Parents, drawn: IntArray) -> FloatArray:
     """Weight the objectives by the front's normal at each parent, or at an end by that one."""
-    near = scene.objectives[scene.neighbours[parents]]
+    near = parents.objectives[parents.neighbours[drawn]]
     near = near - near.mean(axis=1, keepdims=True)
     normals = abs(np.linalg.eigh(near.transpose(0, 2, 1) @ near)[1][:, :, 0])
-    is_end = parents[:, None] == scene.objectives[: scene.n_front].argmin(axis=0)
+    is_end = drawn[:, None] == parents.ends
     weights = np.where(is_end.any(axis=1, keepdims=True), is_end + 0.01, normals)
-    return np.asarray(weights * scene.rng.lognormal(0, _JITTER, weights.shape))
+    return np.asarray(weights * parents.rng.lognormal(0, _JITTER, weights.shape))

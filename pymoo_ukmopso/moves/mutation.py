@@ -1,7 +1,7 @@
 """Mutation as a move."""
 
+from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.moves.move import Move
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
 
@@ -11,8 +11,9 @@ class MutationMove(Move):
 
     kinds = Kind.ANY
 
-    def suits(self, scene: Scene) -> bool:
-        return scene.operators.mutation_in_use is not None
+    def suits(self, generation: Generation) -> bool:
+        return generation.operators.mutation_in_use is not None
 
-    def propose(self, scene: Scene, n: int) -> Batch:
-        return Batch.of(scene.operators.mutate(scene.pool.X[scene.draw_parents(n)]))
+    def propose(self, generation: Generation, n: int) -> Batch:
+        parents = generation.parents
+        return Batch.of(generation.operators.mutate(parents.points.X[parents.draw(n)]))

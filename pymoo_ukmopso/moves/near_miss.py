@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from pymoo_ukmopso.core.dominance import epsilon_margins
+from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.moves.move import Move
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 
-_LEAST_LOOKED_AT = 10
+_LEAST_LOOKED_AT = 10  # of the latest results, since a campaign tells them one at a time
 
 
 class NearMiss(Move):
@@ -16,16 +15,19 @@ class NearMiss(Move):
     Their own results now anchor the models, which is what reaches an equality's tolerance.
     """
 
-    burst = 0.0  # a miss is looked at only once
+    smallest_turn = 0.0  # a miss is looked at only once
     correction_rate = 1.0
 
-    def suits(self, scene: Scene) -> bool:
-        return len(scene.limits) > 0 and not scene.is_unconstrained
+    def suits(self, generation: Generation) -> bool:
+        return len(generation.limits) > 0 and not generation.is_unconstrained
 
-    def propose(self, scene: Scene, n: int) -> Batch:
-        latest = slice(-max(scene.history.n_new, _LEAST_LOOKED_AT), None)
-        F, constraints = np.hsplit(scene.history.values[latest], [scene.n_obj])
-        violation = scene.limits.violation(constraints)
-        is_behind = epsilon_margins(F / 2, scene.pool.F[: scene.n_front] / 2).min(axis=1) <= 0
+    def propose(self, generation: Generation, n: int) -> Batch:
+        history = generation.history
+        latest = history.latest(_LEAST_LOOKED_AT)
+        F, constraints = np.hsplit(history.targets[latest], [history.n_obj])
+        violation, is_behind = (
+            generation.limits.violation(constraints),
+            generation.parents.advance(F) <= 0,
+        )
         rows = np.flatnonzero((violation > 0) & ~is_behind)
-        return Batch.of(scene.history.X[latest][rows[violation[rows].argsort(kind="stable")[:n]]])
+        return Batch.of(history.X[latest][rows[violation[rows].argsort(kind="stable")[:n]]])

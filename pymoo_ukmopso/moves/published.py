@@ -1,73 +1,58 @@
 """The paper's generation: the whole swarm flies, and an uneven archive breeds."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 from pymoo.core.population import Population
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import IntArray, Saved
+from pymoo_ukmopso.core.arrays import IntArray
 from pymoo_ukmopso.core.clustering import Clusters
-from pymoo_ukmopso.core.scaling import shrink
-from pymoo_ukmopso.moves.adapter import OperatorAdapter
+from pymoo_ukmopso.core.objectives import shrink
+from pymoo_ukmopso.generation.context import Generation, Outcome
+from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.moves.published_flight import PublishedFlight
-from pymoo_ukmopso.moves.scene import Scene
-from pymoo_ukmopso.operators.survival import Split
-from pymoo_ukmopso.state.archive import Archive, Intake
+from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.limits import Limits
-from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
-from pymoo_ukmopso.state.swarm import Swarm
 
 
+@dataclass(frozen=True)
 class PublishedBreeding:
     """The whole swarm flies, and an uneven archive breeds from its smallest cluster."""
 
-    def __init__(self, flight: PublishedFlight) -> None:
-        self.flight = flight
-        self.mates: Points | None = None  # whose children join the next batch, mating by mating
+    flight: PublishedFlight
+    n_parents: ClassVar[int] = 0  # no runner-up breeds
 
-    def saved(self) -> Saved:
-        return {"mates": self.mates and self.mates.saved()}
+    def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
+        return run.elite
 
-    def restore(self, saved: Saved) -> None:
-        self.mates = Points.restored(saved["mates"]) if saved.get("mates") else None
+    def population(self, run: RunState, pop_size: int) -> Population:
+        return run.swarm.positions.pop
 
-    def n_kept(self, pop_size: int) -> int:
-        return 0
+    def batch_size(self, generation: Generation, usual: int) -> int:
+        crossover, n_mates = generation.operators.crossover, len(generation.run.mates or ())
+        return usual + int(n_mates // crossover.n_parents * crossover.n_offsprings)
 
-    def parents(self, run: RunState, progress: float) -> tuple[Archive, Points]:
-        return run.elite, run.elite.front
+    def propose(self, generation: Generation, n: int) -> Batch:
+        run, operators = generation.run, generation.operators
+        batch = self.flight.propose(generation, len(run.swarm))
+        if run.mates:
+            n_each = operators.crossover.n_parents
+            matings = np.arange(len(run.mates) // n_each * n_each).reshape(-1, n_each)
+            batch, run.mates = (
+                Batch.join([batch, Batch.of(operators.cross(run.mates, matings))]),
+                None,
+            )
+        return replace(batch, X=operators.mutate(batch.X))
 
-    def population(self, swarm: Swarm, elite: Archive, pop_size: int) -> Population:
-        return swarm.positions.pop
-
-    def batch_size(self, scene: Scene, usual: int) -> int:
-        crossover = scene.operators.crossover
-        return usual + int(len(self.mates or ()) // crossover.n_parents * crossover.n_offsprings)
-
-    def propose(self, scene: Scene, n: int) -> Batch:
-        parts = [self.flight.propose(scene, len(scene.swarm))]
-        if self.mates:
-            matings = np.arange(len(self.mates)).reshape(-1, scene.operators.crossover.n_parents)
-            parts.append(Batch.of(scene.operators.cross(self.mates, matings)))
-            self.mates = None
-        batch = Batch.join(parts)
-        return replace(batch, X=scene.operators.mutate(batch.X))
-
-    def mate(self, front: Points, split: Split, operators: OperatorAdapter) -> None:
-        """Algorithm D, step 1: pick parents from the `front` that has yet to be truncated."""
-        self.mates = None
-        if len(front) > 1 and _is_uneven((clusters := split(shrink(front.F))).sizes):
+    def learn(self, outcome: Outcome) -> None:
+        """Algorithm D, step 1: pick parents from the front as it was before its truncation."""
+        front, operators, outcome.run.mates = outcome.intake.uncut, outcome.operators, None
+        if len(front) > 1 and _is_uneven((clusters := outcome.split(shrink(front.F))).sizes):
             matings = sparse_matings(clusters, operators.crossover.n_parents, operators.rng)
-            self.mates = front[matings.ravel()]
-
-    def observe(self, run: RunState, batch: Batch, told: Points, limits: Limits) -> None:
-        """The paper's recipe learns nothing."""
-
-    def reward(self, batch: Batch, rows: IntArray, intake: Intake) -> None:
-        """The paper's recipe doesn't adapt."""
+            outcome.run.mates = front[matings.ravel()]
 
 
 def _is_uneven(sizes: IntArray) -> bool:

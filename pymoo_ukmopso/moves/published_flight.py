@@ -4,8 +4,8 @@ import numpy as np
 from pymoo.core.variable import Real, get
 
 from pymoo_ukmopso.core.checks import check_kind, check_number
+from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.moves.move import Move
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.state.batch import Batch
 
 
@@ -37,15 +37,15 @@ class PublishedFlight(Move):
     def inertia(self, progress: float) -> float:
         return float(get(self.w_start) * (1 - progress) + get(self.w_end) * progress)
 
-    def propose(self, scene: Scene, n: int) -> Batch:
-        swarm, particles = scene.swarm, scene.draw_particles(n)
+    def propose(self, generation: Generation, n: int) -> Batch:
+        swarm, particles = generation.run.swarm, generation.draw_particles(n)
         X = swarm.positions.X[particles]
-        r1, r2 = scene.rng.random((2, len(X), X.shape[1] if self.r_per_variable else 1))
+        r1, r2 = generation.rng.random((2, len(X), X.shape[1] if self.r_per_variable else 1))
         velocity = (
-            self.inertia(scene.progress) * swarm.velocities[particles]
+            self.inertia(generation.progress) * swarm.velocities[particles]
             + get(self.c1) * r1 * (swarm.bests.X[particles] - X)
-            + get(self.c2) * r2 * (scene.pool.X[scene.leaders[particles]] - X)
+            + get(self.c2) * r2 * (generation.parents.points.X[generation.leaders[particles]] - X)
         )
         # Step 7: a variable that passes a bound stops there, and its velocity turns round.
-        inside = np.clip(X + velocity, scene.space.low, scene.space.high)
+        inside = np.clip(X + velocity, generation.space.low, generation.space.high)
         return Batch.flown(inside, particles, np.where(inside == X + velocity, velocity, -velocity))

@@ -14,7 +14,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.checks import check_integer, check_number
 from pymoo_ukmopso.core.uniform import check_levels, uniform_array
 
-_MAX_CHILDREN = 101
+_MAX_CHILDREN = 101  # of one pair, which would then fill a usual generation alone
 
 
 class UniformDesignCrossover(Crossover):

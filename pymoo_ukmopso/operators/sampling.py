@@ -59,7 +59,7 @@ class UniformDesignSampling(Sampling):
         **kwargs: Any,
     ) -> Any:
         self.check_size(n_samples)
-        space = space or Space(problem)
+        space = space or Space.of(problem)
         n_points = self.n_levels * self.n_subspaces if self.n_levels else n_samples
         if n_points * len(space.low) > MAX_CELLS:
             raise ValueError(

@@ -12,11 +12,12 @@ from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, rank_in_group
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer, check_number
-from pymoo_ukmopso.core.clustering import Clusterer, Clusters
+from pymoo_ukmopso.core.clustering import Clusterer, Clusters, Medoids
 from pymoo_ukmopso.core.dominance import ranks
+from pymoo_ukmopso.core.engines import check_engine
+from pymoo_ukmopso.core.objectives import scale_objectives, shrink
 from pymoo_ukmopso.core.pruning import prune
 from pymoo_ukmopso.core.quotas import equal_quotas
-from pymoo_ukmopso.core.scaling import scale_objectives, shrink
 
 Split = Callable[[FloatArray], Clusters]
 
@@ -44,7 +45,7 @@ class PAMArchiveSurvival(Survival):
         self.floor = check_number("floor", floor, high=1)
         self.at_random = at_random
         self.n_clusters = check_integer("n_clusters", n_clusters, high=MAX_CLUSTERS)
-        self.pam = Clusterer(pam).engine
+        self.pam = check_engine(pam)
 
     @classmethod
     def paper(cls, n_clusters: int = 10, pam: Any = "auto") -> PAMArchiveSurvival:
@@ -83,7 +84,7 @@ class PAMArchiveSurvival(Survival):
             return pop[self.thin(front[0], n_survive, front[1], random_state)]
 
         def split(points: FloatArray) -> Clusters:
-            return Clusterer(self.pam).split(points, self.n_clusters, random_state)
+            return Clusterer(self.pam).split(points, self.n_clusters, random_state, Medoids())
 
         F, CV, feasible = pop.get("F", "CV", "feas")
         succeeded = np.isfinite(F).all(axis=1) & np.isfinite(CV[:, 0])

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved, first_occurrences
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, first_occurrences
 from pymoo_ukmopso.core.dominance import non_dominated, ranks
 from pymoo_ukmopso.state.points import Points
 
@@ -17,15 +17,16 @@ Truncation = Callable[[Points], IntArray]
 
 @dataclass(frozen=True)
 class Intake:
-    """How the points of one offer fared: below `n_front`, a place is in the new front."""
+    """How the `new` points of one offer fared."""
 
-    F: FloatArray
-    places: FloatArray  # infinite for a point that wasn't kept
-    n_front: int
-    old_front: FloatArray
+    new: Points
+    places: FloatArray  # in the archive, or infinite for a point that wasn't kept
+    has_entered: BoolArray  # the front
+    before: Archive
     uncut: Points  # the new front, before it was truncated
 
 
+@dataclass
 class Archive:
     """The best points so far, best first.
 
@@ -33,15 +34,8 @@ class Archive:
     one least violating point. Runners-up follow until there are enough points to breed from.
     """
 
-    def __init__(self, points: Points, n_front: int = 0) -> None:
-        self.points, self.n_front = points, n_front
-
-    @classmethod
-    def restored(cls, saved: Saved) -> Archive:
-        return cls(Points.restored(saved["points"]), saved["n_front"])
-
-    def saved(self) -> Saved:
-        return {"points": self.points.saved(), "n_front": self.n_front}
+    points: Points
+    n_front: int = 0
 
     @property
     def front(self) -> Points:
@@ -54,7 +48,7 @@ class Archive:
 
         `truncate` gets the feasible front, and returns the rows that survive.
         """
-        merged, old_front = self.points + new, self.points.F[: self.n_front]
+        merged, before = self.points + new, Archive(self.points, self.n_front)
         places, uncut = np.full(len(merged), np.inf), merged
         if len(merged):
             violation = np.zeros(len(merged)) if ignore_constraints else merged.violation()
@@ -67,7 +61,8 @@ class Archive:
             kept = np.concatenate([front, runners_up])
             places[kept] = np.arange(len(kept))
             self.points, self.n_front = merged[kept], len(front)
-        return Intake(new.F, places[len(merged) - len(new) :], self.n_front, old_front, uncut)
+        places = places[len(before.points) :]
+        return Intake(new, places, places < self.n_front, before, uncut)
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""

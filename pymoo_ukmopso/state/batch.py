@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
 NOBODY = -1
 
@@ -39,15 +39,6 @@ class Batch:
     def join(cls, batches: Sequence[Batch]) -> Batch:
         columns = zip(*(vars(batch).values() for batch in batches), strict=True)
         return cls(*map(np.concatenate, columns))
-
-    @classmethod
-    def restored(cls, saved: Saved) -> Batch:
-        flags = saved.get("is_unconstrained", np.zeros(len(saved["X"]), dtype=bool))
-        return cls(saved["X"], saved["move"], saved["particle"], saved["velocity"], flags)
-
-    def saved(self) -> Saved:
-        flight = {"particle": self.particle, "velocity": self.velocity}
-        return {"X": self.X, "move": self.move, "is_unconstrained": self.is_unconstrained, **flight}
 
     def __len__(self) -> int:
         return len(self.X)

@@ -3,49 +3,61 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, Saved
-from pymoo_ukmopso.core.scaling import penalties
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, are_new
 from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.status import Status, are_penalties, judge
 
-_CAPACITY, _MAX_VALUES = 1_500, 2_000_000
-_CONTEXT = 200  # earlier values, beside which a new one may stand out as a penalty
+_CAPACITY = 1_500  # points: enough for each cluster's fit, and quick to search
+_MAX_VALUES = 2_000_000  # points times variables: 16 MB
 
 
 @dataclass(frozen=True)
 class History:
-    """Points and their `values` (the columns of F, G and H), oldest first.
-
-    A value is NaN where the evaluation failed, was skipped, or gave a huge penalty.
-    """
+    """Points, oldest first, with their `values` (F, G and H) as they came, and their `status`."""
 
     X: FloatArray
     values: FloatArray
+    status: IntArray
+    n_obj: int
     n_new: int = 0  # the last rows, which were told together
-
-    @classmethod
-    def restored(cls, saved: Saved) -> History:
-        return cls(saved["X"], saved["values"], saved["n_new"])
-
-    def saved(self) -> Saved:
-        return {"X": self.X, "values": self.values, "n_new": self.n_new}
 
     def __len__(self) -> int:
         return len(self.X)
 
-    def emptied(self) -> History:
-        return History(self.X[:0].copy(), self.values[:0].copy())
+    def __getitem__(self, rows: Any) -> History:
+        return History(self.X[rows], self.values[rows], self.status[rows], self.n_obj)
 
-    def failures(self, limits: Limits) -> BoolArray:
-        """Mark the points that lack a value, though they broke no constraint."""
-        constraints = self.values[:, self.values.shape[1] - len(limits) :]
-        return np.asarray(np.isnan(self.values).any(axis=1) & (limits.violation(constraints) == 0))
-
-    def add(self, X: FloatArray, values: FloatArray) -> History:
-        values = np.concatenate([self.values, values])
-        latest = values[-len(X) - _CONTEXT :]
-        latest[penalties(latest)] = np.nan
+    def add(self, X: FloatArray, values: FloatArray, status: IntArray) -> History:
         kept = slice(-min(_CAPACITY, max(_MAX_VALUES // X.shape[1], 10)), None)
-        return History(np.concatenate([self.X, X])[kept], values[kept], len(X))
+        X, values = np.vstack([self.X, X])[kept], np.vstack([self.values, values])[kept]
+        return History(X, values, np.append(self.status, status)[kept], self.n_obj, len(status))
+
+    @cached_property
+    def targets(self) -> FloatArray:
+        """What a model should see: the values, less the penalties that would bend it."""
+        return np.where(are_penalties(self.values, self.n_obj), np.nan, self.values)
+
+    @property
+    def is_whole(self) -> BoolArray:
+        """Mark the points that have every target."""
+        return np.asarray(~np.isnan(self.targets).any(axis=1))
+
+    def have_failed(self, limits: Limits) -> BoolArray:
+        """Mark the failures, also those that came as a penalty."""
+        is_penalised = (self.status == Status.OK) & (judge(self.targets, limits) == Status.FAILED)
+        return np.asarray((self.status == Status.FAILED) | is_penalised)
+
+    def best_and_latest(self, best: FloatArray, n: int, is_allowed: BoolArray) -> IntArray:
+        """Return up to `n` allowed rows, in order: half from these `best` points, then the last."""
+        rows = np.flatnonzero(is_allowed)[::-1]
+        is_other = are_new(self.X[rows], best[: n // 2])
+        return np.sort(rows[is_other.argsort(kind="stable")[:n]])
+
+    def latest(self, n_least: int) -> slice:
+        """Return the rows that were told last, and earlier ones up to `n_least`."""
+        return slice(max(len(self) - max(self.n_new, n_least), 0), None)

@@ -33,12 +33,8 @@ class Limits:
     def __len__(self) -> int:
         return len(self.is_equality)
 
-    def excess(self, constraints: FloatArray) -> FloatArray:
-        """Return how far each value is past its tolerance: above 0 where it is broken."""
-        sizes = np.where(self.is_equality, abs(constraints), constraints)
-        return np.asarray(sizes - self.tolerances)
-
     def violation(self, constraints: FloatArray) -> FloatArray:
-        """Sum the excesses of each row, over the constraints that are known."""
+        """Sum, for each row, how far its known constraints are past their tolerances."""
+        sizes = np.where(self.is_equality, abs(constraints), constraints)
         with np.errstate(over="ignore"):
-            return np.asarray(np.fmax(self.excess(constraints), 0.0).sum(axis=1))
+            return np.asarray(np.fmax(sizes - self.tolerances, 0.0).sum(axis=1))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.points import Points
 
@@ -39,13 +39,6 @@ class Pending:
     @classmethod
     def of(cls, batch: Batch, asked: Population) -> Pending:
         return cls(batch, asked, np.full(len(batch), PATIENCE))
-
-    @classmethod
-    def restored(cls, saved: Saved) -> Pending:
-        return cls(Batch.restored(saved["batch"]), saved["asked"], saved["patience"])
-
-    def saved(self) -> Saved:
-        return {"batch": self.batch.saved(), "asked": self.asked, "patience": self.patience}
 
     def __len__(self) -> int:
         return len(self.batch)

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
-UNKNOWN = 1e300  # the objectives of an infeasible point whose simulation was skipped
+_WORST = 1e300  # finite, since distances and weighted sums can't do with infinity
 
 
 @dataclass(frozen=True)
 class Points:
     """Individuals whose evaluation didn't fail, with their values at hand as arrays.
 
-    `constraints` holds the columns of G, then those of H.
+    `constraints` holds the columns of G, then those of H. A value is NaN where the simulation of
+    an infeasible point was skipped.
     """
 
     pop: Population
@@ -29,12 +30,18 @@ class Points:
     def none(cls, n_var: int, n_obj: int, n_constraints: int) -> Points:
         return cls(Population.empty(), *(np.empty((0, n)) for n in (n_var, n_obj, n_constraints)))
 
-    @classmethod
-    def restored(cls, saved: Saved) -> Points:
-        return cls(saved["individuals"], saved["X"], saved["F"], saved["constraints"])
+    @property
+    def values(self) -> FloatArray:
+        return np.hstack([self.F, self.constraints])
 
-    def saved(self) -> Saved:
-        return {"individuals": self.pop, "X": self.X, "F": self.F, "constraints": self.constraints}
+    @property
+    def has_objectives(self) -> BoolArray:
+        return np.asarray(~np.isnan(self.F[:, 0]))
+
+    @property
+    def F_or_worst(self) -> FloatArray:
+        """The objectives for measuring and sorting, where a point without any must come last."""
+        return np.where(np.isnan(self.F), _WORST, self.F)
 
     def __len__(self) -> int:
         return len(self.X)
@@ -65,5 +72,5 @@ class Points:
         individuals = self.pop.tolist()
         violation = np.array([individual.CV[0] for individual in individuals], dtype=float)
         allowed = np.array([individual.config.get("cv_eps", 0.0) for individual in individuals])
-        is_feasible = (violation <= allowed) & (self.F[:, 0] != UNKNOWN)
-        return np.where(is_feasible, 0.0, np.where(np.isnan(violation), UNKNOWN, violation))
+        is_feasible = (violation <= allowed) & self.has_objectives
+        return np.where(is_feasible, 0.0, np.where(np.isnan(violation), np.inf, violation))

@@ -15,21 +15,23 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.designs import shifted_design
-from pymoo_ukmopso.state import scales
-from pymoo_ukmopso.state.variables import read_variables
+from pymoo_ukmopso.state import logarithms
+from pymoo_ukmopso.state.variables import Variables, read_variables
 
 _WIDEST_BOUND = 1e150  # its square must not overflow
 _BOUND_TOLERANCE = 1e-6  # of a value's size: points that were saved as text or float32
-_MOST_MODELLED_OPTIONS, _MOST_PAIRED_ITEMS = 60, 35  # more would need too many features
+_MOST_MODELLED_OPTIONS = 60  # each is a feature, and a fit needs more points than features
+_CHANCE_OF_MORE = 0.45  # of another change of option, up to three: more explores, but fails more
+_CHANCE_OF_SWAP = 0.7  # which keeps a count, such as a sack's load, about the same
 
 
 class Kind(Flag):
     NUMBERS = auto()
     OPTIONS = auto()  # categories and bits
-    ORDER = auto()  # the whole point is a permutation
-    ANY = NUMBERS | OPTIONS | ORDER
+    OWN = auto()  # only the user's operators know what a valid point is
+    ANY = NUMBERS | OPTIONS | OWN
 
 
 class Space:
@@ -38,62 +40,57 @@ class Space:
     Args:
         rounded: Make every variable an integer.
         logarithmic: As in `UKMOPSO`.
-        items: The values that each point is a permutation of, if it is one.
         numbers_only: Treat bits as the integers 0 and 1, and refuse the other kinds.
     """
 
     def __init__(
         self,
-        problem: Problem,
+        variables: Variables,
         rounded: bool = False,
         logarithmic: Any = False,
-        items: FloatArray | None = None,
         numbers_only: bool = False,
     ) -> None:
-        variables = read_variables(problem)
-        self.names, self.options, self.items = variables.names, variables.options, items
-        if numbers_only and (self.options or items is not None):
-            name = next((each.name for each in self.options.values()), None)
-            what = (
-                "a permutation"
-                if name is None
-                else f"variable {name!r}, whose values have no order"
-            )
-            raise ValueError(f"the published algorithms can't search {what}: use UKMOPSO()")
-        low, high = variables.low, variables.high
-        if items is not None:  # pymoo's problems for orders often have loose or wrong bounds
-            low, high = np.full((2, len(low)), [[items.min()], [items.max()]])
-        self.is_integer = variables.is_integer | rounded | (items is not None)
-        self.low = np.where(self.is_integer, np.ceil(low), low)
-        self.high = np.where(self.is_integer, np.floor(high), high)
-        usable = (self.low <= self.high) & (np.maximum(abs(low), abs(high)) <= _WIDEST_BOUND)
-        if not usable.all():
-            index = int(usable.argmin())
+        self.names, self.options = variables.names, variables.options
+        if numbers_only and self.options:
+            name = next(iter(self.options.values())).name
             raise ValueError(
-                f"variable {self.names[index] if self.names else index!r} has the bounds "
-                f"[{low[index]}, {high[index]}]: each variable needs finite bounds, lower first"
-                + (", that hold a whole number" if self.is_integer[index] else "")
+                f"the published algorithms can't search variable {name!r}, whose values have no "
+                "order: use UKMOPSO()"
             )
+        self.is_integer = variables.is_integer | rounded
+        self.low = np.where(self.is_integer, np.ceil(variables.low), variables.low)
+        self.high = np.where(self.is_integer, np.floor(variables.high), variables.high)
+        self._check_bounds(variables)
         self.width = self.high - self.low
         self.dtype = bool if variables.is_bits else int if self.is_integer.all() else float
-        self.is_option = np.isin(np.arange(len(low)), list(self.options))
+        self.is_option = np.isin(np.arange(len(self.low)), list(self.options))
         self.is_option |= variables.is_bits and not numbers_only
-        self.is_number = ~self.is_option & (items is None)
-        self.is_free_number = self.is_number & (self.width > 0)
+        self.is_free_number = ~self.is_option & (self.width > 0)
         self.is_free_option = self.is_option & (self.width > 0)
-        is_log, may_be_log = scales.read_scales(variables, logarithmic)
-        self.is_log, self.may_be_log = (
-            is_log & self.is_free_number,
-            may_be_log & self.is_free_number,
-        )
+        is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
+        self.is_log = is_log & self.is_free_number
+        self.may_be_log = may_be_log & self.is_free_number
+
+    @classmethod
+    def of(cls, problem: Problem) -> Space:
+        return cls(read_variables(problem))
 
     @property
     def kinds(self) -> Kind:
         """Not an attribute, since pymoo's `get_params` would go round an enum for ever."""
-        if self.items is not None:
-            return Kind.ORDER
         numbers = Kind.NUMBERS if self.is_free_number.any() else Kind(0)
         return numbers | Kind.OPTIONS if self.is_free_option.any() else numbers
+
+    @property
+    def numbers(self) -> IntArray:
+        """The columns that `to_unit` gives, and that `features` begins with."""
+        return np.flatnonzero(self.is_free_number)
+
+    @property
+    def is_finest(self) -> BoolArray:
+        """Mark those of the `numbers` that can take a small step: the reals, if there are any."""
+        is_real = ~self.is_integer[self.is_free_number]
+        return np.asarray(is_real | ~is_real.any())
 
     def with_logs(self, is_log: BoolArray) -> Space:
         """Return the space with its open scales settled: logarithmic where `is_log` says so."""
@@ -105,10 +102,10 @@ class Space:
 
     def warp(self, X: FloatArray) -> FloatArray:
         """Return the points on the scales on which to do arithmetic. The bounds stay the same."""
-        return self._rescale(X, scales.to_logarithms)
+        return self._rescale(X, logarithms.to_logarithms)
 
     def unwarp(self, Z: FloatArray) -> FloatArray:
-        return self._rescale(Z, scales.from_logarithms)
+        return self._rescale(Z, logarithms.from_logarithms)
 
     def confine(self, X: FloatArray) -> FloatArray:
         """Return the nearest points that are inside the box, and whole where they must be."""
@@ -117,9 +114,37 @@ class Space:
             X = np.where(self.is_integer, np.rint(X), X)
         return X + 0.0  # turns -0.0 into 0.0, so that equal points have equal bytes
 
+    def round(self, X: FloatArray) -> FloatArray:
+        return np.where(self.is_integer, self.confine(X), X)
+
+    def is_on_bounds(self, X: FloatArray) -> BoolArray:
+        """Mark the reals that are on their lower bound, and then those on their upper one."""
+        return np.hstack([(bound == X) & ~self.is_integer for bound in (self.low, self.high)])
+
+    def with_numbers(self, X: FloatArray, other: FloatArray) -> FloatArray:
+        """Return `X` with the numbers of `other`, whose options may be the junk of arithmetic."""
+        return np.where(self.is_option, X, other)
+
+    def exchange(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Give one to three variables of each point another option, if any has options.
+
+        A later change prefers a variable that holds what the last one took, which makes a swap.
+        """
+        free = np.flatnonzero(self.is_free_option)
+        X, options, rows = X.copy(), X[:, free], np.arange(len(X))
+        lots, is_preferred = rng.random(options.shape), np.zeros(options.shape, dtype=bool)
+        for _ in range(min(3, len(free))):
+            columns = (lots[rows] + is_preferred[rows]).argmax(axis=1)
+            counts = self.width[free[columns]].astype(int) + 1
+            options[rows, columns] = (options[rows, columns] + rng.integers(1, counts)) % counts
+            lots[rows, columns] = -2
+            is_preferred[rows] = options[rows] == options[rows, columns, None]
+            is_preferred &= rng.random((len(X), 1)) < _CHANCE_OF_SWAP
+            rows = rows[rng.random(len(rows)) < _CHANCE_OF_MORE]
+        X[:, free] = options
+        return X
+
     def contains(self, X: FloatArray) -> BoolArray:
-        if self.items is not None:
-            return np.asarray((np.sort(X, axis=1) == self.items).all(axis=1))
         slack = _BOUND_TOLERANCE * np.maximum(abs(self.low), abs(self.high))
         inside: BoolArray = ((self.low - slack <= X) & (self.high + slack >= X)).all(axis=1)
         return inside
@@ -129,8 +154,6 @@ class Space:
 
         Where the scale is open, the rows that `tries_log` marks (or every other) are logarithmic.
         """
-        if self.items is not None:
-            return np.asarray(self.items[U.argsort(axis=1).argsort(axis=1)])
         Z = self.low - self.is_integer / 2 + U * (self.width + self.is_integer)
         if not self.may_be_log.any():
             return self.confine(self.unwarp(Z))
@@ -157,20 +180,9 @@ class Space:
         return np.where(is_changed, self.unwarp(Z), X)
 
     def features(self, X: FloatArray) -> FloatArray:
-        """Return what a model sees: `to_unit`, and then columns that describe the other kinds.
-
-        Each option gets a column. An order gets each item's place, and whether two are adjacent.
-        """
+        """Return what a model sees: `to_unit`, and then a column for each option."""
         columns = [self.to_unit(X)]
-        if self.items is not None:
-            places, n_items = X.argsort(axis=1), len(self.items)
-            columns.append(places / n_items)
-            if n_items <= _MOST_PAIRED_ITEMS:
-                first, second = np.triu_indices(n_items, 1)
-                small = places.astype(np.int8)
-                gaps = abs(small[:, first] - small[:, second])
-                columns.append((gaps == 1) | (gaps == n_items - 1))
-        elif self.is_free_option.any():
+        if self.is_free_option.any():
             columns.append(X[:, self.is_free_option & (self.width == 1)])
             is_modelled = self.is_option & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
             for column in np.flatnonzero(is_modelled):
@@ -203,6 +215,26 @@ class Space:
 
     def population(self, X: FloatArray) -> Population:
         return individuals(self.decode(X))
+
+    def operator_columns(self, knows_bits: bool) -> BoolArray:
+        """Mark the variables that a crossover or a mutation works on."""
+        takes_all = knows_bits and (not self.names or self.dtype is bool)
+        return ~self.is_option | takes_all
+
+    def typed(self, X: FloatArray) -> Any:
+        """Return rows for an operator. Integers go as floats, or pymoo would round down."""
+        return X.astype(bool) if self.dtype is bool else X
+
+    def _check_bounds(self, variables: Variables) -> None:
+        low, high = variables.low, variables.high
+        usable = (self.low <= self.high) & (np.maximum(abs(low), abs(high)) <= _WIDEST_BOUND)
+        if not usable.all():
+            index = int(usable.argmin())
+            raise ValueError(
+                f"variable {self.names[index] if self.names else index!r} has the bounds "
+                f"[{low[index]}, {high[index]}]: each variable needs finite bounds, lower first"
+                + (", that hold a whole number" if self.is_integer[index] else "")
+            )
 
     def _row(self, point: Any) -> list[Any]:
         row = [point[name] for name in self.names or ()] if isinstance(point, dict) else list(point)

@@ -2,43 +2,41 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import IntArray, Saved
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import dominates
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.points import Points
 
 
+@dataclass
 class Swarm:
-    def __init__(self, positions: Points) -> None:
-        self.positions = self.bests = positions
-        self.velocities = np.zeros(positions.X.shape)
+    positions: Points
+    bests: Points
+    velocities: FloatArray
 
     @classmethod
-    def restored(cls, saved: Saved) -> Swarm:
-        swarm = cls(Points.restored(saved["positions"]))
-        swarm.bests, swarm.velocities = Points.restored(saved["bests"]), saved["velocities"]
-        return swarm
-
-    def saved(self) -> Saved:
-        points = {"positions": self.positions.saved(), "bests": self.bests.saved()}
-        return {**points, "velocities": self.velocities}
+    def at_rest(cls, positions: Points) -> Swarm:
+        return cls(positions, positions, np.zeros(positions.X.shape))
 
     def __len__(self) -> int:
         return len(self.positions)
 
-    def recruit(self, newcomers: Points) -> None:
-        self.positions += newcomers
-        self.bests += newcomers
-        self.velocities = np.vstack([self.velocities, np.zeros(newcomers.X.shape)])
+    def resize(self, size: int, newcomers: Points) -> None:
+        """Keep the first `size` particles, and fill any places that are left with `newcomers`."""
+        self.positions = (self.positions + newcomers)[:size]
+        self.bests = (self.bests + newcomers)[:size]
+        self.velocities = np.vstack([self.velocities, np.zeros(newcomers.X.shape)])[:size]
 
     def land(self, batch: Batch, told: Points, rows: IntArray) -> tuple[IntArray, Points]:
         """Move the particles of `batch` to their `rows` of `told`. One with no result halts.
 
         Return the particles that moved, and where to.
         """
-        flew = batch.particle != NOBODY
+        flew = (batch.particle != NOBODY) & (batch.particle < len(self))
         landed = flew & (rows != NOBODY)
         particles, positions = batch.particle[landed], told[rows[landed]]
         self.velocities[batch.particle[flew]] = 0.0

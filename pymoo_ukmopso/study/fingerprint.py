@@ -31,17 +31,7 @@ _RECORDED_AS = {
     "n_training": "screening.n_training",
 }
 _USUAL_MOVES = ["crossover", "differential", "flight", "mutation"]  # recorded for any default
-_INTERNAL_PARTS = {
-    "settings",
-    "breeding",
-    "duplicates",
-    "leaders",
-    "models",
-    "bayesian",
-    "denoiser",
-    "pace",
-    "screening",
-}
+_INTERNAL = {"settings", "configured", "parts", "breeding", "learnt"}
 
 
 class _Label(str):
@@ -125,16 +115,16 @@ def _open(value: Any) -> tuple[str, Mapping[Any, Any]]:
 def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     """Describe one of our algorithms by what the user chose, in place of its internal parts."""
     settings, breeding = attributes["settings"], attributes.get("breeding")
-    described = {_RECORDED_AS.get(name, name): value for name, value in settings.values.items()}
+    described = {_RECORDED_AS.get(k, k): v for k, v in attributes.items() if k not in _INTERNAL}
     described |= flatten(get_params({"breeding": breeding}, only_active=False))
-    described["leaders.published"] = settings.preset == "paper"
-    described["screening"] = _Label("Screening" if settings.preset == "surrogate" else "None")
-    if settings.preset in ("default", "surrogate"):
-        described["breeding.moves"] = sorted(set(settings.values["moves"] or _USUAL_MOVES))
-        described["breeding.n_parents"] = described["n_parents"] = attributes["breeding"].n_parents
-        described["pace.first_range"] = attributes["pace"].first_range
-        described["pace.batch_range"] = attributes["pace"].batch_range
-    return described | {k: v for k, v in attributes.items() if k not in _INTERNAL_PARTS}
+    described["leaders.published"] = settings.preset.name == "paper"
+    described["screening"] = _Label("Screening" if settings.preset.name == "surrogate" else "None")
+    if settings.preset.name in ("default", "surrogate"):
+        described["breeding.moves"] = sorted(set(settings.moves or _USUAL_MOVES))
+        described["breeding.n_parents"] = attributes["n_parents"]
+        described["pace.first_range"] = attributes["parts"].pace.first_range
+        described["pace.batch_range"] = attributes["parts"].pace.batch_range
+    return described
 
 
 def _users_methods(kind: type) -> dict[str, str]:

@@ -54,7 +54,7 @@ def _probes(problem: Problem, runs: list[Run]) -> list[tuple[Any, dict[str, Any]
     if noted := [probe for run in runs for probe in run.probes]:
         chosen = [noted[index] for index in sorted({0, len(noted) // 2, len(noted) - 1})]
         X = np.array([probe["x"] for probe in chosen])
-        designs = Space(problem).decode(X) if getattr(problem, "vars", None) else X
+        designs = Space.of(problem).decode(X) if getattr(problem, "vars", None) else X
         return list(zip(designs, chosen, strict=True))
     run = next((run for run in runs if len(run.F)), None)
     rows = sorted({0, len(run.F) // 2, len(run.F) - 1}) if run else []

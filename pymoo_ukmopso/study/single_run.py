@@ -96,7 +96,7 @@ def versions() -> dict[str, str]:
 
 def _written(x: Any, problem: Problem) -> Any:
     """Options may be any objects, so named variables are written as the space encodes them."""
-    return Space(problem).encode([x])[0] if isinstance(x, dict) else np.asarray(x)
+    return Space.of(problem).encode([x])[0] if isinstance(x, dict) else np.asarray(x)
 
 
 def _search(

@@ -9,7 +9,7 @@ from sklearn.cluster import AgglomerativeClustering, KMeans
 from support import Recorded, assert_is_front, solve
 
 from pymoo_ukmopso import UKMOPSO, pam_engine
-from pymoo_ukmopso.core.clustering import Clusterer
+from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 
 needs_kmedoids = pytest.mark.skipif(pam_engine() == "numpy", reason="needs the pam extra")
 
@@ -42,10 +42,11 @@ def test_runs_really_fit_kmedoids(preset, monkeypatch):
 def test_both_engines_give_the_same_medoids_cold_and_warm(kind, rng):
     for _ in range(15):
         ours, theirs = Clusterer("numpy"), Clusterer("scikit-learn-extra")
+        last = {ours: Medoids(), theirs: Medoids()}
         for k in rng.integers(1, 11, 3):
             points = POINT_SETS[kind](rng)
             assert np.array_equal(
-                ours.split(points, k, rng).medoids, theirs.split(points, k, rng).medoids
+                ours.split(points, k, rng, last[ours]).medoids, theirs.split(points, k, rng, last[theirs]).medoids
             )
 
 
@@ -61,7 +62,7 @@ def test_a_seed_gives_the_same_run_on_both_engines(preset):
 @pytest.mark.parametrize("k", [1, 2, 5])
 def test_no_exchange_improves_our_medoids(k, rng):
     points = rng.random((25, 2))
-    medoids = Clusterer("numpy").split(points, k, rng).medoids
+    medoids = Clusterer("numpy").split(points, k, rng, Medoids()).medoids
 
     def cost(chosen):
         return cdist(points, chosen).min(axis=1).sum()
@@ -71,7 +72,7 @@ def test_no_exchange_improves_our_medoids(k, rng):
 
 
 def test_fewer_distinct_points_than_clusters(rng):
-    clusters = Clusterer().split(np.array([[0.0], [1.0], [0.0], [0.0]]), 3, rng)
+    clusters = Clusterer().split(np.array([[0.0], [1.0], [0.0], [0.0]]), 3, rng, Medoids())
     assert clusters.sizes.tolist() == [3, 1]
 
 

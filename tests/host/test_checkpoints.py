@@ -144,8 +144,8 @@ def test_missing_settings_and_parts_get_a_fresh_start(preset):
     algorithm = preset(20).setup(Recorded(), termination=("n_gen", 6), seed=1)
     algorithm.next()
     saved = copy.deepcopy(algorithm.__getstate__())
-    del saved["settings"]["k_max"], saved["parts"]["leaders"]
-    saved["parts"]["breeding"].clear()
+    del saved["settings"]["k_max"], saved["learnt"]["success"]
+    saved["learnt"]["archive_medoids"].clear()
     saved["coefficients"].clear()
     loaded = object.__new__(UKMOPSO)
     loaded.__setstate__(saved)

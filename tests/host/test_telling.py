@@ -134,10 +134,10 @@ def test_each_move_is_charged_when_its_result_comes():
     first, second = algorithm.ask(), algorithm.ask()
     moves = algorithm.run_state.pending.batch.move
     algorithm.tell(algorithm.evaluator.eval(algorithm.problem, second))
-    costs = algorithm.breeding.costs
+    costs = algorithm.learnt.success.costs
     assert costs.tolist() == np.bincount(moves[len(first) :], minlength=len(costs)).tolist()
     algorithm.tell(algorithm.evaluator.eval(algorithm.problem, first))
-    assert algorithm.breeding.costs.sum() > len(first) + len(second) / 2
+    assert algorithm.learnt.success.costs.sum() > len(first) + len(second) / 2
     assert len(algorithm.run_state.pending) == 0
 
 

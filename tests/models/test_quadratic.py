@@ -13,8 +13,8 @@ def test_a_quadratic_is_recovered_despite_failures_and_penalties(n_var, is_coupl
     b, X, probes = rng.normal(size=n_var), rng.random((400, n_var)), rng.random((3, n_var))
     values = np.tile((((X @ A) * X).sum(axis=1) + X @ b)[:, None], 3)
     values[::5, 1], values[::7, 2] = np.nan, 1e12
-    history = History(X[:0], values[:0]).add(X, values)
-    model = fit_quadratic(history.X, history.values, X[1], n_var)
+    history = History(X, values, np.zeros(len(X)), n_obj=3)
+    model = fit_quadratic(history.X, history.targets, X[1], n_var)
     slopes = model.slopes(probes, np.arange(3)[None]) * model.sizes[:, None]
     for column in range(3):
         assert slopes[:, column] == pytest.approx(probes @ (A + A.T) + b, abs=1e-4)

@@ -9,9 +9,8 @@ from pymoo.optimize import minimize
 
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.moves.correction import correct
+from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.moves.model_step import descend
-from pymoo_ukmopso.moves.scene import Scene
 from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
 
 
@@ -45,30 +44,32 @@ def plot_models(seed: int = 1) -> Figure:
     figure, (left, right) = grid(
         ["corrections onto an equality", "model steps after 40 evaluations"]
     )
-    scene = _scene(_Wave(), 600, seed)
+    generation = _generation(_Wave(), 600, seed)
     x = np.linspace(0.04, 0.96, 24)
     X = np.column_stack([x, _Wave.curve(x) + 0.08 * (-1) ** np.arange(len(x))])
     left.plot(line := np.linspace(0, 1, 200), _Wave.curve(line), color=GREY, linewidth=3)
-    _arrows(left, X, correct(X, scene), scene.cluster_models.nearest(scene.space.features(X)))
+    _arrows(left, X, generation.correct(X), generation.models.nearest(generation.space.features(X)))
     left.set(xlabel="variable 1", ylabel="variable 2", xlim=(0, 1), ylim=(0, 1))
 
-    scene = _scene(problem := _Bowls(), 40, seed)
-    parents = np.arange(len(scene.pool))
-    nearest = scene.models(n_fits=2).nearest(scene.pool_features)
-    steps = scene.space.confine(descend(scene.pool.X, parents, nearest, scene))
+    generation = _generation(problem := _Bowls(), 40, seed)
+    parents = np.arange(len(generation.parents.points))
+    nearest = generation.models.nearest(generation.parents.features)
+    steps = generation.space.confine(
+        descend(generation.parents.points.X, parents, nearest, generation)
+    )
     right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
-    _arrows(right, scene.pool.F, problem.evaluate(steps), nearest)
+    _arrows(right, generation.parents.points.F, problem.evaluate(steps), nearest)
     right.set(xlabel="objective 1", ylabel="objective 2")
     looks = {"the true curve": (GREY, "s"), "before": ("black", "x"), "after": ("black", "o")}
     return with_legend(figure, {k: {"color": c, "marker": m} for k, (c, m) in looks.items()})
 
 
-def _scene(problem: Problem, n_eval: int, seed: int) -> Scene:
+def _generation(problem: Problem, n_eval: int, seed: int) -> Generation:
     algorithm = minimize(
         problem, UKMOPSO(k_min=5, k_max=5), ("n_eval", n_eval), seed=seed
     ).algorithm
-    scene: Scene = algorithm._search._scene()
-    return scene
+    generation: Generation = algorithm._search.generation()
+    return generation
 
 
 def _arrows(ax: Any, starts: FloatArray, ends: FloatArray, models: Any) -> None:

@@ -12,7 +12,7 @@ from scipy.stats import qmc
 
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
-from pymoo_ukmopso.core.clustering import Clusterer
+from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 from pymoo_ukmopso.moves.published import crossed_clusters
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
@@ -53,8 +53,9 @@ def plot_leaders(seed: int = 1) -> Figure:
         algorithm.run_state.swarm.positions.F,
         algorithm.random_state,
     )
-    clusters = algorithm.leaders.split_archive(0.0, rng, archive)
-    leaders = algorithm.leaders.choose(algorithm.run_state.swarm, clusters, 0.0, rng)
+    leadership, learnt = algorithm.parts.leaders, algorithm.learnt
+    clusters = leadership.split(archive, 0.0, rng, learnt.archive_medoids)
+    leaders = leadership.choose(algorithm.run_state.swarm, clusters, 0.0, rng, learnt.swarm_medoids)
     figure, (left, right) = grid(
         ["archive clusters and medoids (stars)", "particles (crosses) and leaders"]
     )
@@ -91,7 +92,7 @@ def plot_survival(seed: int = 1) -> Figure:
     rng = np.random.default_rng(seed)
     t = np.concatenate([rng.random(50), rng.normal(0.25, 0.04, 100)]).clip(0, 1)
     pop = Population.new(F=np.column_stack([t**2, (1 - t) ** 2]))
-    labels = Clusterer().split(pop.get("F"), 5, rng).labels
+    labels = Clusterer().split(pop.get("F"), 5, rng, Medoids()).labels
     figure, axes = grid(["before: 150 points", "the paper's survival", "the default's survival"])
     _draw_clusters(axes[0], pop.get("F"), labels)
     survivals = [PAMArchiveSurvival.paper(n_clusters=5), PAMArchiveSurvival(n_clusters=5)]

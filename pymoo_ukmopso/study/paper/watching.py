@@ -1,6 +1,6 @@
 """Watching crossover and truncation at work inside a run (paper, section 4.5)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,11 @@ from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.dominance import non_dominated
+from pymoo_ukmopso.generation.context import Outcome
 from pymoo_ukmopso.indicators import Diversity
-from pymoo_ukmopso.moves.adapter import OperatorAdapter
 from pymoo_ukmopso.moves.published import PublishedBreeding, crossed_clusters
-from pymoo_ukmopso.operators.survival import Split
+from pymoo_ukmopso.moves.published_flight import PublishedFlight
 from pymoo_ukmopso.state.batch import NOBODY
-from pymoo_ukmopso.state.points import Points
 
 
 @dataclass(frozen=True)
@@ -43,19 +42,20 @@ class Crossing:
 class _Watched(PublishedBreeding):
     """Remembers the archive that Algorithm D last saw, and its clusters."""
 
-    def mate(self, front: Points, split: Split, operators: OperatorAdapter) -> None:
+    def learn(self, outcome: Outcome) -> None:
         def remember(objectives: FloatArray) -> Clusters:
-            self.clusters = split(objectives)
+            self.clusters = outcome.split(objectives)
             return self.clusters
 
-        self.uncut = front
-        super().mate(front, remember, operators)
+        self.uncut = outcome.intake.uncut
+        super().learn(replace(outcome, split=remember))
 
 
 def watch(problem: Problem, stop: Any, seed: int) -> tuple[list[Crossing], list[float]]:
     """Run `paper()`. Return its crossings, and the change in diversity at each truncation."""
     algorithm = UKMOPSO.paper().setup(problem, termination=stop, seed=seed)
-    watched = algorithm.breeding = _Watched(algorithm.breeding.flight)
+    watched = _Watched(PublishedFlight(r_per_variable=False))
+    vars(algorithm)["parts"] = replace(algorithm.parts, breeding=watched)
     algorithm.next()
     crossings, changes = [], []
     while algorithm.has_next():

@@ -1,55 +1,43 @@
 """A quadratic model for each PAM cluster, fitted in turn."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.quadratic import Quadratic, fit_quadratic, work_of_a_fit
 from pymoo_ukmopso.state.space import Space
 
-_MOST_CREDIT = 3
-_WORK, _WORK_PER_VARIABLE = 3e7, 3e5  # multiplications that a generation may spend on fits
+_MOST_CREDIT = 3  # fits that can be saved up for, without making one generation slow
+_WORK, _WORK_PER_VARIABLE = 3e7, 3e5  # multiplications a generation: about NSGA-II's time
 _MAX_VARIABLES = 700  # beyond this the history is too short for a fit
 
 
+@dataclass
 class ClusterModels:
     """The latest models, oldest first. The last `n_new` are from this generation."""
 
-    def __init__(self) -> None:
-        self.fitted: list[Quadratic] = []
-        self.n_new = self.turn = 0
-        self.is_log = np.empty(0, dtype=bool)
-        self.credit = 1.0  # the fits that can be afforded
-
-    def saved(self) -> Saved:
-        models = [model.saved() for model in self.fitted]  # an exact resume needs their numbers
-        return {"models": models, "turn": self.turn, "credit": self.credit, "is_log": self.is_log}
-
-    def restore(self, saved: Saved) -> None:
-        self.fitted = [Quadratic.restored(each) for each in saved["models"]]
-        self.turn, self.credit = saved["turn"], saved["credit"]
-        self.is_log = saved["is_log"]
+    fitted: list[Quadratic] = field(default_factory=list)
+    n_new: int = 0
+    turn: int = 0
+    credit: float = _MOST_CREDIT  # the fits that can be afforded
 
     def refit(
         self, X: FloatArray, values: FloatArray, centres: FloatArray, space: Space, n_fits: int
     ) -> None:
         """Fit the clusters whose turn it is. `centres` has a point of each."""
-        n_var, n_numbers, self.n_new = X.shape[1], int(space.is_free_number.sum()), 0
-        if not np.array_equal(space.is_log, self.is_log):  # the old models are on other scales
-            self.fitted, self.is_log, self.credit = [], space.is_log, _MOST_CREDIT
+        n_var, n_numbers, self.n_new = X.shape[1], len(space.numbers), 0
         if not 0 < n_var <= _MAX_VARIABLES or len(X) < n_numbers + 2:
             return
-        earned = (_WORK + _WORK_PER_VARIABLE * n_var) / work_of_a_fit(
-            n_var, n_numbers, values.shape[1]
-        )
-        self.credit = min(self.credit + earned, _MOST_CREDIT)
+        work = work_of_a_fit(n_var, n_numbers, values.shape[1])
+        self.credit = min(self.credit + (_WORK + _WORK_PER_VARIABLE * n_var) / work, _MOST_CREDIT)
         self.n_new = min(int(self.credit), len(centres), n_fits)
         self.credit -= self.n_new
         for _ in range(self.n_new):
             self.turn += 1
-            self.fitted.append(
-                fit_quadratic(X, values, centres[self.turn % len(centres)], n_numbers)
-            )
+            centre = centres[self.turn % len(centres)]
+            self.fitted.append(fit_quadratic(X, values, centre, n_numbers))
         del self.fitted[: -len(centres)]
 
     def nearest(self, X: FloatArray) -> IntArray:

@@ -52,13 +52,13 @@ class OperatorAdapter:
 
     @property
     def crossover_in_use(self) -> Crossover:
-        is_unfit = Kind.ORDER in self.space.kinds and type(self.crossover) is UniformDesignCrossover
+        is_unfit = Kind.OWN in self.space.kinds and type(self.crossover) is UniformDesignCrossover
         return OrderCrossover() if is_unfit else self.crossover
 
     @property
     def mutation_in_use(self) -> Mutation | None:
         """The mutation, or None if no variable is left to it."""
-        is_unfit = Kind.ORDER in self.space.kinds and type(self.mutation) is LeapMutation
+        is_unfit = Kind.OWN in self.space.kinds and type(self.mutation) is LeapMutation
         if is_unfit:
             return InversionMutation()
         return self.mutation if self._columns(self.mutation).any() else None
@@ -79,10 +79,9 @@ class OperatorAdapter:
             crossed = crossover._do(self._box(columns), warped, **self._context)
             children[:, columns] = crossed.reshape(len(children), -1)
             return self.space.unwarp(children)
-        pop = Population.new(X=self._typed(pool.X[:, columns]), F=pool.F)
-        children[:, columns] = crossover(self._problem(columns), pop[matings], **self._context).get(
-            "X"
-        )
+        pop = Population.new(X=self.space.typed(pool.X[:, columns]), F=pool.F_or_worst)
+        crossed = crossover(self._problem(columns), pop[matings], **self._context)
+        children[:, columns] = crossed.get("X")
         return children
 
     def mutate(self, X: FloatArray) -> FloatArray:
@@ -95,24 +94,22 @@ class OperatorAdapter:
             Z[:, columns] = mutation._do(self._box(columns), Z[:, columns], **self._context)
             return self.space.unwarp(Z)
         X = self.space.confine(X)
-        pop = individuals(self._typed(X[:, columns]))
+        pop = individuals(self.space.typed(X[:, columns]))
         X[:, columns] = mutation(self._problem(columns), pop, **self._context).get("X")
         return X
 
     def repair(self, X: FloatArray) -> FloatArray:
-        """Return `X` in bounds, whole where it must be, and through each of the user's repairs."""
-        X = self.space.confine(X)
+        """Return `X` after each of the user's repairs, which get points inside the bounds."""
         for repair in self.repairs if len(X) else ():
             if type(repair) is not RoundingRepair:  # the space rounds
-                pop = self.space.population(X)
+                pop = self.space.population(self.space.confine(X))
                 repaired = repair(self.problem, pop, **self._context)
-                X = self.space.confine(self._values(pop if repaired is None else repaired))
-        if Kind.ORDER in self.space.kinds and not self.space.contains(X).all():
-            raise ValueError(
-                "the points are permutations, but an operator or the sample gave one that isn't: "
-                "use operators for permutations, such as OrderCrossover and InversionMutation"
-            )
+                X = self.space.encode(each.X for each in (pop if repaired is None else repaired))
         return X
+
+    def vary(self, X: FloatArray) -> FloatArray:
+        """Make a small random change to what has no slope in each point."""
+        return self.mutate(X) if Kind.OWN in self.space.kinds else self.space.exchange(X, self.rng)
 
     def survive(self, survival: Survival, front: Points, size: int, split: Split) -> IntArray:
         """Return the rows of `front` that `survival` keeps. Ours finds its clusters by `split`."""
@@ -122,15 +119,7 @@ class OperatorAdapter:
         return np.array(rows, dtype=int)
 
     def _columns(self, operator: Any) -> BoolArray:
-        """Return the variables that an operator works on. Only a user's can know bits."""
-        if type(operator) in _OURS or (self.space.names and self.space.dtype is not bool):
-            return ~self.space.is_option
-        return np.ones(len(self.space.low), dtype=bool)
-
-    def _typed(self, X: FloatArray) -> Any:
-        """Integers go as floats, since pymoo would round their children down."""
-        is_whole = Kind.ORDER in self.space.kinds or self.space.dtype is bool
-        return X.astype(self.space.dtype) if is_whole else X
+        return self.space.operator_columns(knows_bits=type(operator) not in _OURS)
 
     def _box(self, columns: BoolArray) -> Problem:
         """pymoo's operators need bounds as arrays, which a problem with `vars` doesn't have."""
@@ -143,9 +132,6 @@ class OperatorAdapter:
     @property
     def _context(self) -> dict[str, Any]:
         return {"algorithm": self.algorithm, "random_state": self.rng}
-
-    def _values(self, pop: Population) -> FloatArray:
-        return self.space.encode(individual.X for individual in pop)
 
 
 def _takes_arrays(operator: Crossover | Mutation) -> bool:

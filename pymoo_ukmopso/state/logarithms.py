@@ -1,4 +1,4 @@
-"""Logarithmic scales."""
+"""Which variables are or may be logarithmic, and the way to and from that scale."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -23,7 +23,7 @@ def check_logarithmic(logarithmic: Any) -> Any:
     return list(logarithmic)
 
 
-def read_scales(variables: Variables, logarithmic: Any) -> tuple[BoolArray, BoolArray]:
+def read_logarithmic(variables: Variables, logarithmic: Any) -> tuple[BoolArray, BoolArray]:
     """Return which variables are logarithmic, and which may turn out to be."""
     low, high, names = variables.low, variables.high, variables.names
     is_named = np.zeros(len(low), dtype=bool)

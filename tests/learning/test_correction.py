@@ -92,7 +92,7 @@ def test_a_constrained_run_resumes_exactly_and_its_history_holds_no_models(learn
     algorithm = learner(20).setup(problem, termination=("n_gen", 16), seed=1, save_history=True)
     for _ in range(9):
         algorithm.next()
-    assert algorithm.models.fitted
+    assert algorithm.learnt.models.fitted
     assert not algorithm.history[-1].models.fitted
     assert len(algorithm.history[-1].run_state.history) == 0
     assert np.array_equal(dill.loads(dill.dumps(algorithm)).run().X, algorithm.run().X)

@@ -3,32 +3,30 @@
 That front crosses infeasible regions which stop the feasible one.
 """
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, IntArray, Saved
+from pymoo_ukmopso.core.arrays import BoolArray, IntArray
+from pymoo_ukmopso.core.objectives import scale_objectives
 from pymoo_ukmopso.core.pruning import prune
-from pymoo_ukmopso.core.scaling import scale_objectives
 from pymoo_ukmopso.state.archive import Archive
-from pymoo_ukmopso.state.points import UNKNOWN, Points
+from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.points import Points
 
-_MOST_POINTS, _LEAST_POINTS = 40, 30
-_SURE_SHARES = (0.2, 0.05)  # of the generations, at the start and at the end of a run
-_LARGEST_SHARE = 0.6
-_MEMORY = 0.7
+_MOST_POINTS, _LEAST_POINTS = 40, 30  # it is never returned, so it needs only enough parents
+_SURE_SHARES = (0.2, 0.05)  # of the generations, at the start and the end: late finds can't ripen
+_LARGEST_SHARE = 0.6  # the feasible front must still be refined
+_MEMORY = 0.7  # of a rate after 20 more evaluations: more is steadier, but adapts late
 
 
+@dataclass
 class UnconstrainedTurns:
     """Gives that front some generations, and more if its children enter the feasible front."""
 
-    def __init__(self) -> None:
-        self.due = 0.0
-        self.entry_rates = [0.1, 0.02]  # from the feasible front, and from this one
-
-    def saved(self) -> Saved:
-        return {"due": self.due, "entry_rates": self.entry_rates}
-
-    def restore(self, saved: Saved) -> None:
-        self.due, self.entry_rates = saved["due"], saved["entry_rates"]
+    due: float = 0.0
+    # Of the children of the feasible front, and of this one.
+    entry_rates: list[float] = field(default_factory=lambda: [0.1, 0.02])
 
     def take_turn(self, archive: Archive, progress: float) -> bool:
         """Tell whether this generation is the front's. It gets none while it is all feasible."""
@@ -47,8 +45,9 @@ class UnconstrainedTurns:
             self.entry_rates[source] = float(rate)
 
 
-def offer_unconstrained(archive: Archive, told: Points) -> None:
-    archive.offer(told[told.F[:, 0] != UNKNOWN], _thin, _LEAST_POINTS, ignore_constraints=True)
+def offer_unconstrained(archive: Archive, told: Points, limits: Limits) -> None:
+    if not limits.is_equality.all():  # equalities alone are no barrier: corrections reach them
+        archive.offer(told[told.has_objectives], _thin, _LEAST_POINTS, ignore_constraints=True)
 
 
 def _thin(front: Points) -> IntArray:

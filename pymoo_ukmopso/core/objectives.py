@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.arrays import FloatArray
 
-_ORDINARY_GAPS = 0.9
+_ORDINARY_GAPS = (
+    0.9  # more lets a few outliers flatten a front, and less closes real gaps
+)
 _TINY = np.finfo(float).smallest_subnormal
-_PENALTY_GAP, _LEAST_PENALTY = 1e3, 1e3
 
 
 def shrink(F: FloatArray) -> FloatArray:
@@ -36,21 +37,3 @@ def scale_objectives(F: FloatArray) -> FloatArray:
     heights, scaled = np.minimum(gaps, widest).cumsum(axis=1), np.zeros(F.size)
     scaled[order[:, 1:]] = heights / np.maximum(heights[:, -1:], _TINY)
     return scaled.reshape(values.shape).T
-
-
-def penalties(values: FloatArray) -> BoolArray:
-    """Mark the values that lie far above the others of their column, beyond a gap. NaN is allowed.
-
-    The gap must be a thousand times as wide as the range below it, which holds several values.
-
-    >>> penalties(np.array([[1.0], [1e9], [2.0], [3.0], [1e9], [4.0]])).ravel()
-    array([False,  True, False, False,  True, False])
-    """
-    if len(values) < 2 or not (values > _LEAST_PENALTY).any():
-        return np.zeros(values.shape, dtype=bool)
-    ascending = np.sort(values, axis=0) / 4  # quartered, so that no difference overflows
-    gaps = np.diff(ascending, axis=0)
-    n_steps_below = (gaps > 0).cumsum(axis=0) - 1
-    is_jump = (gaps / _PENALTY_GAP > ascending[:-1] - ascending[0]) & (n_steps_below >= 3)
-    is_jump &= ascending[1:] > _LEAST_PENALTY / 4
-    return np.asarray(values / 4 >= np.where(is_jump, ascending[1:], np.inf).min(axis=0))

@@ -69,7 +69,7 @@ def test_it_learns_where_simulations_fail(mark, monkeypatch):
         return (problem.seen[30:, 0] > 0.45).mean(), distance_to_front(res.F, FRONT[:140])
 
     failed, distance = run()
-    monkeypatch.setattr(History, "failures", lambda self, limits: np.zeros(len(self), dtype=bool))
+    monkeypatch.setattr(History, "have_failed", lambda self, limits: np.zeros(len(self), dtype=bool))
     assert failed < 0.6 * run()[0]
     assert distance < 0.05
 
@@ -78,7 +78,7 @@ def test_a_failing_fit_loses_nothing(monkeypatch):
     def singular(*args):
         raise np.linalg.LinAlgError
 
-    monkeypatch.setattr("pymoo_ukmopso.moves.bayesian.Process", singular)
+    monkeypatch.setattr("pymoo_ukmopso.choice.improvement.Process", singular)
     assert_is_front(solve(problem := Recorded(), UKMOPSO.surrogate(), ("n_eval", 30)))
     assert len(problem.seen) == 30
 

@@ -62,7 +62,7 @@ def test_a_random_regressor_is_seeded_and_left_unfitted():
     untouched = pickle.dumps(model)
     first, second = (solve(Recorded(), UKMOPSO.surrogate(model=model)) for _ in range(2))
     assert np.array_equal(first.X, second.X)
-    assert pickle.dumps(first.algorithm.screening.model) == untouched
+    assert pickle.dumps(first.algorithm.model) == untouched
 
 
 def test_a_failing_model_warns_once_and_the_run_goes_on():

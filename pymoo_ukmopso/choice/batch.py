@@ -1,0 +1,76 @@
+"""The way of every candidate: it is proposed, made valid, dropped if known, and perhaps chosen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.choice.vetting import Vetting
+from pymoo_ukmopso.core.arrays import FloatArray, digests, sample_rows
+from pymoo_ukmopso.generation.context import Generation
+from pymoo_ukmopso.state.batch import Batch
+
+_BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # more would find a space's last points, but slowly
+_LEAST_EXPLORED = 20  # in a try, since most are known by then
+_MOST_AVOIDED = 64  # of the latest pending designs: each costs a model time
+
+Propose = Callable[[Generation, int], Batch]
+
+
+@dataclass(frozen=True)
+class Offer:
+    """Up to `n` more points are wanted. Those that are `taken` will be evaluated in any case."""
+
+    candidates: Batch
+    n: int
+    taken: FloatArray
+    vetting: Vetting
+
+
+Chooser = Callable[[Offer, Generation], Batch]
+
+
+def next_batch(
+    size: int,
+    n_candidates: int,
+    propose: Propose,
+    vetting: Vetting,
+    choosers: Sequence[Chooser],
+    generation: Generation,
+) -> Batch:
+    """Let each chooser take places in turn. Those that are left are filled at random."""
+    candidates = _candidates(size, n_candidates, propose, vetting, generation)
+    chosen, pending = candidates[:0], generation.run.pending.batch.X[-_MOST_AVOIDED:]
+    for choose in choosers:
+        if len(chosen) < size:
+            offer = Offer(candidates, size - len(chosen), np.vstack([pending, chosen.X]), vetting)
+            chosen = Batch.join([chosen, choose(offer, generation)])
+            taken = set(digests(chosen.X))
+            candidates = candidates[np.flatnonzero([x not in taken for x in digests(candidates.X)])]
+    rest = candidates[sample_rows(len(candidates), size - len(chosen), generation.rng)]
+    return Batch.join([chosen, rest]) if len(chosen) else rest
+
+
+def choose_repeats(offer: Offer, generation: Generation) -> Batch:
+    """Under noise, evaluate a few of the best designs again, in at most half of the places."""
+    run, denoiser = generation.run, generation.learnt.denoiser
+    return Batch.of(denoiser.repeats(run.elite.points.X, run.pending.batch.X, -(-offer.n // 2)))
+
+
+def _candidates(
+    n_least: int, n_wanted: int, propose: Propose, vetting: Vetting, generation: Generation
+) -> Batch:
+    """Breed new points, and explore the whole space for those that breeding can't give."""
+    kept = nothing = Batch.of(generation.parents.points.X[:0])
+    for attempt in range(_BREEDING_TRIES + _EXPLORING_TRIES):
+        if len(kept) >= n_least:
+            break
+        if attempt < _BREEDING_TRIES and len(generation.run.swarm):
+            n, more = n_wanted, propose(generation, n_wanted)
+        else:
+            n, more = max(n_least, _LEAST_EXPLORED), nothing
+        if len(more) < n:
+            explored = generation.space.explore(n - len(more), generation.rng)
+            more = Batch.join([more, Batch.of(explored)])
+        kept = vetting(more, kept)
+    return kept

@@ -1,0 +1,87 @@
+"""Choosing points by their expected improvement, while evaluations are few."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.choice.batch import Offer
+from pymoo_ukmopso.choice.maximising import maximise
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.generation.context import Generation
+from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
+from pymoo_ukmopso.models.compression import Standardisation
+from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
+from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.space import Kind
+
+SMALL_BUDGET = 300  # evaluations, for which a fit after each one is affordable
+_HANDOVER = 150  # results, after which screening does as well in less time, on a larger budget
+_SHARE = 0.72  # of the places until then: screening does better where a landscape has kinks
+_MOST_FEATURES, _MOST_COLUMNS = 70, 30  # beyond which tuning takes too long
+_GROWTH = 1.12  # of the results before a kernel is tuned again: less would change little
+_TUNING_WORK = 8e6  # pairs of points times trials in one choice, which is about a second
+_TUNING_TRIALS = 25  # few will do, since each tuning starts from the last
+_TOLERATED_RISK = 0.25  # of a failure: the best designs often lie next to a region that fails
+
+
+@dataclass(frozen=True)
+class ImprovementChoice:
+    """A Gaussian process for each objective and constraint, and one for where simulations fail."""
+
+    n_training: int
+    is_noisy: bool
+
+    def __call__(self, offer: Offer, generation: Generation) -> Batch:
+        n = int(offer.n * _SHARE + generation.rng.random()) if _suits(generation) else 0
+        try:
+            if n:
+                return Batch.of(maximise(self._fit(generation), n, offer, generation))
+        except np.linalg.LinAlgError:  # screening takes the places
+            pass
+        return offer.candidates[:0]
+
+    def _fit(self, generation: Generation) -> Acquisition:
+        history, elite, limits = generation.run.history, generation.run.elite, generation.limits
+        rows = history.best_and_latest(elite.points.X, self.n_training, np.ones(len(history), bool))
+        X, values = generation.space.features(history.X[rows]), history.targets[rows]
+        if np.isnan(values).all(axis=0).any():
+            raise np.linalg.LinAlgError
+        F, constraints = np.hsplit(values, [history.n_obj])
+        objectives = Standardisation(F, zero=np.nanmin(F, axis=0))
+        excesses = Standardisation(constraints, zero=np.zeros(len(limits)))
+        targets = np.hstack([objectives(F), excesses(constraints)])
+        highs = excesses(limits.tolerances)
+        lows = np.where(limits.is_equality, excesses(-limits.tolerances), -np.inf)
+        processes = [self._process(X, y, column, generation) for column, y in enumerate(targets.T)]
+        if (has_failed := history.have_failed(limits)[rows]).any():
+            risk = has_failed.mean()
+            processes.append(self._process(X, 2 * (has_failed - risk), len(processes), generation))
+            lows = np.append(lows, -np.inf)
+            highs = np.append(highs, 2 * (max(_TOLERATED_RISK, risk / 2) - risk))
+        front = objectives(elite.front.F[elite.front.violation() == 0])
+        return Acquisition(processes, front, reference_point(front, objectives(F)), lows, highs)
+
+    def _process(
+        self, X: FloatArray, y: FloatArray, column: int, generation: Generation
+    ) -> Process:
+        history, kernels = generation.run.history, generation.learnt.kernels
+        X, y = X[~np.isnan(y)], y[~np.isnan(y)]
+        prior = prior_settings(X.shape[1], self.is_noisy or column == history.values.shape[1])
+        n_seen, settings = kernels.get(column, (0, prior))
+        n_tuned = sum(count == len(history) for count, _ in kernels.values())
+        is_affordable = n_tuned * _TUNING_TRIALS * len(X) ** 2 < _TUNING_WORK
+        if len(history) >= _GROWTH * n_seen and is_affordable:
+            settings = tune(X, y, settings, prior, _TUNING_TRIALS)
+            kernels[column] = (len(history), settings)
+        return Process(X, y, settings)
+
+
+def _suits(generation: Generation) -> bool:
+    history = generation.run.history
+    return bool(
+        len(history) < (SMALL_BUDGET if generation.n_planned <= SMALL_BUDGET else _HANDOVER)
+        and generation.space.kinds & (Kind.NUMBERS | Kind.OPTIONS)
+        and generation.parents.features.shape[1] <= _MOST_FEATURES
+        and history.values.shape[1] <= _MOST_COLUMNS
+        and (~np.isnan(history.targets)).sum(axis=0).min() >= 3
+    )

@@ -1,0 +1,53 @@
+"""Searching for the points where an acquisition is largest."""
+
+import numpy as np
+
+from pymoo_ukmopso.choice.batch import Offer
+from pymoo_ukmopso.core.arrays import FloatArray, are_new
+from pymoo_ukmopso.generation.context import Generation
+from pymoo_ukmopso.models.acquisition import Acquisition
+from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.space import Kind
+
+_N_RANDOM = 200  # starts beside the bred ones, for regions that have no parent yet
+_N_ROUNDS, _N_BEST, _N_STEPS = 14, 6, 10  # more find higher peaks, which the model can't vouch for
+_LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
+
+
+def maximise(acquisition: Acquisition, n: int, offer: Offer, generation: Generation) -> FloatArray:
+    """Return up to `n` points, each chosen as if the earlier and the taken ones were known."""
+    space, latest, chosen = generation.space, offer.taken, offer.taken[:0]
+
+    def vet(X: FloatArray) -> FloatArray:
+        if generation.limits.is_equality.any():  # no search would hit an equality by itself
+            X = generation.correct(X)
+        return offer.vetting(Batch.of(X)).X
+
+    starts = np.vstack([offer.candidates.X, vet(space.explore(_N_RANDOM, generation.rng))])
+    for _ in range(min(n, len(starts))):
+        if len(latest):
+            acquisition = acquisition.assuming(space.features(latest))
+        X, best, scores = starts, starts[:0], np.empty(0)
+        for _ in range(_N_ROUNDS + 1):
+            if len(X := X[are_new(X, chosen)]):
+                best, scores = (
+                    np.vstack([best, X]),
+                    np.append(scores, acquisition(space.features(X))),
+                )
+                kept = (-scores).argsort(kind="stable")[:_N_BEST]
+                best, scores = best[kept], scores[kept]
+            X = vet(_step(best.repeat(_N_STEPS, axis=0), generation))
+        latest = best[:1]
+        chosen = np.vstack([chosen, latest])
+    return chosen
+
+
+def _step(X: FloatArray, generation: Generation) -> FloatArray:
+    space, rng = generation.space, generation.rng
+    U = space.to_unit(X)
+    is_moved = rng.random(U.shape) < rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))
+    steps = 10 ** rng.uniform(*_LOG_STEPS, (len(U), 1)) * rng.standard_normal(U.shape)
+    X = space.with_unit(X, U + is_moved * steps)
+    if Kind.OPTIONS in space.kinds:
+        X[::2] = space.exchange(X[::2], rng)
+    return X

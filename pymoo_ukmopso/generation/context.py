@@ -1,0 +1,87 @@
+"""What the moves and choosers of one generation see, and what they then learn from."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.generation.adapter import OperatorAdapter
+from pymoo_ukmopso.generation.leaders import ClusterLeaders
+from pymoo_ukmopso.generation.parents import Parents
+from pymoo_ukmopso.learning.cluster_models import ClusterModels
+from pymoo_ukmopso.learning.correction import Correction
+from pymoo_ukmopso.learning.learnt import Learnt
+from pymoo_ukmopso.operators.survival import Split
+from pymoo_ukmopso.state.archive import Intake
+from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.run import RunState
+from pymoo_ukmopso.state.space import Space
+
+
+@dataclass(frozen=True)
+class Generation:
+    """What is costly is worked out once, on first use, and is the same whoever asks first."""
+
+    parents: Parents
+    is_unconstrained: bool  # the parents are the front that ignores the constraints
+    run: RunState
+    learnt: Learnt
+    history: History  # the run's, or under noise its estimates
+    limits: Limits
+    space: Space
+    leadership: ClusterLeaders
+    operators: OperatorAdapter
+    progress: float
+    n_planned: float  # evaluations in the whole run, or infinity
+    rng: np.random.Generator
+
+    @cached_property
+    def leaders(self) -> IntArray:
+        """Each particle's leader, as a row of the parents."""
+        clusters, last = self.parents.clusters, self.learnt.swarm_medoids
+        drawn = self.leadership.choose(self.run.swarm, clusters, self.progress, self.rng, last)
+        return self.parents.challenge(drawn)
+
+    @cached_property
+    def history_features(self) -> FloatArray:
+        return self.space.features(self.history.X)
+
+    @cached_property
+    def models(self) -> ClusterModels:
+        """The clusters' models, after those whose turn it is have been fitted again."""
+        clusters, models = self.parents.clusters, self.learnt.models
+        order = clusters.medoids[:, 0].argsort(kind="stable")
+        centres = self.parents.features[clusters.draw(order, self.rng)]
+        # Model steps alone come in few generations, which can then afford two fits.
+        n_fits = 1 if len(self.limits) or centres.shape[1] > len(self.space.numbers) else 2
+        models.refit(self.history_features, self.history.targets, centres, self.space, n_fits)
+        return models
+
+    def correct(self, X: FloatArray) -> FloatArray:
+        """Return each point moved to where the nearest model says that it is feasible."""
+        if not (len(X) and len(self.space.numbers) and self.models.fitted):
+            return X
+        latest, n_obj = self.history.latest(Correction.n_anchors), self.history.n_obj
+        anchors = np.vstack([self.history_features[latest], self.parents.features])
+        known = np.vstack([self.history.targets[latest, n_obj:], self.parents.points.constraints])
+        return Correction(self.models, self.limits, self.space, anchors, known, self.rng)(X)
+
+    def draw_particles(self, n: int) -> IntArray:
+        """Let every particle fly once before any flies twice."""
+        return self.rng.permutation(len(self.run.swarm))[np.arange(n) % len(self.run.swarm)]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a `batch` fared. `rows` has each point's row of `intake.new`, or NOBODY if it failed."""
+
+    batch: Batch
+    rows: IntArray
+    intake: Intake
+    run: RunState
+    learnt: Learnt
+    split: Split  # into the archive's clusters
+    operators: OperatorAdapter

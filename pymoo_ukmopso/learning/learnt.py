@@ -1,0 +1,29 @@
+"""All that a run has learnt."""
+
+from dataclasses import dataclass, field
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.clustering import Medoids
+from pymoo_ukmopso.learning.cluster_models import ClusterModels
+from pymoo_ukmopso.learning.noise import Denoiser
+from pymoo_ukmopso.learning.ruggedness import Ruggedness
+from pymoo_ukmopso.learning.scales import Scales
+from pymoo_ukmopso.learning.success import Success
+from pymoo_ukmopso.learning.unconstrained import UnconstrainedTurns
+
+
+@dataclass(slots=True)
+class Learnt:
+    """The names of these fields, and of those inside them, are part of the checkpoint format."""
+
+    archive_medoids: Medoids = field(default_factory=Medoids)
+    swarm_medoids: Medoids = field(default_factory=Medoids)
+    scales: Scales = field(default_factory=Scales)
+    models: ClusterModels = field(default_factory=ClusterModels)
+    denoiser: Denoiser = field(default_factory=Denoiser)
+    success: Success = field(default_factory=Success)
+    ruggedness: Ruggedness | None = None
+    turns: UnconstrainedTurns = field(default_factory=UnconstrainedTurns)
+    # For each column's Gaussian process: the results at its last tuning, and what that found.
+    kernels: dict[int, tuple[int, FloatArray]] = field(default_factory=dict)
+    has_warned: bool = False  # that screening's model is of no use

@@ -1,0 +1,57 @@
+"""What became of an evaluation. Everywhere, a value that it didn't give is NaN."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.state.limits import Limits
+
+_LEAST_PENALTY = 1e3  # smaller values are always taken as real
+# The gap below a penalty, over the range of the ordinary values. It takes more to doubt a value
+# where the other objectives are good, and most where it varies as a real result does.
+_GAP, _GAP_IF_CONSTANT, _GAP_IF_VARIED = 1e3, 1e5, 1e12
+_CONSTANT = 1e-3  # relative spread, which allows for a violation that is added to a penalty
+
+
+class Status(IntEnum):
+    OK = 0
+    SKIPPED = 1  # it broke a constraint, so its objectives weren't computed
+    FAILED = 2
+
+
+def judge(values: FloatArray, limits: Limits) -> IntArray:
+    """Return the `Status` of each row of F, G and H."""
+    F, constraints = np.hsplit(values, [values.shape[1] - len(limits)])
+    is_skipped = np.isnan(F).any(axis=1) & (limits.violation(constraints) > 0)
+    unless_whole = np.where(is_skipped, Status.SKIPPED, Status.FAILED)
+    return np.where(np.isnan(values).any(axis=1), unless_whole, Status.OK)
+
+
+def are_penalties(values: FloatArray, n_obj: int) -> BoolArray:
+    """Mark the huge values that stand for a failure, as opposed to results that are just large.
+
+    >>> F = np.array([[1, 4], [2, 3], [3, 2], [4, 1], [5e3, 0.5], [1e20, 0.0], [5e3, 5e3]])
+    >>> are_penalties(F, n_obj=2).any(axis=1)
+    array([False, False, False, False, False,  True,  True])
+    """
+    is_far = _beyond_gap(values, _GAP)
+    if is_far[:, :n_obj].any():
+        F, is_far_F = values[:, :n_obj], is_far[:, :n_obj]
+        least = F.min(axis=0, where=is_far_F, initial=np.inf)
+        is_constant = F.max(axis=0, where=is_far_F, initial=0) * (1 - _CONSTANT) <= least
+        is_extreme = _beyond_gap(F, np.where(is_constant, _GAP_IF_CONSTANT, _GAP_IF_VARIED))
+        is_far[:, :n_obj] = is_extreme | is_far_F.all(axis=1, keepdims=True)
+    return is_far
+
+
+def _beyond_gap(values: FloatArray, ratio: float | FloatArray) -> BoolArray:
+    """Mark the values above a gap that is `ratio` times the range of the several values below."""
+    if len(values) < 2 or not (values > _LEAST_PENALTY).any():
+        return np.zeros(values.shape, dtype=bool)
+    ascending = np.sort(values, axis=0) / 4  # quartered, so that no difference overflows
+    gaps = np.diff(ascending, axis=0)
+    n_steps_below = (gaps > 0).cumsum(axis=0) - 1
+    is_jump = (gaps / ratio > ascending[:-1] - ascending[0]) & (n_steps_below >= 3)
+    is_jump &= ascending[1:] > _LEAST_PENALTY / 4
+    return np.asarray(values / 4 >= np.where(is_jump, ascending[1:], np.inf).min(axis=0))
