@@ -1,5 +1,7 @@
 """What each part of the default is worth: its score with that one part changed."""
 
+from unittest import mock
+
 import numpy as np
 import practical
 from pymoo.operators.sampling.rnd import FloatRandomSampling
@@ -23,18 +25,20 @@ def without(move):
     return [name for name, each in MOVES.items() if each.is_default and name != move]
 
 
-class Uncorrected(UKMOPSO):
-    def _assemble(self, settings):
-        parts = super()._assemble(settings)
-        parts.breeding._correct = lambda batch, scene: batch
-        return parts
+class Patched(UKMOPSO):
+    """Runs with one internal function replaced by `stand_in`."""
+
+    def next(self):
+        with mock.patch(f"pymoo_ukmopso.moves.adaptive.{self.target}", self.stand_in):
+            super().next()
 
 
-class AlwaysConstrained(UKMOPSO):
-    def _assemble(self, settings):
-        parts = super()._assemble(settings)
-        parts.breeding.turns.take_turn = lambda archive, progress: False
-        return parts
+class Uncorrected(Patched):
+    target, stand_in = "_correct", staticmethod(lambda batch, *_: batch)
+
+
+class AlwaysConstrained(Patched):
+    target, stand_in = "share_of_turns", staticmethod(lambda *_: 0.0)
 
 
 EVERYWHERE = {

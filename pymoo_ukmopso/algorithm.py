@@ -15,15 +15,14 @@ from pymoo.core.survival import Survival
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
-from pymoo_ukmopso.parts import Parts
 from pymoo_ukmopso.presets import assemble
-from pymoo_ukmopso.search import Search
-from pymoo_ukmopso.settings import Paper, Preset, Settings, Surrogate, check_taken
+from pymoo_ukmopso.search import Parts, Search
+from pymoo_ukmopso.settings import NAMES, Settings
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.pending import Answers
 
-_USUAL, _PAPER, _SURROGATE = Settings(), Paper(), Surrogate()
+_USUAL = Settings()
 
 
 class UKMOPSO(ArchiveAlgorithm):
@@ -85,11 +84,11 @@ class UKMOPSO(ArchiveAlgorithm):
         k_min: int = _USUAL.k_min,
         k_max: int = _USUAL.k_max,
         pam: Any = "auto",
-        preset: Preset = _USUAL.preset,
+        preset: Settings = _USUAL,
         **kwargs: Any,
     ) -> None:
-        settings = Settings(
-            preset=preset,
+        settings = replace(
+            preset,
             pop_size=pop_size,
             sampling=sampling,
             archive_size=archive_size,
@@ -118,12 +117,12 @@ class UKMOPSO(ArchiveAlgorithm):
         cls,
         pop_size: int = 200,
         *,
-        n_levels: int = _PAPER.n_levels,
-        n_subspaces: int = _PAPER.n_subspaces,
-        c1: float = _PAPER.c1,
-        c2: float = _PAPER.c2,
-        w_start: float = _PAPER.w_start,
-        w_end: float = _PAPER.w_end,
+        n_levels: int = _USUAL.n_levels,
+        n_subspaces: int = _USUAL.n_subspaces,
+        c1: float = _USUAL.c1,
+        c2: float = _USUAL.c2,
+        w_start: float = _USUAL.w_start,
+        w_end: float = _USUAL.w_end,
         r_per_variable: bool = False,
         **overrides: Any,
     ) -> UKMOPSO:
@@ -143,8 +142,9 @@ class UKMOPSO(ArchiveAlgorithm):
             r_per_variable: Draw r1 and r2 for each variable, and not once for a particle's move.
             **overrides: As for `UKMOPSO()`, less the settings of its adaptive generations.
         """
-        preset = Paper(n_levels, n_subspaces, c1, c2, w_start, w_end, r_per_variable)
-        check_taken(preset, overrides)
+        own = Settings("paper", n_levels=n_levels, n_subspaces=n_subspaces, c1=c1, c2=c2)
+        preset = replace(own, w_start=w_start, w_end=w_end, r_per_variable=r_per_variable)
+        preset.check_names(overrides.keys() & NAMES)
         given = {name: value for name, value in overrides.items() if value is not None}
         return cls(pop_size, preset=preset, **{"eliminate_duplicates": False, **given})
 
@@ -154,8 +154,8 @@ class UKMOPSO(ArchiveAlgorithm):
         pop_size: int | None = None,
         *,
         model: Any = None,
-        n_candidates: int = _SURROGATE.n_candidates,
-        n_training: int = _SURROGATE.n_training,
+        n_candidates: int = _USUAL.n_candidates,
+        n_training: int = _USUAL.n_training,
         **overrides: Any,
     ) -> UKMOPSO:
         """Return the preset for costly evaluations, in which models pick the points to evaluate.
@@ -174,7 +174,8 @@ class UKMOPSO(ArchiveAlgorithm):
             n_training: The most points that the model is fitted to.
             **overrides: As for `UKMOPSO()`.
         """
-        return cls(pop_size, preset=Surrogate(model, n_candidates, n_training), **overrides)
+        own = Settings("surrogate", model=model, n_candidates=n_candidates, n_training=n_training)
+        return cls(pop_size, preset=own, **overrides)
 
     @property
     def noise(self) -> FloatArray | None:

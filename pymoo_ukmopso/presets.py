@@ -1,7 +1,6 @@
 """The parts that each preset chooses."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from pymoo_ukmopso.choice.batch import Chooser, choose_repeats
 from pymoo_ukmopso.choice.improvement import ImprovementChoice
@@ -19,8 +18,8 @@ from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
-from pymoo_ukmopso.parts import Parts
-from pymoo_ukmopso.settings import Paper, Settings, Surrogate
+from pymoo_ukmopso.search import Parts
+from pymoo_ukmopso.settings import Settings
 
 _USUAL_SIZE = 100  # as in NSGA2
 _LEAST_FIRST = 20  # points of a first sample, which must show the box to the moves
@@ -31,21 +30,21 @@ _LEAST_STARTS = 50  # candidates from which the acquisition is searched, even fo
 
 
 def assemble(settings: Settings) -> Parts:
-    if isinstance(settings.preset, Paper):
-        return _paper(settings, settings.preset)
-    if isinstance(settings.preset, Surrogate):
-        return _surrogate(settings, settings.preset)
+    if settings.preset == "paper":
+        return _paper(settings)
+    if settings.preset == "surrogate":
+        return _surrogate(settings)
     return _adaptive(settings, _pace(settings, batch_range=(10, 100)))
 
 
-def _surrogate(settings: Settings, own: Surrogate) -> Parts:
+def _surrogate(settings: Settings) -> Parts:
     most = min(_MAX_CANDIDATES // _sizes(settings)[1], 100)
-    n_candidates = check_integer("n_candidates", own.n_candidates, high=most)
-    pace = _pace(settings, batch_range=(5, 30), may_go_singly=own.model is None)
-    screening = Screening(own.model, own.n_training)
-    if own.model is not None:  # the user's model makes every choice
+    n_candidates = check_integer("n_candidates", settings.n_candidates, high=most)
+    pace = _pace(settings, batch_range=(5, 30), may_go_singly=settings.model is None)
+    screening = Screening(settings.model, settings.n_training)
+    if settings.model is not None:  # the user's model makes every choice
         return _adaptive(settings, pace, [screening], n_candidates)
-    improvement = ImprovementChoice(own.n_training, bool(settings.noisy))
+    improvement = ImprovementChoice(settings.n_training, bool(settings.noisy))
     return _adaptive(settings, pace, [improvement, screening], n_candidates, _LEAST_STARTS)
 
 
@@ -71,7 +70,7 @@ def _adaptive(
         swarm_size=settings.swarm_size or min(few, pop_size),
         n_kept=max(pop_size, n_parents),
         pace=pace,
-        sampling=_or(settings.sampling, UniformDesignSampling()),
+        sampling=UniformDesignSampling() if settings.sampling is None else settings.sampling,
         crossover=settings.crossover or UniformDesignCrossover(),
         mutation=settings.mutation or LeapMutation(),
         survival=settings.survival or PAMArchiveSurvival(),
@@ -86,9 +85,11 @@ def _adaptive(
     )
 
 
-def _paper(settings: Settings, own: Paper) -> Parts:
+def _paper(settings: Settings) -> Parts:
     size = settings.pop_size or 200
-    flight = PublishedFlight(own.c1, own.c2, own.w_start, own.w_end, own.r_per_variable)
+    inertia = (settings.w_start, settings.w_end)
+    flight = PublishedFlight(settings.c1, settings.c2, *inertia, settings.r_per_variable)
+    sampling = UniformDesignSampling.paper(settings.n_levels, settings.n_subspaces)
     return Parts(
         pop_size=size,
         n_offsprings=size,
@@ -96,7 +97,7 @@ def _paper(settings: Settings, own: Paper) -> Parts:
         swarm_size=size,
         n_kept=0,
         pace=Pace((size, size), (size, size)),
-        sampling=_or(settings.sampling, UniformDesignSampling.paper(own.n_levels, own.n_subspaces)),
+        sampling=sampling if settings.sampling is None else settings.sampling,
         crossover=settings.crossover or UniformDesignCrossover.paper(),
         mutation=settings.mutation,
         survival=settings.survival or PAMArchiveSurvival.paper(),
@@ -120,7 +121,3 @@ def _pace(settings: Settings, batch_range: tuple[int, int], may_go_singly: bool 
         return Pace((_LEAST_FIRST, pop_size), batch_range, may_go_singly)
     least_first = settings.pop_size or min(max(batch, _LEAST_FIRST), pop_size)
     return Pace((int(least_first), pop_size), (batch, batch))
-
-
-def _or(sampling: Any, fallback: UniformDesignSampling) -> Any:
-    return fallback if sampling is None else sampling  # an array has no truth value

@@ -6,22 +6,29 @@ and after that `propose` and `learn` in turn.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.survival import Survival
 
-from pymoo_ukmopso.choice.batch import next_batch
+from pymoo_ukmopso.choice.batch import Chooser, next_batch
 from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
 from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.generation.context import Generation, Outcome
+from pymoo_ukmopso.generation.leaders import ClusterLeaders
 from pymoo_ukmopso.generation.parents import Parents
 from pymoo_ukmopso.host.budget import Budget
+from pymoo_ukmopso.host.pace import Pace
 from pymoo_ukmopso.learning.cluster_models import ClusterModels
 from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.learning.unconstrained import offer_unconstrained
-from pymoo_ukmopso.parts import Parts
+from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
+from pymoo_ukmopso.moves.published import PublishedBreeding
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.limits import Limits
@@ -30,6 +37,31 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.swarm import Swarm
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Parts:
+    """What a preset chooses. None of it changes: a run's state is in `RunState` and `Learnt`."""
+
+    pop_size: int
+    n_offsprings: int
+    archive_size: int
+    swarm_size: int
+    n_kept: int  # runners-up fill the archive to this size
+    pace: Pace
+    sampling: Any
+    crossover: Crossover
+    mutation: Mutation | None
+    survival: Survival
+    leaders: ClusterLeaders
+    tournament: bool
+    end_share: float
+    breeding: AdaptiveBreeding | PublishedBreeding
+    archives_whole_sample: bool = True
+    is_noisy: bool = False
+    choosers: tuple[Chooser, ...] = ()
+    n_candidates: int = 1  # for each place in a batch
+    least_candidates: int = 0
 
 
 @dataclass(frozen=True)
@@ -54,7 +86,6 @@ class Search:
         if not parts.archives_whole_sample:
             founders = np.union1d(chosen, np.setdiff1d(founders, answers.rows))
         self._archive(told[founders])
-        offer_unconstrained(run.unconstrained, told, self.limits)
 
     def propose(self) -> Batch:
         parts, budget = self.parts, self.budget
@@ -84,7 +115,6 @@ class Search:
         parts.breeding.learn(
             Outcome(batch, rows, intake, run, self.learnt, self._split, self.operators)
         )
-        offer_unconstrained(run.unconstrained, told, self.limits)
         if parts.is_noisy and self.learnt.denoiser.is_stale:
             self.reassess()
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
@@ -102,7 +132,7 @@ class Search:
 
     def generation(self) -> Generation:
         parts, run, learnt, progress = self.parts, self.run, self.learnt, self.budget.progress
-        if learnt.scales.judge(run.history, run.elite, self.operators.space):
+        if learnt.scales.judge(run.history, self.operators.space):
             learnt.models = ClusterModels()  # the old ones are on other scales
         source, space = parts.breeding.source(run, learnt, progress), self.space
         points = source.points[: max(source.n_front, parts.breeding.n_parents)]
@@ -132,6 +162,7 @@ class Search:
         def truncate(front: Points) -> IntArray:
             return self.operators.survive(parts.survival, front, parts.archive_size, self._split)
 
+        offer_unconstrained(self.run.unconstrained, new, self.limits)
         return self.run.elite.offer(new, truncate, parts.n_kept)
 
     def _split(self, objectives: FloatArray) -> Clusters:

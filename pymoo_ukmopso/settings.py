@@ -1,10 +1,8 @@
 """What the user chose, as checked values. `UKMOPSO` says what each setting means."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, fields, replace
-from typing import Any, ClassVar, Literal
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
 import numpy as np
 from pymoo.core.crossover import Crossover
@@ -19,80 +17,13 @@ from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.state.logarithms import check_logarithmic
 
 _MAX_TRAINING = 5_000  # points, whose fit takes seconds and 200 MB
-_OF_ALL = ("pop_size", "sampling", "crossover", "repair")
-_OF_THE_SWARM = (
-    "archive_size",
-    "mutation",
-    "survival",
-    "eliminate_duplicates",
-    "k_min",
-    "k_max",
-    "pam",
-)
 
 
-# All have slots, so that pymoo's `get_params`, which walks each `__dict__`, doesn't look in.
-@dataclass(frozen=True, slots=True)
-class Default:
-    name: ClassVar[str] = "default"
-    takes: ClassVar[tuple[str, ...] | None] = None  # which of the `Settings`, if not all
-
-
-@dataclass(frozen=True, slots=True)
-class Surrogate:
-    name: ClassVar[str] = "surrogate"
-    takes: ClassVar[tuple[str, ...] | None] = None
-
-    model: Any = None
-    n_candidates: int = 10
-    n_training: int = 300
-
-    def __post_init__(self) -> None:
-        check_integer("n_training", self.n_training, 10, _MAX_TRAINING)
-        is_regressor = hasattr(self.model, "fit") and hasattr(self.model, "predict")
-        if self.model is not None and (isinstance(self.model, type) or not is_regressor):
-            raise TypeError(f"model must be a regressor with fit and predict, not {self.model!r}")
-
-
-@dataclass(frozen=True, slots=True)
-class Paper:
-    name: ClassVar[str] = "paper"
-    takes: ClassVar[tuple[str, ...] | None] = (*_OF_ALL, *_OF_THE_SWARM)
-
-    n_levels: int = 31
-    n_subspaces: int = 64
-    c1: float = 2.0
-    c2: float = 2.0
-    w_start: float = 0.9
-    w_end: float = 0.4
-    r_per_variable: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class Genetic:
-    name: ClassVar[str] = "umoga"
-    takes: ClassVar[tuple[str, ...] | None] = _OF_ALL
-
-    mutation_prob: float = 0.02
-
-    def __post_init__(self) -> None:
-        check_number("mutation_prob", self.mutation_prob, high=1)
-
-
-Preset = Default | Surrogate | Paper | Genetic
-PRESETS: dict[str, type[Preset]] = {
-    Default.name: Default,
-    Surrogate.name: Surrogate,
-    Paper.name: Paper,
-    Genetic.name: Genetic,
-}
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True)  # with no `__dict__`, pymoo's `get_params` doesn't look in
 class Settings:
     """A size or an operator that is None is left to the `preset`."""
 
-    preset: Preset = Default()
+    preset: Literal["default", "surrogate", "paper", "umoga"] = "default"
     pop_size: int | None = None
     sampling: Any = None
     archive_size: int | None = None
@@ -114,6 +45,20 @@ class Settings:
     k_max: int = 10
     pam: Any = "auto"
 
+    model: Any = None
+    n_candidates: int = 10
+    n_training: int = 300
+
+    n_levels: int = 31
+    n_subspaces: int = 64
+    c1: float = 2.0
+    c2: float = 2.0
+    w_start: float = 0.9
+    w_end: float = 0.4
+    r_per_variable: bool = False
+
+    mutation_prob: float = 0.02
+
     def __post_init__(self) -> None:
         for name in ("pop_size", "archive_size", "n_offsprings", "swarm_size", "n_parents"):
             if (size := getattr(self, name)) is not None:
@@ -130,8 +75,12 @@ class Settings:
             "eliminate_duplicates", self.eliminate_duplicates, rules, "a bool or pymoo's operator"
         )
         check_kind("noisy", self.noisy, bool | np.bool_, "True or False")
-        check_number("adaptivity", self.adaptivity, high=1)
-        check_number("end_share", self.end_share, high=1)
+        for name in ("adaptivity", "end_share", "mutation_prob"):
+            check_number(name, getattr(self, name), high=1)
+        check_integer("n_training", self.n_training, 10, _MAX_TRAINING)
+        is_regressor = hasattr(self.model, "fit") and hasattr(self.model, "predict")
+        if self.model is not None and (isinstance(self.model, type) or not is_regressor):
+            raise TypeError(f"model must be a regressor with fit and predict, not {self.model!r}")
         check_engine(self.pam)
         object.__setattr__(self, "logarithmic", check_logarithmic(self.logarithmic))
         moves = self.moves
@@ -139,26 +88,21 @@ class Settings:
             raise ValueError(f"moves must be a list of some of {list(MOVES)}, not {moves!r}")
 
     def arguments(self) -> dict[str, Any]:
-        """Return, by name, all that the preset takes."""
-        shared = {name: getattr(self, name) for name in self.preset.takes or NAMES}
-        return shared | {each.name: getattr(self.preset, each.name) for each in fields(self.preset)}
+        """Return, by name, the settings that the preset takes."""
+        return {name: getattr(self, name) for name in _TAKEN[self.preset]}
 
-    def changed(self, **changes: Any) -> Settings:
-        own = {
-            each.name: changes.pop(each.name)
-            for each in fields(self.preset)
-            if each.name in changes
-        }
-        check_taken(self.preset, changes)
-        return replace(self, preset=replace(self.preset, **own), **changes)
+    def check_names(self, names: Iterable[str]) -> None:
+        if refused := sorted(set(names) - set(_TAKEN[self.preset])):
+            raise TypeError(f"{self.preset}() takes no {refused[0]}=: UKMOPSO() alone does")
 
 
-NAMES = tuple(each.name for each in fields(Settings))[1:]
-
-
-def check_taken(preset: Preset, names: Iterable[str]) -> None:
-    for name in names:
-        if name in NAMES and name not in (preset.takes or NAMES):
-            raise TypeError(
-                f"{preset.name}() takes no {name}=: that is a setting of UKMOPSO() alone"
-            )
+_ALL = [each.name for each in fields(Settings)]
+NAMES = _ALL[1 : _ALL.index("model")]  # those of `UKMOPSO()`
+_BASIC = ["pop_size", "sampling", "crossover", "repair"]
+_SWARM = ["archive_size", "mutation", "survival", "eliminate_duplicates", "k_min", "k_max", "pam"]
+_TAKEN = {
+    "default": NAMES,
+    "surrogate": [*NAMES, "model", "n_candidates", "n_training"],
+    "paper": [*_BASIC, *_SWARM, *_ALL[_ALL.index("n_levels") : _ALL.index("mutation_prob")]],
+    "umoga": [*_BASIC, "mutation_prob"],
+}

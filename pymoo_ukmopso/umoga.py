@@ -13,7 +13,7 @@ from pymoo_ukmopso.core.weighted_sums import rank_by_weighted_sums, select_by_we
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
-from pymoo_ukmopso.settings import Genetic, Settings
+from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.pending import Answers
 from pymoo_ukmopso.state.points import Points
@@ -44,9 +44,8 @@ class UMOGA(ArchiveAlgorithm):
         repair: Repair | None = None,
         **kwargs: Any,
     ) -> None:
-        preset = Genetic(mutation_prob)
-        settings = Settings(preset, pop_size, sampling, crossover=crossover, repair=repair)
-        super().__init__(settings, **kwargs)
+        settings = Settings("umoga", pop_size, sampling, crossover=crossover, repair=repair)
+        super().__init__(replace(settings, mutation_prob=mutation_prob), **kwargs)
 
     def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
         check_integer("pop_size", settings.pop_size)

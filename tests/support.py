@@ -100,3 +100,10 @@ def campaign(problem, algorithm=None, **settings):
     with ThreadPoolExecutor(1) as thread:
         settings = {"n_eval": 30, "workers": thread, "seed": 1, "progress": False} | settings
         return run_campaign(problem, algorithm or UKMOPSO(), **settings)
+
+
+def generation_after(problem, X, **settings):
+    """Return what the moves would see after these points were evaluated."""
+    algorithm = UKMOPSO(len(X), sampling=np.array(X), **settings).setup(problem, seed=1)
+    algorithm.next()
+    return algorithm._search.generation()

@@ -89,7 +89,7 @@ def test_a_huge_penalty_leaves_the_front_its_spread(preset, penalty):
     res = solve(Recorded(penalised), preset(), ("n_eval", 2500))
     assert_is_front(res)
     assert res.F.max() == penalty
-    if res.algorithm.settings.preset.name != "paper":
+    if res.algorithm.settings.preset != "paper":
         assert distance_to_front(res.F[res.F[:, 1] < 10], TRUE_FRONT[30:]) < 0.1
 
 

@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,8 +16,8 @@ LAYERS = [  # each may import only from later ones
     {"__init__"},
     {"problems", "indicators"},
     {"algorithm", "umoga"},
-    {"presets", "search"},
-    {"parts"},
+    {"presets"},
+    {"search"},
     {"host"},
     {"settings"},
     {"choice", "moves"},
@@ -52,6 +53,12 @@ def test_imports_point_one_way(path):
 def test_the_tests_folders_mirror_the_packages():
     folders = {path.parts[0] for path in SOURCES if len(path.parts) > 1}
     assert {path.parent.name for path in TESTS.glob("*/test_*.py")} == folders
+
+
+@pytest.mark.parametrize("path", [p for p in SOURCES if p.parts[0] != "state"], ids=str)
+def test_only_the_space_knows_the_kinds_of_variable(path):
+    known = r"space\.(is_integer|is_option|is_free_\w+|options|dtype|items)\b"
+    assert not re.search(known, (PACKAGE / path).read_text("utf-8"))
 
 
 def test_importing_loads_nothing_heavy():

@@ -39,7 +39,10 @@ def test_k_grows_and_inertia_falls_over_the_twenty_moves():
     def note(algorithm):
         progress = algorithm._budget.progress
         seen.append(
-            (algorithm.parts.leaders.n_clusters(progress), algorithm.breeding.flight.inertia(progress))
+            (
+                algorithm.parts.leaders.n_clusters(progress),
+                algorithm.breeding.flight.inertia(progress),
+            )
         )
 
     solve(Recorded(), UKMOPSO.paper(10), ("n_gen", 21), callback=note)
@@ -82,7 +85,11 @@ def test_only_the_defaults_published_flight_draws_for_each_variable():
 
 @pytest.mark.parametrize(("found", "replaced"), [([0, 1], 1.0), ([1, 2], 0.0), ([0, 2], 0.5)])
 def test_the_personal_best_follows_dominance_or_a_coin(found, replaced, rng):
-    swarm, told, everyone = Swarm.at_rest(points([[1, 1]] * 500)), points([found] * 500), np.arange(500)
+    swarm, told, everyone = (
+        Swarm.at_rest(points([[1, 1]] * 500)),
+        points([found] * 500),
+        np.arange(500),
+    )
     swarm.update_bests(*swarm.land(Batch.flown(told.X, everyone, told.X), told, everyone), rng)
     assert np.array_equal(swarm.positions.F, told.F)
     share = (found == swarm.bests.F).all(axis=1).mean()

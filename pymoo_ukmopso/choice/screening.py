@@ -12,13 +12,13 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, first_occ
 from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.models.compression import Compression
-from pymoo_ukmopso.models.radial import interpolate
-from pymoo_ukmopso.models.regressor import regress
+from pymoo_ukmopso.models.regressor import interpolate, regress
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.limits import Limits
 
 _RANDOM_SHARE = 0.2  # of the places, or a model that misjudges a region would shut it out for good
 _OFF_BOUNDS_SHARE = 0.75  # of the generations: in the others, an optimum on a bound can be reached
+_MOST_ADVISED = 300  # for n_training: a problem that needs more is too large to screen
 _LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
 
 
@@ -37,7 +37,7 @@ class Screening:
         X, is_usable = offer.candidates.X, history.is_whole & first_occurrences(history.X)
         rows = history.best_and_latest(elite.points.X, self.n_training, is_usable)
         known = generation.space.features(history.X[rows])
-        if self.n_training <= (n_least := known.shape[1] + 1):
+        if self.n_training <= (n_least := known.shape[1] + 1) < _MOST_ADVISED:
             _warn(f"n_training must be above {n_least} for this problem", generation)
         if len(X) <= offer.n or len(rows) <= n_least:
             return offer.candidates[:0]
@@ -75,7 +75,7 @@ class Screening:
 def _warn(cause: str, generation: Generation) -> None:
     if not generation.learnt.has_warned:
         generation.learnt.has_warned = True
-        warnings.warn(f"{cause}, so such generations go unscreened", RuntimeWarning, stacklevel=2)
+        warnings.warn(f"generations go unscreened, since {cause}", RuntimeWarning, stacklevel=2)
 
 
 def _is_among_failures(candidates: FloatArray, generation: Generation) -> BoolArray:

@@ -4,9 +4,7 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
 
-_ORDINARY_GAPS = (
-    0.9  # more lets a few outliers flatten a front, and less closes real gaps
-)
+_ORDINARY_GAPS = 0.9  # more lets a few outliers flatten a front, and less closes real gaps
 _TINY = np.finfo(float).smallest_subnormal
 
 

@@ -3,6 +3,7 @@
 import inspect
 import time
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -90,8 +91,9 @@ class ArchiveAlgorithm(Algorithm):
                 raise AttributeError(f"{name} follows from the settings: assign one of those")
             if name in _FOR_THE_START and self.start_time and value is not getattr(self, name):
                 raise ValueError(f"{name} can't be changed once the run has begun")
+        self.settings.check_names(changes)
         tuned = checkpoint.coefficients(self.__dict__)
-        self._configure(self.settings.changed(**changes))
+        self._configure(replace(self.settings, **changes))
         kept = {key: each for key, each in tuned.items() if key.rpartition(".")[2] not in changes}
         checkpoint.set_coefficients(self.__dict__, kept)
 

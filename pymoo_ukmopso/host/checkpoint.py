@@ -16,7 +16,7 @@ from pymoo_ukmopso.core.plain import from_plain, to_plain
 from pymoo_ukmopso.host import format1, format2, runners
 from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.operators.mutation import LeapMutation
-from pymoo_ukmopso.settings import PRESETS, Settings
+from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.state.checkpoint import FORMAT, NumpyStamp, Stamp, check_format
 from pymoo_ukmopso.state.run import RunState
 
@@ -46,7 +46,7 @@ def pack(attributes: Attributes) -> Attributes:
         "between_generations": not kept.pop("in_callback") | kept.pop("is_behind"),
         "seconds": kept.pop("seconds"),
         "attributes": kept,
-        "preset": attributes["settings"].preset.name,
+        "preset": attributes["settings"].preset,
         "settings": settings,
         "coefficients": coefficients(attributes),
         "generator": rng and rng.bit_generator.state,  # NumPy 1 can't unpickle NumPy 2's
@@ -78,8 +78,7 @@ def unpack(saved: Attributes) -> tuple[Attributes, Settings, Attributes]:
         "in_callback": False,
         "is_behind": False,
     }
-    settings = Settings(PRESETS[saved["preset"]]()).changed(**arguments)
-    return attributes, settings, saved["coefficients"]
+    return attributes, Settings(saved["preset"], **arguments), saved["coefficients"]
 
 
 def coefficients(attributes: Attributes) -> Attributes:

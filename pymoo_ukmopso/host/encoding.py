@@ -6,7 +6,7 @@ from pymoo.core.repair import Repair
 from pymoo.operators.repair.rounding import RoundingRepair
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.settings import Genetic, Paper, Settings
+from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.state.permutations import Permutations, are_for_permutations, permuted_items
 from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.variables import read_variables
@@ -14,7 +14,7 @@ from pymoo_ukmopso.state.variables import read_variables
 
 def read_space(problem: Problem, settings: Settings, items: FloatArray | None = None) -> Space:
     """`items` are what the first sample's points were permutations of, once that is known."""
-    is_published = isinstance(settings.preset, Paper | Genetic)
+    is_published = settings.preset in ("paper", "umoga")
     if items is None and _expects_permutations(settings):
         items = np.arange(float(problem.n_var))
     if items is not None and is_published:

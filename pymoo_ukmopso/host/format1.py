@@ -108,9 +108,6 @@ def _parts(old: dict[str, Any]) -> Saved:
     if leaders := old.get("leaders"):
         clusterers = {"archive": leaders.archive_clusterer, "swarm": leaders.swarm_clusterer}
         parts["leaders"] = {name: vars(each) for name, each in clusterers.items()}
-    if moves := getattr(old.get("breeding"), "moves", None):
-        records = zip(old["breeding"].gains, old["breeding"].costs, strict=True)
-        parts["breeding"] = {"records": dict(zip(moves, records, strict=True))}
     if screening := old.get("screening"):
         parts["screening"] = {"has_warned": screening.has_warned}
     return parts

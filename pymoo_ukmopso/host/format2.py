@@ -1,14 +1,15 @@
-"""All that knows of checkpoint format 2, in which each part saved its own state."""
+"""All that knows of checkpoint format 2.
+
+Every point and result carries over. The models and the moves' success are soon learnt again.
+"""
 
 from typing import Any
 
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import digests
-from pymoo_ukmopso.learning.success import N_MOVES
-from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
-from pymoo_ukmopso.settings import NAMES, PRESETS, Settings
+from pymoo_ukmopso.settings import NAMES
 from pymoo_ukmopso.state.batch import NOBODY
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.status import judge
@@ -21,14 +22,12 @@ _NO_OBJECTIVE = 1e300
 def upgrade(old: Saved) -> Saved:
     """Turn a checkpoint of format 2 into one of format 3."""
     attributes = {k: v for k, v in old["attributes"].items() if k not in (*NAMES, "items")}
-    numbers = [
-        list(MOVES).index(name) for name in old["parts"].get("breeding", {}).get("records", ())
-    ]
+    run, learnt = old["run"] and _run(old), _learnt(old["parts"], old["run"] or {})
     return old | {
         "attributes": attributes,
         "settings": _settings(old),
-        "run": old["run"] and _run(old, numbers),
-        "learnt": _learnt(old["parts"], old["run"] or {}, numbers),
+        "run": run,
+        "learnt": learnt,
     }
 
 
@@ -48,12 +47,10 @@ def _settings(old: Saved) -> Saved:
         names.append("archive_size")
         if given.get("sampling") is None and type(attributes["sampling"]) is UniformDesignSampling:
             names.remove("sampling")  # it wasn't the user's
-    settings = given | {name: attributes[name] for name in names if name in attributes}
-    taken = Settings(PRESETS[old["preset"]]()).arguments()
-    return {name: value for name, value in settings.items() if name in taken}
+    return {**given, **{name: attributes[name] for name in names if name in attributes}}
 
 
-def _run(old: Saved, numbers: list[int]) -> Saved:
+def _run(old: Saved) -> Saved:
     run, parts = dict(old["run"]), old["parts"]
     points = _points(run["archive"]["points"])
     elite = run["archive"] | {"points": points}
@@ -63,10 +60,7 @@ def _run(old: Saved, numbers: list[int]) -> Saved:
     history = run.get("history") or {"X": points["X"], "values": values}
     values = np.where(history["values"] == _NO_OBJECTIVE, np.nan, history["values"])
     status = judge(values, Limits.of(old["attributes"]["problem"]))
-    batch = {"is_unconstrained": np.zeros(len(run["pending"]["asked"]), bool)} | run["pending"][
-        "batch"
-    ]
-    batch["move"] = np.array([*numbers, NOBODY])[batch["move"]]
+    batch = run["pending"]["batch"] | {"move": np.full(len(run["pending"]["asked"]), NOBODY)}
     recent = np.frombuffer(b"".join(parts["duplicates"]["recent"])).reshape(
         -1, points["X"].shape[1]
     )
@@ -84,25 +78,14 @@ def _run(old: Saved, numbers: list[int]) -> Saved:
     }
 
 
-def _learnt(parts: Saved, run: Saved, numbers: list[int]) -> Saved:
-    breeding, records = parts.get("breeding", {}), np.zeros((N_MOVES, 2))
-    records[numbers] = np.reshape([*breeding.get("records", {}).values()], (-1, 2))
-    learnt = {
-        "scales": {
-            "is_log": run.get("is_log", False),
-            "is_settled": run.get("has_settled_scales", False),
-        },
-        "success": {"gains": records[:, 0], "costs": records[:, 1]},
-        "turns": breeding.get("unconstrained", {}),
-        **parts.get("bayesian", {}),
-        **parts.get("screening", {}),
+def _learnt(parts: Saved, run: Saved) -> Saved:
+    scales = {
+        "is_log": run.get("is_log", False),
+        "is_settled": run.get("has_settled_scales", False),
     }
-    for name, each in parts.get("leaders", {}).items():
+    learnt = {"scales": scales, **parts.get("screening", {})}
+    for name, each in parts.get("leaders", {}).items():  # so that `paper()` resumes exactly
         learnt[f"{name}_medoids"] = {"points": each["medoids"], "n_splits": each["n_calls"]}
-    if models := parts.get("models"):
-        learnt["models"] = models | {"fitted": models["models"], "credit": models["credit"] or 3}
-    if len((sweep := breeding.get("moves", {}).get("sweep", {})).get("phases", ())):
-        learnt["ruggedness"] = sweep | {"dips": sweep["ruggedness"]}
     if noise := parts.get("denoiser"):
         counts = dict(zip(("n_seen", "n_at_refit", "n_repeats"), noise["counts"], strict=True))
         learnt["denoiser"] = noise | counts | {"raw": noise["raw"] and _points(noise["raw"])}

@@ -16,10 +16,9 @@ _MAX_VARIABLES = 700  # beyond this the history is too short for a fit
 
 @dataclass
 class ClusterModels:
-    """The latest models, oldest first. The last `n_new` are from this generation."""
+    """The latest models, oldest first."""
 
     fitted: list[Quadratic] = field(default_factory=list)
-    n_new: int = 0
     turn: int = 0
     credit: float = _MOST_CREDIT  # the fits that can be afforded
 
@@ -27,15 +26,13 @@ class ClusterModels:
         self, X: FloatArray, values: FloatArray, centres: FloatArray, space: Space, n_fits: int
     ) -> None:
         """Fit the clusters whose turn it is. `centres` has a point of each."""
-        n_var, n_numbers, self.n_new = X.shape[1], len(space.numbers), 0
+        n_var, n_numbers = X.shape[1], len(space.numbers)
         if not 0 < n_var <= _MAX_VARIABLES or len(X) < n_numbers + 2:
             return
         work = work_of_a_fit(n_var, n_numbers, values.shape[1])
         self.credit = min(self.credit + (_WORK + _WORK_PER_VARIABLE * n_var) / work, _MOST_CREDIT)
-        self.n_new = min(int(self.credit), len(centres), n_fits)
-        self.credit -= self.n_new
-        for _ in range(self.n_new):
-            self.turn += 1
+        for _ in range(min(int(self.credit), len(centres), n_fits)):
+            self.turn, self.credit = self.turn + 1, self.credit - 1
             centre = centres[self.turn % len(centres)]
             self.fitted.append(fit_quadratic(X, values, centre, n_numbers))
         del self.fitted[: -len(centres)]

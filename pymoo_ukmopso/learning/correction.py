@@ -11,9 +11,8 @@ from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.space import Space
 
-_LOG_MARGINS = (-6, -2.5)  # aimed inside an inequality, in the unit cube: wide is safe, but loses
+_MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
 _WORST_ERROR = 0.3  # a model that misses more of a constraint's variance does more harm than good
-_LINEARISATIONS = 2  # the second allows for the constraints' bends
 _MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
 _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together: 8 MB
 
@@ -22,9 +21,7 @@ _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected tog
 class Correction:
     """`anchors` are evaluated points, whose `known` constraints cancel a model's error nearby."""
 
-    n_anchors: ClassVar[int] = (
-        300  # of the latest results: more lie nearer, but cost time
-    )
+    n_anchors: ClassVar[int] = 300  # of the latest results: more lie nearer, but cost time
 
     models: ClusterModels
     limits: Limits
@@ -44,33 +41,22 @@ class Correction:
 
     def _project(self, U: FloatArray, nearest: IntArray) -> FloatArray:
         models, is_equality = self.models, self.limits.is_equality
-        columns = np.arange(-len(is_equality), 0)
-        offsets = self._offsets(U, nearest, columns)
-        margins = 10 ** self.rng.uniform(*_LOG_MARGINS, (len(U), 1)) * ~is_equality
+        columns, n_numbers = np.arange(-len(is_equality), 0), len(self.space.numbers)
+        values = self._offsets(U, nearest, columns) + models.predict(U, nearest)[:, columns]
         steepness = np.array([np.linalg.norm(m.gradients[columns], axis=1) for m in models.fitted])
-        is_movable = self.space.is_finest  # rounding would undo a correction
-        rows, numbers = np.arange(len(U)), slice(len(is_movable))
-        for _ in range(_LINEARISATIONS):
-            values = offsets[rows] + models.predict(U[rows], nearest[rows])[:, columns]
-            urgency = np.where(is_equality, abs(values), values) / (
-                steepness[nearest[rows]] + 1e-12
-            )
-            urgency[np.isnan(values)] = -np.inf
-            is_open = urgency.max(axis=1) > 1e-9
-            rows, values, urgency = rows[is_open], np.nan_to_num(values[is_open]), urgency[is_open]
-            if len(rows) == 0:
-                break
-            order = np.where(is_equality, -np.inf, -urgency).argsort(axis=1)
-            each, held = np.arange(len(rows))[:, None], order[:, : is_equality.sum() + _MOST_HELD]
-            slopes = models.slopes(U[rows], nearest[rows], columns[held], len(is_movable))
+        urgency = np.where(is_equality, abs(values), values) / (steepness[nearest] + 1e-12)
+        urgency[np.isnan(values)] = -np.inf
+        if len(rows := np.flatnonzero(urgency.max(axis=1) > 1e-9)):
+            order = np.where(is_equality, -np.inf, -urgency[rows]).argsort(axis=1)
+            held = order[:, : is_equality.sum() + _MOST_HELD]
+            slopes = models.slopes(U[rows], nearest[rows], columns[held], n_numbers)
             lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
-            lengths[np.isinf(urgency[each, held]) | (lengths < 1e-12)] = np.inf
-            excess = values[each, held] / lengths
-            excess += margins[rows[:, None], held] * np.isfinite(lengths)
-            slopes /= lengths[:, :, None]
-            U[rows, numbers] = project(
-                U[rows, numbers], excess, slopes, is_equality[held], is_movable
-            )
+            lengths[np.isinf(urgency[rows[:, None], held]) | (lengths < 1e-12)] = np.inf
+            excess = np.nan_to_num(values[rows[:, None], held]) / lengths
+            excess += _MARGIN * (np.isfinite(lengths) & ~is_equality[held])
+            limits = (excess, slopes / lengths[:, :, None], is_equality[held])
+            # Integers stay, since rounding would undo their correction.
+            U[rows, :n_numbers] = project(U[rows, :n_numbers], *limits, self.space.is_finest)
         return U
 
     def _offsets(self, U: FloatArray, nearest: IntArray, columns: IntArray) -> FloatArray:

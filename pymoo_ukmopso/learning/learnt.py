@@ -9,7 +9,6 @@ from pymoo_ukmopso.learning.noise import Denoiser
 from pymoo_ukmopso.learning.ruggedness import Ruggedness
 from pymoo_ukmopso.learning.scales import Scales
 from pymoo_ukmopso.learning.success import Success
-from pymoo_ukmopso.learning.unconstrained import UnconstrainedTurns
 
 
 @dataclass(slots=True)
@@ -23,7 +22,7 @@ class Learnt:
     denoiser: Denoiser = field(default_factory=Denoiser)
     success: Success = field(default_factory=Success)
     ruggedness: Ruggedness | None = None
-    turns: UnconstrainedTurns = field(default_factory=UnconstrainedTurns)
+    turns_due: float = 0.0  # generations that are owed to the front without constraints
     # For each column's Gaussian process: the results at its last tuning, and what that found.
     kernels: dict[int, tuple[int, FloatArray]] = field(default_factory=dict)
     has_warned: bool = False  # that screening's model is of no use

@@ -7,14 +7,12 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.objectives import scale_objectives
-from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.space import Space
 
 _POINTS_PER_VARIABLE = 5  # the regression has four terms for each
 _ENOUGH = 300  # results, after which they lie too close together to tell
 _CHANCE = 1.5  # evidence of this size arises without any cause
-_LOW_END = 0.05  # of a variable's range, which a linear search samples poorly
 
 
 @dataclass
@@ -22,23 +20,23 @@ class Scales:
     is_log: Any = False  # for each variable whose scale is open
     is_settled: bool = False
 
-    def judge(self, history: History, elite: Archive, space: Space) -> bool:
+    def judge(self, history: History, space: Space) -> bool:
         """Decide from the early results, and tell whether any scale has changed."""
         if not space.may_be_log.any() or self.is_settled:
             return False
         X, values = history.X[history.is_whole], history.values[history.is_whole]
-        before, n_least = self.is_log, _POINTS_PER_VARIABLE * len(space.numbers)
-        best = elite.points.X[: max(elite.n_front, 5)]
-        self.is_log = lie_low = (best < _LOW_END * space.high).sum(axis=0) > len(best) / 2
-        if len(X) >= n_least:
-            logarithms = space.with_logs(space.may_be_log).to_unit(X)
-            evidence = np.zeros(len(space.low))
-            evidence[space.numbers] = evidence_for_other(space.to_unit(X), logarithms, values)
-            # Where a variable's own evidence is weak, the others decide: they tend to be alike.
-            own = evidence - evidence.clip(-_CHANCE, _CHANCE)
-            shared = np.median((evidence + lie_low - 0.5)[space.may_be_log])
-            self.is_log = own + shared.clip(-1, 1) > 0
-            self.is_settled = len(X) >= max(_ENOUGH, 2 * n_least)
+        if len(X) < (n_least := _POINTS_PER_VARIABLE * len(space.numbers)):
+            return False
+        logarithms, evidence = (
+            space.with_logs(space.may_be_log).to_unit(X),
+            np.zeros(len(space.low)),
+        )
+        evidence[space.numbers] = evidence_for_other(space.to_unit(X), logarithms, values)
+        # Where a variable's own evidence is weak, the others decide: they tend to be alike.
+        own = evidence - evidence.clip(-_CHANCE, _CHANCE)
+        shared = np.median(evidence[space.may_be_log]).clip(-1, 1)
+        before, self.is_log = self.is_log, own + shared > 0
+        self.is_settled = len(X) >= max(_ENOUGH, 2 * n_least)
         return bool((self.is_log != before)[space.may_be_log].any())
 
 

@@ -9,17 +9,16 @@ from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.core.objectives import scale_objectives
 from pymoo_ukmopso.state.archive import Intake
 
-N_MOVES = 16  # places in the record, with room for later moves
+_N_MOVES = 16  # places in the record, with room for later moves
 _MEMORY = 0.7  # of a record after 100 more evaluations: more is steadier, but adapts late
-_RUNNER_UP_GAIN = 0.1  # beside a mean of 1 for the front: it guides while few points get there
 
 
 @dataclass
 class Success:
     """By each move's number: its gains, and the evaluations that they cost."""
 
-    gains: FloatArray = field(default_factory=lambda: np.zeros(N_MOVES))
-    costs: FloatArray = field(default_factory=lambda: np.zeros(N_MOVES))
+    gains: FloatArray = field(default_factory=lambda: np.zeros(_N_MOVES))
+    costs: FloatArray = field(default_factory=lambda: np.zeros(_N_MOVES))
 
     @property
     def rates(self) -> FloatArray:
@@ -27,16 +26,16 @@ class Success:
 
     def credit(self, moves: IntArray, gains: FloatArray) -> None:
         kept = _MEMORY ** (len(moves) / 100)
-        self.gains = kept * self.gains + np.bincount(moves, gains, N_MOVES)
-        self.costs = kept * self.costs + np.bincount(moves, minlength=N_MOVES)
+        self.gains = kept * self.gains + np.bincount(moves, gains, _N_MOVES)
+        self.costs = kept * self.costs + np.bincount(moves, minlength=_N_MOVES)
 
 
-def gains_of(intake: Intake, n_parents: int) -> FloatArray:
-    """Return what each new point is worth to the move that made it."""
-    gains, old = _RUNNER_UP_GAIN * (intake.places < n_parents), intake.before.front
+def gains_of(intake: Intake) -> FloatArray:
+    """Return how far each new point advanced the front, over the mean of those that did."""
+    gains, old = np.zeros(len(intake.new)), intake.before.front
     if intake.has_entered.any() and len(old):
         entered = intake.new.F_or_worst[intake.has_entered]
         scaled = scale_objectives(np.concatenate([entered, old.F_or_worst]))
         advances = np.maximum(advance(scaled[: len(entered)], scaled[len(entered) :]), 1e-12)
         gains[intake.has_entered] = advances / advances.mean()
-    return np.asarray(gains)
+    return gains

@@ -9,6 +9,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.generation.context import Generation, Outcome
 from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.learning.success import gains_of
+from pymoo_ukmopso.learning.unconstrained import share_of_turns
 from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.moves.move import Move
 from pymoo_ukmopso.state.archive import Archive
@@ -29,7 +30,8 @@ class AdaptiveBreeding:
 
     def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
         """Return the archive that breeds in this generation."""
-        is_due = learnt.turns.take_turn(run.unconstrained, progress)
+        turns_due = learnt.turns_due + share_of_turns(run.unconstrained, progress)
+        is_due, learnt.turns_due = divmod(turns_due, 1)
         return run.unconstrained if is_due else run.elite
 
     def population(self, run: RunState, pop_size: int) -> Population:
@@ -45,15 +47,13 @@ class AdaptiveBreeding:
         return batch
 
     def learn(self, outcome: Outcome) -> None:
-        batch, rows, intake, learnt = outcome.batch, outcome.rows, outcome.intake, outcome.learnt
+        makers = outcome.batch.move
         for name, move in self.moves.items():
-            if _NUMBERS[name] in batch.move:
+            if _NUMBERS[name] in makers:
                 move.learn(outcome)
         # The row NOBODY, of a point that failed, reads the entry that is appended.
-        learnt.turns.reward(batch.is_unconstrained, np.append(intake.has_entered, False)[rows])
-        gains = np.append(gains_of(intake, self.n_parents), 0.0)[rows]
-        is_judged = (batch.move != NOBODY) & ~batch.is_unconstrained
-        learnt.success.credit(batch.move[is_judged], gains[is_judged])
+        gains = np.append(gains_of(outcome.intake), 0.0)[outcome.rows]
+        outcome.learnt.success.credit(makers[makers != NOBODY], gains[makers != NOBODY])
 
     @property
     def _numbers(self) -> IntArray:
@@ -80,10 +80,11 @@ class AdaptiveBreeding:
         pairs = zip(self.moves.values(), np.diff(ends, prepend=0).tolist(), strict=True)
         nothing = Batch.of(generation.parents.points.X[:0])
         bred = [move.propose(generation, count) if count else nothing for move, count in pairs]
+        if generation.is_unconstrained:  # its points have another aim, so they credit no move
+            return Batch.join(bred)
         counts = [len(each) for each in bred]
-        flags = np.full(sum(counts), generation.is_unconstrained)
-        batch = replace(Batch.join(bred), move=self._numbers.repeat(counts), is_unconstrained=flags)
-        if generation.is_unconstrained or not len(generation.limits):
+        batch = replace(Batch.join(bred), move=self._numbers.repeat(counts))
+        if not len(generation.limits):
             return batch
         rates = np.repeat([move.correction_rate for move in self.moves.values()], counts)
         return _correct(batch, rates, generation)

@@ -11,7 +11,6 @@ class Exchange(Move):
 
     kinds = Kind.OPTIONS
     least_share = 0.25  # where the models are right, their choice of these mutants does better
-    correction_rate = 0.5  # a model knows little of an option that is new to its cluster
 
     def propose(self, generation: Generation, n: int) -> Batch:
         X = generation.parents.points.X[generation.parents.draw(n)]

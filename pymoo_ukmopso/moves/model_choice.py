@@ -17,7 +17,6 @@ class ModelChoice(Move):
     """Of many mutants, keep the one that is predicted to be feasible and to advance most."""
 
     kinds = Kind.OPTIONS | Kind.OWN
-    correction_rate = 0.5  # its picks are predicted to be feasible already
 
     def propose(self, generation: Generation, n: int) -> Batch:
         parents = generation.parents

@@ -11,7 +11,6 @@ from pymoo_ukmopso.state.batch import Batch
 
 _LOG_RADII = (-2.2, 0.2)  # in the unit cube: each is drawn, as a model's reach isn't known
 _JITTER = 0.2  # of the weights, so that one parent's steps spread along the front
-_DRAWS = 8  # of parents for each step, to find those that the newest models cover
 
 
 class ModelStep(Move):
@@ -24,11 +23,9 @@ class ModelStep(Move):
         models, parents = generation.models, generation.parents
         if not models.fitted:
             return Batch.of(parents.points.X[:0])
-        drawn = parents.draw(n * _DRAWS)
-        nearest = models.nearest(parents.features)[drawn]
-        chosen = np.argsort(nearest < len(models.fitted) - max(models.n_new, 1), kind="stable")[:n]
-        drawn = drawn[chosen]
-        return Batch.of(descend(parents.points.X[drawn], drawn, nearest[chosen], generation))
+        drawn = parents.draw(n)
+        nearest = models.nearest(parents.features[drawn])
+        return Batch.of(descend(parents.points.X[drawn], drawn, nearest, generation))
 
 
 def descend(
@@ -44,10 +41,7 @@ def descend(
         gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0, :n_numbers]
         hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
         hessian = hessian[(slice(n_numbers),) * hessian.ndim]
-        # A variable that presses on a bound is held, unless a correction may need to move it.
-        numbers = U[rows, :n_numbers]
-        is_free = np.where(gradients > 0, numbers > 0, numbers < 1) | (len(generation.limits) > 0)
-        U[rows, :n_numbers] += newton_steps(gradients * is_free, hessian, radii[rows]) * is_free
+        U[rows, :n_numbers] += newton_steps(gradients, hessian, radii[rows])
     return generation.space.with_unit(X, U[:, :n_numbers])
 
 

@@ -47,6 +47,5 @@ class Sweep(Move):
         return Batch.of(X)
 
     def learn(self, outcome: Outcome) -> None:
-        parents = outcome.intake.before.points + outcome.run.unconstrained.points
-        if outcome.learnt.ruggedness and len(parents):
+        if outcome.learnt.ruggedness and len(parents := outcome.intake.before.points):
             outcome.learnt.ruggedness.observe(parents, outcome.intake.new)

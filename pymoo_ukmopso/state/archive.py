@@ -20,7 +20,6 @@ class Intake:
     """How the `new` points of one offer fared."""
 
     new: Points
-    places: FloatArray  # in the archive, or infinite for a point that wasn't kept
     has_entered: BoolArray  # the front
     before: Archive
     uncut: Points  # the new front, before it was truncated
@@ -49,7 +48,7 @@ class Archive:
         `truncate` gets the feasible front, and returns the rows that survive.
         """
         merged, before = self.points + new, Archive(self.points, self.n_front)
-        places, uncut = np.full(len(merged), np.inf), merged
+        has_entered, uncut = np.zeros(len(merged), dtype=bool), merged
         if len(merged):
             violation = np.zeros(len(merged)) if ignore_constraints else merged.violation()
             is_other = first_occurrences(merged.X)
@@ -58,11 +57,9 @@ class Archive:
             if violation[front[0]] <= 0:
                 front = front[truncate(uncut)]
             runners_up = _runners_up(merged.F, violation, is_other, min_size - len(front))
-            kept = np.concatenate([front, runners_up])
-            places[kept] = np.arange(len(kept))
-            self.points, self.n_front = merged[kept], len(front)
-        places = places[len(before.points) :]
-        return Intake(new, places, places < self.n_front, before, uncut)
+            has_entered[front] = True
+            self.points, self.n_front = merged[np.concatenate([front, runners_up])], len(front)
+        return Intake(new, has_entered[len(before.points) :], before, uncut)
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""

@@ -8,23 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 
 NOBODY = -1
 
 
 @dataclass(frozen=True)
 class Batch:
-    """For each point: the move that made it, and the particle and velocity that it belongs to.
-
-    `is_unconstrained` marks those bred from the front that ignores the constraints.
-    """
+    """For each point: the move that made it, and the particle and velocity that it belongs to."""
 
     X: FloatArray
     move: IntArray
     particle: IntArray
     velocity: FloatArray
-    is_unconstrained: BoolArray
 
     @classmethod
     def of(cls, X: FloatArray) -> Batch:
@@ -33,7 +29,7 @@ class Batch:
 
     @classmethod
     def flown(cls, X: FloatArray, particle: IntArray, velocity: FloatArray) -> Batch:
-        return cls(X, np.full(len(X), NOBODY), particle, velocity, np.zeros(len(X), dtype=bool))
+        return cls(X, np.full(len(X), NOBODY), particle, velocity)
 
     @classmethod
     def join(cls, batches: Sequence[Batch]) -> Batch:

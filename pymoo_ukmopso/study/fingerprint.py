@@ -117,9 +117,9 @@ def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     settings, breeding = attributes["settings"], attributes.get("breeding")
     described = {_RECORDED_AS.get(k, k): v for k, v in attributes.items() if k not in _INTERNAL}
     described |= flatten(get_params({"breeding": breeding}, only_active=False))
-    described["leaders.published"] = settings.preset.name == "paper"
-    described["screening"] = _Label("Screening" if settings.preset.name == "surrogate" else "None")
-    if settings.preset.name in ("default", "surrogate"):
+    described["leaders.published"] = settings.preset == "paper"
+    described["screening"] = _Label("Screening" if settings.preset == "surrogate" else "None")
+    if settings.preset in ("default", "surrogate"):
         described["breeding.moves"] = sorted(set(settings.moves or _USUAL_MOVES))
         described["breeding.n_parents"] = attributes["n_parents"]
         described["pace.first_range"] = attributes["parts"].pace.first_range

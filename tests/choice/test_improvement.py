@@ -69,7 +69,9 @@ def test_it_learns_where_simulations_fail(mark, monkeypatch):
         return (problem.seen[30:, 0] > 0.45).mean(), distance_to_front(res.F, FRONT[:140])
 
     failed, distance = run()
-    monkeypatch.setattr(History, "have_failed", lambda self, limits: np.zeros(len(self), dtype=bool))
+    monkeypatch.setattr(
+        History, "have_failed", lambda self, limits: np.zeros(len(self), dtype=bool)
+    )
     assert failed < 0.6 * run()[0]
     assert distance < 0.05
 

@@ -46,7 +46,8 @@ def test_both_engines_give_the_same_medoids_cold_and_warm(kind, rng):
         for k in rng.integers(1, 11, 3):
             points = POINT_SETS[kind](rng)
             assert np.array_equal(
-                ours.split(points, k, rng, last[ours]).medoids, theirs.split(points, k, rng, last[theirs]).medoids
+                ours.split(points, k, rng, last[ours]).medoids,
+                theirs.split(points, k, rng, last[theirs]).medoids,
             )
 
 

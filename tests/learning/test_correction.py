@@ -93,7 +93,7 @@ def test_a_constrained_run_resumes_exactly_and_its_history_holds_no_models(learn
     for _ in range(9):
         algorithm.next()
     assert algorithm.learnt.models.fitted
-    assert not algorithm.history[-1].models.fitted
+    assert not algorithm.history[-1].learnt.models.fitted
     assert len(algorithm.history[-1].run_state.history) == 0
     assert np.array_equal(dill.loads(dill.dumps(algorithm)).run().X, algorithm.run().X)
 

@@ -5,7 +5,7 @@ from scipy.optimize import approx_fprime
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
-from pymoo_ukmopso.core.dominance import epsilon_margins
+from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.models.acquisition import ExpectedImprovement
 from pymoo_ukmopso.models.gaussian import Process, kernel, loss, sparse_weights
 
@@ -58,6 +58,6 @@ def test_expected_improvement_matches_sampling(n_obj, rng):
         volumes = [moocore.hypervolume(np.vstack([front, each]), ref=reference) for each in draws]
         gains = np.array(volumes) - moocore.hypervolume(front, ref=reference)
     else:
-        gains = epsilon_margins(draws, front).min(axis=1).clip(0)
+        gains = advance(draws, front).clip(0)
     found = ExpectedImprovement(front, reference)(mean[None], deviation[None])
     assert found == pytest.approx(gains.mean(), rel=0.05 if n_obj <= 3 else 0.2)

@@ -6,8 +6,8 @@ from pymoo.core.population import Population
 from support import Recorded, assert_is_front, solve
 
 from pymoo_ukmopso import PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
-from pymoo_ukmopso.core.pruning import prune
 from pymoo_ukmopso.core.objectives import scale_objectives
+from pymoo_ukmopso.core.pruning import prune
 
 
 def survivors_by_clump(survival, sizes, n_survive):

@@ -7,7 +7,7 @@ from pymoo.problems import get_problem as pymoo_problem
 from support import distance_to_front, is_dominated, solve
 
 from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.core.dominance import epsilon_margins
+from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.problems import FON, Shifted, get_problem, problem_names
 
 
@@ -20,7 +20,7 @@ def test_no_feasible_point_beats_the_front(name, rng):
     span = np.ptp(front, axis=0)
     assert len(front) >= 100
     assert is_dominated(front).mean() < 0.01
-    assert epsilon_margins(F[(G <= 0).all(axis=1)] / span, front / span).min(axis=1).max() < 0.01
+    assert advance(F[(G <= 0).all(axis=1)] / span, front / span).max() < 0.01
 
 
 @pytest.mark.parametrize("name", [name for name in problem_names() if name.endswith("-shifted")])
@@ -45,7 +45,7 @@ def test_a_long_run_agrees_with_the_computed_kursawe_front():
     front, found = problem.pareto_front(), solve(problem, UKMOPSO(), ("n_eval", 10_000)).F
     assert front[0].tolist() == [-20, 0]
     assert IGD(front)(found) < 0.05
-    assert epsilon_margins(found, front).min(axis=1).max() < 0.01
+    assert advance(found, front).max() < 0.01
 
 
 def test_the_papers_sizes():

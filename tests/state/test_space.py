@@ -177,7 +177,8 @@ def test_decades_are_as_good_as_logarithms_by_hand(logarithmic):
 
 
 def test_a_bound_that_only_keeps_clear_of_zero_stays_linear():
-    assert not solve(Recorded(xl=1e-6), UKMOPSO(), ("n_gen", 3)).algorithm.run_state.is_log.any()
+    res = solve(Recorded(xl=1e-6), UKMOPSO(), ("n_gen", 3))
+    assert not res.algorithm.learnt.scales.is_log.any()
 
 
 @pytest.mark.parametrize("algorithm", [UKMOPSO(logarithmic=False), UKMOPSO.paper()])

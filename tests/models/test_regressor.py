@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pymoo_ukmopso.models.radial import interpolate
+from pymoo_ukmopso.models.regressor import interpolate
 
 
 def test_a_plane_is_reproduced_even_with_a_constant_variable(rng):
