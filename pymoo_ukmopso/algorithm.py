@@ -8,8 +8,10 @@ from typing import Any, Literal
 
 from pymoo.core.crossover import Crossover
 from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.infill import InfillCriterion
 from pymoo.core.mutation import Mutation
 from pymoo.core.repair import Repair
+from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.arrays import FloatArray
@@ -21,6 +23,7 @@ from pymoo_ukmopso.settings import NAMES, Settings
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.pending import Answers
+from pymoo_ukmopso.state.points import Points
 
 _USUAL = Settings()
 
@@ -43,13 +46,14 @@ class UKMOPSO(ArchiveAlgorithm):
         sampling: A `Sampling`, an array or a `Population` of any size.
         archive_size: The most points returned, if not `pop_size`.
         n_offsprings: The evaluations in each generation after the first, if not `pop_size`.
-        crossover, mutation, survival, repair, eliminate_duplicates: As in NSGA2.
+        selection, crossover, mutation, mating, survival, repair, eliminate_duplicates: As in NSGA2.
         noisy: Rank designs by estimates that pool neighbouring results, and return those.
         logarithmic: The names or positions of the variables to search on a logarithmic scale, or
             False for none. If unset, the run finds out for bounds that span decades.
         swarm_size: The number of particles: 30, or 30% of a large `pop_size`.
         n_parents: Runners-up breed too while the archive has fewer points than this.
         moves: The ways of making new points that share each generation, if not the usual ones.
+            "all" keeps the usual ones beside a sampling and operators of your own.
         adaptivity: The part of a generation that is shared out by the moves' recent success.
         tournament: Take the better of two points from a cluster as a parent or leader.
         end_share: The share of parents that are taken from the ends of the front.
@@ -68,8 +72,10 @@ class UKMOPSO(ArchiveAlgorithm):
         *,
         archive_size: int | None = None,
         n_offsprings: int | None = None,
+        selection: Selection | None = None,
         crossover: Crossover | None = None,
         mutation: Mutation | None = None,
+        mating: InfillCriterion | None = None,
         survival: Survival | None = None,
         repair: Repair | None = None,
         eliminate_duplicates: bool | DuplicateElimination | None = True,
@@ -93,8 +99,10 @@ class UKMOPSO(ArchiveAlgorithm):
             sampling=sampling,
             archive_size=archive_size,
             n_offsprings=n_offsprings,
+            selection=selection,
             crossover=crossover,
             mutation=mutation,
+            mating=mating,
             survival=survival,
             repair=repair,
             eliminate_duplicates=eliminate_duplicates,
@@ -219,21 +227,18 @@ class UKMOPSO(ArchiveAlgorithm):
 
     def _start(self, answers: Answers) -> None:
         self._search.start(answers)
-        self._set_population()
 
     def _propose(self) -> Batch:
         return self._search.propose()
 
     def _learn(self, answers: Answers) -> None:
         self._search.learn(answers)
-        self._set_population()
 
     def _finalize(self) -> None:
         if self.parts.is_noisy:
             with one_blas_thread():
                 self._search.reassess()
             self._set_optimum()
-            self._set_population()
 
-    def _set_population(self) -> None:
-        self.pop = self.parts.breeding.population(self.run_state, self.pop_size)
+    def _population(self) -> Points:
+        return self.parts.breeding.population(self.run_state, self.pop_size)

@@ -57,7 +57,8 @@ def _adaptive(
 ) -> Parts:
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
-    names = settings.moves or [name for name, move in MOVES.items() if move.is_default]
+    usual = [name for name, move in MOVES.items() if move.is_default]
+    names = usual if settings.moves in (None, "all") else list(settings.moves or ())
     moves = {name: move() for name, move in MOVES.items() if name in names}
     clusterer, n_parents = (
         Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD),

@@ -96,6 +96,8 @@ class Search:
         usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
         size = min(parts.breeding.batch_size(generation, usual), budget.n_left)
         n_bred = max(size * parts.n_candidates, parts.least_candidates)
+        if parts.choosers and not generation.parents.features.shape[1]:  # no model can choose
+            n_bred = size
         propose = parts.breeding.propose
         return next_batch(size, n_bred, propose, self.vetting, parts.choosers, generation)
 

@@ -7,8 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from pymoo.core.crossover import Crossover
 from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.infill import InfillCriterion
+from pymoo.core.mating import Mating
 from pymoo.core.mutation import Mutation
-from pymoo.core.repair import Repair
+from pymoo.core.repair import NoRepair, Repair
+from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
@@ -16,6 +19,10 @@ from pymoo_ukmopso.core.engines import check_engine
 from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.state.logarithms import check_logarithmic
 
+NO_REF_DIRS = (
+    "no ref_dirs are needed, since the clusters spread the front. To use yours, pass "
+    "survival=ReferenceDirectionSurvival(ref_dirs), from pymoo.algorithms.moo.nsga3"
+)
 _MAX_TRAINING = 5_000  # points, whose fit takes seconds and 200 MB
 
 
@@ -28,8 +35,10 @@ class Settings:
     sampling: Any = None
     archive_size: int | None = None
     n_offsprings: int | None = None
+    selection: Selection | None = None
     crossover: Crossover | None = None
     mutation: Mutation | None = None
+    mating: InfillCriterion | None = None
     survival: Survival | None = None
     repair: Repair | None = None
     eliminate_duplicates: bool | DuplicateElimination | None = True
@@ -60,6 +69,11 @@ class Settings:
     mutation_prob: float = 0.02
 
     def __post_init__(self) -> None:
+        check_kind("mating", self.mating, InfillCriterion | None, "a pymoo Mating")
+        if type(self.mating) is Mating:
+            self._take_apart(self.mating)
+        if getattr(self.pop_size, "ndim", 0) == 2:  # where NSGA3 takes its directions
+            raise TypeError(NO_REF_DIRS)
         for name in ("pop_size", "archive_size", "n_offsprings", "swarm_size", "n_parents"):
             if (size := getattr(self, name)) is not None:
                 check_integer(name, size)
@@ -67,7 +81,7 @@ class Settings:
         if not is_operator:
             allowed = "a pymoo Sampling, an array or a Population"
             check_kind("sampling", self.sampling, np.ndarray | list | tuple | None, allowed)
-        for kind in (Crossover, Mutation, Survival, Repair):
+        for kind in (Selection, Crossover, Mutation, Survival, Repair):
             name = kind.__name__.lower()
             check_kind(name, getattr(self, name), kind | None, f"a pymoo {kind.__name__}")
         rules = bool | np.bool_ | DuplicateElimination | None
@@ -84,8 +98,19 @@ class Settings:
         check_engine(self.pam)
         object.__setattr__(self, "logarithmic", check_logarithmic(self.logarithmic))
         moves = self.moves
-        if moves is not None and (isinstance(moves, str) or not moves or set(moves) - set(MOVES)):
-            raise ValueError(f"moves must be a list of some of {list(MOVES)}, not {moves!r}")
+        if moves not in (None, "all") and (not moves or set(moves) - set(MOVES)):
+            raise ValueError(
+                f'moves must be a list of some of {list(MOVES)} or "all", not {moves!r}'
+            )
+
+    def _take_apart(self, mating: Mating) -> None:
+        names = ["selection", "crossover", "mutation"]
+        if type(mating.repair) is not NoRepair and mating.repair is not self.repair:
+            if self.repair is not None:  # there is no place for a second one
+                return
+            names.append("repair")
+        for name in ("mating", *names):
+            object.__setattr__(self, name, getattr(mating, name, None))
 
     def arguments(self) -> dict[str, Any]:
         """Return, by name, the settings that the preset takes."""
@@ -99,7 +124,8 @@ class Settings:
 _ALL = [each.name for each in fields(Settings)]
 NAMES = _ALL[1 : _ALL.index("model")]  # those of `UKMOPSO()`
 _BASIC = ["pop_size", "sampling", "crossover", "repair"]
-_SWARM = ["archive_size", "mutation", "survival", "eliminate_duplicates", "k_min", "k_max", "pam"]
+_SWARM = ["archive_size", "selection", "mutation", "mating", "survival", "eliminate_duplicates"]
+_SWARM += ["k_min", "k_max", "pam"]
 _TAKEN = {
     "default": NAMES,
     "surrogate": [*NAMES, "model", "n_candidates", "n_training"],

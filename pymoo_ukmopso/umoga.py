@@ -66,7 +66,7 @@ class UMOGA(ArchiveAlgorithm):
             X = np.concatenate([self._children(members), self._mutants(members)])
         else:
             X = self.space.explore(self.pop_size, rng)
-        X = self._vetting.make_valid(X)
+        X = self._vetting.make_valid(Batch.of(X)).X
         return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
     def _learn(self, answers: Answers) -> None:
@@ -76,13 +76,16 @@ class UMOGA(ArchiveAlgorithm):
         members = merged[
             select_by_weighted_sums(merged.F_or_worst, merged.violation(), self.pop_size)
         ]
-        run.swarm, self.pop = Swarm.at_rest(members), members.pop
+        run.swarm = Swarm.at_rest(members)
+
+    def _population(self) -> Points:
+        return self.run_state.swarm.positions
 
     def _children(self, members: Points) -> FloatArray:
         bests = rank_by_weighted_sums(members.F_or_worst, members.violation())[:, 0]
         n_mates = (len(bests), self.crossover.n_parents - 1)
         mates = self.random_state.integers(len(members), size=n_mates)
-        return self._operators.cross(members, np.column_stack([bests, mates]))
+        return self._operators.breed(members, np.column_stack([bests, mates]))
 
     def _mutants(self, members: Points) -> FloatArray:
         rng = self.random_state

@@ -104,7 +104,7 @@ def test_eliminate_duplicates_is_honoured(preset):
 
 @pytest.mark.parametrize(
     ("keyword", "message"),
-    [("popsize", "'popsize'"), ("mating", "pass crossover="), ("selection", "pass crossover=")],
+    [("popsize", "'popsize'"), ("ref_dirs", "no ref_dirs are needed.*survival=")],
 )
 def test_unknown_keywords_are_named(preset, keyword, message):
     with pytest.raises(TypeError, match=message):

@@ -18,7 +18,7 @@ from pymoo_ukmopso.campaign.layout import Layout
 from pymoo_ukmopso.campaign.table import are_feasible, best_of, tabulate, timeline
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.host.base import FailedEvaluationWarning
-from pymoo_ukmopso.host.first_sample import read_designs
+from pymoo_ukmopso.host.first_sample import designs_of
 from pymoo_ukmopso.host.results import has_result, read_results
 
 ERRORS_OF_A_BUG = 10  # in a row
@@ -131,7 +131,8 @@ class Designs:
     def _still_due(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> BoolArray:
         """Mark the user's own designs, and as many others as the journal leaves to make."""
         space, sampling = self.algorithm.space, self.algorithm.sampling
-        own = set() if callable(sampling) else {x.tobytes() for x in read_designs(sampling, space)}
+        given = space.encode(() if callable(sampling) else designs_of(sampling))
+        own = {x.tobytes() for x in space.confine(given)}
         keys = [key for key, _ in self._keyed(first)]
         is_new = np.array([key not in done for key in keys], dtype=bool)
         is_own = np.array([key in own for key in keys], dtype=bool)

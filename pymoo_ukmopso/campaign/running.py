@@ -18,6 +18,7 @@ from pymoo_ukmopso.campaign.signals import deferred_stop
 from pymoo_ukmopso.campaign.workers import Job, Workers
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.host.runners import with_runner
+from pymoo_ukmopso.state.own_space import ObjectSpace
 
 _MOST_EVALUATIONS = 10**9
 
@@ -57,7 +58,7 @@ def run_campaign(
     if seed is not None:
         seed = check_integer("seed", seed, low=0, high=2**128)
     serial = _serial(problem)
-    copy.deepcopy(algorithm).setup(serial)  # a bad problem must not leave a journal behind
+    _check_designs(serial, copy.deepcopy(algorithm))  # a bad problem must leave no journal behind
     with (
         deferred_stop() as stop,
         closing(Workers.of(workers, serial, timeout)) as pool,
@@ -69,6 +70,15 @@ def run_campaign(
     result = designs.result(book.records)
     result.problem = problem
     return result
+
+
+def _check_designs(problem: Problem, algorithm: UKMOPSO) -> None:
+    algorithm.setup(problem, termination=("n_eval", 1)).ask()
+    if isinstance(algorithm.space, ObjectSpace):
+        raise ValueError(
+            "a campaign's journal holds numbers and options, and these designs are texts or other "
+            "objects: use minimize, with a parallel runner and a checkpoint"
+        )
 
 
 class _Campaign:

@@ -11,6 +11,7 @@ from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.state.batch import Batch
 
 _BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # more would find a space's last points, but slowly
+_OWN_TRIES = 20  # of breeding, since a user's operators often hand a parent back
 _LEAST_EXPLORED = 20  # in a try, since most are known by then
 _MOST_AVOIDED = 64  # of the latest pending designs: each costs a model time
 
@@ -62,15 +63,16 @@ def _candidates(
 ) -> Batch:
     """Breed new points, and explore the whole space for those that breeding can't give."""
     kept = nothing = Batch.of(generation.parents.points.X[:0])
-    for attempt in range(_BREEDING_TRIES + _EXPLORING_TRIES):
+    n_tries = _BREEDING_TRIES if generation.space.can_draw else _OWN_TRIES
+    for attempt in range(n_tries + _EXPLORING_TRIES):
         if len(kept) >= n_least:
             break
-        if attempt < _BREEDING_TRIES and len(generation.run.swarm):
+        if attempt < n_tries and len(generation.run.swarm):
             n, more = n_wanted, propose(generation, n_wanted)
         else:
             n, more = max(n_least, _LEAST_EXPLORED), nothing
         if len(more) < n:
-            explored = generation.space.explore(n - len(more), generation.rng)
+            explored = generation.operators.explore(n - len(more))
             more = Batch.join([more, Batch.of(explored)])
         kept = vetting(more, kept)
     return kept

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, digests
+from pymoo_ukmopso.core.arrays import digests
 from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.run import RunState
@@ -24,38 +24,37 @@ class Vetting:
 
     def __call__(self, batch: Batch, kept: Batch | None = None) -> Batch:
         """Return the candidates that were `kept` before, and those of `batch` that are new."""
-        batch = replace(batch, X=self.make_valid(batch.X))
-        batch = Batch.join([kept, batch]) if kept else batch
-        return batch[self._new_rows(batch.X)]
+        batch = self.make_valid(batch)
+        if self.rule and type(self.rule) is not NoDuplicateElimination:
+            batch = self._drop_known(batch, batch[:0] if kept is None else kept)
+        return Batch.join([kept, batch]) if kept else batch
 
-    def make_valid(self, X: FloatArray) -> FloatArray:
+    def make_valid(self, batch: Batch) -> Batch:
         """Return the points after the user's repairs, inside the bounds and on their steps."""
         space = self.operators.space
-        X = space.confine(self.operators.repair(X))
-        if Kind.OWN in space.kinds and not space.contains(X).all():
+        batch = replace(batch, X=space.confine(self.operators.repair(batch.X)))
+        if Kind.OWN not in space.kinds or (is_valid := space.contains(batch.X)).all():
+            return batch
+        if space.can_draw:
             raise ValueError(
                 "the points are permutations, but the sampling, crossover, mutation or repair "
                 "gave one that isn't: use operators for permutations, such as OrderCrossover()"
             )
-        return X
+        return batch[is_valid]
 
-    def _new_rows(self, X: FloatArray) -> IntArray:
-        """Return the rows that repeat no earlier row, no evaluated point and no pending one."""
-        run = self.run
-        if not self.rule:
-            return np.arange(len(X))
-        if isinstance(self.rule, DuplicateElimination):
-            pop = self.operators.space.population(X)
-            known = (
-                run.elite.points.pop,
-                run.pending.asked,
-                () if self.given is None else self.given,
-            )
-            kept = set(self.rule.do(pop, *known))  # not all of them can return indices
-            return np.flatnonzero([individual in kept for individual in pop])
-        taken = dict.fromkeys(digests(run.pending.batch.X) if len(run.pending) else (), -1)
-        keys = enumerate(digests(X))
-        rows = [
-            row for row, key in keys if key not in run.seen and taken.setdefault(key, row) == row
-        ]
-        return np.array(rows, dtype=int)
+    def _drop_known(self, batch: Batch, kept: Batch) -> Batch:
+        """Drop the points that repeat an earlier one, an evaluated one or a pending one."""
+        run, rows = self.run, []
+        taken = {key for each in (run.pending.batch, kept) if len(each) for key in digests(each.X)}
+        for row, key in enumerate(digests(batch.X)):
+            if key not in run.seen and key not in taken:
+                taken.add(key)
+                rows.append(row)
+        batch = batch[np.array(rows, dtype=int)]
+        if not isinstance(self.rule, DuplicateElimination):
+            return batch
+        pop, earlier = (self.operators.space.population(each.X) for each in (batch, kept))
+        given = () if self.given is None else self.given
+        # Not all of pymoo's rules can return indices.
+        new = set(self.rule.do(pop, earlier, run.elite.points.pop, run.pending.asked, given))
+        return batch[np.flatnonzero([individual in new for individual in pop])]

@@ -18,7 +18,7 @@ from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.run import RunState
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.space import Kind, Space
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ class Generation:
 
     def correct(self, X: FloatArray) -> FloatArray:
         """Return each point moved to where the nearest model says that it is feasible."""
-        if not (len(X) and len(self.space.numbers) and self.models.fitted):
+        if not (len(X) and Kind.NUMBERS in self.space.kinds and self.models.fitted):
             return X
         latest, n_obj = self.history.latest(Correction.n_anchors), self.history.n_obj
         anchors = np.vstack([self.history_features[latest], self.parents.features])

@@ -1,6 +1,5 @@
 """What UKMOPSO and UMOGA share: being a pymoo algorithm that survives real problems."""
 
-import inspect
 import time
 import warnings
 from dataclasses import replace
@@ -8,10 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from pymoo.core.algorithm import Algorithm
-from pymoo.core.crossover import Crossover
 from pymoo.core.individual import Individual
-from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.problems.dyn import DynamicProblem
@@ -21,81 +17,46 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.generation.adapter import OperatorAdapter
-from pymoo_ukmopso.host import checkpoint, copies, runners
+from pymoo_ukmopso.host import copies, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
-from pymoo_ukmopso.host.encoding import read_space, repairs_of, sampled_items
-from pymoo_ukmopso.host.first_sample import first_sample, read_sample
+from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
+from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
+from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
 from pymoo_ukmopso.host.results import read_results
 from pymoo_ukmopso.learning.learnt import Learnt
-from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.settings import NAMES, Settings
 from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.own_space import Encoding
 from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.ranking import mark_ranks
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Space
-
-_FOR_THE_START = {"sampling", "n_levels", "n_subspaces", "noisy", "logarithmic"}
-_PYMOO_KEYWORDS = set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"}
 
 
 class FailedEvaluationWarning(RuntimeWarning):
     """Some evaluations gave no usable result. Each run says so once."""
 
 
-class ArchiveAlgorithm(Algorithm):
+class ArchiveAlgorithm(ConfigurableAlgorithm):
     """An algorithm that keeps to its budget, vets every result and returns an archive.
 
-    A subclass builds its parts in `_assemble`, proposes points in `_propose`, and gets the usable
-    results in `_start` and `_learn`. Each setting is an attribute, which a user may assign.
+    A subclass proposes points in `_propose`, and gets the usable results in `_start` and `_learn`.
     """
 
-    settings: Settings
     run_state: RunState
-    pop_size: int
-    sampling: Any
-    crossover: Crossover
-    mutation: Mutation | None
+    last_pop: Population | None = None  # `pop` as we left it, to notice what a script puts there
 
     def __init__(self, settings: Settings, **kwargs: Any) -> None:
-        _check_keywords(type(self).__name__, kwargs)
-        super().__init__(**kwargs)
-        self._configure(settings)
+        super().__init__(settings, **kwargs)
         self.learnt = Learnt()
         self.n_failed = 0
         self.seconds = 0.0  # that the run had taken at its last ask or tell
         self.in_callback = False
         self.is_behind = False  # a copy made in a callback, which has yet to raise `n_gen`
 
-    def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
-        """Return the settings with their operators filled in, and attributes that follow."""
+    def _population(self) -> Points:
         raise NotImplementedError
-
-    def _configure(self, settings: Settings) -> None:
-        settings, derived = self._assemble(settings)
-        shown = settings.arguments() | derived
-        if isinstance(shown["sampling"], UniformDesignSampling):
-            shown["sampling"].check_size(shown["pop_size"])
-        self.__dict__.update(shown, settings=settings, configured=frozenset(shown))
-        self.__dict__.pop("space", None)
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if "settings" in self.__dict__ and (name in NAMES or name in self.__dict__["configured"]):
-            self._change({name: value})
-        else:
-            super().__setattr__(name, value)
-
-    def _change(self, changes: dict[str, Any]) -> None:
-        for name, value in changes.items():
-            if name not in NAMES and name not in self.settings.arguments():
-                raise AttributeError(f"{name} follows from the settings: assign one of those")
-            if name in _FOR_THE_START and self.start_time and value is not getattr(self, name):
-                raise ValueError(f"{name} can't be changed once the run has begun")
-        self.settings.check_names(changes)
-        tuned = checkpoint.coefficients(self.__dict__)
-        self._configure(replace(self.settings, **changes))
-        kept = {key: each for key, each in tuned.items() if key.rpartition(".")[2] not in changes}
-        checkpoint.set_coefficients(self.__dict__, kept)
 
     def _first_size(self) -> int:
         return self.pop_size
@@ -110,28 +71,39 @@ class ArchiveAlgorithm(Algorithm):
         raise NotImplementedError
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
+        self._follow_links()
         if names := kwargs.keys() & {*NAMES, *self.configured}:  # pymoo would only store them
             self._change({name: kwargs.pop(name) for name in names})
-        # Not in `_setup`, which pymoo's constraint wrappers never call.
-        self.space = read_space(problem, self.settings)
         if isinstance(problem, DynamicProblem):
             message = "this problem changes as it runs, and the archive will keep outdated results"
             warnings.warn(message, stacklevel=2)
-        nothing = Points.none(len(self.space.low), problem.n_obj, problem.n_constr)
-        if not self.is_initialized:
-            self.run_state = RunState.empty(nothing)
+        if not self.is_initialized:  # not in `_setup`, which pymoo's constraint wrappers never call
+            self._reset(problem, None)
         if self.output is None:  # type: ignore[has-type]
             self.output = MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
         return super().setup(problem, *args, **kwargs)
 
+    def _reset(self, problem: Problem, encoding: Encoding | None) -> None:
+        self.space = read_space(problem, self.settings, encoding)
+        nothing = Points.none(len(self.space.low), problem.n_obj, problem.n_constr)
+        self.run_state = replace(RunState.empty(nothing), encoding=encoding)
+
+    def _settle_encoding(self, sample: Any) -> None:
+        if self.run_state.encoding is None:
+            self._reset(
+                self.problem, read_encoding(self.problem, self.settings, designs_of(sample))
+            )
+
     @cached_property
     def space(self) -> Space:
-        return read_space(self.problem, self.settings, self.run_state.items)
+        return read_space(self.problem, self.settings, self.run_state.encoding)
 
     @property
     def _operators(self) -> OperatorAdapter:
-        given = (self.sampling, self.crossover, self.mutation, repairs_of(self.settings))
-        return OperatorAdapter(self.problem, self.space, *given, self.random_state, self)
+        settings, context = self.settings, (self.random_state, self)
+        breeders = (settings.selection, self.crossover, self.mutation, settings.mating)
+        given = (self.sampling, *breeders, repairs_of(settings))
+        return OperatorAdapter(self.problem, self.space, *given, *context)
 
     @property
     def _vetting(self) -> Vetting:
@@ -157,6 +129,7 @@ class ArchiveAlgorithm(Algorithm):
 
     def infill(self) -> Population:
         self._catch_up()
+        self._follow_links()
         if self.problem is not None:
             self.run_state.pending = self.run_state.pending.aged()
         infills = super().infill()
@@ -188,18 +161,29 @@ class ArchiveAlgorithm(Algorithm):
     def _initialize_infill(self) -> Population:
         size, run = min(self._first_size(), self._budget.n_left), self.run_state
         if len(run.pending) or run.n_prepaid:  # the sample is out, so there is only exploring
-            explored = self.space.explore(size, self.random_state)
-            return self._hand_out(self._vetting(Batch.of(explored)))
-        given = read_sample(self._operators, self.evaluator, size)
-        run.items = sampled_items(np.vstack([given.known_X, given.X]), self.space, self.settings)
-        self.space = read_space(self.problem, self.settings, run.items)
+            return self._hand_out(self._vetting(Batch.of(self._operators.explore(size))))
+        self._settle_encoding(sample := self._operators.sample(max(size, 1)))
+        given = read_sample(sample, self._operators, self.evaluator)
         batch = first_sample(given, self._vetting, self._first_size(), self._budget.n_left)
-        run.n_prepaid = len(given.known)
+        self.run_state.n_prepaid = len(given.known)
         return Population.merge(given.known, self._hand_out(batch))
 
     def _infill(self) -> Population:
+        self._take_in_newcomers()
+        self.space.keep_only([self.run_state.elite.points, self.run_state.unconstrained.points])
         with one_blas_thread():
             return self._hand_out(self._propose())
+
+    def _take_in_newcomers(self) -> None:
+        """Learn from evaluated individuals that a script has put into `pop`, as in a migration."""
+        if self.last_pop is None or np.array_equal(self.pop, self.last_pop):
+            return
+        known, self.last_pop = set(self.last_pop), None
+        if newcomers := [each for each in self.pop if each not in known]:
+            self.run_state.n_prepaid += len(newcomers)
+            answers = self._receive(Population(newcomers))
+            with one_blas_thread():
+                self._learn(answers)
 
     def _hand_out(self, batch: Batch) -> Population:
         asked = self.space.population(batch.X)
@@ -207,6 +191,7 @@ class ArchiveAlgorithm(Algorithm):
         return asked.copy()  # the caller may reorder it
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
+        self._settle_encoding(infills)
         answers = self._receive(infills)
         self.run_state.n_first = self.evaluator.n_eval
         with one_blas_thread():
@@ -240,7 +225,11 @@ class ArchiveAlgorithm(Algorithm):
         return answers
 
     def _set_optimum(self) -> None:
-        self.opt = self.run_state.elite.optimum()
+        elite, members = self.run_state.elite, self._population()
+        if not np.array_equal(members.pop[: elite.n_front], elite.points.pop[: elite.n_front]):
+            mark_ranks(elite.front)
+        mark_ranks(members)
+        self.opt, self.pop, self.last_pop = elite.optimum(), members.pop.copy(), members.pop
 
     def _post_advance(self) -> None:
         """Do as pymoo does, but cope with an empty optimum and with a callback that pickles."""
@@ -259,31 +248,3 @@ class ArchiveAlgorithm(Algorithm):
         finally:
             self.in_callback = False
             self.n_iter += 1
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
-        return copies.deep(self, memo)
-
-    def __copy__(self) -> Any:
-        duplicate = object.__new__(type(self))
-        duplicate.__dict__.update(self.__dict__)
-        return duplicate
-
-    def __getstate__(self) -> dict[str, Any]:
-        return checkpoint.pack(self.__dict__)
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        attributes, settings, tuned = checkpoint.unpack(saved)
-        self.__dict__.update(attributes)
-        self._configure(settings)
-        checkpoint.set_coefficients(self.__dict__, tuned)
-
-
-def _check_keywords(owner: str, keywords: dict[str, Any]) -> None:
-    for name in keywords:
-        if name in ("mating", "selection"):
-            raise TypeError(
-                f"{owner} takes no {name}=, since it picks its own parents: "
-                "pass crossover=, mutation= and repair= instead"
-            )
-        if name not in _PYMOO_KEYWORDS:
-            raise TypeError(f"{owner} got an unexpected keyword argument {name!r}")

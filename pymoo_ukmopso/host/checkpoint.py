@@ -22,7 +22,7 @@ from pymoo_ukmopso.state.run import RunState
 
 Attributes = dict[str, Any]
 
-_REBUILT = {"settings", "configured", "space", "run_state", "learnt"}
+_REBUILT = {"settings", "configured", "linked", "space", "run_state", "learnt"}
 
 
 def pack(attributes: Attributes) -> Attributes:

@@ -15,7 +15,7 @@ def deep(algorithm: Algorithm, memo: dict[int, Any]) -> Any:
     duplicate = memo[id(algorithm)] = object.__new__(type(algorithm))
     runner = getattr(algorithm.problem, "elementwise_runner", None)
     memo.setdefault(id(runner), runner)  # shared, since a pool can't be copied
-    if algorithm.problem is None and not callable(sample := algorithm.sampling):
+    if algorithm.problem is None and not callable(sample := algorithm.initialization.sampling):
         memo.setdefault(id(sample), sample)  # its options must stay the problem's
     if (bar := getattr(algorithm.display, "progress", None)) is not None:
         memo.setdefault(id(bar), None)

@@ -1,42 +1,148 @@
 """Telling from a problem, its operators and its first sample what kind of points it takes."""
 
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from math import lgamma, log
+from typing import Any
+
 import numpy as np
 from pymoo.core.problem import Problem
-from pymoo.core.repair import Repair
+from pymoo.core.repair import NoRepair, Repair
+from pymoo.operators.crossover.erx import EdgeRecombinationCrossover
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.bitflip import BitflipMutation
+from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.repair.rounding import RoundingRepair
+from pymoo.operators.sampling.rnd import BinaryRandomSampling, PermutationRandomSampling
 
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.settings import Settings
-from pymoo_ukmopso.state.permutations import Permutations, are_for_permutations, permuted_items
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.own_space import Encoding, ObjectSpace, OwnSpace, permuted_items
+from pymoo_ukmopso.state.space import Kind, Space
 from pymoo_ukmopso.state.variables import read_variables
 
+_FOR_BITS = (BinaryRandomSampling, BitflipMutation)
+_FOR_ORDERS = (
+    PermutationRandomSampling,
+    OrderCrossover,
+    EdgeRecombinationCrossover,
+    InversionMutation,
+)
+_LOG_COINCIDENCE = log(1e-6)  # the chance of taking plain integers for permutations
+_MOST_KEPT = 200  # points of the first sample, which show enough of it
 
-def read_space(problem: Problem, settings: Settings, items: FloatArray | None = None) -> Space:
-    """`items` are what the first sample's points were permutations of, once that is known."""
-    is_published = settings.preset in ("paper", "umoga")
-    if items is None and _expects_permutations(settings):
-        items = np.arange(float(problem.n_var))
-    if items is not None and is_published:
-        raise ValueError("the published algorithms can't search a permutation: use UKMOPSO()")
-    if items is not None:
-        return Permutations(items)
+
+def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = ()) -> Encoding:
+    """Judge by the operators, and by the `points` of the first sample once there is one."""
+    makers = {_maker(each) for each in _breeders(settings)}
+    is_own_sample = _maker(settings.sampling) == "user" and len(points) > 0
+    is_presumed = is_own_sample and "user" in makers and not _lets_our_moves_in(settings)
+    has_operators = is_own_sample and bool(makers & {"user", "pymoo"})
+    if getattr(problem, "vars", None):
+        X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else ())
+        return _as_published(Encoding("numbers" if is_presumed else "box", X), settings)
+    sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
+    if sample is None and has_operators:
+        return Encoding("objects", np.empty((0, 1)))
+    if sample is None or sample.shape[1:] != (problem.n_var,) or _maker(settings.sampling) == "us":
+        sample = np.empty((0, max(problem.n_var, 1)))
+    X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
+    operators = (settings.sampling, *_breeders(settings))
+    are_bits = dtype == "bool" or any(isinstance(each, _FOR_BITS) for each in operators)
+    variables = read_variables(problem, are_bits)
+    has_box = np.isfinite([variables.low, variables.high]).all()
+    items = permuted_items(X) if len(X) else None
+    is_order = any(isinstance(each, _FOR_ORDERS) for each in operators) or _are_evident(items, X)
+    if len(X) and has_operators and (is_presumed or not (has_box or is_order)):
+        own = Encoding("numbers", X, dtype)
+        return _as_published(own, settings) if has_box and not is_order else own
+    if is_order:
+        items = np.arange(float(problem.n_var)) if items is None else items
+        return Encoding("orders", items[None], "int64")
+    return Encoding("bits" if are_bits and np.isin(X, (0, 1)).all() else "box", X[:0])
+
+
+def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) -> Space:
+    """Without an `encoding` the space is provisional, and only checks what is known already."""
+    if encoding is None and _maker(settings.sampling) == "user":
+        with suppress(ValueError):
+            return read_space(problem, settings, read_encoding(problem, settings))
+        if {_maker(each) for each in _breeders(settings)} & {"user", "pymoo"}:
+            return ObjectSpace()  # the sample may show that no bounds are needed
+    encoding = encoding or read_encoding(problem, settings)
+    is_own, is_published = encoding.form not in ("box", "bits"), _is_published(settings)
+    if is_own and is_published:
+        raise ValueError(
+            "the published algorithms can't search a permutation, or any other encoding that has "
+            "no box of numbers: use UKMOPSO()"
+        )
+    if encoding.form == "objects":
+        return ObjectSpace()
+    variables = read_variables(problem, encoding.form == "bits" or encoding.dtype == "bool")
     rounded = any(type(each) is RoundingRepair for each in repairs_of(settings))
-    logarithmic = False if is_published else settings.logarithmic
-    return Space(read_variables(problem), rounded, logarithmic, numbers_only=is_published)
-
-
-def sampled_items(X: FloatArray, space: Space, settings: Settings) -> FloatArray | None:
-    return None if space.names else permuted_items(X, _expects_permutations(settings))
+    if is_own:
+        return OwnSpace(variables, encoding, rounded)
+    return Space(variables, rounded, False if is_published else settings.logarithmic, is_published)
 
 
 def repairs_of(settings: Settings) -> list[Repair]:
     """In a genetic algorithm the operators' own repairs reach every child, so here too."""
-    given = (
-        getattr(each, "repair", None) for each in (settings.crossover, settings.mutation, settings)
+    holders = (settings.crossover, settings.mutation, settings.mating, settings)
+    given = (getattr(each, "repair", None) for each in holders)
+    return [repair for repair in given if repair is not None and type(repair) is not NoRepair]
+
+
+def _breeders(settings: Settings) -> list[Any]:
+    """Return the operators that make new points, also those inside a mating."""
+    found = [settings.mating]
+    for holder in (settings, settings.mating):
+        for each in (getattr(holder, name, None) for name in ("crossover", "mutation")):
+            found += each.values() if isinstance(each, dict) else [each]
+    return [each for each in found if each is not None]
+
+
+def _maker(operator: Any) -> str:
+    """Tell who wrote an operator. A sample that is given as its points is the user's."""
+    if operator is None:
+        return "us"
+    package = type(operator).__module__.partition(".")[0] if callable(operator) else ""
+    return {"pymoo": "pymoo", "pymoo_ukmopso": "us"}.get(package, "user")
+
+
+def _lets_our_moves_in(settings: Settings) -> bool:
+    names = settings.moves or ()
+    return names == "all" or any(Kind.OWN not in MOVES[name].kinds for name in names)
+
+
+def _is_published(settings: Settings) -> bool:
+    return settings.preset in ("paper", "umoga")
+
+
+def _as_published(encoding: Encoding, settings: Settings) -> Encoding:
+    if encoding.form == "box" or not _is_published(settings):
+        return encoding
+    warnings.warn(
+        "the published algorithms move points through the whole box, which breaks any rule that "
+        "only your operators keep. UKMOPSO() would make new points with your operators alone.",
+        stacklevel=2,
     )
-    return [repair for repair in given if repair is not None]
+    return Encoding("bits" if encoding.dtype == "bool" else "box", encoding.sample[:0])
 
 
-def _expects_permutations(settings: Settings) -> bool:
-    return are_for_permutations(settings.sampling, settings.crossover, settings.mutation)
+def _as_numbers(points: Sequence[Any], objects_may_be_numbers: bool) -> Any:
+    with suppress(TypeError, ValueError):
+        sample = np.array(points)
+        if sample.dtype == object and objects_may_be_numbers:
+            sample = np.array(sample.tolist())
+        if sample.dtype.kind in "biuf" and sample.ndim <= 2:
+            return sample
+    return None
+
+
+def _are_evident(items: FloatArray | None, X: FloatArray) -> bool:
+    """Tell whether the rows permute consecutive `items`, in too many rows for a coincidence."""
+    if items is None or (np.diff(items) != 1).any() or len(np.unique(X, axis=0)) < 2:
+        return False
+    return len(X) * (lgamma(len(items) + 1) - len(items) * log(len(items))) < _LOG_COINCIDENCE

@@ -15,7 +15,6 @@ from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.host.results import has_result
 from pymoo_ukmopso.learning.noise import as_told
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.space import Space
 
 
 class Given(NamedTuple):
@@ -29,24 +28,22 @@ class Given(NamedTuple):
 def first_sample(given: Given, vetting: Vetting, size: int, n_left: int) -> Batch:
     """Return at most `n_left` points to evaluate, beside those that came with their results.
 
-    A sample of fewer than `size` points is topped up from the uniform design.
+    A sample of fewer than `size` points is topped up, where new points can be drawn.
     """
-    space, rng = vetting.operators.space, vetting.operators.rng
     vetting.run.remember(given.known_X)
     vetting = replace(vetting, given=given.known)
     batch = vetting(Batch.of(given.X))
-    batch = batch[sample_rows(len(batch), n_left, rng)]
+    batch = batch[sample_rows(len(batch), n_left, vetting.operators.rng)]
     if (n_missing := min(size - len(given.known), n_left) - len(batch)) > 0:
-        batch = vetting(Batch.of(space.explore(n_missing, rng)), kept=batch)
+        batch = vetting(Batch.of(vetting.operators.explore(n_missing)), kept=batch)
     return batch
 
 
-def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> Given:
-    """Draw about `size` points from the user's `sampling`, and sort out those with results."""
-    given = _as_points(operators.sample(max(size, 1)))
+def read_sample(given: Any, operators: OperatorAdapter, evaluator: Evaluator) -> Given:
+    """Sort out the points of a sample that have results."""
     needed = set(evaluator.evaluate_values_of)
     known, points = [], []
-    for each in given:
+    for each in _as_points(given):
         if not isinstance(each, Individual):
             points.append(each)
         elif evaluator.skip_already_evaluated and has_result(each, operators.problem):
@@ -64,10 +61,9 @@ def read_sample(operators: OperatorAdapter, evaluator: Evaluator, size: int) -> 
     return Given(Population(known), known_X, X)
 
 
-def read_designs(sample: Any, space: Space) -> FloatArray:
+def designs_of(sample: Any) -> list[Any]:
     """Return the variables of every point in a sample that isn't an operator."""
-    points = (each.X if isinstance(each, Individual) else each for each in _as_points(sample))
-    return space.confine(space.encode(points))
+    return [each.X if isinstance(each, Individual) else each for each in _as_points(sample)]
 
 
 def _as_points(sample: Any) -> Any:

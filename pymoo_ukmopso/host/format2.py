@@ -22,7 +22,11 @@ _NO_OBJECTIVE = 1e300
 def upgrade(old: Saved) -> Saved:
     """Turn a checkpoint of format 2 into one of format 3."""
     attributes = {k: v for k, v in old["attributes"].items() if k not in (*NAMES, "items")}
-    run, learnt = old["run"] and _run(old), _learnt(old["parts"], old["run"] or {})
+    has_begun = attributes["start_time"] is not None
+    run, learnt = (
+        old["run"] and _run(old) | ({} if has_begun else {"encoding": None}),
+        _learnt(old["parts"], old["run"] or {}),
+    )
     return old | {
         "attributes": attributes,
         "settings": _settings(old),
@@ -74,7 +78,9 @@ def _run(old: Saved) -> Saved:
         "pending": run["pending"] | {"batch": batch},
         "seen": dict.fromkeys(digests(np.vstack([recent, history["X"], points["X"]]))),
         "mates": mates and _points(mates),
-        "items": old["attributes"].get("items"),
+        "encoding": {"form": "box", "sample": points["X"][:0]}
+        if (items := old["attributes"].get("items")) is None
+        else {"form": "orders", "sample": items[None], "dtype": "int64"},
     }
 
 

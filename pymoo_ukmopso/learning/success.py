@@ -10,6 +10,7 @@ from pymoo_ukmopso.core.objectives import scale_objectives
 from pymoo_ukmopso.state.archive import Intake
 
 _N_MOVES = 16  # places in the record, with room for later moves
+UNCONSTRAINED = _N_MOVES - 1  # stands for any move that bred from the front without constraints
 _MEMORY = 0.7  # of a record after 100 more evaluations: more is steadier, but adapts late
 
 
@@ -23,6 +24,12 @@ class Success:
     @property
     def rates(self) -> FloatArray:
         return np.asarray(self.gains / np.maximum(self.costs, 1e-9) + 1e-12)
+
+    @property
+    def unconstrained_share(self) -> float:
+        """The rate of that front's points, beside that of all the others."""
+        others = self.gains[:UNCONSTRAINED].sum() / max(self.costs[:UNCONSTRAINED].sum(), 1e-9)
+        return float(self.rates[UNCONSTRAINED] / (self.rates[UNCONSTRAINED] + others))
 
     def credit(self, moves: IntArray, gains: FloatArray) -> None:
         kept = _MEMORY ** (len(moves) / 100)

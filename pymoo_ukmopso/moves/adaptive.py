@@ -3,17 +3,17 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.generation.context import Generation, Outcome
 from pymoo_ukmopso.learning.learnt import Learnt
-from pymoo_ukmopso.learning.success import gains_of
+from pymoo_ukmopso.learning.success import UNCONSTRAINED, gains_of
 from pymoo_ukmopso.learning.unconstrained import share_of_turns
 from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.moves.move import Move
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 
 _EQUALITY_CORRECTIONS = 0.95  # an uncorrected point is almost never on an equality
@@ -30,12 +30,12 @@ class AdaptiveBreeding:
 
     def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
         """Return the archive that breeds in this generation."""
-        turns_due = learnt.turns_due + share_of_turns(run.unconstrained, progress)
-        is_due, learnt.turns_due = divmod(turns_due, 1)
+        share = share_of_turns(run.unconstrained, learnt.success.unconstrained_share, progress)
+        is_due, learnt.turns_due = divmod(learnt.turns_due + share, 1)
         return run.unconstrained if is_due else run.elite
 
-    def population(self, run: RunState, pop_size: int) -> Population:
-        return run.elite.points.pop[: max(run.elite.n_front, pop_size)]
+    def population(self, run: RunState, pop_size: int) -> Points:
+        return run.elite.points[: max(run.elite.n_front, pop_size)]
 
     def batch_size(self, generation: Generation, usual: int) -> int:
         return usual
@@ -80,11 +80,10 @@ class AdaptiveBreeding:
         pairs = zip(self.moves.values(), np.diff(ends, prepend=0).tolist(), strict=True)
         nothing = Batch.of(generation.parents.points.X[:0])
         bred = [move.propose(generation, count) if count else nothing for move, count in pairs]
-        if generation.is_unconstrained:  # its points have another aim, so they credit no move
-            return Batch.join(bred)
-        counts = [len(each) for each in bred]
-        batch = replace(Batch.join(bred), move=self._numbers.repeat(counts))
-        if not len(generation.limits):
+        counts, is_unconstrained = [len(each) for each in bred], generation.is_unconstrained
+        makers = np.where(is_unconstrained, UNCONSTRAINED, self._numbers).repeat(counts)
+        batch = replace(Batch.join(bred), move=makers)
+        if is_unconstrained or not len(generation.limits):
             return batch
         rates = np.repeat([move.correction_rate for move in self.moves.values()], counts)
         return _correct(batch, rates, generation)

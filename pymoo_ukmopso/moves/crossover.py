@@ -9,13 +9,16 @@ from pymoo_ukmopso.state.space import Kind
 
 
 class CrossoverMove(Move):
-    """Cross a parent with mates that are mostly its neighbours."""
+    """Cross a parent with mates that are mostly its neighbours, or run the user's mating."""
 
     kinds = Kind.ANY
 
+    def suits(self, generation: Generation) -> bool:
+        return bool(generation.operators.mating or generation.operators.crossover_in_use)
+
     def propose(self, generation: Generation, n: int) -> Batch:
         operators, parents = generation.operators, generation.parents
-        crossover = operators.crossover_in_use
+        crossover = operators.crossover_in_use or operators.crossover
         firsts = parents.draw(-(-n // crossover.n_offsprings))
         matings = np.column_stack([firsts, parents.draw_mates(firsts, crossover.n_parents - 1)])
-        return Batch.of(operators.cross(parents.points, matings)[:n])
+        return Batch.of(operators.breed(parents.points, matings)[:n])

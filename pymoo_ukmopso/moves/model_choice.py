@@ -18,6 +18,10 @@ class ModelChoice(Move):
 
     kinds = Kind.OPTIONS | Kind.OWN
 
+    def suits(self, generation: Generation) -> bool:
+        has_mutants = Kind.OPTIONS in generation.space.kinds or generation.operators.mutation_in_use
+        return bool(has_mutants and generation.parents.features.size)
+
     def propose(self, generation: Generation, n: int) -> Batch:
         parents = generation.parents
         if not generation.models.fitted:

@@ -15,5 +15,7 @@ class MutationMove(Move):
         return generation.operators.mutation_in_use is not None
 
     def propose(self, generation: Generation, n: int) -> Batch:
-        parents = generation.parents
-        return Batch.of(generation.operators.mutate(parents.points.X[parents.draw(n)]))
+        operators, pool = generation.operators, generation.parents.points
+        return Batch.of(
+            operators.mutate(pool.X[operators.select(pool, generation.parents.draw(n))])
+        )

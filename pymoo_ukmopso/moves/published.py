@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
-from pymoo.core.population import Population
 from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.core.arrays import IntArray
@@ -15,6 +14,7 @@ from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.moves.published_flight import PublishedFlight
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 
 
@@ -28,8 +28,8 @@ class PublishedBreeding:
     def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
         return run.elite
 
-    def population(self, run: RunState, pop_size: int) -> Population:
-        return run.swarm.positions.pop
+    def population(self, run: RunState, pop_size: int) -> Points:
+        return run.swarm.positions
 
     def batch_size(self, generation: Generation, usual: int) -> int:
         crossover, n_mates = generation.operators.crossover, len(generation.run.mates or ())
@@ -42,7 +42,7 @@ class PublishedBreeding:
             n_each = operators.crossover.n_parents
             matings = np.arange(len(run.mates) // n_each * n_each).reshape(-1, n_each)
             batch, run.mates = (
-                Batch.join([batch, Batch.of(operators.cross(run.mates, matings))]),
+                Batch.join([batch, Batch.of(operators.breed(run.mates, matings))]),
                 None,
             )
         return replace(batch, X=operators.mutate(batch.X))

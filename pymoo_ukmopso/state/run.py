@@ -11,6 +11,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, digests
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.own_space import Encoding
 from pymoo_ukmopso.state.pending import Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm
@@ -29,7 +30,7 @@ class RunState:
     pending: Pending
     seen: dict[int, None] = field(default_factory=dict)  # evaluated points' digests, oldest first
     mates: Points | None = None  # in the paper, the parents of the next batch, mating by mating
-    items: FloatArray | None = None  # what the first sample's points were permutations of
+    encoding: Encoding | None = None  # once the first sample has shown it
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # points of the first sample that came with their results

@@ -18,6 +18,7 @@ from pymoo.core.problem import Problem
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.designs import shifted_design
 from pymoo_ukmopso.state import logarithms
+from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.variables import Variables, read_variables
 
 _WIDEST_BOUND = 1e150  # its square must not overflow
@@ -80,6 +81,14 @@ class Space:
         """Not an attribute, since pymoo's `get_params` would go round an enum for ever."""
         numbers = Kind.NUMBERS if self.is_free_number.any() else Kind(0)
         return numbers | Kind.OPTIONS if self.is_free_option.any() else numbers
+
+    @property
+    def can_draw(self) -> bool:
+        """Whether we can make a valid point from nothing."""
+        return True
+
+    def keep_only(self, known: Iterable[Points]) -> None:
+        """Forget any other points. A space of numbers remembers none."""
 
     @property
     def numbers(self) -> IntArray:
@@ -256,7 +265,8 @@ def individuals(points: Any) -> Population:
 
     def individual(point: Any) -> Individual:
         new = object.__new__(Individual)
-        new.__dict__ = {**blank, "_X": point.copy(), "data": {}, "evaluated": set()}
+        new.__dict__ = {**blank, "_X": point, "data": {}, "evaluated": set()}
         return new
 
-    return np.fromiter(map(individual, points), dtype=object, count=len(points)).view(Population)
+    points = map(np.ndarray.copy, points) if isinstance(points, np.ndarray) else points
+    return np.fromiter(map(individual, points), dtype=object).view(Population)

@@ -61,13 +61,13 @@ class Variables:
     options: dict[int, Options] = field(default_factory=dict)
 
 
-def read_variables(problem: Problem) -> Variables:
+def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
     if variables := getattr(problem, "vars", None):
         return _read_named(variables)
     if problem.n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
     is_type = isinstance(problem.vtype, type | np.dtype | str)
-    kind = np.dtype(problem.vtype).kind if is_type else "f"
+    kind = "b" if are_bits else np.dtype(problem.vtype).kind if is_type else "f"
     low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
     if kind == "b":
         low, high = np.fmax(low, 0.0), np.fmin(high, 1.0)

@@ -31,7 +31,7 @@ _RECORDED_AS = {
     "n_training": "screening.n_training",
 }
 _USUAL_MOVES = ["crossover", "differential", "flight", "mutation"]  # recorded for any default
-_INTERNAL = {"settings", "configured", "parts", "breeding", "learnt"}
+_INTERNAL = {"settings", "configured", "parts", "breeding", "learnt", "linked"}
 
 
 class _Label(str):
@@ -120,7 +120,9 @@ def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     described["leaders.published"] = settings.preset == "paper"
     described["screening"] = _Label("Screening" if settings.preset == "surrogate" else "None")
     if settings.preset in ("default", "surrogate"):
-        described["breeding.moves"] = sorted(set(settings.moves or _USUAL_MOVES))
+        described["breeding.moves"] = sorted(
+            set(_USUAL_MOVES if settings.moves in (None, "all") else settings.moves)
+        )
         described["breeding.n_parents"] = attributes["n_parents"]
         described["pace.first_range"] = attributes["parts"].pace.first_range
         described["pace.batch_range"] = attributes["parts"].pace.batch_range

@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pymoo_ukmopso.study.fingerprint import first_difference
-from pymoo_ukmopso.study.single_run import Key, Run
+from pymoo_ukmopso.study.single_run import Key, Run, as_table
 
 FORMAT = 2
 _LISTS = ("problems", "algorithms", "seeds")
@@ -70,7 +70,7 @@ class Folder:
     def _read_run(self, key: Key) -> Run:
         path, advice = self._run_path(key), "Delete it, and that run will be made again."
         fields = _read(path, {"snapshots"}, advice)
-        fields["X"], fields["F"] = np.array(fields["X"]), np.array(fields["F"], dtype=float)
+        fields["X"], fields["F"] = as_table(fields["X"]), np.array(fields["F"], dtype=float)
         fields["snapshots"] = [(n, np.array(F, dtype=float)) for n, F in fields["snapshots"]]
         owner, run = fields.pop("study"), Run(**fields)
         if run.key != key or owner != self.identity:

@@ -53,9 +53,17 @@ def _probes(problem: Problem, runs: list[Run]) -> list[tuple[Any, dict[str, Any]
     """Return designs with their results: early and late ones, or in format 1 returned ones."""
     if noted := [probe for run in runs for probe in run.probes]:
         chosen = [noted[index] for index in sorted({0, len(noted) // 2, len(noted) - 1})]
-        X = np.array([probe["x"] for probe in chosen])
+        written = [probe["x"] for probe in chosen]
+        if isinstance(written[0], dict):
+            written = [np.fromiter(x["objects"], dtype=object) for x in written]
+        X = np.array(written)
         designs = Space.of(problem).decode(X) if getattr(problem, "vars", None) else X
         return list(zip(designs, chosen, strict=True))
-    run = next((run for run in runs if len(run.F)), None)
+    run = next((run for run in runs if len(run.F) and _is_readable(run, problem)), None)
     rows = sorted({0, len(run.F) // 2, len(run.F) - 1}) if run else []
     return [(run.X[row], {"F": run.F[row]}) for row in rows if run]
+
+
+def _is_readable(run: Run, problem: Problem) -> bool:
+    """Objects are saved only as their text."""
+    return run.X.dtype.kind in "biuf" or bool(getattr(problem, "vars", None))

@@ -1,6 +1,7 @@
 """One run of one algorithm, with every evaluation counted."""
 
 import copy
+import json
 import time
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -85,7 +86,7 @@ def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop
         error = f"{type(cause).__name__}: {cause}"
     status = ERROR if error else OK if len(F) else INFEASIBLE
     seconds, probes = time.perf_counter() - start, []
-    with suppress(ValueError):  # variables of a kind that we can't write down
+    with suppress(TypeError, ValueError):  # variables of a kind that we can't write down
         probes = [{"x": _written(x, problem), **values} for x, values in meter.witnesses]
     return Run(*key, status, error, meter.spent, seconds, X, F, snapshots, versions(), probes)
 
@@ -96,7 +97,13 @@ def versions() -> dict[str, str]:
 
 def _written(x: Any, problem: Problem) -> Any:
     """Options may be any objects, so named variables are written as the space encodes them."""
-    return Space.of(problem).encode([x])[0] if isinstance(x, dict) else np.asarray(x)
+    if isinstance(x, dict):
+        return Space.of(problem).encode([x])[0]
+    if (x := np.asarray(x)).dtype != object:
+        return x
+    if json.loads(json.dumps(x.tolist(), default=repr)) != x.tolist():
+        raise ValueError("these objects can't be read back")
+    return {"objects": x.tolist()}
 
 
 def _search(
@@ -128,6 +135,14 @@ def _feasible(optimum: Any, problem: Problem) -> tuple[Any, FloatArray]:
     kept = [each for each in members if each.feas and np.isfinite(each.F).all()]
     F = np.array([each.F for each in kept], dtype=float).reshape(-1, problem.n_obj)
     return np.array([each.X for each in kept]), F
+
+
+def as_table(designs: Any) -> Any:
+    """Return a row for each design. A cell that holds a list stays one cell."""
+    with suppress(ValueError):
+        if (table := np.array(designs)).ndim <= 2:
+            return table
+    return np.array([np.fromiter(design, dtype=object) for design in designs])
 
 
 def private_copy(problem: Problem) -> Problem:

@@ -1,0 +1,121 @@
+"""An algorithm whose settings are attributes, which a script may read, assign, copy and pickle."""
+
+import inspect
+from dataclasses import replace
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.crossover import Crossover
+from pymoo.core.initialization import Initialization
+from pymoo.core.mating import Mating
+from pymoo.core.mutation import Mutation
+from pymoo.operators.mutation.nom import NoMutation
+from pymoo.operators.selection.rnd import RandomSelection
+
+from pymoo_ukmopso.host import checkpoint, copies
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.settings import NAMES, NO_REF_DIRS, Settings
+
+_FOR_THE_START = {"sampling", "n_levels", "n_subspaces", "noisy", "logarithmic"}
+_PYMOO_KEYWORDS = set(inspect.signature(Algorithm.__init__).parameters) - {"self", "kwargs"}
+
+
+class ConfigurableAlgorithm(Algorithm):
+    """As on NSGA2, the operators can also be reached through `mating` and `initialization`."""
+
+    settings: Settings
+    pop_size: int
+    sampling: Any
+    crossover: Crossover
+    mutation: Mutation | None
+    tournament_type = "comp_by_dom_and_crowding"  # which pymoo's `binary_tournament` reads
+
+    def __init__(self, settings: Settings, **kwargs: Any) -> None:
+        if "ref_dirs" in kwargs:
+            raise TypeError(NO_REF_DIRS)
+        if unknown := sorted(kwargs.keys() - _PYMOO_KEYWORDS):
+            raise TypeError(
+                f"{type(self).__name__} got an unexpected keyword argument {unknown[0]!r}"
+            )
+        super().__init__(**kwargs)
+        self._configure(settings)
+
+    def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
+        """Return the settings with their operators filled in, and attributes that follow."""
+        raise NotImplementedError
+
+    def _configure(self, settings: Settings) -> None:
+        settings, derived = self._assemble(settings)
+        shown = settings.arguments() | derived
+        if isinstance(shown["sampling"], UniformDesignSampling):
+            shown["sampling"].check_size(shown["pop_size"])
+        # A script may hold on to these two, so they stay the same objects.
+        mating, first, _ = self.__dict__.get("linked") or (
+            Mating(*[None] * 3),
+            Initialization(None),
+            (),
+        )
+        mating.selection = settings.selection or RandomSelection()
+        mating.crossover, mating.mutation = shown["crossover"], shown["mutation"] or NoMutation()
+        first.sampling = shown["sampling"]
+        # They come first, so that `get_params` gives the operators' shorter paths.
+        shown = (
+            {"mating": None, "initialization": first}
+            | shown
+            | {"mating": settings.mating or mating}
+        )
+        linked = (mating, first, tuple(_operators_in(mating, first).values()))
+        self.__dict__.update(shown, settings=settings, configured=frozenset(shown), linked=linked)
+        self.__dict__.pop("space", None)
+
+    def _follow_links(self) -> None:
+        """Take over the operators that were replaced inside `mating` or `initialization`."""
+        mating, first, before = self.linked
+        pairs = zip(_operators_in(mating, first).items(), before, strict=True)
+        if changes := {name: now for (name, now), then in pairs if now is not then}:
+            self._change(changes)
+
+    def _change(self, changes: dict[str, Any]) -> None:
+        for name, value in changes.items():
+            if name not in NAMES and name not in self.settings.arguments():
+                raise AttributeError(f"{name} follows from the settings: assign one of those")
+            if name in _FOR_THE_START and self.start_time and value is not getattr(self, name):
+                raise ValueError(f"{name} can't be changed once the run has begun")
+        self.settings.check_names(changes)
+        tuned = checkpoint.coefficients(self.__dict__)
+        self._configure(replace(self.settings, **changes))
+        kept = {key: each for key, each in tuned.items() if key.rpartition(".")[2] not in changes}
+        checkpoint.set_coefficients(self.__dict__, kept)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "settings" not in self.__dict__ or not (name in self.configured or name in NAMES):
+            super().__setattr__(name, value)
+            return
+        self._follow_links()
+        is_first = name == "initialization" and type(value) is Initialization
+        self._change({"sampling": value.sampling} if is_first else {name: value})
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        return copies.deep(self, memo)
+
+    def __copy__(self) -> Any:
+        duplicate = object.__new__(type(self))
+        self._follow_links()
+        duplicate.__dict__.update(self.__dict__, linked=None)
+        duplicate._change({})
+        return duplicate
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._follow_links()
+        return checkpoint.pack(self.__dict__)
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        attributes, settings, tuned = checkpoint.unpack(saved)
+        self.__dict__.update(attributes)
+        self._configure(settings)
+        checkpoint.set_coefficients(self.__dict__, tuned)
+
+
+def _operators_in(mating: Mating, first: Initialization) -> dict[str, Any]:
+    operators = {name: getattr(mating, name) for name in ("selection", "crossover", "mutation")}
+    return operators | {"sampling": first.sampling}
