@@ -40,6 +40,8 @@ benchmarks: .venv/ready
 	$(BIN)/python -m pip install -q -e ".[bench]" torch
 	$(BIN)/python benchmarks/quality.py
 	$(BIN)/python benchmarks/kinds.py
+	$(BIN)/python benchmarks/own_encodings.py
+	$(BIN)/python benchmarks/tasks.py
 	$(BIN)/python benchmarks/ablation.py
 	$(BIN)/python benchmarks/surrogate.py
 	$(BIN)/python benchmarks/campaign.py

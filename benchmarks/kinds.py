@@ -1,6 +1,5 @@
 """Equalities, tight limits, coupled variables, and each kind of variable, beside suitable peers."""
 
-import own_encodings
 import practical
 from optuna_peer import Optuna
 from pymoo.algorithms.moo.gde3 import GDE3
@@ -27,7 +26,6 @@ BITS = {
     "crossover": TwoPointCrossover(),
     "mutation": BitflipMutation(),
 }
-OWN = own_encodings.operators()
 REALS = {"NSGA-II": NSGA2(), "GDE3": GDE3()}
 MIXED_GA = {"MixedVariableGA": MixedVariableGA(50, survival=RankAndCrowding())}
 OPTUNA = {"Optuna's NSGA-II": Optuna("NSGAIISampler", batch=50)}
@@ -46,10 +44,6 @@ KINDS = {
     "Categories": ({"wall": practical.Wall()}, 2_000, {}, MIXED_GA | OPTUNA),
     "Bits": ({"masts": practical.Masts()}, 2_000, {}, {"NSGA-II": NSGA2(50, **BITS)} | OPTUNA),
     "Orders": ({"workshop": practical.Workshop()}, 5_000, ORDERS, {"NSGA-II": NSGA2(50, **ORDERS)}),
-    **{
-        kind: (problems, 3_000, {"pop_size": 50, **OWN}, {"NSGA-II": NSGA2(50, **OWN)})
-        for kind, problems in own_encodings.PROBLEMS.items()
-    },
     "Decades": (
         {"network": practical.Network()},
         2_000,

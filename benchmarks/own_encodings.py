@@ -1,11 +1,15 @@
 """Problems whose designs only their own operators keep valid: a text, a subset, and lists."""
 
 import numpy as np
+from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.crossover import Crossover
 from pymoo.core.duplicate import HashDuplicateElimination
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.sampling import Sampling
+from suite import arguments, medians, print_table, run_all
+
+from pymoo_ukmopso import UKMOPSO
 
 
 class Encoded(ElementwiseProblem):
@@ -143,8 +147,46 @@ class Coating(Encoded):
         return layers[:12]
 
 
-PROBLEMS = {
-    "A text": {"probe": Probe()},
-    "A subset": {"depots": Depots()},
-    "Lists": {"coating": Coating()},
-}
+class Round(Encoded):
+    """Distance against takings, for a round trip through any number of 40 towns, as a list."""
+
+    def __init__(self):
+        super().__init__()
+        rng = np.random.default_rng(113)
+        self.towns, self.takings = rng.normal(size=(40, 2)), rng.uniform(1, 5, 40)
+
+    def score(self, stops):
+        path = np.vstack([[0, 0], self.towns[stops], [0, 0]])
+        return [np.linalg.norm(np.diff(path, axis=0), axis=1).sum(), -self.takings[stops].sum()]
+
+    def new(self, rng):
+        return rng.permutation(40)[: rng.integers(1, 41)].tolist()
+
+    def cross(self, first, second, rng):
+        joined = first[: rng.integers(len(first) + 1)] + second[rng.integers(len(second)) :]
+        return list(dict.fromkeys(joined))
+
+    def change(self, stops, rng):
+        start, end = np.sort(rng.integers(len(stops) + 1, size=2))
+        if rng.random() < 0.4:
+            return stops[:start] + stops[start:end][::-1] + stops[end:]
+        town = int(rng.integers(40))
+        if town in stops:
+            return [each for each in stops if each != town] or stops
+        return [*stops[:start], town, *stops[start:]]
+
+
+def main():
+    args = arguments(__doc__)
+    args.seeds *= 3
+    problems = {"probe": Probe(), "depots": Depots(), "round": Round(), "coating": Coating()}
+    algorithms = {"ours": UKMOPSO(50, **operators()), "NSGA-II": NSGA2(50, **operators())}
+    scores = medians(run_all({k: (each, 3_000) for k, each in algorithms.items()}, args, problems))
+    print_table(
+        ["Problem", "`UKMOPSO()`", "NSGA-II", "Ratio"],
+        [[name, f"{a:.2g}", f"{b:.2g}", f"{a / b:.2f}"] for name, (a, b) in scores.iterrows()],
+    )
+
+
+if __name__ == "__main__":
+    main()

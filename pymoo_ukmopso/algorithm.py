@@ -220,6 +220,8 @@ class UKMOPSO(ArchiveAlgorithm):
     def _search(self) -> Search:
         state, tools = (self.run_state, self.learnt), (self._operators, self._vetting)
         limits = Limits.of(self.problem)
+        if rules := self.space.variables.rules:  # no model need learn what is known
+            limits = limits.without([column for column, _ in rules.known])
         return Search(self.parts, *state, *tools, limits, self._budget, self.random_state)
 
     def _first_size(self) -> int:

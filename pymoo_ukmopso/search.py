@@ -130,12 +130,15 @@ class Search:
 
     @property
     def space(self) -> Space:
-        return self.operators.space.with_logs(self.learnt.scales.is_log)
+        return self.operators.space.with_scales(
+            self.learnt.scales.is_log, self.learnt.scales.is_label
+        )
 
     def generation(self) -> Generation:
         parts, run, learnt, progress = self.parts, self.run, self.learnt, self.budget.progress
         if learnt.scales.judge(run.history, self.operators.space):
-            learnt.models = ClusterModels()  # the old ones are on other scales
+            learnt.models, learnt.kernels = ClusterModels(), {}  # the old ones are on other scales
+            learnt.denoiser.smoother, learnt.denoiser.n_at_refit = None, 0
         source, space = parts.breeding.source(run, learnt, progress), self.space
         points = source.points[: max(source.n_front, parts.breeding.n_parents)]
         objectives = parts.leaders.measure(points.F_or_worst)

@@ -14,7 +14,7 @@ LAYERS = [  # each may import only from later ones
     {"__main__"},
     {"study", "campaign"},
     {"__init__"},
-    {"problems", "indicators"},
+    {"task", "problems", "indicators"},
     {"algorithm", "umoga"},
     {"presets"},
     {"search"},

@@ -1,7 +1,6 @@
 """A journal's records as pandas tables."""
 
 import os
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,26 +11,7 @@ from pymoo_ukmopso.campaign.journal import Record, load
 from pymoo_ukmopso.campaign.layout import Layout
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.dominance import non_dominated
-from pymoo_ukmopso.core.spreadsheets import as_text
-
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # a workbook can't hold them
-
-
-class Table(pd.DataFrame):
-    """A `DataFrame` whose exports hold no text that a spreadsheet would run as a formula."""
-
-    @property
-    def _constructor(self) -> type["Table"]:
-        return Table
-
-    def to_csv(self, *args: Any, **kwargs: Any) -> Any:
-        return self._harmless().to_csv(*args, **kwargs)
-
-    def to_excel(self, *args: Any, **kwargs: Any) -> None:
-        self._harmless().replace(_CONTROL_CHARACTERS, " ", regex=True).to_excel(*args, **kwargs)
-
-    def _harmless(self) -> pd.DataFrame:
-        return pd.DataFrame(self).map(as_text).rename(index=as_text, columns=as_text)
+from pymoo_ukmopso.core.frames import Table
 
 
 def read_journal(journal: str | os.PathLike[str]) -> pd.DataFrame:

@@ -1,16 +1,22 @@
 """The one place where candidates are made valid, and the known ones are dropped."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
 from pymoo.core.population import Population
 
+from pymoo_ukmopso.choice.known import KnownConstraints
 from pymoo_ukmopso.core.arrays import digests
+from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Kind
+
+_POOL = 4  # points drawn for each that is chosen: with more, the chosen would crowd the edges
 
 
 @dataclass(frozen=True)
@@ -30,9 +36,16 @@ class Vetting:
         return Batch.join([kept, batch]) if kept else batch
 
     def make_valid(self, batch: Batch) -> Batch:
-        """Return the points after the user's repairs, inside the bounds and on their steps."""
-        space = self.operators.space
-        batch = replace(batch, X=space.confine(self.operators.repair(batch.X)))
+        """Return the points in bounds, on their steps and known constraints, and repaired.
+
+        Those for which that fails are dropped.
+        """
+        space, X = self.operators.space, batch.X
+        if self.known:
+            X = self.known.meet(space.confine(X)) if Kind.OWN not in space.kinds else X
+        batch = replace(batch, X=space.confine(self.operators.repair(X)))
+        if self.known:
+            batch = batch[self.known.are_met(batch.X)]
         if Kind.OWN not in space.kinds or (is_valid := space.contains(batch.X)).all():
             return batch
         if space.can_draw:
@@ -41,6 +54,21 @@ class Vetting:
                 "gave one that isn't: use operators for permutations, such as OrderCrossover()"
             )
         return batch[is_valid]
+
+    def spread(self, n: int, kept: Batch) -> Batch:
+        """Return `kept`, and up to `n` new points that spread evenly over what is allowed."""
+        space = self.operators.space
+        if not (self.known and space.can_draw):
+            return self(Batch.of(self.operators.explore(n)), kept)
+        pool = self(Batch.of(self.known.draw(_POOL * n)[: _POOL * n]), kept)[len(kept) :]
+        taken = space.features(np.vstack([kept.X, self.run.history.X]))
+        return Batch.join([kept, pool[farthest_first(space.features(pool.X), n, taken)]])
+
+    @cached_property
+    def known(self) -> KnownConstraints | None:
+        space, problem = self.operators.space, self.operators.problem
+        has_any = space.variables.rules and space.variables.rules.known
+        return KnownConstraints(space, Limits.of(problem), self.operators.rng) if has_any else None
 
     def _drop_known(self, batch: Batch, kept: Batch) -> Batch:
         """Drop the points that repeat an earlier one, an evaluated one or a pending one."""

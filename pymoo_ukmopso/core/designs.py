@@ -1,6 +1,7 @@
 """Evenly spread points in the unit cube."""
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.uniform import prime_above, uniform_array
@@ -32,3 +33,17 @@ def _blocks(n_levels: int, n_var: int) -> IntArray:
     n_blocks, n_left = divmod(n_var, n_levels - 1)
     blocks = [np.tile(uniform_array(n_levels, n_levels - 1), n_blocks)] if n_blocks else []
     return np.hstack(blocks + ([uniform_array(n_levels, n_left)] if n_left else []))
+
+
+def farthest_first(points: FloatArray, n: int, taken: FloatArray) -> IntArray:
+    """Return `n` rows, each as far as can be from the `taken` points and the rows before it.
+
+    >>> farthest_first(np.array([[0.0], [0.1], [0.5], [1.0]]), 3, taken=np.empty((0, 1)))
+    array([0, 3, 2])
+    """
+    gaps, rows = cdist(points, taken, "sqeuclidean").min(axis=1, initial=np.inf), []
+    for _ in range(min(n, len(points))):
+        rows.append(row := int(gaps.argmax()))
+        gaps = np.minimum(gaps, np.square(points - points[row]).sum(axis=1))
+        gaps[row] = -1
+    return np.array(rows, dtype=int)

@@ -177,7 +177,7 @@ class OperatorAdapter:
         return np.array(points, dtype=float) if self.space.names else self.space.encode(points)
 
     def _columns(self, operator: Any) -> BoolArray:
-        return self.space.operator_columns(knows_bits=type(operator) not in _OURS)
+        return self.space.operator_columns(is_users=type(operator) not in _OURS)
 
     def _box(self, columns: BoolArray) -> Problem:
         """pymoo's operators need bounds as arrays, which a problem with `vars` doesn't have."""

@@ -10,7 +10,7 @@ from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.generation.leaders import ClusterLeaders
 from pymoo_ukmopso.generation.parents import Parents
 from pymoo_ukmopso.learning.cluster_models import ClusterModels
-from pymoo_ukmopso.learning.correction import Correction
+from pymoo_ukmopso.learning.correction import Correction, onto_hull
 from pymoo_ukmopso.learning.learnt import Learnt
 from pymoo_ukmopso.operators.survival import Split
 from pymoo_ukmopso.state.archive import Intake
@@ -62,12 +62,17 @@ class Generation:
 
     def correct(self, X: FloatArray) -> FloatArray:
         """Return each point moved to where the nearest model says that it is feasible."""
-        if not (len(X) and Kind.NUMBERS in self.space.kinds and self.models.fitted):
+        if not (len(X) and Kind.NUMBERS in self.space.kinds):
             return X
-        latest, n_obj = self.history.latest(Correction.n_anchors), self.history.n_obj
-        anchors = np.vstack([self.history_features[latest], self.parents.features])
-        known = np.vstack([self.history.targets[latest, n_obj:], self.parents.points.constraints])
-        return Correction(self.models, self.limits, self.space, anchors, known, self.rng)(X)
+        history, parents = self.history, self.parents
+        if self.models.fitted:
+            latest = history.latest(Correction.n_anchors)
+            anchors = np.vstack([self.history_features[latest], parents.features])
+            known = np.vstack(
+                [history.targets[latest, history.n_obj :], parents.points.constraints]
+            )
+            X = Correction(self.models, self.limits, self.space, anchors, known, self.rng)(X)
+        return onto_hull(X, history, self.limits, self.space)
 
     def draw_particles(self, n: int) -> IntArray:
         """Let every particle fly once before any flies twice."""

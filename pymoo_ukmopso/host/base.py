@@ -161,7 +161,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     def _initialize_infill(self) -> Population:
         size, run = min(self._first_size(), self._budget.n_left), self.run_state
         if len(run.pending) or run.n_prepaid:  # the sample is out, so there is only exploring
-            return self._hand_out(self._vetting(Batch.of(self._operators.explore(size))))
+            return self._hand_out(self._vetting.spread(size, run.pending.batch[:0]))
         self._settle_encoding(sample := self._operators.sample(max(size, 1)))
         given = read_sample(sample, self._operators, self.evaluator)
         batch = first_sample(given, self._vetting, self._first_size(), self._budget.n_left)

@@ -14,6 +14,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
 from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.host.results import has_result
 from pymoo_ukmopso.learning.noise import as_told
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.state.batch import Batch
 
 
@@ -32,10 +33,14 @@ def first_sample(given: Given, vetting: Vetting, size: int, n_left: int) -> Batc
     """
     vetting.run.remember(given.known_X)
     vetting = replace(vetting, given=given.known)
-    batch = vetting(Batch.of(given.X))
+    is_ours = type(vetting.operators.sampling) is UniformDesignSampling
+    # Moving a uniform design onto known constraints would crowd it on their edges.
+    batch = vetting(Batch.of(given.X[:0] if vetting.known and is_ours else given.X))
     batch = batch[sample_rows(len(batch), n_left, vetting.operators.rng)]
+    if vetting.operators.problem.n_eq_constr and len(given.known) >= batch.X.shape[1]:
+        return batch  # more points would miss the equalities, which the results can teach
     if (n_missing := min(size - len(given.known), n_left) - len(batch)) > 0:
-        batch = vetting(Batch.of(vetting.operators.explore(n_missing)), kept=batch)
+        batch = vetting.spread(n_missing, batch)
     return batch
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.learning.cluster_models import ClusterModels
 from pymoo_ukmopso.models.steps import project
+from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.space import Space
 
@@ -73,3 +74,27 @@ class Correction:
             misses = (self.known[anchor] - shares * self.limits.tolerances) / sizes
         misses[(errors >= _WORST_ERROR) | (abs(misses) >= 1e12)] = np.nan
         return np.asarray(misses - self.models.predict(self.anchors[anchor], nearest)[:, columns])
+
+
+def onto_hull(X: FloatArray, history: History, limits: Limits, space: Space) -> FloatArray:
+    """If every result so far meets the equalities, keep to the flat subspace that those lie in.
+
+    Such data, as from a table of mixtures, give no slope for a model to follow.
+    """
+    n_equalities, n_numbers = limits.is_equality.sum(), len(space.numbers)
+    misses = abs(history.values[:, history.n_obj :]) - limits.tolerances
+    if not n_equalities or (misses[:, limits.is_equality] > 0).any():
+        return X
+    if len(U := space.to_unit(history.X[history.is_whole])) < n_numbers:
+        return X
+    spreads, axes = np.linalg.svd(U - U.mean(axis=0), full_matrices=False)[1:]
+    if not 0 < len(normals := axes[spreads < 1e-3 * spreads[0]]) <= n_equalities:
+        return X
+    centre, U = U.mean(axis=0), space.to_unit(X := space.round(X))
+    each, are_equal = (
+        np.broadcast_to(normals, (len(U), *normals.shape)),
+        np.ones((len(U), len(normals)), bool),
+    )
+    return space.with_unit(
+        X, project(U, (U - centre) @ normals.T, each, are_equal, space.is_finest)
+    )

@@ -39,6 +39,7 @@ def project(
     normals: FloatArray,
     is_equality: BoolArray,
     is_movable: BoolArray,
+    tolerance: float = 1e-9,
 ) -> FloatArray:
     """Move each point a short way to where its linear constraints hold, inside the unit cube.
 
@@ -51,7 +52,7 @@ def project(
     errors = excess + (normals @ (moved - X)[:, :, None])[:, :, 0]
     multipliers = np.zeros(excess.shape)
     for _ in range(_ROUNDS):
-        rows = np.flatnonzero(np.where(is_equality, abs(errors), errors).max(axis=1) > 1e-9)
+        rows = np.flatnonzero(np.where(is_equality, abs(errors), errors).max(axis=1) > tolerance)
         if len(rows) == 0:
             break
         # An inequality is held while it is broken, or while it pushes the point back.

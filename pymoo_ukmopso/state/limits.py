@@ -30,11 +30,16 @@ class Limits:
         ]
         return cls(np.repeat([False, True], [*counts.values()]), np.concatenate([[], *tolerances]))
 
+    def without(self, columns: list[int]) -> Limits:
+        """Return limits that no value of these columns breaks."""
+        is_dropped = np.isin(np.arange(len(self)), columns)
+        return Limits(self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances))
+
     def __len__(self) -> int:
         return len(self.is_equality)
 
     def violation(self, constraints: FloatArray) -> FloatArray:
         """Sum, for each row, how far its known constraints are past their tolerances."""
         sizes = np.where(self.is_equality, abs(constraints), constraints)
-        with np.errstate(over="ignore"):
+        with np.errstate(over="ignore", invalid="ignore"):
             return np.asarray(np.fmax(sizes - self.tolerances, 0.0).sum(axis=1))

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable
+from dataclasses import replace
 from enum import Flag, auto
 from typing import Any
 
@@ -24,6 +25,7 @@ from pymoo_ukmopso.state.variables import Variables, read_variables
 _WIDEST_BOUND = 1e150  # its square must not overflow
 _BOUND_TOLERANCE = 1e-6  # of a value's size: points that were saved as text or float32
 _MOST_MODELLED_OPTIONS = 60  # each is a feature, and a fit needs more points than features
+_FEWEST_ORDERED = 5  # numbers in a catalogue: fewer are learnt as quickly one by one
 _CHANCE_OF_MORE = 0.45  # of another change of option, up to three: more explores, but fails more
 _CHANCE_OF_SWAP = 0.7  # which keeps a count, such as a sack's load, about the same
 
@@ -51,6 +53,7 @@ class Space:
         logarithmic: Any = False,
         numbers_only: bool = False,
     ) -> None:
+        self.variables = replace(variables, rules=None) if numbers_only else variables
         self.names, self.options = variables.names, variables.options
         if numbers_only and self.options:
             name = next(iter(self.options.values())).name
@@ -64,13 +67,15 @@ class Space:
         self._check_bounds(variables)
         self.width = self.high - self.low
         self.dtype = bool if variables.is_bits else int if self.is_integer.all() else float
-        self.is_option = np.isin(np.arange(len(self.low)), list(self.options))
-        self.is_option |= variables.is_bits and not numbers_only
-        self.is_free_number = ~self.is_option & (self.width > 0)
-        self.is_free_option = self.is_option & (self.width > 0)
+        self.is_listed = np.isin(np.arange(len(self.low)), list(self.options))
+        self.is_listed |= variables.is_bits and not numbers_only
+        has_numbers = [column for column, each in self.options.items() if each.numbers is not None]
+        self.may_be_ordered = np.isin(np.arange(len(self.low)), has_numbers)
+        self.may_be_ordered &= self.width + 1 >= _FEWEST_ORDERED
+        self._order(self.may_be_ordered)
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
-        self.is_log = is_log & self.is_free_number
-        self.may_be_log = may_be_log & self.is_free_number
+        self.is_log = is_log & ~self.is_listed & (self.width > 0)
+        self.may_be_log = may_be_log & ~self.is_listed
 
     @classmethod
     def of(cls, problem: Problem) -> Space:
@@ -101,27 +106,36 @@ class Space:
         is_real = ~self.is_integer[self.is_free_number]
         return np.asarray(is_real | ~is_real.any())
 
-    def with_logs(self, is_log: BoolArray) -> Space:
-        """Return the space with its open scales settled: logarithmic where `is_log` says so."""
-        if not self.may_be_log.any():
+    def with_scales(self, is_log: Any, is_label: Any = False) -> Space:
+        """Return the space with its open scales settled. A catalogue of labels has no order."""
+        if not (self.may_be_log | self.may_be_ordered).any():
             return self
         space = copy.copy(self)
-        space.is_log = self.may_be_log & is_log
+        space.is_log = np.where(self.may_be_log, is_log, self.is_log)
+        space._order(self.may_be_ordered & ~np.asarray(is_label))
         return space
 
     def warp(self, X: FloatArray) -> FloatArray:
         """Return the points on the scales on which to do arithmetic. The bounds stay the same."""
-        return self._rescale(X, logarithms.to_logarithms)
+        Z = self._rescale(X, logarithms.to_logarithms)
+        for column, options in self._catalogues:
+            Z[..., column] = options.ascending.argsort()[X[..., column].astype(int)]
+        return Z
 
     def unwarp(self, Z: FloatArray) -> FloatArray:
-        return self._rescale(Z, logarithms.from_logarithms)
+        X = self._rescale(Z, logarithms.from_logarithms)
+        for column, options in self._catalogues:
+            X[..., column] = options.ascending.take(
+                np.rint(Z[..., column]).astype(int), mode="clip"
+            )
+        return X
 
     def confine(self, X: FloatArray) -> FloatArray:
         """Return the nearest points that are inside the box, and whole where they must be."""
         X = np.minimum(np.maximum(X, self.low), self.high)
         if self.is_integer.any():
             X = np.where(self.is_integer, np.rint(X), X)
-        return X + 0.0  # turns -0.0 into 0.0, so that equal points have equal bytes
+        return self._switched_off(X) + 0.0  # turns -0.0 into 0.0, for equal bytes
 
     def round(self, X: FloatArray) -> FloatArray:
         return np.where(self.is_integer, self.confine(X), X)
@@ -168,7 +182,9 @@ class Space:
             return self.confine(self.unwarp(Z))
         tries_log = np.arange(len(U)) % 2 == 1 if tries_log is None else tries_log
         return self.confine(
-            np.where(tries_log[:, None], self.with_logs(self.may_be_log).unwarp(Z), Z)
+            np.where(
+                tries_log[:, None], self.with_scales(True, self.is_option).unwarp(Z), self.unwarp(Z)
+            )
         )
 
     def explore(self, n_points: int, rng: np.random.Generator) -> FloatArray:
@@ -204,7 +220,7 @@ class Space:
         try:
             if self.names:
                 rows = [self._row(point) for point in rows]
-            return np.array(rows, dtype=float).reshape(len(rows), len(self.low))
+            return self._switched_off(np.array(rows, dtype=float).reshape(len(rows), len(self.low)))
         except (IndexError, KeyError, TypeError, ValueError) as error:
             raise ValueError(
                 f"each point needs a value for each of the {len(self.low)} variables: {error}"
@@ -225,10 +241,10 @@ class Space:
     def population(self, X: FloatArray) -> Population:
         return individuals(self.decode(X))
 
-    def operator_columns(self, knows_bits: bool) -> BoolArray:
+    def operator_columns(self, is_users: bool) -> BoolArray:
         """Mark the variables that a crossover or a mutation works on."""
-        takes_all = knows_bits and (not self.names or self.dtype is bool)
-        return ~self.is_option | takes_all
+        takes_all = is_users and (not self.names or self.dtype is bool)
+        return ~(self.is_listed if is_users else self.is_option) | takes_all
 
     def typed(self, X: FloatArray) -> Any:
         """Return rows for an operator. Integers go as floats, or pymoo would round down."""
@@ -245,7 +261,24 @@ class Space:
                 + (", that hold a whole number" if self.is_integer[index] else "")
             )
 
+    def _order(self, is_ordered: BoolArray) -> None:
+        self.is_option = self.is_listed & ~is_ordered
+        self.is_free_number = ~self.is_option & (self.width > 0)
+        self.is_free_option = self.is_option & (self.width > 0)
+        self._catalogues = [(column, self.options[column]) for column in np.flatnonzero(is_ordered)]
+
+    def _switched_off(self, X: FloatArray) -> FloatArray:
+        """Give a variable that is off its middle value, so that equal designs have equal rows."""
+        if (rules := self.variables.rules) is None or not rules.only_if:
+            return X
+        is_on, middle = rules.are_on(self.variables.columns(X)), (self.low + self.high) / 2
+        are_on = [np.broadcast_to(is_on.get(name, True), len(X)) for name in self.names or ()]
+        return np.where(np.transpose(are_on), X, np.where(self.is_integer, middle // 1, middle))
+
     def _row(self, point: Any) -> list[Any]:
+        if isinstance(point, dict) and (rules := self.variables.rules):
+            first = self.decode(self.low[None])[0] if rules.only_if.keys() - point else {}
+            point = {name: first[name] for name in rules.only_if.keys() - point} | point
         row = [point[name] for name in self.names or ()] if isinstance(point, dict) else list(point)
         for column, options in self.options.items():
             row[column] = options.index(row[column])
@@ -253,7 +286,7 @@ class Space:
 
     def _rescale(self, X: FloatArray, function: Any) -> FloatArray:
         if not self.is_log.any():
-            return X
+            return X.copy() if self._catalogues else X
         X, columns = X.copy(), self.is_log
         X[..., columns] = function(X[..., columns], self.low[columns], self.high[columns])
         return X

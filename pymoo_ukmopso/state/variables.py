@@ -1,9 +1,10 @@
 """Reading a problem's variables: their names, kinds and bounds."""
 
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from numbers import Real as Number
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.state.rules import Rules
 
 # Ways of knowing an option again, surest first. Copies have lost their identity, and pymoo's
 # own sampling turns options into NumPy's scalars or into text.
@@ -29,6 +31,11 @@ class Options:
     def __init__(self, name: Any, values: Iterable[Any]) -> None:
         self.name, self.values = name, list(values)
         self._tables: dict[int, dict[Any, int]] = {}
+        self.objects = np.fromiter(self.values, dtype=object)
+        are_numbers = all(isinstance(x, Number) and not isinstance(x, bool) for x in self.values)
+        numbers = self.objects.astype(float) if are_numbers else np.full(1, np.nan)
+        self.numbers = numbers if np.isfinite(numbers).all() else None
+        self.ascending = numbers.argsort(kind="stable")  # positions, if the options are numbers
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_tables": {}}  # the copies have other identities
@@ -49,7 +56,7 @@ class Options:
         return self._tables[way]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Variables:
     """`names` is None for a problem that takes arrays. An option's value is its position."""
 
@@ -59,11 +66,32 @@ class Variables:
     is_integer: BoolArray
     is_bits: bool
     options: dict[int, Options] = field(default_factory=dict)
+    rules: Rules | None = None
+
+    def plain(self, point: Mapping[Any, Any]) -> dict[Any, Any]:
+        """Return a point's values as Python's own numbers, and as the very options."""
+        plain = {}
+        for column, name in enumerate(self.names or ()):
+            if name in point and (options := self.options.get(column)):
+                plain[name] = options.values[options.index(point[name])]
+            elif name in point:
+                plain[name] = round(point[name]) if self.is_integer[column] else float(point[name])
+        return plain
+
+    def columns(self, X: FloatArray) -> dict[Any, Any]:
+        """Return, by name, each variable's values in these rows."""
+        columns = dict(zip(self.names or (), X.T, strict=True))
+        for column, options in self.options.items():
+            values = options.objects if options.numbers is None else options.numbers
+            columns[options.name] = values[X[:, column].astype(int)]
+        return columns
 
 
 def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
     if variables := getattr(problem, "vars", None):
-        return _read_named(variables)
+        return replace(
+            _read_named(variables), rules=problem if isinstance(problem, Rules) else None
+        )
     if problem.n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
     is_type = isinstance(problem.vtype, type | np.dtype | str)

@@ -1,0 +1,1 @@
+"""Stating a job in the user's own words."""

@@ -1,0 +1,98 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from pymoo_ukmopso.task.constraints import read_limits
+from pymoo_ukmopso.task.expressions import evaluate, names_in, parse
+
+VALUES = {"a": 2.0, "b": -3.0, "metal": "tin"}
+PIECES = [
+    *"ab()[]{}+-*/%<>=,.:'\"`\\@_ \n\0",
+    "**",
+    "==",
+    "1",
+    "9e999",
+    "abs(",
+    "min(",
+    " in ",
+    " not ",
+    " or ",
+    "lambda",
+    " if ",
+    "__import__",
+    "f'{",
+    "1j",
+]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "-a ** 2 + b / 4",
+        "abs(b) % a // 1",
+        "max(a, b, 1) * min(a, b)",
+        "sqrt(a) + log(exp(b))",
+        "b < a <= 2",
+        "not (a > 2 or b == -3)",
+        "metal in ['tin', 'zinc'] and a != b",
+        "metal not in ('tin',)",
+    ],
+)
+def test_a_formula_means_what_it_means_in_python(text):
+    assert evaluate(parse(text), VALUES) == pytest.approx(float(eval(text, vars(math) | VALUES)))
+
+
+def test_odd_names():
+    tree = parse("`yield (%)` * lambda + µ + _0 + (metal == '`a`')")
+    assert names_in(tree) == ["yield (%)", "lambda", "µ", "_0", "metal"]
+
+
+@settings(max_examples=1500, derandomize=True, deadline=None)
+@given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(max_size=20))
+@example("(" * 2400 + "a" + ")" * 2400)
+@example("-" * 4999 + "a")
+@example("a" + "+a" * 2400)
+@example("9**9**9**9 < a")
+@example("9" * 4000 + " < a")
+@example("'a' * 99999999999 < a")
+def test_any_text_is_worked_out_or_gets_a_value_error(text):
+    try:
+        values = dict.fromkeys(names_in(tree := parse(text)), 1.0)
+        assert np.ndim(evaluate(tree, values)) == 0
+        assert all(np.ndim(limit.excess(values)) == 0 for limit in read_limits(text, ()))
+    except ValueError:
+        pass
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "open('{}', 'w')",
+        "__import__('os').mkdir('{}')",
+        "a.real",
+        "[a for a in '{}']",
+        "(a := 1)",
+        "a[0]",
+        "f'{{a}}'",
+    ],
+)
+def test_code_is_refused_and_never_runs(text, tmp_path):
+    with pytest.raises(ValueError, match="can't read"):
+        parse(text.format((tmp_path / "made").as_posix()))
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("text", ["x <= {}", "x - {} <= 0", "-x >= -{}", "x == {}"])
+def test_limits_of_any_size_weigh_alike(text):
+    for size in (6e7, 0.001):
+        [limit] = read_limits(text.format(size), ())
+        assert limit.excess({"x": 1.5 * size}) == pytest.approx(0.5)
+
+
+def test_rounding_breaks_no_limit_and_meets_no_strict_one():
+    values = {"a": 0.1, "b": 0.2}
+    assert read_limits("a + b <= 0.3", ())[0].excess(values) == 0
+    assert read_limits("a + b > 0.3", ())[0].excess(values) > 0
