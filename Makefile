@@ -45,6 +45,8 @@ benchmarks: .venv/ready
 	$(BIN)/python benchmarks/ablation.py
 	$(BIN)/python benchmarks/surrogate.py
 	$(BIN)/python benchmarks/campaign.py
+	$(BIN)/python benchmarks/lab.py
+	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/speed.py
 
 .venv/ready: pyproject.toml

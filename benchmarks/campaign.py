@@ -15,7 +15,7 @@ from pymoo.parallelization.starmap import StarmapParallelization
 from suite import PROBLEMS, arguments, print_table
 from surrogate import COSTLY
 
-from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.campaign import run_campaign
 from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.study.scoring import Reference
@@ -36,15 +36,30 @@ class Simulation(ElementwiseProblem):
         out["F"], out["ended"] = [np.sum((x - 0.2) ** 2), np.sum((x - 0.7) ** 2)], time.time()
 
 
+def as_task(wait):
+    def simulate(design):
+        x, began = np.array([*design.values()]), time.time()
+        time.sleep(wait * (0.05 + 0.95 * (x.sum() * 1e4 % 1)))
+        return {
+            "f": np.sum((x - 0.2) ** 2),
+            "g": np.sum((x - 0.7) ** 2),
+            "began": began,
+            "ended": time.time(),
+        }
+
+    variables = dict.fromkeys("abcdef", (0, 1))
+    return Task(variables, minimize=["f", "g"], constraints="a + b <= 1.2", simulate=simulate)
+
+
 def busy_share(began, ended):
     return f"{(ended - began).sum() / N_WORKERS / (ended.max() - began.min()):.0%}"
 
 
 def busy(n_eval=600):
-    table = run_campaign(
-        Simulation(), UKMOPSO(), n_eval=n_eval, workers=N_WORKERS, seed=1, progress=False
-    ).table
-    rows = [["`run_campaign`", busy_share(table.began, table.ended)]]
+    rows, settings = [], {"n_eval": n_eval, "workers": N_WORKERS, "seed": 1, "progress": False}
+    for name, problem in {"": Simulation(), ", with a `Task`": as_task(wait=1)}.items():
+        table = run_campaign(problem, UKMOPSO(), **settings).table
+        rows.append([f"`run_campaign`{name}", busy_share(table.began, table.ended)])
     with multiprocessing.Pool(N_WORKERS) as pool:
         problem = Simulation(elementwise_runner=StarmapParallelization(pool.starmap))
         for size in (None, N_WORKERS, 100):
@@ -110,15 +125,16 @@ def asynchrony(args):
     )
 
 
-def cost_of_a_result():
+def cost_of_a_result(problem):
     with tempfile.TemporaryDirectory() as folder:
         settings = {"n_eval": 11_000, "journal": Path(folder) / "run.db", "seed": 1}
-        starts = run_campaign(PROBLEMS["kur"], UKMOPSO(), **settings).timeline.start
+        starts = run_campaign(problem, UKMOPSO(), **settings).timeline.start
     early, late = (starts[row + 999] - starts[row - 1] for row in (1_000, 10_000))
     print(f"A result costs {early:.2f} ms after 1,000 rows, and {late:.2f} ms after 10,000.")
 
 
 if __name__ == "__main__":
     busy()
-    cost_of_a_result()
+    cost_of_a_result(PROBLEMS["kur"])
+    cost_of_a_result(as_task(wait=0))
     asynchrony(arguments(__doc__))

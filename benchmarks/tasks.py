@@ -53,6 +53,10 @@ def by_position(design):
     return by_value({name: SIZES[index] for name, index in design.items()})
 
 
+def by_fifth_position(design):
+    return by_position({name: 5 * index for name, index in design.items()})
+
+
 def by_label(design):
     return bowls(LEVELS[range(4), [int(label) for label in design.values()]])
 
@@ -83,6 +87,10 @@ def pairs():
             Task(coolers, **cooling),
         ),
         "A catalogue, beside its index": (sized(SIZES, by_value), sized(range(40), by_position)),
+        "A short catalogue, beside its index": (
+            sized(SIZES[::5], by_value),
+            sized(range(8), by_fifth_position),
+        ),
         "Numbers that are labels, beside texts": (
             sized(Choice(options=[*range(12)]), by_label, "abcd"),
             sized([str(label) for label in range(12)], by_label, "abcd"),
@@ -127,6 +135,7 @@ def circuit(args):
     sys.path.append(str(Path(__file__).parents[1] / "examples"))
     from filter import task
 
+    args.jobs = 1  # a worker couldn't import the example
     entries = {"`surrogate()`": (UKMOPSO.surrogate(), 100), "TPE": (Optuna("TPESampler"), 100)}
     scores = medians(run_all(entries, args, {"filter": task})).iloc[0]
     print_table([*entries], [[f"{score:.2g}" for score in scores]])

@@ -130,9 +130,7 @@ class Search:
 
     @property
     def space(self) -> Space:
-        return self.operators.space.with_scales(
-            self.learnt.scales.is_log, self.learnt.scales.is_label
-        )
+        return self.learnt.scales.applied_to(self.operators.space)
 
     def generation(self) -> Generation:
         parts, run, learnt, progress = self.parts, self.run, self.learnt, self.budget.progress

@@ -36,6 +36,13 @@ class Simulation(ElementwiseProblem):
     def raises(self, out):
         raise ArithmeticError("the mesh collapsed")
 
+    def slips(self, out):
+        out["F"] = out["mass"]
+
+    def leaves_a_solver(self, out):
+        os.system(f"{sys.executable} -c 'import time; time.sleep(600)' &")
+        self.dies(out)
+
     def exits(self, out):
         sys.exit(3)
 

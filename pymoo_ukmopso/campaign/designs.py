@@ -1,28 +1,37 @@
 """Ask and tell, one design at a time."""
 
 import copy
+import time
 import warnings
 from collections import deque
 from collections.abc import Sequence
-from itertools import groupby
+from math import inf
+from typing import Any
 
 import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
+from pymoo.core.termination import TerminateIfAny
+from pymoo.termination import get_termination
 
 from pymoo_ukmopso.algorithm import UKMOPSO
-from pymoo_ukmopso.campaign.journal import Record
+from pymoo_ukmopso.campaign.faults import without_excused
 from pymoo_ukmopso.campaign.layout import Layout
+from pymoo_ukmopso.campaign.reading import as_population
+from pymoo_ukmopso.campaign.records import OUTAGE, Record
+from pymoo_ukmopso.campaign.rows import Row
 from pymoo_ukmopso.campaign.table import are_feasible, best_of, tabulate, timeline
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.host.base import FailedEvaluationWarning
+from pymoo_ukmopso.host.budget import time_limit
 from pymoo_ukmopso.host.first_sample import designs_of
 from pymoo_ukmopso.host.results import has_result, read_results
 
-ERRORS_OF_A_BUG = 10  # in a row
 _MOST_EMPTY_ASKS = 10
+_MOST_AVOIDED = 1_000  # of the old results, from which the first sample keeps away
 
 
 class Designs:
@@ -36,44 +45,61 @@ class Designs:
         problem: Problem,
         algorithm: UKMOPSO,
         records: Sequence[Record],
+        known: Sequence[Row] | Population,
         n_eval: int,
+        termination: Any,
         seed: int | None,
     ) -> None:
         self.layout, self.algorithm = Layout.of(problem), copy.deepcopy(algorithm)
         seed = algorithm.seed if seed is None else seed
         if records and seed is not None:
             seed = int(np.random.SeedSequence([seed, len(records)]).generate_state(1)[0])
-        self.algorithm.setup(problem, termination=("n_eval", n_eval), seed=seed)
+        budget = get_termination("n_eval", n_eval)
+        self.deadline = time.monotonic() + (time_limit(termination) if termination else inf)
+        termination = TerminateIfAny(budget, termination) if termination else budget
+        self.algorithm.setup(problem, termination=termination, seed=seed)
         first = self.algorithm.ask()
-        is_known = np.array([has_result(each, problem) for each in first], dtype=bool)
-        evidence = self._individuals(_without_bugs(records))
+        if not isinstance(known, Population):
+            known = as_population(known, self.layout, self.algorithm.space)
+        given = Population([*known, *first])
+        is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
+        evidence = self._individuals(without_excused(records))
         journalled = {key: each.F.tobytes() for key, each in self._keyed(evidence)}
-        self.known = first[is_known]
-        self.untold = [  # the sample may have been read from this very journal
-            each for key, each in self._keyed(self.known) if journalled.get(key) != each.F.tobytes()
-        ] + list(evidence)
-        self.past = self._spent(Population.merge(self.known, self._individuals(records)))
+        keyed = self._keyed(given[is_known])  # these may have been read from this very journal
+        self.known = Population([x for key, x in keyed if journalled.get(key) != x.F.tobytes()])
+        self.untold = [*self.known, *evidence]
+        self.algorithm.run_state.n_prepaid = len(self.known)
+        counted = self._individuals([record for record in records if record.status != OUTAGE])
+        self.past = self._spent(Population([*self.known, *counted]))
         self.running: set[bytes] = set()
         self.queue: deque[FloatArray] = deque()
         self.is_dry = False  # no new design can be had before another result comes
+        self.has_ended = False
+        wanted, drawn = known[~is_known[: len(known)]], first[~is_known[len(known) :]]
         self._enqueue(
-            first[~is_known], self._still_due(first[~is_known], len(evidence), journalled)
+            wanted, np.array([key not in journalled for key, _ in self._keyed(wanted)], bool)
         )
+        self._enqueue_sample(drawn, len(evidence) + len(known), journalled)
 
     def take(self) -> FloatArray | None:
         """Return the next design as a row of floats, or None if there is none for now."""
         for _ in range(_MOST_EMPTY_ASKS):
-            if self.queue or self.is_dry:
+            if self.queue or self.is_dry or self.has_ended:
                 break
             self._tell()
-            pop = self.algorithm.ask() if self.algorithm.has_next() else Population.empty()
+            self.has_ended = not self.algorithm.has_next()
+            pop = Population.empty() if self.has_ended else self.algorithm.ask()
             self._enqueue(pop, np.ones(len(pop), dtype=bool))
             self.is_dry = len(pop) == 0 and self.algorithm.is_initialized
-        if not self.queue:
+        self.has_ended |= time.monotonic() > self.deadline
+        if self.has_ended or not self.queue:
             self.is_dry = True
             return None
         self.running.add(self.queue[0].tobytes())
         return self.queue.popleft()
+
+    def row_of(self, record: Record) -> FloatArray:
+        return np.asarray(self.layout.rows([record.design], self.algorithm.space)[0])
 
     def as_argument(self, x: FloatArray) -> FloatArray:
         """Return a batch of this one design, as the problem takes it."""
@@ -97,7 +123,7 @@ class Designs:
         if algorithm.is_initialized and not algorithm.termination.has_terminated():
             algorithm.finalize()  # pymoo has done so otherwise
         result = algorithm.result()
-        X = layout.rows(record.design for record in records)
+        X = layout.rows([record.design for record in records], algorithm.space)
         values = layout.values(record.results for record in records)
         estimates = algorithm.estimates(X, values)
         feasible = are_feasible(layout, values if estimates is None else estimates)
@@ -114,6 +140,7 @@ class Designs:
             on_front = np.array(is_returned, dtype=bool)
         result.table = tabulate(layout, records, feasible, on_front[: len(records)], estimates)
         result.timeline, result.algorithm = timeline(records), algorithm
+        result.known, result.records = self.known, list(records)  # for a report
         return result
 
     def _tell(self) -> None:
@@ -128,15 +155,25 @@ class Designs:
         is_noisy, keyed = self.algorithm.parts.is_noisy, self._keyed(pop)
         return {key for key, each in keyed if not (is_noisy and np.isfinite(each.F).all())}
 
-    def _still_due(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> BoolArray:
-        """Mark the user's own designs, and as many others as the journal leaves to make."""
-        space, sampling = self.algorithm.space, self.algorithm.sampling
-        given = space.encode(() if callable(sampling) else designs_of(sampling))
+    def _enqueue_sample(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> None:
+        """Queue the user's own designs, and then as many others as are left to make.
+
+        Those come in an order of which any first part is spread over the space.
+        """
+        space, sampling, X = self.algorithm.space, self.algorithm.sampling, self._rows(first)
+        given = space.encode(() if callable(sampling) else designs_of(sampling), may_be_old=True)
         own = {x.tobytes() for x in space.confine(given)}
-        keys = [key for key, _ in self._keyed(first)]
-        is_new = np.array([key not in done for key in keys], dtype=bool)
-        is_own = np.array([key in own for key in keys], dtype=bool)
-        return np.asarray(is_new & (is_own | (is_new.cumsum() <= len(first) - n_done)))
+        is_own = np.array([x.tobytes() in own for x in X], dtype=bool)
+        is_new = np.array([x.tobytes() not in done for x in X], dtype=bool)
+        self._enqueue(first[is_own], is_new[is_own])
+        others = np.flatnonzero(~is_own & is_new)
+        taken = space.features(
+            np.vstack([X[is_own], self._rows(Population(self.untold[-_MOST_AVOIDED:]))])
+        )
+        n_due = len(first) - n_done - (is_own & is_new).sum()
+        due = others[farthest_first(space.features(X[others]), n_due, taken)]
+        self._enqueue(first[due], np.ones(len(due), dtype=bool))
+        self.algorithm.withdraw(first[np.setdiff1d(np.flatnonzero(~is_own), due)])
 
     def _enqueue(self, pop: Population, is_due: BoolArray) -> None:
         X = self._rows(pop)
@@ -146,24 +183,19 @@ class Designs:
         self.queue.extend(x for x in X[is_due] if x.tobytes() not in self.running)
 
     def _individuals(self, records: Sequence[Record]) -> Population:
-        pop = self.algorithm.space.population(self.layout.rows(each.design for each in records))
+        pop = self.layout.population([each.design for each in records], self.algorithm.space)
         for individual, record in zip(pop, records, strict=True):
-            individual.data.update(record.extras)
+            individual.data.update(
+                {"outputs": record.extras} if self.layout.task else record.extras
+            )
         return self.layout.set_results(pop, self.layout.values(each.results for each in records))
 
     def _rows(self, pop: Population) -> FloatArray:
-        return self.algorithm.space.encode(individual.X for individual in pop) + 0.0
+        return self.algorithm.space.encode([each.X for each in pop], may_be_old=True) + 0.0
 
     def _keyed(self, pop: Population) -> list[tuple[bytes, Individual]]:
         return [(x.tobytes(), each) for x, each in zip(self._rows(pop), pop, strict=True)]
 
     def _values(self, pop: Population) -> FloatArray:
         results = read_results(pop, self.algorithm.problem, self.algorithm.space)
-        return results.points.values[results.is_inside]
-
-
-def _without_bugs(records: Sequence[Record]) -> list[Record]:
-    """Leave out long runs of errors: they say nothing about the designs that met them."""
-    runs = (list(run) for _, run in groupby(records, lambda record: record.status == "error"))
-    kept = (run for run in runs if run[0].status != "error" or len(run) < ERRORS_OF_A_BUG)
-    return [record for run in kept for record in run]
+        return results.values[results.is_inside]

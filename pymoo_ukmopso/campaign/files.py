@@ -28,6 +28,7 @@ _MARKS = {
 _HEAD = 100  # rows, among which the header must be
 _END = "\x03"
 OPEN_QUOTE = object()  # stands for a row that never ends
+UNCALCULATED = "=(not calculated)"  # stands for a formula whose value the file doesn't hold
 
 Row = tuple[Any, list[Any]]  # its number as the user sees it, and its cells
 
@@ -39,6 +40,8 @@ class Sheet:
     head: list[Row]
     rest: Iterator[Row]
     delimiter: str = ""
+    title: str = ""
+    is_hidden: bool = False
 
     @classmethod
     def of(cls, rows: Iterator[Row], delimiter: str = "") -> "Sheet":
@@ -103,11 +106,19 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
     cells: list[str] = []
     with suppress(csv.Error):
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        for number, cells in enumerate(reader, 1):
+        for number, cells in enumerate(iter(lambda: _next_row(reader), None), 1):
             if not (cells and cells[-1].endswith(_END)):
                 yield number, cells
     if cells != [_END]:
         yield number, [OPEN_QUOTE]
+
+
+def _next_row(reader: Iterator[list[str]]) -> list[str] | None:
+    usual = csv.field_size_limit(MAX_BYTES)  # the limit is the whole program's
+    try:
+        return next(reader, None)
+    finally:
+        csv.field_size_limit(usual)
 
 
 def _workbook_sheets(data: bytes) -> list[Sheet]:
@@ -123,14 +134,25 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that it can't read
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            with closing(book):
-                return [Sheet.of(iter(_filled_rows(sheet))) for sheet in book.worksheets]
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=is_data)
+                for is_data in (True, False)
+            )
+            with closing(values), closing(formulas):
+                return list(map(_sheet, values.worksheets, formulas.worksheets))
     except Exception as error:  # openpyxl has no one kind of error for a bad file
         raise ValueError(f"it isn't a readable .xlsx file ({error})") from error
 
 
-def _filled_rows(sheet: Any) -> list[Row]:
-    sheet.reset_dimensions()  # programs often state them wrongly
-    rows = enumerate(sheet.iter_rows(values_only=True), 1)
-    return [(number, list(cells)) for number, cells in rows if any(c is not None for c in cells)]
+def _sheet(values: Any, formulas: Any) -> Sheet:
+    values.reset_dimensions(), formulas.reset_dimensions()  # programs often state them wrongly
+    pairs = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+    rows = enumerate((list(map(_value, *pair)) for pair in pairs), 1)
+    filled = [(number, cells) for number, cells in rows if any(c is not None for c in cells)]
+    is_hidden = values.sheet_state != "visible"
+    return Sheet(filled[:_HEAD], iter(filled[_HEAD:]), title=values.title, is_hidden=is_hidden)
+
+
+def _value(cell: Any, formula: Any) -> Any:
+    is_lost = formula.data_type == "f" and cell.value is None and cell.data_type != "str"
+    return UNCALCULATED if is_lost else cell.value

@@ -10,6 +10,10 @@ from pymoo_ukmopso.campaign.layout import Layout
 from pymoo_ukmopso.core.spreadsheets import as_written
 
 
+class EmptyTableError(ValueError):
+    pass
+
+
 @dataclass(frozen=True)
 class Source:
     """The header under which the user keeps one of our columns, and what to do to its values."""
@@ -23,7 +27,7 @@ def read_sources(columns: Mapping[Any, Any] | None, layout: Layout) -> dict[str,
     """Return the source of each of our columns, from the user's `columns`."""
     if not isinstance(columns, Mapping | None):
         raise TypeError(f"columns must be a dictionary from your headers to ours, not {columns!r}")
-    ours, named = [*layout.variables, *layout.outputs, "status"], {}
+    ours, named = [*layout.variables, *layout.outputs, layout.own_name("status")], {}
     for header, target in (columns or {}).items():
         is_pair = isinstance(target, tuple | list) and len(target) == 2 and callable(target[1])
         name, convert = target if is_pair else (target, None)
@@ -39,7 +43,18 @@ def read_sources(columns: Mapping[Any, Any] | None, layout: Layout) -> dict[str,
     return {name: named.get(name, Source(name)) for name in ours}
 
 
-def find_header(sheets: Sequence[Sheet], sources: Mapping[str, Source]) -> tuple[Sheet, int]:
+def pick_sheets(sheets: list[Sheet], sheet: str | int | None) -> list[Sheet]:
+    """Return the sheet of a workbook that the user named, or else all that they can see."""
+    if sheet is None or not any(each.title for each in sheets):
+        return [each for each in sheets if not each.is_hidden] or sheets
+    if named := [x for i, x in enumerate(sheets) if sheet == i or folded(sheet) == folded(x.title)]:
+        return named[:1]
+    raise ValueError(f"it has no sheet {sheet!r}, only {[each.title for each in sheets]}")
+
+
+def find_header(
+    sheets: Sequence[Sheet], sources: Mapping[str, Source], layout: Layout
+) -> tuple[Sheet, int]:
     """Return the sheet, and the row of its head, that holds most of the wanted headers."""
     wanted = {folded(source.header) for source in sources.values()}
 
@@ -54,13 +69,13 @@ def find_header(sheets: Sequence[Sheet], sources: Mapping[str, Source]) -> tuple
 
     places = [(sheet, row) for sheet in sheets for row, (_, c) in enumerate(sheet.head) if any(c)]
     if not places:
-        raise ValueError("it is empty")
+        raise EmptyTableError("it is empty")
     sheet, row = max(places, key=merit)
-    rivals = {
-        id(each) for each, other in places if merit((each, other))[0] == merit((sheet, row))[0]
-    }
-    if not sheet.delimiter and len(rivals) > 1 and merit((sheet, row))[0]:
-        raise ValueError("several of its sheets have these columns: keep one, or pass a DataFrame")
+    needed = {folded(sources[name].header) for name in (*layout.variables, *layout.outputs)}
+    needed &= set(map(_label, sheet.head[row][1]))
+    rivals = {x.title: 0 for x, i in places if needed and needed <= set(map(_label, x.head[i][1]))}
+    if len(rivals) > 1:
+        raise ValueError(f"its sheets {[*rivals]} all have these columns: name one with sheet=")
     return sheet, row
 
 
@@ -79,7 +94,10 @@ def find_columns(
                 raise ValueError(f"two columns have the header {source.header!r}")
             if found:
                 places[name] = found[0]
-    needed = [*layout.variables, *(name for name, each in sources.items() if each.is_named)]
+    needed = [
+        name for name, x in layout.variables.items() if not layout.task or len(x.options) != 1
+    ]
+    needed += [*(name for name, each in sources.items() if each.is_named)]
     if set(layout.outputs) & {*places, *needed}:
         needed += layout.outputs
     if missing := [sources[name].header for name in dict.fromkeys(needed) if name not in places]:

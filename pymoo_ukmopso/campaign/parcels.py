@@ -43,15 +43,20 @@ class ByValue:
         return pickle.loads, (cloudpickle.dumps(self.function),)
 
 
-class Task:
-    """One evaluation. A thread calls it as it is, and a process gets it by value."""
+class Errand:
+    """One evaluation. A thread calls it as it is, and a process gets it by value.
 
-    def __init__(self, parcel: Parcel, X: Any) -> None:
-        self.parcel, self.X = parcel, X
+    On Dask, it sends the `news` as it begins.
+    """
+
+    __name__ = "design"  # under which Dask learns how long these take
+
+    def __init__(self, parcel: Parcel, X: Any, folder: str = "", news: str = "") -> None:
+        self.parcel, self.X, self.folder, self.news = parcel, X, folder, news
 
     def __call__(self) -> dict[str, Any]:
-        return remote.evaluate(self.parcel.problem, self.X)
+        return remote.evaluate(self.parcel.problem, self.X, self.folder)
 
     def __reduce__(self) -> tuple[Any, ...]:
         sent = (self.parcel.token, self.parcel.stream, cloudpickle.dumps(self.X))
-        return ByValue(partial(remote.evaluate_sent, *sent)).__reduce__()
+        return ByValue(partial(remote.evaluate_sent, *sent, self.folder, self.news)).__reduce__()

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.campaign.journal import Record, load
+from pymoo_ukmopso.campaign.journal import load
 from pymoo_ukmopso.campaign.layout import Layout
+from pymoo_ukmopso.campaign.records import Record
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.core.frames import Table
@@ -19,7 +20,8 @@ def read_journal(journal: str | os.PathLike[str]) -> pd.DataFrame:
     layout, records = load(journal)
     values = layout.values(record.results for record in records)
     feasible = are_feasible(layout, values)
-    return tabulate(layout, records, feasible, best_of(values[:, : layout.n_obj], feasible))
+    fits = np.array([layout.fits(record.design) for record in records], dtype=bool)
+    return tabulate(layout, records, feasible, best_of(values[:, : layout.n_obj], feasible & fits))
 
 
 def are_feasible(layout: Layout, values: FloatArray) -> BoolArray:
@@ -41,20 +43,32 @@ def tabulate(
     on_front: BoolArray,
     estimates: FloatArray | None = None,
 ) -> Table:
-    columns: dict[str, Any] = {
-        name: [variable.shown(record.design[name]) for record in records]
-        for name, variable in layout.variables.items()
-    }
-    columns |= zip(layout.outputs, layout.values(each.results for each in records).T, strict=True)
+    columns = {name: [each.design.get(name) for each in records] for name in layout.variables}
+    values = layout.values(each.results for each in records)
+    for name, column in _named(layout, values).items():
+        columns.setdefault(name, column)
     others: dict[str, Any] = {}
+    for name in layout.outputs if layout.task else ():  # also where they give no objective
+        columns[name] = [record.extras.get(name, np.nan) for record in records]
     if estimates is not None:
-        others |= zip((f"{name}_estimate" for name in layout.outputs), estimates.T, strict=True)
+        others |= {f"{name}_estimate": each for name, each in _named(layout, estimates).items()}
     for name in dict.fromkeys(name for record in records for name in record.extras):
-        others[name] = [record.extras.get(name) for record in records]
-    columns |= {layout.free_name(name, "out_"): values for name, values in others.items()}
-    for name in ("status", "error", "seconds"):
-        columns[name] = [getattr(record, name) for record in records]
-    return Table(columns | {"feasible": feasible, "on_front": on_front})
+        if not (layout.task and name in layout.outputs):
+            others[name] = [record.extras.get(name) for record in records]
+    columns |= {layout.free_name(name, "out_"): each for name, each in others.items()}
+    names = ["folder"] * any(record.folder for record in records) + ["status", "error", "seconds"]
+    ours: dict[str, Any] = {name: [getattr(record, name) for record in records] for name in names}
+    ours |= {"feasible": feasible, "on_front": on_front}
+    return Table(columns | {layout.own_name(name): each for name, each in ours.items()})
+
+
+def _named(layout: Layout, values: FloatArray) -> dict[str, Any]:
+    """A task shows its objectives in its own names and signs, and no G or H."""
+    if not layout.task:
+        return dict(zip(layout.scores, values.T, strict=True))
+    return dict(
+        zip(layout.objectives, (values[:, : layout.n_obj] * layout.signs + 0.0).T, strict=True)
+    )
 
 
 def timeline(records: Sequence[Record]) -> pd.DataFrame:

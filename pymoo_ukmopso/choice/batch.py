@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, digests, sample_rows
+from pymoo_ukmopso.core.dominance import ranks
 from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.state.batch import Batch
 
@@ -71,8 +72,18 @@ def _candidates(
             n, more = n_wanted, propose(generation, n_wanted)
         else:
             n, more = max(n_least, _LEAST_EXPLORED), nothing
+        if attempt == 0 and not len(generation.run.swarm):
+            more = _best_of_the_past(generation)
         if len(more) < n:
             explored = generation.operators.explore(n - len(more))
             more = Batch.join([more, Batch.of(explored)])
         kept = vetting(more, kept)
     return kept
+
+
+def _best_of_the_past(generation: Generation) -> Batch:
+    """With no result inside the space, the best of those outside show where to begin."""
+    past = generation.run.history[generation.run.history.is_whole]
+    F, constraints = np.hsplit(past.values, [past.n_obj])
+    X = past.X[ranks(F, generation.limits.violation(constraints)) == 0]
+    return Batch.of(generation.space.unwarp(generation.space.warp(X)))

@@ -39,7 +39,7 @@ class Screening:
         known = generation.space.features(history.X[rows])
         if self.n_training <= (n_least := known.shape[1] + 1) < _MOST_ADVISED:
             _warn(f"n_training must be above {n_least} for this problem", generation)
-        if len(X) <= offer.n or len(rows) <= n_least or not known.size:
+        if len(X) <= offer.n or len(rows) <= n_least or not known.size or not elite.n_front:
             return offer.candidates[:0]
         F, constraints = np.hsplit(history.targets[rows], [history.n_obj])
         objectives, excesses = Compression(F, F.min(axis=0)), Compression(constraints)

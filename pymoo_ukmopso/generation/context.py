@@ -65,7 +65,7 @@ class Generation:
         if not (len(X) and Kind.NUMBERS in self.space.kinds):
             return X
         history, parents = self.history, self.parents
-        if self.models.fitted:
+        if len(parents.points) and self.models.fitted:
             latest = history.latest(Correction.n_anchors)
             anchors = np.vstack([self.history_features[latest], parents.features])
             known = np.vstack(

@@ -15,6 +15,7 @@ from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from pymoo_ukmopso.choice.vetting import Vetting
+from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.host import copies, runners
@@ -31,7 +32,8 @@ from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.ranking import mark_ranks
 from pymoo_ukmopso.state.run import RunState
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.state.space import Kind, Space
+from pymoo_ukmopso.state.status import Status
 
 
 class FailedEvaluationWarning(RuntimeWarning):
@@ -148,6 +150,10 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self._initialize()  # told before it was ever asked
         return super().advance(infills, **kwargs)
 
+    def reserve(self, X: FloatArray) -> None:
+        """Count on results for these rows, as if they had been asked. For campaigns."""
+        self._hand_out(Batch.of(X))
+
     def withdraw(self, pop: Population) -> None:
         """Stop waiting for these asked designs, which won't be evaluated. For campaigns."""
         X, pending = self.space.encode(each.X for each in pop) + 0.0, self.run_state.pending
@@ -205,14 +211,16 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     def _receive(self, infills: Population) -> Answers:
         results, run = read_results(infills, self.problem, self.space), self.run_state
         answers, run.pending = results.answer(run.pending)
-        n_results, n_failed = len(results.points), int((~results.is_usable).sum())
+        is_failure = (results.status == Status.FAILED) | (~results.is_inside & (not run.n_prepaid))
+        n_results, n_failed = len(results.points), int(is_failure.sum())
         run.n_told += max(n_results - run.n_prepaid, 0)
         run.n_prepaid = max(run.n_prepaid - n_results, 0) if len(run.pending) else 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
-        inside = results.points[results.is_inside]
-        run.remember(inside.X)
-        run.history = run.history.add(inside.X, inside.values, results.status[results.is_inside])
+        X = results.points.X  # one outside a box is never returned, but still teaches the models
+        rows = results.is_inside | (np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds))
+        run.remember(X[rows])
+        run.history = run.history.add(X[rows], results.values[rows], results.status[rows])
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
         if is_first_failure:

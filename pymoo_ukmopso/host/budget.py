@@ -31,12 +31,12 @@ class Budget:
     @property
     def n_planned(self) -> float:
         """The evaluations that the user chose to allow, or infinity."""
-        return _evaluation_limit(self.termination, planned=True)
+        return evaluation_limit(self.termination, planned=True)
 
     @property
     def n_left(self) -> int:
         """The evaluations that may still be made."""
-        left = _evaluation_limit(self.termination, planned=False) - self.n_eval
+        left = evaluation_limit(self.termination, planned=False) - self.n_eval
         return int(min(max(left, 0), sys.maxsize))
 
     @property
@@ -81,13 +81,20 @@ def update_without_optimum(termination: Termination, algorithm: Algorithm) -> fl
     return float(termination.perc)
 
 
-def _evaluation_limit(termination: Termination, planned: bool) -> float:
+def evaluation_limit(termination: Termination, planned: bool) -> float:
     """With `planned`, the stock caps of pymoo's default termination don't count."""
     if isinstance(termination, MaximumFunctionCallTermination):
         return float(termination.n_max_evals or inf)
     parts = _budgets(termination) if planned else _parts(termination)
-    limits = [_evaluation_limit(part, planned) for part in parts]
+    limits = [evaluation_limit(part, planned) for part in parts]
     return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=inf)
+
+
+def time_limit(termination: Termination) -> float:
+    if isinstance(termination, TimeBasedTermination):
+        return float(termination.max_time)
+    combine = max if isinstance(termination, TerminateIfAll) else min
+    return combine(map(time_limit, _parts(termination)), default=inf)
 
 
 def _share(now: float, start: float, end: float | None) -> float | None:

@@ -41,7 +41,7 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
     is_presumed = is_own_sample and "user" in makers and not _lets_our_moves_in(settings)
     has_operators = is_own_sample and bool(makers & {"user", "pymoo"})
     if getattr(problem, "vars", None):
-        X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else ())
+        X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else (), may_be_old=True)
         return _as_published(Encoding("numbers" if is_presumed else "box", X), settings)
     sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
     if sample is None and has_operators:

@@ -58,7 +58,7 @@ def read_sample(given: Any, operators: OperatorAdapter, evaluator: Evaluator) ->
             points.append(each.X)
     try:
         X = operators.space.encode(points)
-        known_X = operators.space.encode(individual.X for individual in known)
+        known_X = operators.space.encode([each.X for each in known], may_be_old=True)
     except ValueError as error:
         raise ValueError(f"sampling doesn't fit the problem: {error}") from error
     if not np.isfinite(X).all():

@@ -18,20 +18,22 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.space import Space
 from pymoo_ukmopso.state.status import Status, judge
 
+PARTIAL = "ukmopso_partial"  # the key of an individual whose missing values are no failure
 _STOCK = default_config()  # a user may replace `Individual.default_config`, but not this
 
 
 @dataclass(frozen=True)
 class Results:
-    """The evaluated `points` of a batch, failures included."""
+    """The evaluated `points` of a batch, failures included, and their F, G and H."""
 
     points: Points
+    values: FloatArray
     status: IntArray
     is_inside: BoolArray
 
     @property
     def is_usable(self) -> BoolArray:
-        return np.asarray(self.is_inside & (self.status != Status.FAILED))
+        return np.asarray(self.is_inside & (self.status < Status.FAILED))
 
     @property
     def usable(self) -> Points:
@@ -53,16 +55,20 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     for row in np.flatnonzero(~is_evaluated):
         is_evaluated[row] = any(map(_is_set, pop[row].get("F", "G", "H")))
     pop, F = pop[is_evaluated], F[is_evaluated]
-    X = space.encode([individual.X for individual in pop.tolist()])
+    X = space.encode([individual.X for individual in pop.tolist()], may_be_old=True)
     has_objectives = np.isfinite(F).all(axis=1)
     G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)
     H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)
-    constraints = np.hstack([G, H])
-    constraints[~np.isfinite(constraints)] = F[~has_objectives] = np.nan
+    given = np.hstack([F, G, H])
+    given[~np.isfinite(given)] = F[~has_objectives] = np.nan
+    points = Points(pop, X, F, given[:, problem.n_obj :])
     if problem.has_constraints():
-        _cache_violation(pop, constraints, problem)
-    points = Points(pop, X, F, constraints)
-    return Results(points, judge(points.values, Limits.of(problem)), space.contains(X))
+        _cache_violation(pop, points.constraints, problem)
+    status = judge(values := points.values, Limits.of(problem))
+    for row in np.flatnonzero(status == Status.FAILED):
+        if pop[row].has(PARTIAL):
+            status[row], values[row] = Status.PARTIAL, given[row]
+    return Results(points, values, status, space.contains(X))
 
 
 def has_result(individual: Individual, problem: Problem) -> bool:

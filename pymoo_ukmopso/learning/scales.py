@@ -4,38 +4,47 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import fdtrc
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.objectives import scale_objectives
+from pymoo_ukmopso.models.labels import are_labels
 from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.space import Space
 
 _POINTS_PER_VARIABLE = 5  # the regression has four terms for each
 _ENOUGH = 300  # results, after which they lie too close together to tell
 _CHANCE = 1.5  # evidence of this size arises without any cause
-_SIGNIFICANCE = 1e-3  # low, since every generation tests every catalogue
-_ROUGH = 0.4  # neighbours' differences over any two options': labels give 1, and a curve near 0
+_FEWEST, _MOST = 12, 100  # results that tell labels: more would cost time, and change little
+_GROWTH = 1.15  # of the results, before they can tell anything new of labels
 
 
 @dataclass
 class Scales:
     is_log: Any = False  # for each variable whose scale is open
     is_label: Any = False
+    n_judged: int = 0  # results at the last look for labels
     is_settled: bool = False
+    ranges: Any = 0.0  # of the variables that varied in old results, and are now fixed
+
+    def applied_to(self, space: Space) -> Space:
+        return space.with_scales(self.is_log, self.is_label, self.ranges)
 
     def judge(self, history: History, space: Space) -> bool:
         """Decide from the early results, and tell whether any scale has changed."""
+        if has_grown := bool(((ranges := space.past_ranges(history.X)) > self.ranges).any()):
+            self.ranges = np.maximum(ranges, self.ranges)
+        return self._judge_open(history, space) or has_grown
+
+    def _judge_open(self, history: History, space: Space) -> bool:
         if not (space.may_be_log | space.may_be_ordered).any() or self.is_settled:
             return False
         X, values = history.X[history.is_whole], history.values[history.is_whole]
-        if len(X) < (n_least := _POINTS_PER_VARIABLE * len(space.numbers)):
-            return False
-        before = (self.is_log, self.is_label)
-        if space.may_be_log.any():
+        before, n_least = (self.is_log, self.is_label), _POINTS_PER_VARIABLE * len(space.numbers)
+        if space.may_be_log.any() and len(X) >= n_least:
             self.is_log = _are_logarithmic(X, values, space) & space.may_be_log
-        if space.may_be_ordered.any():
-            self.is_label = _are_labels(X, values, space.with_scales(self.is_log))
+        if space.may_be_labels.any() and len(X) >= max(_FEWEST, _GROWTH * self.n_judged):
+            ordered, self.n_judged = space.with_scales(self.is_log), len(X)
+            self.is_label = _are_labels(X, values, ordered, self.is_label)
         self.is_settled = len(X) >= max(_ENOUGH, 2 * n_least)
         return bool(np.any(self.is_log != before[0]) or np.any(self.is_label != before[1]))
 
@@ -48,27 +57,14 @@ def _are_logarithmic(X: FloatArray, values: FloatArray, space: Space) -> BoolArr
     return np.asarray(own + np.median(evidence[space.may_be_log]).clip(-1, 1) > 0)
 
 
-def _are_labels(X: FloatArray, values: FloatArray, space: Space) -> BoolArray:
-    """Mark the catalogues whose options clearly matter, but not in the order of their numbers."""
-    U, ranks, targets = space.features(X), space.warp(X), scale_objectives(values)
-    terms = np.hstack([U, np.square(U[:, : len(space.numbers)] - 0.5), np.ones((len(X), 1))])
-    coefficients = np.linalg.lstsq(terms, targets, rcond=None)[0]
-    missed, is_label = targets - terms @ coefficients, np.zeros(len(space.low), dtype=bool)
-    for column in np.flatnonzero(space.may_be_ordered):
-        levels, counts = np.unique(ranks[:, column], return_inverse=True, return_counts=True)[1:]
-        if len(counts) < 5 or (n_spare := len(X) - terms.shape[1] - len(counts)) < 3:
-            continue
-        averaging = (levels == np.arange(len(counts))[:, None]) / counts[:, None]
-        means = averaging @ missed
-        between = counts @ np.square(means) / (len(counts) - 3)
-        within = np.square(missed - means[levels]).sum(axis=0) / n_spare + 1e-4
-        own = space.numbers.searchsorted(column) + np.array([0, U.shape[1]])
-        effects = means + averaging @ terms[:, own] @ coefficients[own]
-        noise = within * np.mean(1 / counts)  # the variance that chance gives an option's mean
-        jumps = np.square(np.diff(effects, axis=0)).mean(axis=0) / 2
-        is_rough = np.minimum(jumps, means.var(axis=0)) - noise > _ROUGH * effects.var(axis=0)
-        is_clear = fdtrc(len(counts) - 3, n_spare, between / within) < _SIGNIFICANCE
-        is_label[column] = (is_rough & is_clear).any()
+def _are_labels(X: FloatArray, values: FloatArray, space: Space, guess: Any) -> BoolArray:
+    rows = np.linspace(0, len(X) - 1, min(len(X), _MOST)).astype(int)
+    U = np.hstack([space.to_unit(X[rows]), 1e3 * X[rows][:, space.categories]])
+    is_label: BoolArray = np.zeros(len(space.low), dtype=bool) | guess
+    masks = (np.resize(each[space.numbers], U.shape[1]) for each in (space.may_be_labels, is_label))
+    is_number = np.arange(U.shape[1]) < len(space.numbers)
+    found = are_labels(U, scale_objectives(values)[rows], *(mask & is_number for mask in masks))
+    is_label[space.numbers] = found[is_number]
     return is_label
 
 

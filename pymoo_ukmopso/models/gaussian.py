@@ -76,6 +76,11 @@ class Process:
         variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", cross, cross)
         return cross @ self._whitened, np.sqrt(np.maximum(variance, 1e-12))
 
+    def left_out_errors(self) -> FloatArray:
+        """Return each point's error if it were left out, in standard deviations (eq. 5.12)."""
+        precisions = np.square(self._whitener).sum(axis=0)
+        return np.asarray(self._whitener.T @ self._whitened / np.sqrt(precisions))
+
     def believing(self, X: FloatArray) -> "Process":
         """Return the posterior if these points came out as predicted."""
         y = np.append(self.y, self.predict(X)[0])

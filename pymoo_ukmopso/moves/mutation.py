@@ -12,7 +12,12 @@ class MutationMove(Move):
     kinds = Kind.ANY
 
     def suits(self, generation: Generation) -> bool:
-        return generation.operators.mutation_in_use is not None
+        """On the user's own encoding it follows their crossover, as in their own pipeline."""
+        operators = generation.operators
+        is_chained = (
+            not (generation.space.can_draw or operators.mating) and operators.crossover_in_use
+        )
+        return operators.mutation_in_use is not None and not is_chained
 
     def propose(self, generation: Generation, n: int) -> Batch:
         operators, pool = generation.operators, generation.parents.points

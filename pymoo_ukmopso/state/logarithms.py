@@ -49,7 +49,9 @@ def to_logarithms(X: FloatArray, low: FloatArray, high: FloatArray) -> FloatArra
     >>> to_logarithms(np.array([1.0, 10.0, 100.0]), np.array(1.0), np.array(100.0))
     array([  1. ,  50.5, 100. ])
     """
-    places = (np.log(X.clip(low, high)) - np.log(low)) / (np.log(high) - np.log(low))
+    places = (np.log(X.clip(low / _DECADES, high * _DECADES)) - np.log(low)) / (
+        np.log(high) - np.log(low)
+    )
     return np.asarray(low + np.rint(places * _GRID) / _GRID * (high - low))
 
 

@@ -46,7 +46,7 @@ class OwnSpace(Space):
         high = np.where(np.isfinite(self.bounds[1]), self.bounds[1], np.ceil(X.max()))
         super().__init__(replace(variables, low=low, high=np.maximum(high, low)), rounded)
         self._order(np.zeros(len(low), dtype=bool))
-        self.may_be_ordered = np.zeros(len(low), dtype=bool)
+        self.may_be_ordered = self.may_be_labels = np.zeros(len(low), dtype=bool)
         self.sample_dtype = encoding.dtype if self.dtype is float else self.dtype
         self.items = None if self.names else permuted_items(X)
         if self.items is not None:
@@ -118,7 +118,7 @@ class ObjectSpace(OwnSpace):
     def features(self, X: FloatArray) -> FloatArray:
         return X[:, :0]
 
-    def encode(self, values: Iterable[Any]) -> FloatArray:
+    def encode(self, values: Iterable[Any], may_be_old: bool = False) -> FloatArray:
         keyed = [(_digest(point), point) for point in values]
         self._points.update(keyed)
         return np.array([key for key, _ in keyed]).reshape(-1, 1)

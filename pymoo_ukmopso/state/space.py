@@ -46,6 +46,8 @@ class Space:
         numbers_only: Treat bits as the integers 0 and 1, and refuse the other kinds.
     """
 
+    _ranges: Any = 0.0
+
     def __init__(
         self,
         variables: Variables,
@@ -72,6 +74,7 @@ class Space:
         has_numbers = [column for column, each in self.options.items() if each.numbers is not None]
         self.may_be_ordered = np.isin(np.arange(len(self.low)), has_numbers)
         self.may_be_ordered &= self.width + 1 >= _FEWEST_ORDERED
+        self.may_be_labels = self.may_be_ordered & (self.width < _MOST_MODELLED_OPTIONS)
         self._order(self.may_be_ordered)
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
         self.is_log = is_log & ~self.is_listed & (self.width > 0)
@@ -101,25 +104,39 @@ class Space:
         return np.flatnonzero(self.is_free_number)
 
     @property
+    def categories(self) -> IntArray:
+        """The columns whose options have no order."""
+        return np.flatnonzero(self.is_free_option)
+
+    @property
     def is_finest(self) -> BoolArray:
         """Mark those of the `numbers` that can take a small step: the reals, if there are any."""
         is_real = ~self.is_integer[self.is_free_number]
         return np.asarray(is_real | ~is_real.any())
 
-    def with_scales(self, is_log: Any, is_label: Any = False) -> Space:
-        """Return the space with its open scales settled. A catalogue of labels has no order."""
-        if not (self.may_be_log | self.may_be_ordered).any():
+    def with_scales(self, is_log: Any, is_label: Any = False, ranges: Any = 0.0) -> Space:
+        """Return the space with its open scales settled. A catalogue of labels has no order.
+
+        `ranges` are those of `past_ranges`, over which fixed variables are shown to the models.
+        """
+        if not (self.may_be_log | self.may_be_ordered | (ranges > 0)).any():
             return self
         space = copy.copy(self)
-        space.is_log = np.where(self.may_be_log, is_log, self.is_log)
+        space.is_log, space._ranges = np.where(self.may_be_log, is_log, self.is_log), ranges
         space._order(self.may_be_ordered & ~np.asarray(is_label))
         return space
+
+    def past_ranges(self, X: FloatArray) -> FloatArray:
+        """Return how far each variable that is now fixed had varied in these points."""
+        if self.width.all():
+            return np.zeros(len(self.low))
+        return np.where(self.width == 0, abs(self._offsets(X)).max(axis=0, initial=0), 0.0)
 
     def warp(self, X: FloatArray) -> FloatArray:
         """Return the points on the scales on which to do arithmetic. The bounds stay the same."""
         Z = self._rescale(X, logarithms.to_logarithms)
         for column, options in self._catalogues:
-            Z[..., column] = options.ascending.argsort()[X[..., column].astype(int)]
+            Z[..., column] = options.ranks(X[..., column])
         return Z
 
     def unwarp(self, Z: FloatArray) -> FloatArray:
@@ -169,8 +186,10 @@ class Space:
 
     def contains(self, X: FloatArray) -> BoolArray:
         slack = _BOUND_TOLERANCE * np.maximum(abs(self.low), abs(self.high))
-        inside: BoolArray = ((self.low - slack <= X) & (self.high + slack >= X)).all(axis=1)
-        return inside
+        is_inside = (self.low - slack <= X) & (self.high + slack >= X)
+        if self.names:
+            is_inside &= ~self.is_integer | (X % 1 == 0)
+        return np.asarray(is_inside.all(axis=1))
 
     def from_unit(self, U: FloatArray, tries_log: BoolArray | None = None) -> FloatArray:
         """Stretch the unit cube over the box, giving each whole number an equal part of it.
@@ -207,19 +226,25 @@ class Space:
     def features(self, X: FloatArray) -> FloatArray:
         """Return what a model sees: `to_unit`, and then a column for each option."""
         columns = [self.to_unit(X)]
+        if np.any(is_past := self._ranges > 0):
+            columns.append(self._offsets(X)[:, is_past] / self._ranges[is_past])
         if self.is_free_option.any():
-            columns.append(X[:, self.is_free_option & (self.width == 1)])
+            pairs = X[:, self.is_free_option & (self.width == 1)]
+            columns.append(np.where(pairs < 0, 0.5, pairs))
             is_modelled = self.is_option & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
             for column in np.flatnonzero(is_modelled):
                 columns.append(X[:, [column]] == np.arange(self.width[column] + 1))
         return columns[0] if len(columns) == 1 else np.hstack(columns)
 
-    def encode(self, values: Iterable[Any]) -> FloatArray:
-        """Turn points as the problem takes them into rows of floats."""
+    def encode(self, values: Iterable[Any], may_be_old: bool = False) -> FloatArray:
+        """Turn points as the problem takes them into rows of floats.
+
+        An old result may have an option that is no longer listed, and then lies outside the space.
+        """
         rows = list(values)
         try:
             if self.names:
-                rows = [self._row(point) for point in rows]
+                rows = [self._row(point, may_be_old) for point in rows]
             return self._switched_off(np.array(rows, dtype=float).reshape(len(rows), len(self.low)))
         except (IndexError, KeyError, TypeError, ValueError) as error:
             raise ValueError(
@@ -267,6 +292,13 @@ class Space:
         self.is_free_option = self.is_option & (self.width > 0)
         self._catalogues = [(column, self.options[column]) for column in np.flatnonzero(is_ordered)]
 
+    def _offsets(self, X: FloatArray) -> FloatArray:
+        offsets: FloatArray = X - self.low
+        for column, options in self.options.items():
+            if options.numbers is not None:
+                offsets[:, column] = options.ranks(X[:, column])
+        return offsets
+
     def _switched_off(self, X: FloatArray) -> FloatArray:
         """Give a variable that is off its middle value, so that equal designs have equal rows."""
         if (rules := self.variables.rules) is None or not rules.only_if:
@@ -275,13 +307,13 @@ class Space:
         are_on = [np.broadcast_to(is_on.get(name, True), len(X)) for name in self.names or ()]
         return np.where(np.transpose(are_on), X, np.where(self.is_integer, middle // 1, middle))
 
-    def _row(self, point: Any) -> list[Any]:
+    def _row(self, point: Any, may_be_old: bool) -> list[Any]:
         if isinstance(point, dict) and (rules := self.variables.rules):
             first = self.decode(self.low[None])[0] if rules.only_if.keys() - point else {}
             point = {name: first[name] for name in rules.only_if.keys() - point} | point
         row = [point[name] for name in self.names or ()] if isinstance(point, dict) else list(point)
         for column, options in self.options.items():
-            row[column] = options.index(row[column])
+            row[column] = (options.code if may_be_old else options.index)(row[column])
         return row
 
     def _rescale(self, X: FloatArray, function: Any) -> FloatArray:

@@ -18,6 +18,7 @@ class Status(IntEnum):
     OK = 0
     SKIPPED = 1  # it broke a constraint, so its objectives weren't computed
     FAILED = 2
+    PARTIAL = 3  # only some of its values have been measured, as its table said
 
 
 def judge(values: FloatArray, limits: Limits) -> IntArray:

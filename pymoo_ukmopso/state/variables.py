@@ -23,6 +23,9 @@ _KEYS: tuple[Callable[[Any], Any], ...] = (
     pickle.dumps,
     lambda value: value if isinstance(value, str) else str(value),
 )
+_UNLISTED = (
+    1e3  # a number that isn't listed is held as minus this, less its place in the list's range
+)
 
 
 class Options:
@@ -46,6 +49,38 @@ class Options:
                 return self._table(way)[key(value)]
         shown = ", ".join(map(repr, self.values[:10])) + (", ..." if len(self.values) > 10 else "")
         raise ValueError(f"variable {self.name!r} has no option {value!r}, only {shown}")
+
+    def code(self, value: Any) -> float:
+        """Return the value's position, or a negative number for one that isn't an option."""
+        with suppress(ValueError):
+            return self.index(value)
+        if self.numbers is None or not isinstance(value, Number):
+            return -1.0
+        place = (float(value) - self.numbers.min()) / self._span
+        return float(-_UNLISTED - np.clip(place, 2 - _UNLISTED, _UNLISTED))
+
+    def at(self, codes: FloatArray) -> Any:
+        """Return the options with these codes, as numbers if all are, and NaN if unknown."""
+        positions = codes.astype(int).clip(0, len(self.values) - 1)
+        if self.numbers is None:
+            return np.where(codes < 0, np.nan, self.objects[positions])
+        unlisted = self.numbers.min() + (-codes - _UNLISTED) * self._span
+        return np.where(codes < 0, np.where(codes == -1, np.nan, unlisted), self.numbers[positions])
+
+    def ranks(self, codes: FloatArray) -> FloatArray:
+        """Return the numbers' places in ascending order, with fractions for those not listed."""
+        if (codes >= 0).all():
+            return np.asarray(self.ascending.argsort().take(codes.astype(int), mode="clip"), float)
+        numbers, ascending = (
+            np.nan_to_num(self.at(codes)),
+            self.objects[self.ascending].astype(float),
+        )
+        beyond = (numbers - numbers.clip(ascending[0], ascending[-1])) / self._span * len(ascending)
+        return np.asarray(np.interp(numbers, ascending, np.arange(len(ascending))) + beyond)
+
+    @property
+    def _span(self) -> float:
+        return float(np.ptp(self.objects) or abs(self.values[0]) or 1)
 
     def _table(self, way: int) -> dict[Any, int]:
         if way not in self._tables:
@@ -82,8 +117,7 @@ class Variables:
         """Return, by name, each variable's values in these rows."""
         columns = dict(zip(self.names or (), X.T, strict=True))
         for column, options in self.options.items():
-            values = options.objects if options.numbers is None else options.numbers
-            columns[options.name] = values[X[:, column].astype(int)]
+            columns[options.name] = options.at(X[:, column])
         return columns
 
 

@@ -189,6 +189,8 @@ class Task(ElementwiseProblem, Rules):
 class MissingOutputError(ValueError):
     """A mistake in the task itself, which no other design would avoid."""
 
+    is_mistake = True  # which a campaign looks for
+
 
 def _texts(name: str, given: Texts) -> list[str]:
     texts = [given] if isinstance(given, str) else given

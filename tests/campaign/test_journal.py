@@ -1,6 +1,8 @@
 import json
 import shutil
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
 
 import numpy as np
@@ -8,8 +10,8 @@ import pytest
 from simulations import Beam, Simulation, logged
 from support import STORED, Recorded, campaign, rows, two_wells
 
-from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.campaign import JournalError, read_journal
+from pymoo_ukmopso import UKMOPSO, Task, steps
+from pymoo_ukmopso.campaign import JournalError, read_journal, read_table
 from pymoo_ukmopso.campaign.journal import FORMAT
 
 
@@ -76,9 +78,99 @@ def test_another_problem_is_refused(journal, problem, cause):
     assert_is_refused(journal, problem, cause)
 
 
-def test_other_options_are_refused(tmp_path):
-    campaign(Beam(), journal=tmp_path / "run.db")
-    assert_is_refused(tmp_path / "run.db", Beam(["steel", "tin"]), "'metal' was choice")
+@pytest.mark.parametrize("metals", [["tin", "=1+1", "steel", "Björk"], ["steel", None], ["Björk"]])
+def test_options_may_be_added_removed_and_reordered(metals, tmp_path):
+    before = campaign(Beam(), journal=tmp_path / "run.db").table
+    res = campaign(Beam(metals), n_eval=70, journal=tmp_path / "run.db")
+    assert res.table.metal[:30].tolist() == before.metal.tolist()
+    assert set(res.table.metal[30:]) == set(map(str, metals))
+    assert {x["metal"] for x in res.X} <= set(metals)
+    assert len(res.algorithm.run_state.history) == 70
+    assert read_journal(tmp_path / "run.db").equals(res.table)
+
+
+def plate(variables=None, **changes):
+    def simulate(design):
+        return {"mass": design["t"] * design["n"], "sag": 1 / design["t"], "cost": design["n"]}
+
+    stated = {"minimize": ["mass", "sag"], "constraints": "cost <= 8", "simulate": simulate}
+    return Task({"t": (1, 5), "n": range(1, 9)} | (variables or {}), **stated | changes)
+
+
+def test_a_task_scores_its_old_rows_again(tmp_path):
+    before = campaign(plate(), journal=tmp_path / "run.db").table
+    task = plate(
+        {"t": steps(1, 5, 0.5)},
+        minimize="mass",
+        maximize="1 / sag",
+        constraints=["cost >= 3", "mass <= 30"],
+    )
+    table = campaign(task, n_eval=40, journal=tmp_path / "run.db").table
+    assert list(table)[:6] == ["t", "n", "mass", "1 / sag", "sag", "cost"]
+    assert table.t[:30].tolist() == before.t.tolist()
+    assert table["1 / sag"].tolist() == pytest.approx(table.t.tolist())
+    assert table.feasible.equals((table.n >= 3) & (table.mass <= 30))
+    assert set(table.t[table.on_front]) <= set(steps(1, 5, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("task", "cause"),
+    [(plate({"w": (0, 1)}), "'w' was absent"), (plate(minimize="heat"), "no output 'heat'")],
+)
+def test_a_new_variable_or_output_is_refused_with_the_way_forward(task, cause, tmp_path):
+    campaign(plate(), journal=tmp_path / "run.db")
+    assert_is_refused(tmp_path / "run.db", task, f"{cause}.*read_journal.*known=")
+    old = read_journal(tmp_path / "run.db").assign(w=0.5, heat=1.0)
+    assert len(read_table(old, task)) == 30
+
+
+def test_old_rows_teach_the_models_after_a_variable_is_fixed(tmp_path):
+    def simulate(x):
+        return {"miss": (x["a"] - x["b"]) ** 2 + (x["c"] - 0.3) ** 2}
+
+    free = {"a": (0, 1), "b": (0, 1), "c": (0, 1)}
+    campaign(Task(free, minimize="miss", simulate=simulate), n_eval=40, journal=tmp_path / "run.db")
+    fixed = Task(free | {"a": 0.777}, minimize="miss", simulate=simulate)
+    res = campaign(fixed, UKMOPSO.surrogate(), n_eval=44, journal=tmp_path / "run.db")
+    assert res.X["a"] == 0.777
+    assert res.F < 0.003
+
+
+def test_a_read_only_journal_costs_no_evaluation(journal, tmp_path, monkeypatch):
+    connect = sqlite3.connect  # a file's permissions don't bind root, so SQLite is told instead
+    monkeypatch.setattr(
+        sqlite3, "connect", lambda to, **k: connect(to.replace("db?mode=rwc", "db?mode=ro"), **k)
+    )
+    with pytest.raises(OSError, match="can't be written"):
+        campaign(Simulation(log=tmp_path / "log"), n_eval=40, journal=journal)
+    assert not logged(tmp_path / "log")
+
+
+def test_a_locked_journal_is_not_called_damaged(journal, monkeypatch):
+    monkeypatch.setattr("pymoo_ukmopso.campaign.journal._WAIT_FOR_READERS", 0.1)
+    with closing(sqlite3.connect(journal, isolation_level=None)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(JournalError, match="intact but locked"):
+            read_journal(journal)
+
+
+def test_an_upgrade_that_is_killed_half_way_loses_nothing(tmp_path):
+    file = shutil.copy(STORED / "journal-1.db", tmp_path)
+    before = read_journal(file)
+    script = f"""
+import os
+from simulations import Beam
+from pymoo_ukmopso.campaign import journal, run_campaign
+upgrade = journal._upgrade
+def dies(db, rows):
+    db.execute("PRAGMA cache_size = 1"), upgrade(db, rows), os._exit(9)
+journal._upgrade = dies
+run_campaign(Beam(), n_eval=40, journal={str(file)!r})
+"""
+    assert subprocess.run([sys.executable, "-c", script], cwd=STORED.parent).returncode == 9
+    assert read_journal(file).equals(before)
+    assert sql(file, "PRAGMA user_version") == [(1,)]
+    assert len(campaign(Beam(), n_eval=32, journal=file).table) == 32
 
 
 @pytest.mark.parametrize(
@@ -105,12 +197,16 @@ def test_a_newer_format_is_refused(journal):
     assert_is_refused(journal, Simulation(), "upgrade pymoo-ukmopso")
 
 
-def test_an_option_that_is_not_plain_is_stored_by_position_and_shown_by_its_text(tmp_path):
+def test_an_option_that_is_not_plain_is_known_by_its_text_also_after_format_1(tmp_path):
     metals, file = [("steel", 210), ("tin", 50), None], tmp_path / "run.db"
-    campaign(Beam(metals), journal=file)
-    res = campaign(Beam(metals), n_eval=40, journal=file)
-    places = [json.loads(row[0])["metal"] for row in sql(file, "SELECT design FROM evaluations")]
-    assert list(res.table.metal) == [str(metals[place]) for place in places]
+    before = campaign(Beam(metals), journal=file).table
+    for place, metal in enumerate(metals):  # as format 1 held them
+        label = json.dumps(str(metal)).replace("'", "''")
+        sql(file, f"UPDATE evaluations SET design = replace(design, '{label}', '{place}')")
+    sql(file, "ALTER TABLE evaluations DROP COLUMN folder")
+    sql(file, "PRAGMA user_version = 1")
+    res = campaign(Beam(metals[::-1]), n_eval=40, journal=file)
+    assert read_journal(file).metal[:30].tolist() == before.metal.tolist()
     assert all(x["metal"] in metals for x in res.X)
 
 

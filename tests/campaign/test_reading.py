@@ -10,6 +10,7 @@ from simulations import Beam, Simulation
 from support import campaign
 
 from pymoo_ukmopso.campaign import read_table
+from pymoo_ukmopso.state.status import Status
 
 CLEAN = """width,ribs,metal,welded,f1,f2,g1
 0.25,3,steel,TRUE,1.75,0.5,-4.5
@@ -48,6 +49,8 @@ SAVED_AS = {
     "loose headers": lines(HEADER.upper().replace(",", " , "), *LINES),
     "a title": lines("Runs of March, 2nd try", "", HEADER, *LINES),
     "Excel's hint": "sep=;\n" + EUROPEAN,
+    "a row of units": lines(HEADER, "mm,-,,,kg,%,MPa", *LINES),
+    "a very long note": lines(f"note,{HEADER}", *(f"{'x' * 140_000},{line}" for line in LINES)),
     "empty rows": lines(HEADER, "", LINES[0], ",,,,,,", *LINES[1:], "", ""),
     "extra columns": lines(f"note,{HEADER}", *(f'"a, b",{line}' for line in LINES)),
     "an index": lines(f",{HEADER}", *(f"{i},{line}" for i, line in enumerate(LINES))),
@@ -61,7 +64,7 @@ FAULTS = {
     "'g1' is missing": CLEAN.replace("g1", "stress"),
     "row 3, column 'metal': 'tin' isn't one of": CLEAN.replace("Björk", "tin"),
     "row 2, column 'f2': 'high' isn't a number": CLEAN.replace("1.75,0.5", "1.75,high"),
-    "row 2, column 'f2': the cell is empty": CLEAN.replace("1.75,0.5", "1.75,"),
+    "row 2, column 'width': the cell is empty": CLEAN.replace("0.25", ""),
     "row 2, column 'ribs': '3.5' isn't a whole": CLEAN.replace(",3,", ",3.5,"),
     "row 2, column 'welded'": CLEAN.replace("TRUE", "maybe"),
     "row 3, column 'f1': '9,876' could be read two ways": CLEAN.replace("9876", '"9,876"'),
@@ -136,7 +139,48 @@ def test_a_failed_row_is_not_evaluated_again_whatever_its_numbers(tmp_path):
 
 def test_rows_outside_the_bounds_are_counted_in_a_warning(tmp_path):
     with pytest.warns(UserWarning, match="2 of 5 rows lie outside"):
-        assert_is_clean(read(CLEAN + "6000,1,steel,1,1,1,1\n1,0,steel,1,,,", tmp_path))
+        pop = read(CLEAN + "6000,1,steel,1,1,1,1\n1,0,steel,1,,,", tmp_path)
+    assert_is_clean(pop[:3])
+    assert [x["width"] for x in pop[3:].get("X")] == [6000]  # which has results
+
+
+def test_half_measured_and_running_rows_are_no_failures(tmp_path):
+    text = lines("x1,x2,x3,f1,f2,status", "0.5,0,0,1,,", "0.6,0,0,,,running", "0.7,0,0,NA,#DIV/0!,")
+    pop = read(text, tmp_path, Simulation())
+    assert pop.get("X")[:, 0].tolist() == [0.5, 0.7]
+    history = campaign(Simulation(), known=pop, n_eval=1).algorithm.run_state.history
+    assert history.status[:2].tolist() == [Status.PARTIAL, Status.FAILED]
+    assert history.values[0, 0] == 1
+
+
+def workbook(path, hidden=(), **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        sheet.sheet_state = "hidden" if name in hidden else "visible"
+        for row in rows:
+            sheet.append(row)
+    book.save(path / "runs.xlsx")
+    return path / "runs.xlsx"
+
+
+def test_a_formula_without_a_value_is_not_an_empty_cell(tmp_path):
+    file = workbook(tmp_path, runs=[["x1", "f1", "note"], [0.5, 1, "=A2"], [0.6, "=A3*2"]])
+    with pytest.raises(ValueError, match="row 3, column 'f1': its formula has no value"):
+        read_table(file, Problem(1, xl=0, xu=1))
+
+
+def test_of_several_sheets_the_visible_or_the_named_one_counts(tmp_path):
+    line, runs, other = (
+        Problem(1, xl=0, xu=1),
+        [["x1", "f1"], [0.5, 1]],
+        [["x1", "f1", "status"], [0.7]],
+    )
+    assert read_table(workbook(tmp_path, ["copy"], runs=runs, copy=other), line).get("X") == 0.5
+    file = workbook(tmp_path, runs=runs, plan=other)
+    with pytest.raises(ValueError, match="name one with sheet="):
+        read_table(file, line)
+    assert read_table(file, line, sheet="Runs").get("X") == 0.5
 
 
 def test_results_under_other_headers_are_not_paid_for_again_in_silence(tmp_path):
@@ -174,6 +218,8 @@ def test_users_text_stays_text_in_a_spreadsheet(tmp_path):
     table[table.width > 0].to_csv(tmp_path / "all.csv")
     table.to_excel(tmp_path / "all.xlsx")
     assert "=1+1" in set(table.metal)
+    assert "'=1+1" in table.metal.to_csv()
+    assert "'=1+1" in table["metal"].to_frame().to_csv()
     assert set(pd.read_csv(tmp_path / "all.csv").metal) == {"steel", "Björk", "'=1+1"}
     sheet = openpyxl.load_workbook(tmp_path / "all.xlsx").active
     assert "f" not in {cell.data_type for row in sheet for cell in row}

@@ -1,7 +1,9 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
@@ -13,8 +15,8 @@ from pymoo.problems import get_problem
 from simulations import Beam, Simulation, logged
 from support import Recorded, assert_is_front, campaign, evaluated, is_dominated, rows, two_wells
 
-from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.campaign import read_table
+from pymoo_ukmopso import UKMOPSO, Task
+from pymoo_ukmopso.campaign import read_journal, read_table, run_campaign
 
 VARIABLES = ["x1", "x2", "x3"]
 
@@ -79,8 +81,8 @@ def test_a_design_skipped_for_a_broken_limit_is_infeasible_and_guides_the_search
 def test_a_bug_stops_the_campaign_and_the_same_journal_goes_on_after_the_fix(tmp_path):
     journal = tmp_path / "run.db"
     with pytest.raises(RuntimeError, match="first 10 designs") as caught:
-        campaign(Simulation("raises", edge=-1), n_eval=1000, journal=journal)
-    assert re.search(r"simulations.py.*in raises.*the mesh collapsed", str(caught.value), re.S)
+        campaign(Simulation("slips", edge=-1), n_eval=1000, journal=journal)
+    assert re.search(r"simulations.py.*in slips.*KeyError", str(caught.value), re.S)
     res = campaign(Simulation(), n_eval=40, journal=journal)
     assert list(res.table.status) == ["error"] * 10 + ["ok"] * 30
     assert_is_front(res)
@@ -158,3 +160,74 @@ def test_bad_input_is_named_and_leaves_no_journal(settings, cause, tmp_path):
     with pytest.raises((TypeError, ValueError), match=cause):
         campaign(**{"problem": Simulation(), "journal": tmp_path / "run.db"} | settings)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("given", ["argument", "algorithm"])
+@pytest.mark.parametrize("termination", [("time", 0.5), ("n_gen", 2), ("n_eval", 12)])
+def test_a_termination_ends_the_campaign_and_keeps_what_was_running(given, termination, tmp_path):
+    problem, ending = Simulation(seconds=0.03, log=tmp_path / "log"), {"termination": termination}
+    algorithm = UKMOPSO(10, **ending if given == "algorithm" else {})
+    with ThreadPoolExecutor(2) as threads:
+        res = campaign(
+            problem, algorithm, n_eval=500, workers=threads, **ending if given == "argument" else {}
+        )
+    assert len(logged(problem.log)) == len(res.table) <= (12 if termination[0] == "n_eval" else 40)
+
+
+def test_without_an_algorithm_the_budget_picks_the_preset():
+    for n_eval, preset in ((50, "surrogate"), (5000, "default")):
+        with ThreadPoolExecutor(1) as thread:
+            res = run_campaign(
+                Recorded(), n_eval=n_eval, termination=("n_gen", 1), workers=thread, progress=False
+            )
+        assert res.algorithm.settings.preset == preset
+
+
+def test_known_rows_are_free_and_planned_ones_come_first():
+    task = Task(
+        {"x": (0, 1)},
+        minimize="error",
+        maximize="seconds",
+        simulate=lambda d: {"error": d["x"], "seconds": d["x"]},
+    )
+    sheet = pd.DataFrame(
+        {"x": [0.2, 0.4, 0.123], "error": [-1, 0.4, None], "seconds": [0, 0.4, None]}
+    )
+    table = (res := campaign(task, known=sheet, n_eval=12)).table
+    assert list(table) == [
+        "x",
+        "error",
+        "seconds",
+        "status",
+        "run_error",
+        "run_seconds",
+        "feasible",
+        "on_front",
+    ]
+    assert (len(table), table.x[0], res.F.min()) == (12, 0.123, -1)
+
+
+def test_each_evaluation_has_a_folder_of_its_own_also_after_a_resume(tmp_path):
+    class Writing(Simulation):
+        def _evaluate(self, x, out, *args, **kwargs):
+            assert not list(kwargs["folder"].iterdir())
+            (kwargs["folder"] / "input").write_text(str(x[0]))
+            super()._evaluate(x, out)
+
+    for n_eval in (5, 9):
+        table = campaign(
+            Writing(), n_eval=n_eval, journal=tmp_path / "run.db", folder=tmp_path / "work"
+        ).table
+    assert [float(Path(each, "input").read_text()) for each in table.folder] == table.x1.tolist()
+
+
+def test_other_outputs_are_kept_as_they_are_also_after_an_error(tmp_path):
+    class Talkative(Simulation):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out.update(job="0007", modes=np.array([1.5, np.nan]), n=np.int64(3))
+            super()._evaluate(x, out)
+
+    campaign(Talkative("raises", edge=0.5), n_eval=6, journal=tmp_path / "run.db")
+    table = read_journal(tmp_path / "run.db")
+    assert set(table.status) == {"ok", "error"}
+    assert table[["job", "modes", "n"]].to_numpy().tolist() == [["0007", [1.5, None], 3]] * 6

@@ -1,4 +1,5 @@
 import multiprocessing.pool
+import os
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -12,8 +13,9 @@ from pymoo.parallelization.starmap import StarmapParallelization
 from simulations import Simulation, have_ended, logged, wait_until
 from support import Recorded, campaign, rows, two_wells
 
-from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.campaign import read_journal
+from pymoo_ukmopso.campaign.local import thread_limits
 
 START = np.array([[0.1, 0.1, 0.1], [0.9, 0.2, 0.2], [0.3, 0.3, 0.3], [0.4, 0.4, 0.4]])
 
@@ -23,9 +25,9 @@ def processes():
 
 
 @contextmanager
-def cluster():
+def cluster(n_workers=2):
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **settings) as local, Client(local) as client:
+    with LocalCluster(n_workers=n_workers, **settings) as local, Client(local) as client:
         yield client
 
 
@@ -75,6 +77,7 @@ def test_a_free_worker_gets_its_next_design_while_another_is_still_busy():
         ("exits", "error", "SystemExit: 3"),
         ("gives_nan", "nan", "no finite f2"),
         ("dies", "crashed", "the worker died"),
+        ("leaves_a_solver", "crashed", "the worker died"),
         ("hangs", "timeout", "no result after 3 seconds"),
     ],
 )
@@ -120,3 +123,57 @@ def test_a_problem_keeps_its_own_runner_which_goes_unused():
     res = campaign(Simulation(elementwise_runner=runner), n_eval=5, workers=1)
     assert set(res.table.status) == {"ok"}
     assert res.problem.elementwise_runner is runner
+
+
+def test_a_worker_that_loads_a_large_mesh_is_kept_and_may_open_a_pool():
+    mesh = []
+
+    def simulate(design):
+        if mesh:
+            time.sleep(0.6)  # loky looks once a second
+        mesh.append(np.ones(50_000_000 if len(mesh) == 1 else 1))
+        with multiprocessing.Pool(1) as pool:
+            return {"f": pool.apply(lambda x: x**2, [design["x"]]), "process": os.getpid()}
+
+    table = campaign(
+        Task({"x": (0, 1)}, minimize="f", simulate=simulate), n_eval=6, workers=1
+    ).table
+    assert table.f.tolist() == (table.x**2).tolist()
+    assert table.process.nunique() == 1
+
+
+def test_a_users_thread_limit_holds_for_every_library(monkeypatch):
+    for name in thread_limits(1):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setattr("pymoo_ukmopso.campaign.local.cpu_count", lambda: 12)
+    assert set(thread_limits(4).values()) == {"3"}
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")
+    assert set(thread_limits(4).values()) == {"1"}
+
+
+def test_on_dask_only_running_counts_as_time_and_a_closed_client_leaves_no_row(tmp_path):
+    with cluster(1) as client:
+        other_work = client.submit(time.sleep, 3)
+        problem = Simulation("dawdles", edge=0.89)
+        table = campaign(problem, UKMOPSO(4, START), n_eval=4, workers=client, timeout=1).table
+        assert other_work.done()
+        assert table.status.tolist() == ["ok", "timeout", "ok", "ok"]
+
+        problem = Simulation(seconds=0.3, log=tmp_path / "log")
+        closer = threading.Thread(
+            target=lambda: (wait_until(lambda: len(logged(problem.log)) > 2), client.close())
+        )
+        closer.start()
+        with pytest.raises(RuntimeError, match="shut down"):
+            campaign(problem, workers=client, journal=tmp_path / "run.db")
+        closer.join()
+    assert set(read_journal(tmp_path / "run.db").status) == {"ok"}
+
+
+def test_an_adaptive_cluster_grows_from_nothing(tmp_path):
+    problem = Simulation(seconds=0.4, log=tmp_path / "log")
+    with cluster(0) as client:
+        client.cluster.adapt(minimum=0, maximum=2, interval="100ms")
+        table = campaign(problem, n_eval=50, workers=client, timeout=3).table
+    assert set(table.status) == {"ok"}
+    assert len({line[0] for line in logged(problem.log)}) >= 2

@@ -1,0 +1,72 @@
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from simulations import Simulation
+from support import Recorded, campaign, two_wells
+
+from pymoo_ukmopso import Task
+from pymoo_ukmopso.campaign import read_journal, read_table
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_problem_that_raises_on_most_of_its_box_goes_on(seed):
+    table = campaign(Simulation("raises", edge=0.2), n_eval=60, seed=seed).table
+    assert len(table) == 60
+    assert (table.status == "ok").sum() > 10
+
+
+def test_any_first_part_of_the_sample_is_spread():
+    table = campaign(Simulation(), n_eval=2000, termination=("n_gen", 1)).table
+    assert np.ptp(table[["x1", "x2", "x3"]][:6].to_numpy(), axis=0).min() > 0.6
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    ["undefined", "design['y']", "{'sag': 1}", "__import__('subprocess').run('no-such-solver')"],
+)
+def test_a_mistake_stops_the_campaign_within_ten_designs(mistake):
+    calls = []
+    task = Task(
+        {"x": (0, 1)}, minimize="mass", simulate=lambda design: calls.append(1) or eval(mistake)
+    )
+    with pytest.raises(RuntimeError, match="Fix the problem"):
+        campaign(task, n_eval=500)
+    assert len(calls) == 10
+
+
+@pytest.mark.parametrize("n_workers", [1, 3])
+def test_an_outage_stops_the_campaign_and_costs_nothing(n_workers, tmp_path):
+    def licensed(X):
+        if is_down and len(problem.batches) > 20:
+            raise ConnectionError("no licence")
+        return two_wells(X)
+
+    problem, is_down, journal = Recorded(licensed), True, tmp_path / "run.db"
+    for _ in range(2):  # the server is still down at the second call
+        with (
+            ThreadPoolExecutor(n_workers) as threads,
+            pytest.raises(RuntimeError, match=r"(?s)outage.*no licence"),
+        ):
+            campaign(problem, n_eval=80, journal=journal, workers=threads)
+    counts, is_down = read_journal(journal).status.value_counts(), False
+    assert set(counts.index) == {"ok", "outage"}
+    assert counts["outage"] <= 2 * (4 + 2 * n_workers)
+    res = campaign(problem, n_eval=80, journal=journal)
+    assert (res.table.status == "ok").sum() == 80 == len(res.algorithm.run_state.history)
+    assert len(read_table(journal, problem)) == 80
+
+
+def test_a_retry_stays_one_row_and_one_evaluation():
+    tries = Counter()
+
+    def flaky(X):
+        tries[X.tobytes()] += 1
+        if tries[X.tobytes()] < 3 or X[0, 0] > 0.8:
+            raise TimeoutError
+        return two_wells(X)
+
+    table = campaign(Recorded(flaky), n_eval=20, retries=2).table
+    assert list(tries.values()) == [3] * 20
+    assert np.array_equal(table.status, np.where(table.x1 > 0.8, "error", "ok"))
