@@ -2,7 +2,8 @@ PYTHON ?= python3
 OLDEST_PYTHON ?= python3.10
 NEWEST_PYTHON ?= python3.13
 LOWEST := pymoo==0.6.1.6 numpy==1.24.1 scipy==1.9.0 moocore==0.3.1 threadpoolctl==3.1.0 \
-	joblib==1.4.0 matplotlib==3.7.0 pandas==2.1.0 cloudpickle==3.0.0 openpyxl==3.1.0 psutil==5.9.4
+	joblib==1.4.0 matplotlib==3.7.0 pandas==2.1.0 cloudpickle==3.0.0 openpyxl==3.1.0 psutil==5.9.4 \
+	jinja2==3.1.0 plotly==6.0.0
 BIN := .venv/bin
 
 .PHONY: demo test lint test-wheel test-versions notebooks paper benchmarks
@@ -23,7 +24,8 @@ lint: .venv/ready
 # A quick selection, which keeps CI short. `test-versions` runs them all.
 test-wheel:
 	TESTS="tests/core tests/models tests/operators tests/test_search.py tests/host/test_checkpoint*.py \
-		tests/campaign/test_journal.py tests/campaign/test_reading.py tests/study/test_comparison.py" \
+		tests/campaign/test_journal.py tests/campaign/test_reading.py tests/study/test_comparison.py \
+		tests/task tests/report" \
 		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:

@@ -23,7 +23,7 @@ def examples(page):
 
 RECIPES = examples("docs/recipes.md")
 OPENING = RECIPES.pop("Recipes")
-PAGES = ("README.md", "docs/studies.md", "docs/campaigns.md")
+PAGES = ("README.md", "docs/studies.md", "docs/campaigns.md", "docs/tasks.md", "docs/reports.md")
 PROGRAMS = {
     **{heading: OPENING + code for heading, code in RECIPES.items()},
     **{page: "\n".join(examples(page).values()) for page in PAGES},
@@ -34,18 +34,21 @@ def command(name, folder):
     (folder / "example.py").write_text(PROGRAMS[name], "utf-8")
     table = re.search(r"```csv\n(.*?)```", (ROOT / "docs/campaigns.md").read_text("utf-8"), re.S)
     (folder / "march.csv").write_text(table[1], "utf-8")
+    (folder / "lab.csv").touch()
     return [sys.executable, "example.py"]
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_an_example_runs(name, tmp_path):
-    assert "UKMOPSO" in PROGRAMS[name]
+    assert "pymoo_ukmopso" in PROGRAMS[name]
     done = subprocess.run(command(name, tmp_path), cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
 
-def test_a_whole_campaign_takes_at_most_twenty_lines():
-    assert len([line for line in PROGRAMS["docs/campaigns.md"].splitlines() if line]) <= 20
+@pytest.mark.parametrize(("heading", "most"), [("A whole task", 12), ("Experiments by hand", 10)])
+def test_a_whole_job_takes_few_lines_beside_its_simulation(heading, most):
+    code = re.sub(r"(?s)def simulate.*?\n\n\n", "", examples("docs/campaigns.md")[heading])
+    assert len([line for line in code.splitlines() if line]) <= most
 
 
 def test_the_checkpoint_recipe_survives_sigkill(tmp_path_factory):

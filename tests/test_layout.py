@@ -12,6 +12,7 @@ import pymoo_ukmopso
 PACKAGE = Path(pymoo_ukmopso.__file__).parent
 LAYERS = [  # each may import only from later ones
     {"__main__"},
+    {"report"},
     {"study", "campaign"},
     {"__init__"},
     {"task", "problems", "indicators"},
@@ -64,4 +65,4 @@ def test_only_the_space_knows_the_kinds_of_variable(path):
 def test_importing_loads_nothing_heavy():
     line = "import sys, pymoo_ukmopso; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", line], text=True).split()
-    assert not {"pandas", "sklearn", "matplotlib"} & set(loaded)
+    assert not {"pandas", "sklearn", "matplotlib", "plotly"} & set(loaded)

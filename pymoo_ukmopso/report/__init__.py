@@ -1,0 +1,10 @@
+"""Showing what a run found, in one file."""
+
+from pymoo_ukmopso.core.checks import check_study_extra
+
+check_study_extra("reports", ("jinja2", "pandas", "plotly"))
+
+from pymoo_ukmopso.report.choosing import shortlist
+from pymoo_ukmopso.report.page import write_report
+
+__all__ = ["shortlist", "write_report"]

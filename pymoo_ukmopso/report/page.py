@@ -1,0 +1,132 @@
+"""Putting the report together as one HTML file."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
+
+import jinja2
+import numpy as np
+from plotly.offline import get_plotlyjs
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.core.threads import one_blas_thread
+from pymoo_ukmopso.report import obstacles, words
+from pymoo_ukmopso.report.choosing import USUAL_LENGTH, choose
+from pymoo_ukmopso.report.effects import judge_effects
+from pymoo_ukmopso.report.evidence import Evidence, read_evidence
+from pymoo_ukmopso.report.progress import judge_progress
+
+_LONGEST_CELL = 120  # characters, which keeps 10,000 rows of long errors small
+
+
+def write_report(
+    source: Any, path: str | os.PathLike[str], *, problem: Problem | None = None
+) -> Path:
+    """Write one HTML file that shows what a run found, and that opens with no network.
+
+    Args:
+        source: A result of `run_campaign` or `minimize`, a journal, or a table of results.
+        path: The file to write, which is returned.
+        problem: For a table, the `Task` or other problem whose results it holds.
+    """
+    file = Path(check_kind("path", path, str | os.PathLike, "the path of a file")).expanduser()
+    if (
+        isinstance(source, str | os.PathLike)
+        and Path(source).expanduser().resolve() == file.resolve()
+    ):
+        raise ValueError(f"{file} is the source itself: name another file for the report")
+    evidence = read_evidence(source, problem)
+    with one_blas_thread():
+        page = _render(evidence, file.stem)
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_text(page, "utf-8", "backslashreplace")
+    return file
+
+
+def _render(evidence: Evidence, title: str) -> str:
+    texts = {
+        name: (files(__package__) / f"page.{name}").read_text("utf-8")
+        for name in ("html", "css", "js")
+    }
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    layout, progress, picks = evidence.layout, judge_progress(evidence), []
+    goals = evidence.goals
+    for letter, (row, why, trade) in zip(
+        ascii_uppercase, choose(evidence, USUAL_LENGTH), strict=False
+    ):
+        values = dict(zip(layout.objectives, map(words.shown, goals[row]), strict=True))
+        design = words.described(evidence.records[row].design)
+        picks.append(
+            {
+                "letter": letter,
+                "row": row,
+                "why": why,
+                "trade": trade,
+                "goals": values,
+                "design": design,
+            }
+        )
+    data = {
+        "columns": [
+            {"name": name, "cells": list(map(_cell, x))} for name, x in evidence.table.items()
+        ],
+        "goals": [
+            {"name": name, "isMaximised": bool(sign < 0), "values": list(map(_cell, column))}
+            for name, sign, column in zip(layout.objectives, layout.signs, goals.T, strict=True)
+        ],
+        "kinds": _kinds(evidence),
+        "nKnown": evidence.n_known,
+        "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
+        "progress": {"counts": progress.counts, "shares": progress.shares},
+    }
+    return environment.from_string(texts["html"]).render(
+        title=title,
+        summary=_summary(evidence),
+        n_obj=layout.n_obj,
+        has_points=np.isfinite(goals).all(axis=1).any(),
+        picks=picks,
+        progress=progress,
+        effects=judge_effects(evidence),
+        pressed=obstacles.pressed(evidence),
+        infeasible=obstacles.why_infeasible(evidence),
+        failures=obstacles.failures(evidence),
+        data=data,
+        css=texts["css"],
+        scripts=[get_plotlyjs(), texts["js"]],
+    )
+
+
+def _summary(evidence: Evidence) -> str:
+    n_failed = sum(bool(record.error) for record in evidence.records)
+    n_front, n_feasible, parts = evidence.on_front.sum(), evidence.is_feasible.sum(), []
+    if n_front and evidence.layout.n_obj > 1:
+        parts.append(f"{n_front:,} on the front")
+    parts += [f"{n_feasible:,} feasible" if n_feasible else "none feasible"] + [
+        f"{n_failed:,} failed"
+    ] * bool(n_failed)
+    text = f"{words.counted(len(evidence.records), 'design')}: {words.joined(parts)}."
+    if evidence.n_known:
+        text += f" They include {words.counted(evidence.n_known, 'earlier result')}."
+    if not evidence.is_whole:
+        text += " The run tried more, which its result didn't keep."
+    return text + " The results are noisy, so the pictures show estimates." * (
+        evidence.estimates is not None
+    )
+
+
+def _kinds(evidence: Evidence) -> list[int]:
+    """Return 0 for each design that is ruled out, 1 for a feasible one, and 2 on the front."""
+    return list((evidence.is_feasible.astype(int) + evidence.on_front).tolist())
+
+
+def _cell(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float):
+        return float(f"{value:.6g}") if np.isfinite(value) else None
+    if value is None or isinstance(value, int):
+        return value
+    return text if len(text := str(value)) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "\u2026"

@@ -1,0 +1,34 @@
+"""Numbers and designs in a sentence."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+
+def shown(value: Any, digits: int = 4) -> str:
+    """Return a value as a person would write it.
+
+    >>> shown(12345.678), shown(0.000123456), shown(3.0), shown("tin")
+    ('12,346', '0.0001235', '3', 'tin')
+    """
+    if not isinstance(value, float | np.floating):
+        return str(value)
+    return (
+        f"{value:,.0f}"
+        if 10.0 ** (digits - 1) <= abs(float(value)) < 1e7
+        else f"{value + 0.0:.{digits}g}"
+    )
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def described(values: Mapping[str, Any], most: int = 8) -> str:
+    parts = [f"{name} = {shown(value)}" for name, value in values.items()]
+    return ", ".join(parts[:most]) + f", and {len(parts) - most} more" * (len(parts) > most)

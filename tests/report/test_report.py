@@ -1,0 +1,171 @@
+import html
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.mixed import MixedVariableGA
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.problems import get_problem
+from simulations import Beam, Simulation
+from support import STORED, Recorded, campaign, solve, two_wells
+
+from pymoo_ukmopso import UKMOPSO, Task
+from pymoo_ukmopso.report import shortlist, write_report
+
+LINE = Task({"x": (0, 1)}, minimize="cost", maximize="speed", constraints="heat <= 5")
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Return the text of each section of a source's report."""
+
+    def sections(source, **settings):
+        page = write_report(source, tmp_path / "report.html", **settings).read_text("utf-8")
+        body = page[page.index("<header>") : page.index("</main>")]
+        parts = re.split(r'<section id="(\w+)"[^>]*>', body)
+        texts = [" ".join(html.unescape(re.sub("<[^>]+>", " ", x)).split()) for x in parts[::2]]
+        return dict(zip(["header", *parts[1::2]], texts, strict=True))
+
+    return sections
+
+
+def test_the_shortlist_has_the_ends_and_the_medoids_between():
+    x = np.r_[0, 0.02, 0.28, 0.3, 0.32, 0.58, 0.6, 0.62, 0.98, 1]
+    sheet = pd.DataFrame({"x": x, "cost": 10 + 10 * x, "speed": 1 + x, "heat": 0})
+    sheet.loc[10] = [0.5, 1, 9, 6]  # too hot
+    table = shortlist(sheet, 4, problem=LINE)
+    assert table.x.tolist() == [0, 0.3, 0.6, 1]
+    assert table.why.tolist() == ["Best cost", *["Typical of 3 designs"] * 2, "Best speed"]
+    assert table.trade.iloc[1] == "0.3 (30%) more speed, for 3 (30%) more cost"
+    assert len(shortlist(sheet, 50, problem=LINE)) == 10
+
+
+def test_a_campaign_its_live_journal_and_its_sheet_agree(read, tmp_path):
+    live, journal = [], tmp_path / "run.db"
+
+    def watching(X):
+        if len(problem.batches) in (1, 20):
+            live.append(read(journal)["header"])
+        return two_wells(X)
+
+    res = campaign(problem := Recorded(watching), journal=journal)
+    assert [re.search(r"\d+ designs", each)[0] for each in live] == ["0 designs", "19 designs"]
+    res.table.to_csv(tmp_path / "all.csv")
+    assert read(res) == read(journal) == read(tmp_path / "all.csv", problem=problem)
+    command = [sys.executable, "-m", "pymoo_ukmopso.report", journal]
+    assert "run.html" in subprocess.check_output(command, text=True)
+    assert (tmp_path / "run.html").stat().st_size > 1e6
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_stored_journal(read, version):
+    report = read(STORED / f"journal-{version}.db")
+    assert "30 designs" in report["header"]
+    assert '=HYPERLINK("x")' in report["failed"]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "has_history", "n_designs"),
+    [(NSGA2(20), True, 60), (NSGA2(20), False, 20), (UKMOPSO(20), False, 60)],
+)
+def test_a_result_of_minimize_says_only_what_it_can(read, algorithm, has_history, n_designs):
+    report = read(solve(get_problem("bnh"), algorithm, ("n_gen", 3), save_history=has_history))
+    assert f"{n_designs} designs" in report["header"]
+    assert ("save_history=True" in report["longer"]) == (n_designs < 60)
+
+
+@pytest.mark.parametrize(
+    "algorithm", [UKMOPSO(20), MixedVariableGA(20, survival=RankAndCrowding())]
+)
+def test_options_and_variables_that_are_off(read, algorithm):
+    task = Task(
+        {"kind": ["air", "oven"], "heat": (40, 90), "t": (0, 1)},
+        minimize="t",
+        maximize="power",
+        only_if={"heat": "kind == 'oven'"},
+        simulate=lambda x: {"power": x["t"] + (x["kind"] == "air") * 5},
+    )
+    report = read(solve(task, algorithm, ("n_gen", 3), save_history=True))
+    assert "kind = air, t =" in report["shortlist"]
+    assert "power It depends mostly on kind" in report["matters"]
+
+
+def test_under_noise_the_shortlist_goes_by_estimates(read, rng):
+    res = campaign(
+        Recorded(lambda X: rng.normal(two_wells(X), 0.1), n_var=2), UKMOPSO(noisy=True), n_eval=150
+    )
+    assert "noisy" in read(res)["header"]
+    assert shortlist(res).f1_estimate.is_monotonic_increasing
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_two_active_variables_are_found_and_noise_gets_no_ranking(read, seed):
+    rng = np.random.default_rng(seed)
+    sheet = pd.DataFrame(rng.random((60, 8)), columns=[*"abcdefgh"])
+    sheet["y"] = np.sin(5 * sheet.c) + 2 * sheet.f**2 + rng.normal(0, 0.05, 60)
+    sheet["z"] = rng.normal(size=60)
+    text = read(sheet, problem=Task(dict.fromkeys("abcdefgh", (0, 1)), minimize=["y", "z"]))[
+        "matters"
+    ]
+    assert re.search(r"y It depends mostly on (c and f|f and c)\.", text)
+    assert "z The data can't tell" in text
+
+
+@pytest.mark.parametrize(("name", "more"), [("zdt1", {}), ("dtlz2", {"n_obj": 5, "n_var": 30})])
+def test_progress_tells_a_run_that_was_cut_short(read, name, more):
+    assert (
+        "still improving"
+        in read(solve(get_problem(name, **more), UKMOPSO(), ("n_eval", 400)))["longer"]
+    )
+
+
+@pytest.mark.parametrize("n_obj", [1, 2])
+def test_progress_tells_a_run_that_has_converged(read, n_obj):
+    problem = Recorded(lambda X: two_wells(X)[:, :n_obj], n_var=2, n_obj=n_obj)
+    assert "levelled off" in read(solve(problem, UKMOPSO(), ("n_eval", 1000)))["longer"]
+
+
+def test_the_limits_and_bounds_in_the_way_are_named(read):
+    task = Task(
+        {"a": (0, 1), "b": (0, 1), "c": (0, 1)},
+        minimize="a",
+        maximize="a + b + c",
+        constraints=["b <= 0.5", "a + b <= 9"],
+    )
+    text = read(solve(task, UKMOPSO(), ("n_eval", 1000)))["matters"].split("Worth relaxing")[1]
+    assert re.findall(r"The (limit .*?|\w+ bound of \w)[:,]", text).count("limit a + b <= 9") == 0
+    assert "limit b <= 0.5" in text
+    assert "upper bound of c" in text
+
+
+def test_failures_are_grouped_and_placed(read):
+    text = read(campaign(Simulation("raises", edge=0.5), n_eval=60))["failed"]
+    assert text.count("the mesh collapsed") == 1
+    assert "Where x1 is at least 0.5" in text
+
+
+def test_with_nothing_feasible_the_nearest_design_is_named(read):
+    sheet = pd.DataFrame({"x": [0.1, 0.2, 0.3], "cost": 1, "speed": 2, "heat": [9, 5.5, 7]})
+    text = read(sheet, problem=LINE)["failed"]
+    assert "heat <= 5: 3 of 3 designs broke it" in text
+    assert "Design 2 came nearest (x = 0.2). It broke heat <= 5, with heat = 5.5." in text
+    assert shortlist(sheet, problem=LINE).empty
+
+
+def test_a_single_row_only_failures_and_a_hundred_variables(read):
+    assert "too few evaluations" in read(campaign(Beam(), n_eval=1))["longer"]
+    assert "9 failed" in read(campaign(Simulation("gives_nan", edge=-1), n_eval=9))["header"]
+    assert "and 92 more" in read(solve(Recorded(n_var=100), UKMOPSO(), ("n_eval", 60)))["shortlist"]
+
+
+def test_bad_input_is_named_and_nothing_is_overwritten(tmp_path):
+    (sheet := tmp_path / "lab.csv").write_text("x,cost,speed,heat")
+    with pytest.raises(ValueError, match="pass problem="):
+        write_report(sheet, tmp_path / "report.html")
+    with pytest.raises(ValueError, match="the source itself"):
+        write_report(sheet, sheet, problem=LINE)
+    assert list(tmp_path.iterdir()) == [sheet]
