@@ -25,7 +25,7 @@ lint: .venv/ready
 test-wheel:
 	TESTS="tests/core tests/models tests/operators tests/test_search.py tests/host/test_checkpoint*.py \
 		tests/campaign/test_journal.py tests/campaign/test_reading.py tests/study/test_comparison.py \
-		tests/task tests/report" \
+		tests/task/test_expressions.py tests/report/test_report.py" \
 		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:

@@ -107,7 +107,7 @@ def ratio(tasks, algorithm, n_eval, args, label):
         for key in study.runs[["problem", "algorithm", "seed"]].itertuples(index=False)
     ]
     scores = medians(Study(runs, {"task": None}, "with")).iloc[0]
-    return f"{scores['with'] / scores['without']:.2f}"
+    return f"{(scores['with'] + 1e-12) / (scores['without'] + 1e-12):.2f}"  # both may be exact
 
 
 def main():

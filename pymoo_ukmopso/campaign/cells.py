@@ -23,7 +23,7 @@ _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 def folded(cell: Any) -> str:
     """Return a cell's text without what people vary freely: case, spacing and forms of letters."""
-    text = unicodedata.normalize("NFC", "" if cell is None else str(cell))
+    text = unicodedata.normalize("NFKC", "" if cell is None else str(cell))
     return " ".join(as_written(re.sub("[\u200b\ufeff]", "", text)).split()).casefold()
 
 
@@ -109,4 +109,6 @@ def _is_numeral(cell: Any) -> bool:
 
 
 def _numeral(cell: Any) -> str:
+    if re.search("[\u00b2\u00b3\u00b9\u2070-\u2079]", str(cell)):  # a power isn't a digit
+        return str(cell)
     return folded(cell).replace("\u2212", "-").removeprefix("'")

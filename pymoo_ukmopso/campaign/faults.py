@@ -1,7 +1,8 @@
 """Telling a design's own failure from a mistake in the code, and from an outage."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
+from pymoo_ukmopso.campaign.layout import Design
 from pymoo_ukmopso.campaign.records import OUTAGE, Record
 
 ERRORS_OF_A_MISTAKE = 10  # in a row, of a kind that code raises when it is wrong
@@ -13,11 +14,12 @@ _SHORTEST_RUN = 4
 class Faults:
     """Follows the current run of failures, beside the share of failures before it."""
 
-    def __init__(self, records: Sequence[Record]) -> None:
+    def __init__(self, records: Sequence[Record], fits: Callable[[Design], bool]) -> None:
+        self.fits = fits
         self.n_before = self.n_failed_before = 0
         self.run: list[Record] = []
         self.n_mistakes = self.n_errors = 0  # in that run, and in this call
-        self.worked: Record | None = None  # the quickest design that did
+        self.worked: Record | None = None  # the quickest design that did, and still fits
         for record in records:
             self.note(record)
         self.n_errors = 0
@@ -31,7 +33,8 @@ class Faults:
         self.n_before += len(self.run) + 1
         self.n_failed_before += len(self.run)
         self.run, self.n_mistakes, self.n_errors = [], 0, 0
-        if record.status == "ok" and (not self.worked or record.seconds < self.worked.seconds):
+        is_quicker = not self.worked or record.seconds < self.worked.seconds
+        if record.status == "ok" and is_quicker and self.fits(record.design):
             self.worked = record
 
     @property
@@ -44,9 +47,7 @@ class Faults:
     def is_hopeless(self, n_eval: int) -> bool:
         """Whether to give up on a problem in which nothing has worked."""
         is_mistake = self.n_mistakes >= ERRORS_OF_A_MISTAKE
-        return not self.n_before and (
-            is_mistake or self.n_errors >= min(_ERRORS_OF_ANY_KIND, n_eval)
-        )
+        return not self.worked and (is_mistake or self.n_errors >= min(_ERRORS_OF_ANY_KIND, n_eval))
 
 
 def without_excused(records: Sequence[Record]) -> list[Record]:

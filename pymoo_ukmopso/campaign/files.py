@@ -79,6 +79,7 @@ def file_sheets(file: Path) -> list[Sheet]:
         raise ValueError("it is an old or encrypted Excel file: save it as .xlsx or CSV")
     text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
     text = re.sub(r"\r+\n|\r", "\n", text.replace(_END, ""))
+    text = re.sub(r"\A\s*```\w*$|^```\s*\Z", "", text, flags=re.M)  # as copied from Markdown
     return [Sheet.of(_split(text, delimiter), delimiter) for delimiter in _DELIMITERS]
 
 

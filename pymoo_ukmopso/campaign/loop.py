@@ -40,11 +40,8 @@ class Loop:
     ) -> None:
         self.designs, self.workers, self.journal = designs, workers, journal
         self.retries, self.folder, self.bar, self.stop = retries, folder, bar, stop
-        fitting = (each for each in journal.records if designs.layout.fits(each.design))
-        self.faults, self.again = Faults(list(fitting)), deque[_Ticket]()
-        self.faults.run = (
-            self.faults.run if self.faults.run == journal.records[-len(self.faults.run) :] else []
-        )
+        self.faults = Faults(journal.records, designs.layout.fits)
+        self.again = deque[_Ticket]()  # the designs to retry
         self.n_failed = sum(record.status != "ok" for record in journal.records)
         self.is_out = False  # a design that worked has failed
         names = [Path(record.folder).name for record in journal.records]

@@ -16,7 +16,7 @@ from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.space import Kind
 
-_POOL = 4  # points drawn for each that is chosen: with more, the chosen would crowd the edges
+_POOL = 2  # points for each that is chosen: with more, the chosen would crowd the edges
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,8 @@ class Vetting:
         space = self.operators.space
         if not (self.known and space.can_draw):
             return self(Batch.of(self.operators.explore(n)), kept)
-        pool = self(Batch.of(self.known.draw(_POOL * n)[: _POOL * n]), kept)[len(kept) :]
+        drawn = self.known.draw(2 * _POOL * n)[: 2 * _POOL * n]  # on steps, many may be equal
+        pool = self(Batch.of(drawn), kept)[len(kept) :][: _POOL * n]
         taken = space.features(np.vstack([kept.X, self.run.history.X]))
         return Batch.join([kept, pool[farthest_first(space.features(pool.X), n, taken)]])
 

@@ -24,9 +24,9 @@ from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival, Split
-from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.points import Points, individuals
 from pymoo_ukmopso.state.ranking import mark_ranks
-from pymoo_ukmopso.state.space import Kind, Space, individuals
+from pymoo_ukmopso.state.space import Kind, Space
 
 _OURS = (UniformDesignCrossover, LeapMutation)
 

@@ -89,6 +89,7 @@ def _learnt(parts: Saved, run: Saved) -> Saved:
         "is_log": run.get("is_log", False),
         "is_settled": run.get("has_settled_scales", False),
     }
+    scales["is_label"] = True  # no catalogue had an order
     learnt = {"scales": scales, **parts.get("screening", {})}
     for name, each in parts.get("leaders", {}).items():  # so that `paper()` resumes exactly
         learnt[f"{name}_medoids"] = {"points": each["medoids"], "n_splits": each["n_calls"]}

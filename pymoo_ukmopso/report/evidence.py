@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pymoo.core.individual import Individual
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
@@ -126,7 +127,8 @@ def _from_result(result: Result, problem: Problem) -> Evidence:
 def _individuals(result: Result) -> tuple[list[Individual], bool]:
     """Return what a result of `minimize` still holds, and whether that is every evaluation."""
     algorithm = result.algorithm
-    batches = [each.off for each in result.history or () if each.off is not None]
+    # MOEA/D keeps only its last child in `off`.
+    batches = [x.off if isinstance(x.off, Population) else () for x in result.history or ()]
     found = [individual for batch in batches for individual in batch]
     if not found and isinstance(algorithm, UKMOPSO):
         history, n_inequalities = algorithm.run_state.history, algorithm.problem.n_ieq_constr

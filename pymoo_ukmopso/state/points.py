@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
@@ -74,3 +75,16 @@ class Points:
         allowed = np.array([individual.config.get("cv_eps", 0.0) for individual in individuals])
         is_feasible = (violation <= allowed) & self.has_objectives
         return np.where(is_feasible, 0.0, np.where(np.isnan(violation), np.inf, violation))
+
+
+def individuals(points: Any) -> Population:
+    """Do as `Population.new(X=points)` does, several times as fast."""
+    blank = vars(Individual())
+
+    def individual(point: Any) -> Individual:
+        new = object.__new__(Individual)
+        new.__dict__ = {**blank, "_X": point, "data": {}, "evaluated": set()}
+        return new
+
+    points = map(np.ndarray.copy, points) if isinstance(points, np.ndarray) else points
+    return np.fromiter(map(individual, points), dtype=object).view(Population)

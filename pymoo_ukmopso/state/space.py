@@ -12,22 +12,20 @@ from enum import Flag, auto
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.designs import shifted_design
 from pymoo_ukmopso.state import logarithms
-from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.options import exchanged
+from pymoo_ukmopso.state.points import Points, individuals
 from pymoo_ukmopso.state.variables import Variables, read_variables
 
 _WIDEST_BOUND = 1e150  # its square must not overflow
 _BOUND_TOLERANCE = 1e-6  # of a value's size: points that were saved as text or float32
 _MOST_MODELLED_OPTIONS = 60  # each is a feature, and a fit needs more points than features
 _FEWEST_ORDERED = 5  # numbers in a catalogue: fewer are learnt as quickly one by one
-_CHANCE_OF_MORE = 0.45  # of another change of option, up to three: more explores, but fails more
-_CHANCE_OF_SWAP = 0.7  # which keeps a count, such as a sack's load, about the same
 
 
 class Kind(Flag):
@@ -166,22 +164,9 @@ class Space:
         return np.where(self.is_option, X, other)
 
     def exchange(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:
-        """Give one to three variables of each point another option, if any has options.
-
-        A later change prefers a variable that holds what the last one took, which makes a swap.
-        """
-        free = np.flatnonzero(self.is_free_option)
-        X, options, rows = X.copy(), X[:, free], np.arange(len(X))
-        lots, is_preferred = rng.random(options.shape), np.zeros(options.shape, dtype=bool)
-        for _ in range(min(3, len(free))):
-            columns = (lots[rows] + is_preferred[rows]).argmax(axis=1)
-            counts = self.width[free[columns]].astype(int) + 1
-            options[rows, columns] = (options[rows, columns] + rng.integers(1, counts)) % counts
-            lots[rows, columns] = -2
-            is_preferred[rows] = options[rows] == options[rows, columns, None]
-            is_preferred &= rng.random((len(X), 1)) < _CHANCE_OF_SWAP
-            rows = rows[rng.random(len(rows)) < _CHANCE_OF_MORE]
-        X[:, free] = options
+        """Give one to three variables of each point another option, if any has options."""
+        X, columns = X.copy(), self.categories
+        X[:, columns] = exchanged(X[:, columns], self.width[columns].astype(int) + 1, rng)
         return X
 
     def contains(self, X: FloatArray) -> BoolArray:
@@ -322,16 +307,3 @@ class Space:
         X, columns = X.copy(), self.is_log
         X[..., columns] = function(X[..., columns], self.low[columns], self.high[columns])
         return X
-
-
-def individuals(points: Any) -> Population:
-    """Do as `Population.new(X=points)` does, several times as fast."""
-    blank = vars(Individual())
-
-    def individual(point: Any) -> Individual:
-        new = object.__new__(Individual)
-        new.__dict__ = {**blank, "_X": point, "data": {}, "evaluated": set()}
-        return new
-
-    points = map(np.ndarray.copy, points) if isinstance(points, np.ndarray) else points
-    return np.fromiter(map(individual, points), dtype=object).view(Population)

@@ -47,10 +47,10 @@ class Formulas:
 
     def are_on(self, values: Values) -> dict[str, BoolArray]:
         """A comparison with a variable that is off is neither true nor false."""
-        values, is_on = dict(values), {}
+        values, is_on = as_cells(values), {}
         for name, text, condition in self.conditions:
             is_on[name] = _explained(text, evaluate, condition, values) == 1
-            values[name] = np.where(is_on[name], _keeping_type(values.get(name, np.nan)), np.nan)
+            values[name] = np.where(is_on[name], values.get(name, np.nan), np.nan)
         return is_on
 
 
@@ -109,8 +109,9 @@ def _explained(text: str, function: Callable[..., Any], *arguments: Any) -> Any:
         raise ValueError(f"can't work out {text!r}: {error}") from None
 
 
-def _keeping_type(value: Any) -> Any:
-    """NumPy would turn a NaN beside a text into text."""
-    if isinstance(value, np.ndarray | int | float):
-        return value
-    return np.fromiter([value], dtype=object).reshape(())
+def as_cells(values: Values) -> dict[str, Any]:
+    """Wrap each object, or NumPy would unpack a tuple, and make text of a NaN beside a text."""
+    return {
+        name: x if isinstance(x, np.ndarray | int | float) else np.fromiter([x], object).reshape(())
+        for name, x in values.items()
+    }

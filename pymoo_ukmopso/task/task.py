@@ -17,7 +17,7 @@ from pymoo_ukmopso.state.rules import Rules
 from pymoo_ukmopso.state.variables import read_variables
 from pymoo_ukmopso.task.constraints import Limit
 from pymoo_ukmopso.task.expressions import Values, nearest
-from pymoo_ukmopso.task.formulas import Formulas, excesses_of
+from pymoo_ukmopso.task.formulas import Formulas, as_cells, excesses_of
 from pymoo_ukmopso.task.variables import read_variable
 
 Texts = str | Iterable[str]
@@ -105,7 +105,7 @@ class Task(ElementwiseProblem, Rules):
 
     def score(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> FloatArray:
         """Return F, G and H side by side, with NaN where an output is missing."""
-        values = dict.fromkeys([*self.vars, *self.outputs], np.nan) | dict(design)
+        values = dict.fromkeys([*self.vars, *self.outputs], np.nan) | as_cells(design)
         for name in self.outputs:
             if (value := outputs.get(name)) is not None:
                 if np.size(value) != 1:

@@ -184,3 +184,10 @@ def test_the_filter_example_sizes_a_circuit():
     table = example["task"].table(solve(example["task"], UKMOPSO.surrogate(), ("n_eval", 60)))
     assert {*table.r1, *table.r2} <= set(example["R"])
     assert table.leak[table.ripple < 3].min() < -35  # two poles at 1 kHz give -40 dB at 10 kHz
+
+
+def test_options_may_be_any_objects():
+    variables = {"kind": [None, (1, 2), "a"], "x": (0, 1)}
+    task = Task(variables, minimize="x", maximize="2 * x", constraints="kind == None or x <= 0.5")
+    table = task.table(solve(task, UKMOPSO(20)))
+    assert table.kind[table.x > 0.5].tolist() == [None] * (table.x > 0.5).sum() != []
