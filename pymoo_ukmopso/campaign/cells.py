@@ -1,5 +1,6 @@
 """Reading one cell as a number, a yes or no, or an option."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -23,6 +24,8 @@ _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 
 def folded(cell: Any) -> str:
     """Return a cell's text without what people vary freely: case, spacing and forms of letters."""
+    if type(cell) is float:  # most cells of a large table
+        return repr(cell)
     text = unicodedata.normalize("NFKC", "" if cell is None else str(cell))
     return " ".join(as_written(re.sub("[\u200b\ufeff]", "", text)).split()).casefold()
 
@@ -44,7 +47,7 @@ def read_number(cell: Any, marks: set[str]) -> float:
     >>> read_number("1.234,5", set()), read_number("1,234", {","})
     (1234.5, 1.234)
     """
-    if isinstance(cell, Real) and not isinstance(cell, bool):
+    if type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool)):
         return float(cell)
     text = _numeral(cell)
     if (doubtful := _TWO_WAYS.fullmatch(text)) and marks != {doubtful[1]}:
@@ -78,7 +81,7 @@ def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bo
             raise ValueError(f"{cell!r} isn't a yes or no: write TRUE, FALSE, yes, no, 1 or 0")
         return folded(cell) in _YES
     number, is_whole = read_number(cell, marks), variable.kind == "integer"
-    if not np.isfinite(number) or (is_whole and number % 1 and not may_be_old):
+    if not math.isfinite(number) or (is_whole and number % 1 and not may_be_old):
         raise ValueError(f"{cell!r} isn't a {'whole' if np.isfinite(number) else 'finite'} number")
     return int(number) if is_whole and not number % 1 else number
 

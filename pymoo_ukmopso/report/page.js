@@ -37,7 +37,8 @@
     const isLog = high > 200 * low && low > 1e-6 * high && low > 0;
     const [a, b, c, d] = [Math.max(least, isLog ? low / 10 : least), low, high, most].map((x) => (isLog ? Math.log10(x) : x));
     const span = c - b || Math.abs(b) || 1;
-    const range = [Math.max(a, b - span / 2) - span / 14, Math.min(d, c + span / 2) + span / 14];
+    const reach = span / (isLog ? 10 : 2);
+    const range = [Math.max(a, b - reach) - span / 14, Math.min(d, c + reach) + span / 14];
     return { title: { text: label(goal), standoff: 8 }, type: isLog ? "log" : "linear", range, zeroline: false, automargin: true, exponentformat: "power", ...(isLog && { dtick: 1 }) };
   }
 

@@ -1,5 +1,6 @@
 """Putting the report together as one HTML file."""
 
+import math
 import os
 from importlib.resources import files
 from pathlib import Path
@@ -19,6 +20,7 @@ from pymoo_ukmopso.report.effects import judge_effects
 from pymoo_ukmopso.report.evidence import Evidence, read_evidence
 from pymoo_ukmopso.report.progress import judge_progress
 
+_MOST_EXACT_CELLS = 500_000  # with more, six digits each would make the file too large to send
 _LONGEST_CELL = 120  # characters, which keeps 10,000 rows of long errors small
 
 
@@ -70,9 +72,11 @@ def _render(evidence: Evidence, title: str) -> str:
                 "design": design,
             }
         )
+    digits = 6 if evidence.table.size <= _MOST_EXACT_CELLS else 4
     data = {
         "columns": [
-            {"name": name, "cells": list(map(_cell, x))} for name, x in evidence.table.items()
+            {"name": name, "cells": [_cell(x, digits) for x in column]}
+            for name, column in evidence.table.items()
         ],
         "goals": [
             {"name": name, "isMaximised": bool(sign < 0), "values": list(map(_cell, column))}
@@ -123,10 +127,10 @@ def _kinds(evidence: Evidence) -> list[int]:
     return list((evidence.is_feasible.astype(int) + evidence.on_front).tolist())
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: Any, digits: int = 6) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float):
-        return float(f"{value:.6g}") if np.isfinite(value) else None
+        return float(f"{value:.{digits}g}") if math.isfinite(value) else None
     if value is None or isinstance(value, int):
         return value
     return text if len(text := str(value)) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "\u2026"
