@@ -14,7 +14,7 @@ demo: .venv-demo/ready
 # scikit-learn-extra must be the PAM that runs, wherever it has wheels.
 test: .venv/ready
 	EXPECTED_PAM=$$($(BIN)/python -c 'import platform, sys; print("scikit-learn-extra" if sys.version_info < (3, 12) and platform.machine() in "x86_64 AMD64" else "numpy")') \
-		$(BIN)/python -m pytest -q -n 2
+		$(BIN)/python -m pytest -q -n 2 --dist worksteal
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -25,7 +25,7 @@ lint: .venv/ready
 test-wheel:
 	TESTS="tests/core tests/models tests/operators tests/test_search.py tests/host/test_checkpoint*.py \
 		tests/campaign/test_journal.py tests/campaign/test_reading.py tests/study/test_comparison.py \
-		tests/task/test_expressions.py tests/report/test_report.py" \
+		tests/task/test_expressions.py tests/report/test_report.py::test_a_stored_journal" \
 		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:

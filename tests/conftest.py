@@ -9,9 +9,18 @@ import pytest  # noqa: E402
 from pymoo.util.remote import Remote  # noqa: E402
 from support import PRESETS  # noqa: E402
 
+from pymoo_ukmopso.choice import improvement  # noqa: E402
+
+
+@pytest.fixture
+def early_handover(monkeypatch):
+    """Screening takes over from the slow Gaussian process after 40 results, so both are tested."""
+    suits = improvement._suits
+    monkeypatch.setattr(improvement, "_suits", lambda x: len(x.run.history) < 40 and suits(x))
+
 
 @pytest.fixture(params=PRESETS)
-def preset(request):
+def preset(request, early_handover):
     return PRESETS[request.param]
 
 

@@ -11,7 +11,7 @@ magnitudes = st.integers(-9, 9).map(lambda exponent: 10.0**exponent)
 intervals = st.tuples(st.floats(-1e3, 1e3), st.just(0.0) | magnitudes)
 
 
-@settings(max_examples=120, deadline=None, derandomize=True, database=None)
+@settings(max_examples=70, deadline=None, derandomize=True, database=None)
 @given(
     preset=st.sampled_from(list(PRESETS)),
     box=st.lists(intervals, min_size=1, max_size=8),

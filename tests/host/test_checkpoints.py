@@ -76,7 +76,7 @@ def test_a_longer_termination_resumes_a_finished_run(preset):
 
 
 @pytest.mark.parametrize(("version", "name", "moment"), MOMENTS)
-def test_a_checkpoint_from_any_moment_runs_on(version, name, moment):
+def test_a_checkpoint_from_any_moment_runs_on(version, name, moment, early_handover):
     algorithm = (dill if moment == "dill" else pickle).loads(MOMENTS[version, name, moment])
     if moment == "new":
         algorithm.setup(get_problem("bnh"), termination=("n_eval", 150), seed=1)

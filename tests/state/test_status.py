@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import Recorded, distance_to_front, solve, two_wells
 
-from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.status import Status, are_penalties, judge
 
@@ -29,12 +29,14 @@ def test_a_penalty_is_told_from_a_large_result(large, is_penalty, rng):
 
 
 def test_a_costly_material_teaches_the_models():
-    def F(X):
-        is_gold = X[:, 0] > 0.5
-        loss = 5 * np.square(X[:, 2:] - np.where(is_gold, 0.4, 0.8)[:, None]).sum(axis=1)
-        return np.column_stack([(1 + X[:, 1]) * 1000.0**is_gold, loss + 2 * ~is_gold])
+    def simulate(x):
+        is_gold = x["metal"] == "gold"
+        loss = 5 * sum((x[name] - (0.4 if is_gold else 0.8)) ** 2 for name in "abc")
+        return {"cost": (1 + x["t"]) * 1000**is_gold, "loss": loss + (2 - x["t"]) * (not is_gold)}
 
-    runs = [solve(Recorded(F, n_var=5), UKMOPSO.surrogate(), ("n_eval", 60), s) for s in range(3)]
+    variables = dict.fromkeys("abct", (0, 1)) | {"metal": ["tin", "gold"]}
+    task = Task(variables, minimize=["cost", "loss"], simulate=simulate)
+    runs = [solve(task, UKMOPSO.surrogate(), ("n_eval", 60), seed) for seed in range(3)]
     assert np.median([res.F[:, 1].min() for res in runs]) < 0.02
 
 
