@@ -34,6 +34,11 @@ _MOST_EMPTY_ASKS = 10
 _MOST_AVOIDED = 1_000  # of the old results, from which the first sample keeps away
 
 
+def seed_after(seed: int, n_rows: int) -> int:
+    """Return a seed for going on after some rows: the same one would repeat their draws."""
+    return int(np.random.SeedSequence([seed, n_rows]).generate_state(1)[0])
+
+
 class Designs:
     """Hands out the algorithm's batches, and tells it all new results before each further ask.
 
@@ -53,7 +58,7 @@ class Designs:
         self.layout, self.algorithm = Layout.of(problem), copy.deepcopy(algorithm)
         seed = algorithm.seed if seed is None else seed
         if records and seed is not None:
-            seed = int(np.random.SeedSequence([seed, len(records)]).generate_state(1)[0])
+            seed = seed_after(seed, len(records))
         budget = get_termination("n_eval", n_eval)
         self.deadline = time.monotonic() + (time_limit(termination) if termination else inf)
         termination = TerminateIfAny(budget, termination) if termination else budget
@@ -63,13 +68,13 @@ class Designs:
             known = as_population(known, self.layout, self.algorithm.space)
         given = Population([*known, *first])
         is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
-        evidence = self._individuals(without_excused(records))
+        counted = self._individuals([record for record in records if record.status != OUTAGE])
+        evidence = counted[len(counted) - len(without_excused(records)) :]
         journalled = {key: each.F.tobytes() for key, each in self._keyed(evidence)}
         keyed = self._keyed(given[is_known])  # these may have been read from this very journal
         self.known = Population([x for key, x in keyed if journalled.get(key) != x.F.tobytes()])
         self.untold = [*self.known, *evidence]
         self.algorithm.run_state.n_prepaid = len(self.known)
-        counted = self._individuals([record for record in records if record.status != OUTAGE])
         self.past = self._spent(Population([*self.known, *counted]))
         self.running: set[bytes] = set()
         self.queue: deque[FloatArray] = deque()

@@ -23,7 +23,7 @@ from pymoo_ukmopso.task.task import Task
 
 Design = dict[str, Any]  # as a table shows it, without the variables that are off
 
-_OWN_COLUMNS = ("status", "error", "seconds", "feasible", "on_front")
+OWN_COLUMNS = ("status", "error", "seconds", "feasible", "on_front")
 _COUNTS = ("n_obj", "n_ieq_constr", "n_eq_constr")
 _FORMULAS = ("minimize", "maximize", "constraints", "only_if")
 
@@ -146,7 +146,7 @@ class Layout:
 
     def free_name(self, name: str, prefix: str) -> str:
         """Put `prefix` before a name that another column has."""
-        while name in self.variables or name in self.outputs or name in _OWN_COLUMNS:
+        while name in self.variables or name in self.outputs or name in OWN_COLUMNS:
             name = prefix + name
         return name
 
@@ -167,8 +167,9 @@ class Layout:
 
     def population(self, designs: Sequence[Design], space: Space) -> Population:
         X = self.rows(designs, space)
-        pop = space.population(np.where(space.contains(X)[:, None], X, space.confine(X)))
-        for row in np.flatnonzero(~space.contains(X)):
+        is_inside = space.contains(X)
+        pop = space.population(np.where(is_inside[:, None], X, space.confine(X)))
+        for row in np.flatnonzero(~is_inside):
             pop[row].X = self._point(designs[row], space) if space.names else X[row]
         return pop
 

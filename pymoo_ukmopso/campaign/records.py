@@ -32,13 +32,17 @@ class Record:
 
     def with_values(self, values: FloatArray, layout: Layout) -> "Record":
         """Return the record with these results, and the status that they give it."""
-        results = [value if np.isfinite(value) else None for value in values.tolist()]
+        results = as_results(values)
         if self.status not in ENDED:
             return replace(self, results=[None] * len(results))
         measured = self.extras if layout.task else dict(zip(layout.scores, results, strict=True))
         lacking = [name for name in layout.outputs if measured.get(name) is None]
         status, error = layout.status(values), f"no finite {', '.join(lacking) or 'formula'}"
         return replace(self, results=results, status=status, error=error * (status == "nan"))
+
+
+def as_results(values: FloatArray) -> list[float | None]:
+    return [value if np.isfinite(value) else None for value in values.tolist()]
 
 
 def scored(records: Sequence[Record], layout: Layout) -> list[Record]:

@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.algorithm import UKMOPSO
+from pymoo_ukmopso.campaign.designs import seed_after
 from pymoo_ukmopso.campaign.headers import EmptyTableError
 from pymoo_ukmopso.campaign.layout import Layout
 from pymoo_ukmopso.campaign.reading import as_population
 from pymoo_ukmopso.campaign.rows import Row, TableSource, read_rows
-from pymoo_ukmopso.core.arrays import FloatArray, first_occurrences
+from pymoo_ukmopso.core.arrays import FloatArray, are_new, first_occurrences
 from pymoo_ukmopso.core.checks import check_integer, check_kind
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.frames import Table
@@ -58,9 +59,8 @@ def suggest(
         )
     except EmptyTableError:
         rows, headers = [], []
-    if seed is not None:  # the same seed in every round must not mean the same draws
-        entropy = [check_integer("seed", seed, low=0, high=2**128), len(rows)]
-        seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
+    if seed is not None:
+        seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(rows))
     X = layout.rows([row.design for row in rows], space)
     scaled = space.with_scales(True, ranges=space.past_ranges(X))
     with one_blas_thread():
@@ -99,7 +99,7 @@ def _fit(
 def _fill_gaps(task: Task, X: FloatArray, space: Space, n: int, seed: int | None) -> FloatArray:
     size = min(max(_POOL * (n + len(X)), 30), 10_000)
     pool = space.encode(UKMOPSO(size).setup(task, seed=seed).ask().get("X"))
-    pool = pool[first_occurrences(np.vstack([_nearest(X, space), pool]))[len(X) :]]
+    pool = pool[are_new(pool, _nearest(X, space))]
     return pool[farthest_first(space.features(pool), n, space.features(X))]
 
 

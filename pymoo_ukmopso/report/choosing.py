@@ -7,6 +7,7 @@ import pandas as pd
 from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
+from pymoo_ukmopso.campaign.layout import OWN_COLUMNS
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
@@ -30,7 +31,7 @@ def shortlist(
     n = check_integer("n", n, high=MAX_CLUSTERS)
     evidence = read_evidence(source, problem)
     layout, chosen = evidence.layout, choose(evidence, n)
-    ours = [layout.own_name(x) for x in ("status", "error", "seconds", "feasible", "on_front")]
+    ours = [layout.own_name(x) for x in OWN_COLUMNS]
     table = evidence.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
     notes = {"why": [why for _, why, _ in chosen], "trade": [trade for _, _, trade in chosen]}
     return table.assign(**{layout.own_name(name): texts for name, texts in notes.items()})

@@ -19,7 +19,7 @@ from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.campaign.files import is_journal
 from pymoo_ukmopso.campaign.journal import load
 from pymoo_ukmopso.campaign.layout import Design, Layout, Variable
-from pymoo_ukmopso.campaign.records import Record
+from pymoo_ukmopso.campaign.records import Record, as_results
 from pymoo_ukmopso.campaign.rows import Row, read_rows
 from pymoo_ukmopso.campaign.table import are_feasible, best_of, tabulate
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
@@ -105,9 +105,8 @@ def _from_row(row: Row, layout: Layout) -> Record:
     record = Record(row.design, [], dict(row.outputs) if layout.task else {}, "ok")
     if row.state == "done":
         return record.with_values(row.values, layout)
-    results = [value if np.isfinite(value) else None for value in row.values.tolist()]
     error = "the sheet marks it as failed" * (row.state == "failed")
-    return replace(record, results=results, status=row.state, error=error)
+    return replace(record, results=as_results(row.values), status=row.state, error=error)
 
 
 def _from_result(result: Result, problem: Problem) -> Evidence:
