@@ -41,6 +41,7 @@ paper: .venv/ready
 benchmarks: .venv/ready
 	$(BIN)/python -m pip install -q -e ".[bench]" torch
 	$(BIN)/python benchmarks/quality.py
+	$(BIN)/python benchmarks/real.py
 	$(BIN)/python benchmarks/kinds.py
 	$(BIN)/python benchmarks/own_encodings.py
 	$(BIN)/python benchmarks/tasks.py

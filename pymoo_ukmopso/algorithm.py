@@ -177,7 +177,7 @@ class UKMOPSO(ArchiveAlgorithm):
         Args:
             pop_size: As for `UKMOPSO()`. Set `n_offsprings` to fix the batch size alone.
             model: A scikit-learn style regressor. By default a Gaussian process while the data
-                are few, and then SciPy's `RBFInterpolator`.
+                are few, and then a radial basis function.
             n_candidates: The candidates bred for each evaluation.
             n_training: The most points that the model is fitted to.
             **overrides: As for `UKMOPSO()`.

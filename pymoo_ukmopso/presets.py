@@ -1,6 +1,7 @@
 """The parts that each preset chooses."""
 
 from collections.abc import Sequence
+from math import inf
 
 from pymoo_ukmopso.choice.batch import Chooser, choose_repeats
 from pymoo_ukmopso.choice.improvement import ImprovementChoice
@@ -27,6 +28,10 @@ _FEW = 30  # particles and parents: more would search more widely, and converge 
 _PAM_POINTS, _PAM_PERIOD = 40, 24  # a front's clusters move slowly, and a full PAM takes long
 _MAX_CANDIDATES = 20_000  # in a generation, for the sake of memory
 _LEAST_STARTS = 50  # candidates from which the acquisition is searched, even for a single point
+_N_ROUNDS = 6  # of refining on screening's model: more find its errors, and not better designs
+# The default's screening takes several times a generation's time. So it has few generations, and
+# leaves out budgets that are so large that evaluations must be cheap.
+_N_TRAINING, _N_CANDIDATES, _N_GENERATIONS, _MOST_SCREENED = 300, 5, 50, 9_999
 
 
 def assemble(settings: Settings) -> Parts:
@@ -34,14 +39,23 @@ def assemble(settings: Settings) -> Parts:
         return _paper(settings)
     if settings.preset == "surrogate":
         return _surrogate(settings)
-    return _adaptive(settings, _pace(settings, batch_range=(10, 100)))
+    pace = _pace(settings, (10, 100), _N_GENERATIONS)
+    if not _refines(settings):
+        return _adaptive(settings, pace)
+    screening = Screening(None, _N_TRAINING, _N_ROUNDS)
+    return _adaptive(settings, pace, [screening], _N_CANDIDATES, most_chosen=_MOST_SCREENED)
+
+
+def _refines(settings: Settings) -> bool:
+    """Whoever lists the moves gets the points of those moves alone."""
+    return settings.moves in (None, "all")
 
 
 def _surrogate(settings: Settings) -> Parts:
     most = min(_MAX_CANDIDATES // _sizes(settings)[1], 100)
     n_candidates = check_integer("n_candidates", settings.n_candidates, high=most)
-    pace = _pace(settings, batch_range=(5, 30), may_go_singly=settings.model is None)
-    screening = Screening(settings.model, settings.n_training)
+    pace = _pace(settings, (5, 30), 100, may_go_singly=settings.model is None)
+    screening = Screening(settings.model, settings.n_training, _N_ROUNDS * _refines(settings))
     if settings.model is not None:  # the user's model makes every choice
         return _adaptive(settings, pace, [screening], n_candidates)
     improvement = ImprovementChoice(settings.n_training, bool(settings.noisy))
@@ -54,6 +68,7 @@ def _adaptive(
     choosers: Sequence[Chooser] = (),
     n_candidates: int = 1,
     least_candidates: int = 0,
+    most_chosen: float = inf,
 ) -> Parts:
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
@@ -83,6 +98,7 @@ def _adaptive(
         choosers=(choose_repeats, *choosers) if settings.noisy else tuple(choosers),
         n_candidates=n_candidates,
         least_candidates=least_candidates,
+        most_chosen=most_chosen,
     )
 
 
@@ -115,10 +131,15 @@ def _sizes(settings: Settings) -> tuple[int, int]:
     return pop_size, int(settings.n_offsprings or pop_size)
 
 
-def _pace(settings: Settings, batch_range: tuple[int, int], may_go_singly: bool = False) -> Pace:
+def _pace(
+    settings: Settings,
+    batch_range: tuple[int, int],
+    n_generations: int,
+    may_go_singly: bool = False,
+) -> Pace:
     """Sizes that the user gave are fixed. The others follow the budget."""
     pop_size, batch = _sizes(settings)
     if settings.pop_size is None and settings.n_offsprings is None:
-        return Pace((_LEAST_FIRST, pop_size), batch_range, may_go_singly)
+        return Pace((_LEAST_FIRST, pop_size), batch_range, n_generations, may_go_singly)
     least_first = settings.pop_size or min(max(batch, _LEAST_FIRST), pop_size)
     return Pace((int(least_first), pop_size), (batch, batch))

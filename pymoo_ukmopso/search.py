@@ -6,6 +6,7 @@ and after that `propose` and `learn` in turn.
 """
 
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,7 @@ class Parts:
     choosers: tuple[Chooser, ...] = ()
     n_candidates: int = 1  # for each place in a batch
     least_candidates: int = 0
+    most_chosen: float = inf  # evaluations in a run, beyond which no model chooses among candidates
 
 
 @dataclass(frozen=True)
@@ -96,8 +98,10 @@ class Search:
         usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
         size = min(parts.breeding.batch_size(generation, usual), budget.n_left)
         n_bred = max(size * parts.n_candidates, parts.least_candidates)
-        if parts.choosers and not generation.parents.features.shape[1]:  # no model can choose
-            n_bred = size
+        if n_bred > size and (
+            budget.n_planned > parts.most_chosen or not generation.parents.features.shape[1]
+        ):
+            n_bred = size  # no model will choose
         propose = parts.breeding.propose
         return next_batch(size, n_bred, propose, self.vetting, parts.choosers, generation)
 
@@ -163,7 +167,11 @@ class Search:
         parts = self.parts
 
         def truncate(front: Points) -> IntArray:
-            return self.operators.survive(parts.survival, front, parts.archive_size, self._split)
+            rows = np.flatnonzero(~self.learnt.denoiser.are_spurious(front.F))
+            front = front if len(rows) == len(front) else front[rows]
+            return rows[
+                self.operators.survive(parts.survival, front, parts.archive_size, self._split)
+            ]
 
         offer_unconstrained(self.run.unconstrained, new, self.limits)
         return self.run.elite.offer(new, truncate, parts.n_kept)

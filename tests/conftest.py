@@ -9,12 +9,13 @@ import pytest  # noqa: E402
 from pymoo.util.remote import Remote  # noqa: E402
 from support import PRESETS  # noqa: E402
 
-from pymoo_ukmopso.choice import improvement  # noqa: E402
+from pymoo_ukmopso.choice import improvement, maximising  # noqa: E402
 
 
 @pytest.fixture
 def early_handover(monkeypatch):
     """Screening takes over from the slow Gaussian process after 40 results, so both are tested."""
+    monkeypatch.setattr(maximising, "_N_ROUNDS", 2)  # these tests don't ask how good its points are
     suits = improvement._suits
     monkeypatch.setattr(improvement, "_suits", lambda x: len(x.run.history) < 40 and suits(x))
 

@@ -27,6 +27,7 @@ class Offer:
     n: int
     taken: FloatArray
     vetting: Vetting
+    has_spares: bool = True  # more candidates were bred than there are places
 
 
 Chooser = Callable[[Offer, Generation], Batch]
@@ -45,7 +46,8 @@ def next_batch(
     chosen, pending = candidates[:0], generation.run.pending.batch.X[-_MOST_AVOIDED:]
     for choose in choosers:
         if len(chosen) < size:
-            offer = Offer(candidates, size - len(chosen), np.vstack([pending, chosen.X]), vetting)
+            taken_X = np.vstack([pending, chosen.X])
+            offer = Offer(candidates, size - len(chosen), taken_X, vetting, n_candidates > size)
             chosen = Batch.join([chosen, choose(offer, generation)])
             taken = set(digests(chosen.X))
             candidates = candidates[np.flatnonzero([x not in taken for x in digests(candidates.X)])]

@@ -10,21 +10,20 @@ from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
 
 _N_RANDOM = 200  # starts beside the bred ones, for regions that have no parent yet
-_N_ROUNDS, _N_BEST, _N_STEPS = 14, 6, 10  # more find higher peaks, which the model can't vouch for
+_N_ROUNDS, _N_BEST, _N_STEPS = 11, 4, 24  # more find higher peaks, which the model can't vouch for
 _LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
+_STEP_SHARE, _LEAP_SHARE = 0.8, 0.35  # a leap takes a variable to a bound, or over a whole step
 
 
-def maximise(acquisition: Acquisition, n: int, offer: Offer, generation: Generation) -> FloatArray:
-    """Return up to `n` points, each chosen as if the earlier and the taken ones were known."""
+def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> FloatArray:
+    """Return the wanted points, each chosen as if the earlier and the taken ones were known."""
     space, latest, chosen = generation.space, offer.taken, offer.taken[:0]
 
     def vet(X: FloatArray) -> FloatArray:
-        if generation.limits.is_equality.any():  # no search would hit an equality by itself
-            X = generation.correct(X)
-        return offer.vetting(Batch.of(X)).X
+        return offer.vetting(Batch.of(generation.onto_equalities(X))).X
 
     starts = np.vstack([offer.candidates.X, vet(space.explore(_N_RANDOM, generation.rng))])
-    for _ in range(min(n, len(starts))):
+    for _ in range(min(offer.n, len(starts))):
         if len(latest):
             acquisition = acquisition.assuming(space.features(latest))
         X, best, scores = starts, starts[:0], np.empty(0)
@@ -36,7 +35,8 @@ def maximise(acquisition: Acquisition, n: int, offer: Offer, generation: Generat
                 )
                 kept = (-scores).argsort(kind="stable")[:_N_BEST]
                 best, scores = best[kept], scores[kept]
-            X = vet(_step(best.repeat(_N_STEPS, axis=0), generation))
+            X = _step(best.repeat(_N_STEPS, axis=0), generation)
+            X = vet(X)
         latest = best[:1]
         chosen = np.vstack([chosen, latest])
     return chosen
@@ -47,7 +47,11 @@ def _step(X: FloatArray, generation: Generation) -> FloatArray:
     U = space.to_unit(X)
     is_moved = rng.random(U.shape) < rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))
     steps = 10 ** rng.uniform(*_LOG_STEPS, (len(U), 1)) * rng.standard_normal(U.shape)
-    X = space.with_unit(X, U + is_moved * steps)
+    U = U + is_moved * steps * (rng.random((len(U), 1)) < _STEP_SHARE)
+    if U.size:
+        rows = np.flatnonzero(rng.random(len(U)) < _LEAP_SHARE)
+        U[rows, rng.integers(U.shape[1], size=len(rows))] = rng.uniform(-0.5, 1.5, len(rows))
+    X = space.with_unit(X, U)
     if Kind.OPTIONS in space.kinds:
         X[::2] = space.exchange(X[::2], rng)
     return X

@@ -1,114 +1,120 @@
-"""Choosing, by a cheap model, which candidates are worth a real evaluation."""
+"""Choosing candidates by a cheap model, and refining them on it."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.choice.batch import Offer
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, first_occurrences
-from pymoo_ukmopso.core.dominance import advance
+from pymoo_ukmopso.choice.forecast import Forecast
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences
+from pymoo_ukmopso.core.dominance import advance, margins
 from pymoo_ukmopso.generation.context import Generation
-from pymoo_ukmopso.models.compression import Compression
-from pymoo_ukmopso.models.regressor import interpolate, regress
+from pymoo_ukmopso.learning.success import REFINED
+from pymoo_ukmopso.models.radial import RadialBasis
+from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.state.space import Kind, Space
 
-_RANDOM_SHARE = 0.2  # of the places, or a model that misjudges a region would shut it out for good
-_OFF_BOUNDS_SHARE = 0.75  # of the generations: in the others, an optimum on a bound can be reached
-_MOST_ADVISED = 300  # for n_training: a problem that needs more is too large to screen
-_LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
+_FEWEST_RESULTS = 6
+_SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
+_MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
+_N_RIVALS = 6  # in a round of refining: a winner and its variants
+_STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
 
 
 @dataclass(frozen=True)
 class Screening:
-    """Fits a `model` to the best and the latest evaluations, and keeps only the model's picks.
+    """Fits a `model`, or else a radial basis function, to the best and the latest results.
 
-    Without one it uses a cubic radial basis function with a linear tail.
+    Candidates meet in tournaments, and each winner then meets its own variants, for a round
+    for each result that the model has for a variable, up to `n_rounds`.
     """
 
     model: Any
     n_training: int
+    n_rounds: int
 
     def __call__(self, offer: Offer, generation: Generation) -> Batch:
-        history, elite, limits = generation.history, generation.run.elite, generation.limits
-        X, is_usable = offer.candidates.X, history.is_whole & first_occurrences(history.X)
-        rows = history.best_and_latest(elite.points.X, self.n_training, is_usable)
-        known = generation.space.features(history.X[rows])
-        if self.n_training <= (n_least := known.shape[1] + 1) < _MOST_ADVISED:
-            _warn(f"n_training must be above {n_least} for this problem", generation)
-        if len(X) <= offer.n or len(rows) <= n_least or not known.size or not elite.n_front:
-            return offer.candidates[:0]
-        F, constraints = np.hsplit(history.targets[rows], [history.n_obj])
-        objectives, excesses = Compression(F, F.min(axis=0)), Compression(constraints)
-        targets = np.hstack([objectives(F), excesses(constraints)])
-        features = generation.space.features(np.vstack([X, offer.taken]))
-        predicted = self._predict(known, targets, features, generation)
-        if predicted is None or not np.isfinite(predicted).all():
-            return offer.candidates[:0]
-        F, excess = np.hsplit(predicted, [history.n_obj])
-        violation = Limits(limits.is_equality, excesses(limits.tolerances)).violation(excess)
-        violation += _is_among_failures(features, generation)
-        best = objectives(elite.points.F_or_worst[: max(elite.n_front, _LEAST_SPANNED)])
-        span = np.ptp(np.minimum(best, targets[:, : history.n_obj].max(axis=0)), axis=0)
-        span[span < 1e-12] = 1.0
-        front = np.vstack([best[: elite.n_front], F[len(X) :][violation[len(X) :] == 0]])
-        F, violation = F[: len(X)], violation[: len(X)]
-        if generation.rng.random() < _OFF_BOUNDS_SHARE:
-            violation += 1e-9 * _is_on_new_bound(X, generation)
-        return offer.candidates[_pick(F / span, violation, front / span, offer.n, generation.rng)]
-
-    def _predict(
-        self, X: FloatArray, targets: FloatArray, candidates: FloatArray, generation: Generation
-    ) -> FloatArray | None:
-        if self.model is None:
-            return interpolate(X, targets, candidates)
+        history, parents, rng = generation.history, generation.parents, generation.rng
+        nothing = offer.candidates[:0]
+        if not offer.has_spares:
+            return nothing
+        n = int(self._share(generation) * offer.n + rng.random())
+        rows = history.best_and_latest(parents.points.X, self.n_training, history.is_whole)
+        rows = rows[first_occurrences(history.X[rows])]
+        if not 0 < n < len(offer.candidates) or len(rows) < _FEWEST_RESULTS:
+            return nothing
+        fit = RadialBasis if self.model is None else partial(Regressors, self.model, rng=rng)
         try:
-            return regress(self.model, X, targets, candidates, generation.rng)
-        except Exception as error:  # paid evaluations mustn't be lost to a model's failure
-            _warn(f"the model failed with {error!r}", generation)
-            return None
+            winners = self._search(Forecast(fit, rows, generation), n, offer, generation)
+        except np.linalg.LinAlgError as error:  # paid evaluations mustn't be lost to a model
+            if self.model is not None and not generation.learnt.has_warned:
+                generation.learnt.has_warned = True
+                warnings.warn(
+                    f"generations go unscreened, since {error}", RuntimeWarning, stacklevel=2
+                )
+            return nothing
+        if not self._refines(generation):
+            return winners
+        winners = replace(winners, X=generation.onto_equalities(winners.X))
+        return offer.vetting(winners, Batch.of(offer.taken))[len(offer.taken) :]
+
+    def _refines(self, generation: Generation) -> bool:
+        return self.n_rounds > 0 and Kind.OWN not in generation.space.kinds
+
+    def _share(self, generation: Generation) -> float:
+        """Refined points earn their places. The odds are squared, so that a small lead counts."""
+        share = generation.learnt.success.share_of(REFINED) if self._refines(generation) else 1.0
+        return float(np.clip(share**2 / (share**2 + (1 - share) ** 2), *_SHARES))
+
+    def _search(self, forecast: Forecast, n: int, offer: Offer, generation: Generation) -> Batch:
+        candidates, front, space = offer.candidates, forecast.front, generation.space
+        if len(offer.taken):
+            F, violation = forecast(offer.taken)
+            front = np.vstack([front, F[violation == 0]])
+        rows = generation.rng.permutation(len(candidates))[: len(candidates) // n * n]
+        winners = candidates[rows[_winners(*forecast(candidates.X[rows]), front, n)]]
+        if not self._refines(generation):
+            return winners
+        X, donors = winners.X, space.warp(candidates.X)
+        for _ in range(min(self.n_rounds, max(forecast.n_results // X.shape[1], 1))):
+            rivals = _variants(X.repeat(_N_RIVALS, axis=0), donors, space, generation.rng)
+            rivals[::_N_RIVALS] = X
+            X = rivals[_winners(*forecast(rivals), front, n)]
+        return replace(
+            winners, X=X, move=winners.move if generation.is_unconstrained else np.full(n, REFINED)
+        )
 
 
-def _warn(cause: str, generation: Generation) -> None:
-    if not generation.learnt.has_warned:
-        generation.learnt.has_warned = True
-        warnings.warn(f"generations go unscreened, since {cause}", RuntimeWarning, stacklevel=2)
+def _variants(
+    X: FloatArray, donors: FloatArray, space: Space, rng: np.random.Generator
+) -> FloatArray:
+    """Copy a few variables from a donor, or step along the difference of two.
 
-
-def _is_among_failures(candidates: FloatArray, generation: Generation) -> BoolArray:
-    """Mark the candidates whose two nearest evaluations both failed."""
-    has_failed = generation.history.have_failed(generation.limits)
-    if has_failed.sum() < 2:
-        return np.zeros(len(candidates), dtype=bool)
-    distances = cdist(candidates, generation.history_features, "sqeuclidean")
-    return np.asarray(has_failed[distances.argpartition(1, axis=1)[:, :2]].all(axis=1))
-
-
-def _is_on_new_bound(X: FloatArray, generation: Generation) -> BoolArray:
-    """Mark the candidates with a real variable on a bound where most parents aren't.
-
-    A model carries every trend on to the bounds, and would leave all variety behind there.
+    That keeps to values like those that the moves proposed, where the model has seen results.
     """
-    is_new = generation.space.is_on_bounds(generation.parents.points.X).mean(axis=0) < 0.5
-    return np.asarray((generation.space.is_on_bounds(X) & is_new).any(axis=1))
+    Z, (n, n_var) = space.warp(X), X.shape
+    first, second = donors[rng.integers(len(donors), size=(2, n))]
+    is_copied = rng.random(Z.shape) < ((n_var / 2) ** rng.random((n, 1)) - 1) / n_var
+    is_copied[np.arange(n), rng.integers(n_var, size=n)] = True
+    stepped = space.with_numbers(Z, Z + (first - second) * rng.uniform(*_STEP_WEIGHTS, (n, 1)))
+    Z = np.where(rng.random((n, 1)) < _STEP_SHARE, stepped, np.where(is_copied, first, Z))
+    return space.confine(space.unwarp(Z))
 
 
-def _pick(
-    F: FloatArray, violation: FloatArray, front: FloatArray, n: int, rng: np.random.Generator
-) -> IntArray:
-    """Hold tournaments, each won by the least violation and then by the largest advance.
+def _winners(F: FloatArray, violation: FloatArray, front: FloatArray, n: int) -> IntArray:
+    """Hold `n` tournaments of neighbouring rows, won by the least violation, then by the advance.
 
-    A winner joins the front, so that the next ones fill other gaps.
+    The favourites of earlier tournaments join the front, so that later winners fill other gaps.
     """
-    advances = advance(F, front)
-    order, n_random = rng.permutation(len(F)), int(_RANDOM_SHARE * n + rng.random())
-    winners = list(order[:n_random])
-    for group in np.array_split(order[n_random:], n - n_random) if n > n_random else ():
-        winner = group[np.lexsort((-advances[group], violation[group]))[0]]
-        if violation[winner] == 0:
-            advances = np.minimum(advances, advance(F, F[[winner]]))
-        winners.append(winner)
-    return np.sort(winners)
+    starts, violation = np.arange(0, len(F), len(F) // n), violation.reshape(n, -1)
+    is_least = violation == violation.min(axis=1, keepdims=True)
+    advances = np.where(is_least, advance(F, front).reshape(n, -1), -np.inf)
+    favourites = (starts + advances.argmax(axis=1))[:_MOST_FAVOURITES]
+    is_rival = (favourites < starts[:, None]) & (violation.flat[favourites] == 0)
+    ahead = margins(F, F[favourites]).reshape(n, -1, len(favourites))
+    ahead = ahead.min(axis=2, where=is_rival[:, None], initial=np.inf)
+    return np.asarray(starts + np.minimum(advances, ahead).argmax(axis=1))

@@ -74,6 +74,10 @@ class Generation:
             X = Correction(self.models, self.limits, self.space, anchors, known, self.rng)(X)
         return onto_hull(X, history, self.limits, self.space)
 
+    def onto_equalities(self, X: FloatArray) -> FloatArray:
+        """Correct the points if there are equalities, which no search would hit by itself."""
+        return self.correct(X) if self.limits.is_equality.any() else X
+
     def draw_particles(self, n: int) -> IntArray:
         """Let every particle fly once before any flies twice."""
         return self.rng.permutation(len(self.run.swarm))[np.arange(n) % len(self.run.swarm)]

@@ -22,6 +22,7 @@ _MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25  # enough to see the noise, and c
 _GROWTH, _LONGEST_WAIT = 1.3, 600  # of the results, before a fresh fit is worth its time
 _N_SMOOTHED = 600  # results that the cheap models see, each of which is smoothed every generation
 _N_CONTENDERS = 500  # offered to the archive after a fresh fit: the rest can't reach the front
+_TRIFLE, _PLAIN = 0.3, 3.0  # differences of estimates, in standard deviations of the noise
 _LARGEST = 1e100  # whose square doesn't overflow
 
 
@@ -82,6 +83,20 @@ class Denoiser:
         values = self.pooled(latest.X, latest.values, latest.n_obj, space)
         return replace(latest, values=values, n_new=history.n_new)
 
+    def are_spurious(self, F: FloatArray) -> BoolArray:
+        """Mark the points of a front that pay much for a gain which is lost in the noise.
+
+        A model's least error makes a whole front of them, wherever an objective is level.
+        """
+        if not self.smoother or not (noise := self.smoother.noise[: F.shape[1]]).any():
+            return np.zeros(len(F), dtype=bool)
+        is_matched, is_beaten = np.ones((len(F), len(F)), bool), np.zeros((len(F), len(F)), bool)
+        for values, deviation in zip(F.T, noise, strict=True):
+            is_matched &= values <= values[:, None] + _TRIFLE * deviation
+            is_beaten |= values < values[:, None] - _PLAIN * deviation
+        is_spurious = (is_matched & is_beaten).any(axis=1)
+        return np.asarray(is_spurious & ~is_spurious.all())
+
     def refit(
         self, elite: Points, space: Space, limits: Limits, rng: np.random.Generator
     ) -> Points | None:
@@ -92,8 +107,9 @@ class Denoiser:
         X, measured = space.features(sound.X), np.sqrt(np.square(self.differences).mean(axis=0) / 2)
         if len(X) < 5 or X.shape[1] == 0:
             return None
-        # Few repeats give a rough figure, so the fit may find several times as much noise.
-        ceiling = measured * np.sqrt(2 + 24 / len(self.differences))
+        # Few repeats give a rough figure, so the fit may find more noise. With much more, it
+        # would take a kink that it can't follow for noise, and smooth it away.
+        ceiling = measured * np.sqrt(1.5 + 12 / len(self.differences))
         try:
             self.smoother = Smoother.fit(X, sound.values, ceiling, self.smoother, rng)
         except np.linalg.LinAlgError:

@@ -11,6 +11,7 @@ from pymoo_ukmopso.state.archive import Intake
 
 _N_MOVES = 16  # places in the record, with room for later moves
 UNCONSTRAINED = _N_MOVES - 1  # stands for any move that bred from the front without constraints
+REFINED = _N_MOVES - 2  # stands for any move whose point was then refined on a model
 _MEMORY = 0.7  # of a record after 100 more evaluations: more is steadier, but adapts late
 
 
@@ -25,11 +26,12 @@ class Success:
     def rates(self) -> FloatArray:
         return np.asarray(self.gains / np.maximum(self.costs, 1e-9) + 1e-12)
 
-    @property
-    def unconstrained_share(self) -> float:
-        """The rate of that front's points, beside that of all the others."""
-        others = self.gains[:UNCONSTRAINED].sum() / max(self.costs[:UNCONSTRAINED].sum(), 1e-9)
-        return float(self.rates[UNCONSTRAINED] / (self.rates[UNCONSTRAINED] + others))
+    def share_of(self, number: int) -> float:
+        """Return the rate of the points with this number, beside that of all the others."""
+        if not self.costs[number]:
+            return 0.5 * (number == REFINED)
+        gains, costs = self.gains.sum() - self.gains[number], self.costs.sum() - self.costs[number]
+        return float(self.rates[number] / (self.rates[number] + gains / max(costs, 1e-9)))
 
     def credit(self, moves: IntArray, gains: FloatArray) -> None:
         kept = _MEMORY ** (len(moves) / 100)

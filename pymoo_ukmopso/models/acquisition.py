@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,20 +15,26 @@ from pymoo_ukmopso.core.dominance import advance, non_dominated
 from pymoo_ukmopso.models.gaussian import Process
 
 _MOST_EXACT = 3  # objectives; with more, the boxes are too many
-_N_DRAWS = 24  # for each point, with many objectives: more is smoother, and slower
+_N_DRAWS = 12  # for each point, with many objectives: more is smoother, and slower
 _FAR_BELOW = -1e3  # stands for minus infinity, since objectives have a spread of about 1
 _EXPLORATION = 0.5  # of the predicted deviations: so few evaluations can't explore all doubt
+
+Straighten = Callable[[FloatArray], FloatArray]
 
 
 @dataclass(frozen=True)
 class Acquisition:
-    """The `processes` of the objectives come first. The others must lie from `lows` to `highs`."""
+    """The `processes` of the objectives come first. The others must lie from `lows` to `highs`.
+
+    A gain counts on the objectives' own scales, to which `straighten` takes the modelled ones.
+    """
 
     processes: list[Process]
     front: FloatArray
     reference: FloatArray
     lows: FloatArray
     highs: FloatArray
+    straighten: Straighten = np.asarray
 
     def __call__(self, X: FloatArray) -> FloatArray:
         """Return the logarithm of the expected improvement times the chance of being feasible."""
@@ -48,8 +55,9 @@ class Acquisition:
         return replace(self, processes=processes, front=np.vstack([self.front, F[is_feasible]]))
 
     @cached_property
-    def _improvement(self) -> ExpectedImprovement:
-        return ExpectedImprovement(self.front, self.reference)
+    def _improvement(self) -> ExpectedImprovement | ExpectedAdvance:
+        kind = ExpectedAdvance if len(self.reference) > _MOST_EXACT else ExpectedImprovement
+        return kind(self.front, self.reference, self.straighten)
 
 
 def reference_point(front: FloatArray, F: FloatArray) -> FloatArray:
@@ -64,34 +72,55 @@ def reference_point(front: FloatArray, F: FloatArray) -> FloatArray:
 
 
 class ExpectedImprovement:
-    """Of the hypervolume up to `reference`, or with many objectives of the epsilon indicator.
+    """Of the hypervolume up to `reference`.
 
     >>> improvement = ExpectedImprovement(np.array([[0.0, 2.0], [2.0, 0.0]]), np.array([3.0, 3.0]))
     >>> improvement(np.array([[1.0, 1.0]]), np.full((1, 2), 1e-9))
     array([1.])
     """
 
-    def __init__(self, front: FloatArray, reference: FloatArray) -> None:
-        self.front = np.vstack([front[(front < reference).all(axis=1)], reference])
-        if len(reference) > _MOST_EXACT:
-            evenly = qmc.Halton(len(reference), scramble=False).random(_N_DRAWS + 1)[1:]
-            self.draws = ndtri(evenly)
-            return
-        corners = np.stack(_open_boxes(self.front[:-1], reference))
-        self.grids = [
-            np.unique(each, return_inverse=True) for each in corners.T.reshape(len(reference), -1)
-        ]
+    def __init__(
+        self, front: FloatArray, reference: FloatArray, straighten: Straighten = np.asarray
+    ) -> None:
+        corners = np.stack(_open_boxes(front[(front < reference).all(axis=1)], reference))
+        self.axes = []
+        for objective, edges in enumerate(corners.T.reshape(len(reference), -1)):
+            grid, places = np.unique(edges, return_inverse=True)
+            middles = np.outer(
+                np.append(grid[1], grid[1:-1] / 2 + grid[2:] / 2), np.ones(len(reference))
+            )
+            slopes = (straighten(middles + 1e-3) - straighten(middles - 1e-3)) / 2e-3
+            self.axes.append((grid, places, slopes[:, objective]))
 
     def __call__(self, mean: FloatArray, deviation: FloatArray) -> FloatArray:
-        if mean.shape[1] > _MOST_EXACT:
-            F = (mean[:, None] + deviation[:, None] * self.draws).reshape(-1, mean.shape[1])
-            return np.asarray(advance(F, self.front).clip(0).reshape(len(mean), -1).mean(axis=1))
         volumes = 1.0
-        for (grid, places), centre, spread in zip(self.grids, mean.T, deviation.T, strict=True):
+        for (grid, places, slopes), centre, spread in zip(
+            self.axes, mean.T, deviation.T, strict=True
+        ):
             z = (grid - centre[:, None]) / spread[:, None]
             below = spread[:, None] * (z * ndtr(z) + np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
+            below[:, 1:] = (np.diff(below) * slopes).cumsum(axis=1)
             volumes = volumes * (below[:, places[1::2]] - below[:, places[::2]])
         return np.asarray(np.sum(volumes, axis=1).clip(0))
+
+
+class ExpectedAdvance:
+    """Of the epsilon indicator, by a fixed sample: with many objectives, boxes are too many."""
+
+    def __init__(
+        self, front: FloatArray, reference: FloatArray, straighten: Straighten = np.asarray
+    ) -> None:
+        self.straighten = straighten
+        known = straighten(np.vstack([front, reference]))
+        self.span = np.ptp(known, axis=0) + 1e-12
+        self.front = known / self.span
+        evenly = qmc.Halton(len(reference), seed=0).random(_N_DRAWS // 2)  # the same in every run
+        self.draws = ndtri(np.vstack([evenly, 1 - evenly]))
+
+    def __call__(self, mean: FloatArray, deviation: FloatArray) -> FloatArray:
+        F = self.straighten(mean[:, None] + deviation[:, None] * self.draws) / self.span
+        advances = advance(F.reshape(-1, mean.shape[1]), self.front)
+        return np.asarray(advances.clip(0).reshape(len(mean), -1).mean(axis=1))
 
 
 def _open_boxes(front: FloatArray, reference: FloatArray) -> tuple[FloatArray, FloatArray]:

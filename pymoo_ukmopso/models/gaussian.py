@@ -11,12 +11,13 @@ from scipy.optimize import minimize
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
+_ROUGH = np.log(0.03)  # a noise that passes over small jumps, as from rounding in a simulator
 
 
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
     """Return the most likely settings. Lengths grow with the root of the number of variables."""
     length = np.log(0.4 * np.sqrt(n_var))
-    return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-5)])
+    return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-4)])
 
 
 def kernel(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
@@ -54,37 +55,40 @@ def tune(
     """Return likelier settings, after at most about `n_steps` trials."""
     bounds = [*[(-4.0, 5.0)] * X.shape[1], (-4.0, 8.0), (-16.0, 1.0)]
     options = {"maxfun": n_steps, "ftol": 1e-4}
-    # Very short lengths are a plateau, from which no gradient leads back.
-    start = min(start, prior, key=lambda settings: loss(settings, X, y, prior)[0])
+    # Very short lengths and very little noise are plateaus, from which no gradient leads back.
+    starts = [start, prior, *(np.append(each[:-1], _ROUGH) for each in (start, prior))]
+    start = min(starts, key=lambda settings: loss(settings, X, y, prior)[0])
     found = minimize(loss, start, (X, y, prior), "L-BFGS-B", True, bounds=bounds, options=options)
     return np.asarray(found.x if np.isfinite(found.x).all() else start)
 
 
 class Process:
-    """The exact posterior, given `y` at `X`."""
+    """The exact posterior, given `y` at `X`. Far from all points, it expects `level`."""
 
-    def __init__(self, X: FloatArray, y: FloatArray, settings: FloatArray) -> None:
-        self.X, self.y, self.settings = X, y, settings
+    def __init__(
+        self, X: FloatArray, y: FloatArray, settings: FloatArray, level: float = 0.0
+    ) -> None:
+        self.X, self.y, self.settings, self.level = X, y, settings, level
         noise = (np.exp(settings[-1]) + _JITTER) * np.eye(len(X))
         factor = np.linalg.cholesky(kernel(X, X, settings) + noise)
         self._whitener = lapack.dtrtri(factor, lower=True)[0]
-        self._whitened = self._whitener @ y
+        self.whitened = self._whitener @ (y - level)
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the mean and the standard deviation, without the noise (eqs. 2.25 and 2.26)."""
         cross = kernel(X, self.X, self.settings) @ self._whitener.T
         variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", cross, cross)
-        return cross @ self._whitened, np.sqrt(np.maximum(variance, 1e-12))
+        return self.level + cross @ self.whitened, np.sqrt(np.maximum(variance, 1e-12))
 
     def left_out_errors(self) -> FloatArray:
         """Return each point's error if it were left out, in standard deviations (eq. 5.12)."""
         precisions = np.square(self._whitener).sum(axis=0)
-        return np.asarray(self._whitener.T @ self._whitened / np.sqrt(precisions))
+        return np.asarray(self._whitener.T @ self.whitened / np.sqrt(precisions))
 
     def believing(self, X: FloatArray) -> "Process":
         """Return the posterior if these points came out as predicted."""
         y = np.append(self.y, self.predict(X)[0])
-        return Process(np.vstack([self.X, X]), y, self.settings)
+        return Process(np.vstack([self.X, X]), y, self.settings, self.level)
 
 
 def sparse_weights(

@@ -1,37 +1,37 @@
-"""Predictions for screening: by radial basis functions, or by a user's regressor."""
+"""A user's regressor as screening's model."""
 
 import copy
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import RBFInterpolator
 
 from pymoo_ukmopso.core.arrays import FloatArray
 
 
-def interpolate(X: FloatArray, targets: FloatArray, candidates: FloatArray) -> FloatArray | None:
-    """Predict by a cubic basis with a linear tail, or return None if that has no fit."""
-    varies = np.ptp(X, axis=0) > 0
-    if not varies.any():
-        return None
-    X, candidates = X[:, varies], candidates[:, varies]
+class Regressors:
+    """A copy of `model` for each column of `targets`. Any failure of it is a `LinAlgError`."""
+
+    def __init__(
+        self, model: Any, X: FloatArray, targets: FloatArray, rng: np.random.Generator
+    ) -> None:
+        with _failing_as_ours_do():
+            self.fitted = [_seeded_copy(model, rng) for _ in targets.T]
+            for each, target in zip(self.fitted, targets.T, strict=True):
+                each.fit(X, target)
+
+    def __call__(self, X: FloatArray) -> FloatArray:
+        with _failing_as_ours_do():
+            return np.column_stack([np.reshape(each.predict(X), len(X)) for each in self.fitted])
+
+
+@contextmanager
+def _failing_as_ours_do() -> Iterator[None]:
     try:
-        model = RBFInterpolator(X, targets, kernel="cubic", degree=1, smoothing=1e-9)
-    except np.linalg.LinAlgError:
-        return None
-    return np.asarray(model(candidates))
-
-
-def regress(
-    model: Any, X: FloatArray, targets: FloatArray, candidates: FloatArray, rng: np.random.Generator
-) -> FloatArray:
-    """Fit a copy of `model` to each column of `targets`, and predict it at the `candidates`."""
-    columns = []
-    for target in targets.T:
-        fitted = _seeded_copy(model, rng)
-        fitted.fit(X, target)
-        columns.append(np.reshape(fitted.predict(candidates), len(candidates)))
-    return np.column_stack(columns)
+        yield
+    except Exception as error:
+        raise np.linalg.LinAlgError(f"the model failed with {error!r}") from error
 
 
 def _seeded_copy(model: Any, rng: np.random.Generator) -> Any:

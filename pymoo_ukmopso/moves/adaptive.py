@@ -30,7 +30,7 @@ class AdaptiveBreeding:
 
     def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
         """Return the archive that breeds in this generation."""
-        share = share_of_turns(run.unconstrained, learnt.success.unconstrained_share, progress)
+        share = share_of_turns(run.unconstrained, learnt.success.share_of(UNCONSTRAINED), progress)
         is_due, learnt.turns_due = divmod(learnt.turns_due + share, 1)
         return run.unconstrained if is_due else run.elite
 

@@ -42,13 +42,15 @@ class History:
         """What a model should see: the values, less the penalties that would bend it."""
         return np.where(are_penalties(self.values, self.n_obj), np.nan, self.values)
 
-    @property
+    @cached_property
     def is_whole(self) -> BoolArray:
         """Mark the points that have every target."""
         return np.asarray(~np.isnan(self.targets).any(axis=1))
 
     def have_failed(self, limits: Limits) -> BoolArray:
         """Mark the failures, also those that came as a penalty."""
+        if self.is_whole.all():
+            return np.asarray(self.status == Status.FAILED)
         is_penalised = (self.status == Status.OK) & (judge(self.targets, limits) == Status.FAILED)
         return np.asarray((self.status == Status.FAILED) | is_penalised)
 

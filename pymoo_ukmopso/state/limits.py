@@ -38,6 +38,21 @@ class Limits:
     def __len__(self) -> int:
         return len(self.is_equality)
 
+    def with_slack(self, constraints: FloatArray) -> FloatArray:
+        """Give room to the inequalities that are cut off at 0, as by `max(0, excess)`.
+
+        Otherwise a model's least error would break them everywhere.
+
+        >>> Limits(np.array([False]), np.zeros(1)).with_slack(np.array([[0.0], [2.0]]))
+        array([[-2.],
+               [ 2.]])
+        """
+        constraints = constraints.copy()
+        for column in np.flatnonzero(~self.is_equality & (np.fmin.reduce(constraints) == 0)):
+            if (is_broken := (excess := constraints[:, column]) > 0).any():
+                excess[excess == 0] = -2 * np.median(excess[is_broken] / 2)
+        return constraints
+
     def violation(self, constraints: FloatArray) -> FloatArray:
         """Sum, for each row, how far its known constraints are past their tolerances."""
         sizes = np.where(self.is_equality, abs(constraints), constraints)

@@ -9,6 +9,7 @@ from scipy.spatial.distance import pdist
 from support import OneByOne, Recorded, assert_is_front, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.state.history import History
 
 FRONT = two_wells(np.linspace([0.2] * 4, [0.7] * 4, 300))
@@ -90,3 +91,18 @@ def test_single_points_resume_exactly():
     for _ in range(8):
         algorithm.next()
     assert np.array_equal(dill.loads(dill.dumps(algorithm)).run().X, algorithm.run().X)
+
+
+def test_a_hundred_variables_find_a_small_feasible_region():
+    problem = Recorded(n_var=100, G=lambda X: 0.8 - X[:, :20].mean(axis=1))  # 4.6 sd from random
+    res = solve(problem, UKMOPSO.surrogate(), ("n_eval", 60))
+    assert len(problem.batches[0]) == 12
+    assert res.X is not None
+
+
+def test_six_objectives_beat_a_uniform_sample():
+    problem = get_problem("dtlz2-shifted", n_var=11, n_obj=6)
+    front = abs(np.random.default_rng(1).normal(size=(500, 6)))
+    front /= np.linalg.norm(front, axis=1, keepdims=True)
+    ours, sample = (solve(problem, x, ("n_eval", 60)).F for x in (UKMOPSO.surrogate(), UKMOPSO(60)))
+    assert distance_to_front(ours, front) < 0.8 * distance_to_front(sample, front)

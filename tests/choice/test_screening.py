@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.pipeline import make_pipeline
-from support import Recorded, assert_is_front, rows, solve, two_wells
+from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+from pymoo_ukmopso.learning.success import REFINED
+from pymoo_ukmopso.moves import MOVES
 
 FITS = []
 
@@ -42,13 +44,47 @@ def test_fits_are_bounded_and_free_of_failed_and_repeated_points():
     assert all((fit[:, 0] <= 0.8).all() and len(rows(fit)) == len(fit) for fit in FITS)
 
 
-def test_screening_waits_for_more_points_than_variables():
+def test_screening_needs_no_more_points_than_variables():
     FITS.clear()
-    solve(Recorded(n_var=40), UKMOPSO.surrogate(10, model=Liar()), ("n_gen", 8))
-    assert min(map(len, FITS)) == 50
+    solve(Recorded(n_var=40), UKMOPSO.surrogate(10, model=Liar()), ("n_gen", 3))
+    assert min(map(len, FITS)) == 10
 
 
-def test_constraints_are_modelled():
+def score(algorithm, n_var, seed, **problem):
+    front = two_wells(np.linspace([0.2] * n_var, [0.7] * n_var, 200))
+    res = solve(Recorded(n_var=n_var, **problem), algorithm, ("n_eval", 400), seed)
+    return distance_to_front(res.F, front)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_the_default_screens_and_gains_by_it(seed):
+    unscreened = UKMOPSO(moves=[name for name, move in MOVES.items() if move.is_default])
+    assert score(UKMOPSO(), 30, seed) < 0.7 * score(unscreened, 30, seed)
+
+
+@pytest.mark.parametrize(("budget", "is_screened"), [(9_999, True), (10_000, False)])
+def test_a_large_budget_goes_unscreened(budget, is_screened):
+    algorithm = UKMOPSO().setup(Recorded(), termination=("n_eval", budget), seed=1)
+    algorithm.next()
+    algorithm.next()
+    assert (algorithm.learnt.success.costs[REFINED] > 0) == is_screened
+
+
+def test_a_model_that_misleads_loses_its_places():
+    res = solve(Recorded(), UKMOPSO.surrogate(20, model=Liar()), ("n_eval", 300))
+    costs = res.algorithm.learnt.success.costs
+    assert 0.15 < costs[REFINED] / costs.sum() < 0.4
+
+
+def test_a_constraint_that_is_cut_off_at_zero_still_guides():
+    def excess(X):
+        return (X[:, :1] - X[:, 1:2] - 0.3).clip(0)  # the front lies well inside
+
+    cut_off = np.mean([score(UKMOPSO(), 12, seed, G=excess) for seed in (1, 2)])
+    assert cut_off < 1.5 * np.mean([score(UKMOPSO(), 12, seed) for seed in (1, 2)])
+
+
+def test_constraints_are_modelled(early_handover):
     def infeasible_share(algorithm):  # with one move, whose points are never corrected
         solve(problem := Recorded(G=lambda X: 0.8 - X[:, 0]), algorithm, ("n_eval", 400))
         return (problem.seen[100:, 0] < 0.8 - 1e-6).mean()
@@ -71,7 +107,7 @@ def test_a_failing_model_warns_once_and_the_run_goes_on():
     assert len(caught) == 1
 
 
-def test_a_cluster_can_set_the_batch_size():
+def test_a_cluster_can_set_the_batch_size(early_handover):
     solve(problem := Recorded(), UKMOPSO.surrogate(n_offsprings=48), ("n_eval", 240))
     assert list(map(len, problem.batches)) == [48] * 5
 

@@ -82,3 +82,12 @@ def test_under_a_constraint_wrapper():
 def test_a_tiny_budget_is_spent_exactly(learner, budget):
     assert_is_front(solve(problem := Noisy(), learner(noisy=True), ("n_eval", budget)))
     assert len(problem.seen) == budget
+
+
+def test_a_level_objective_makes_no_front_of_the_models_errors():
+    def concave(X):  # wherever the first variable is 0, so is the first objective
+        height = 1 + 4 * abs(X[:, 1:] - 0.4).sum(axis=1)
+        return np.column_stack([X[:, 0], height - X[:, 0] ** 2 / height])
+
+    res = solve(Noisy(concave), UKMOPSO(noisy=True), ("n_eval", 800))
+    assert (concave(res.X)[:, 1] > 1.5).sum() <= 2

@@ -6,7 +6,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from pymoo_ukmopso.core.dominance import advance
-from pymoo_ukmopso.models.acquisition import ExpectedImprovement
+from pymoo_ukmopso.models.acquisition import ExpectedAdvance, ExpectedImprovement
 from pymoo_ukmopso.models.gaussian import Process, kernel, loss, sparse_weights
 
 SETTINGS = np.log([0.3, 1.0, 2.0, 1.5, 0.01])
@@ -49,15 +49,31 @@ def test_the_sparse_mean_is_exact_when_every_point_induces(data):
     assert mean == pytest.approx(peer(X, y).predict(X), abs=1e-4)
 
 
-@pytest.mark.parametrize("n_obj", [1, 2, 3, 5])
-def test_expected_improvement_matches_sampling(n_obj, rng):
+def test_far_from_all_points_it_expects_its_level(data):
+    X, y = data
+    process = Process(X, y, SETTINGS, level=7.0).believing(X[:1] / 2)
+    assert process.predict(X[:1] + 100)[0] == pytest.approx(7)
+
+
+@pytest.mark.parametrize("straighten", [np.asarray, np.sinh])
+@pytest.mark.parametrize("n_obj", [1, 2, 3])
+def test_expected_improvement_matches_sampling(n_obj, straighten, rng):
     front, reference = rng.dirichlet(np.ones(n_obj), 8), np.full(n_obj, 1.2)
     mean, deviation = np.full(n_obj, 0.8 / n_obj), np.linspace(0.1, 0.2, n_obj)
-    draws = rng.normal(mean, deviation, (4000, n_obj))
-    if n_obj in (2, 3):
+    found = ExpectedImprovement(front, reference, straighten)(mean[None], deviation[None])
+    draws = straighten(rng.normal(mean, deviation, (4000, n_obj)))
+    front, reference = straighten(front), straighten(reference)
+    if n_obj > 1:
         volumes = [moocore.hypervolume(np.vstack([front, each]), ref=reference) for each in draws]
         gains = np.array(volumes) - moocore.hypervolume(front, ref=reference)
     else:
         gains = advance(draws, front).clip(0)
-    found = ExpectedImprovement(front, reference)(mean[None], deviation[None])
-    assert found == pytest.approx(gains.mean(), rel=0.05 if n_obj <= 3 else 0.2)
+    # Below the front's best value the slope stays as it is there, and a true one would flatten.
+    assert found == pytest.approx(gains.mean(), rel=0.05 if straighten is np.asarray else 0.15)
+
+
+def test_expected_advance_matches_sampling(rng):
+    front, mean, deviation = np.eye(5), np.full(5, 0.6), np.linspace(0.1, 0.2, 5)
+    gains = advance(rng.normal(mean, deviation, (4000, 5)), front).clip(0)
+    found = ExpectedAdvance(front, np.ones(5))(mean[None], deviation[None])
+    assert found == pytest.approx(gains.mean(), rel=0.2)

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+from pymoo_ukmopso.models.gaussian import prior_settings
+from pymoo_ukmopso.models.warp import Warp
+
+
+def fitted(X, values):
+    kernels = [prior_settings(X.shape[1], is_noisy=False)] * values.shape[1]
+    return Warp.fit(X, values, np.zeros(values.shape[1]), kernels)
+
+
+def test_an_exponential_is_straightened_and_nan_is_passed_over(rng):
+    X = rng.random((40, 2))
+    values = np.exp(3 * X.sum(axis=1, keepdims=True))
+    values[0] = np.nan
+    tamed = fitted(X, values)(values).ravel()
+    assert (np.nanmean(tamed), np.nanstd(tamed)) == pytest.approx((0, 1))
+    assert np.isnan(tamed[0])
+    assert np.corrcoef(tamed[1:], X[1:].sum(axis=1))[0, 1] > 0.99
+
+
+def test_a_linear_limit_stays_linear_when_results_crowd_around_it(rng):
+    X = np.column_stack([np.append(rng.random(10), rng.normal(0.5, 0.01, 40)), rng.random(50)])
+    values = X[:, :1] - 0.5
+    tamed = fitted(X, values)(values)
+    assert tamed == pytest.approx((values - values.mean()) / values.std(), abs=0.01)
+
+
+def test_straightening_undoes_the_bend(rng):
+    X = rng.random((30, 1))
+    warp = fitted(X, values := np.exp(8 * X))
+    assert 4 * warp.knee * warp.straighten(warp(values)) == pytest.approx(values)
