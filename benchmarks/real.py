@@ -22,7 +22,7 @@ CONTESTS = {  # by budget, with ours first
         "`GPSampler`": lambda: Optuna("GPSampler"),
         "NSGA-II of 20": lambda: NSGA2(20),
     },
-    1_000: {"`UKMOPSO()`": UKMOPSO, "NSGA-II of 40": lambda: NSGA2(40)},
+    600: {"`UKMOPSO()`": UKMOPSO, "NSGA-II of 40": lambda: NSGA2(40)},
 }
 
 

@@ -8,6 +8,7 @@ from designs import DiscBrake, FourBarTruss
 from optuna_peer import Optuna
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
+from pymoo.problems.many.wfg import WFG7
 from suite import PROBLEMS, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
@@ -62,6 +63,30 @@ def bayesian(args):
     )
 
 
+def many_objectives(args):
+    """Both fronts are parts of a sphere, which WFG stretches along its later objectives."""
+
+    def score(problem, algorithm, front, seed):
+        F = minimize(problem, algorithm, ("n_eval", 80), seed=seed).F
+        return Reference(front, False).score("igd_plus", F)
+
+    rows, seeds = [], range(1, args.seeds + 1)
+    for n_obj in (6, 13):
+        sphere = np.random.default_rng(0).dirichlet(np.ones(n_obj), 1_500)
+        sphere /= np.linalg.norm(sphere, axis=1, keepdims=True)
+        sizes = {"n_var": n_obj + 5, "n_obj": n_obj}
+        for name, problem, front in [
+            ("dtlz2-shifted", get_problem("dtlz2-shifted", **sizes), sphere),
+            ("wfg7", WFG7(**sizes, k=n_obj - 1), sphere * 2 * np.arange(1, n_obj + 1)),
+        ]:
+            ours, sample = (
+                np.median([score(problem, algorithm, front, seed) for seed in seeds])
+                for algorithm in (UKMOPSO.surrogate(), UKMOPSO(pop_size=80))
+            )
+            rows.append([name, n_obj, f"{ours:.2f}", f"{sample:.2f}", f"{ours / sample:.2f}"])
+    print_table(["Problem", "Objectives", "`surrogate()`", "A uniform sample", "Ratio"], rows)
+
+
 def noise(args):
     """Score the returned designs without the noise."""
     algorithms = {"`noisy=True`": UKMOPSO(noisy=True), "`UKMOPSO()`": UKMOPSO(), "NSGA-II": NSGA2()}
@@ -83,5 +108,5 @@ def noise(args):
 
 
 if __name__ == "__main__":
-    for table in (bayesian, budgets, noise):
+    for table in (bayesian, budgets, many_objectives, noise):
         table(arguments(__doc__))

@@ -97,11 +97,8 @@ class Search:
         # crossover join this batch, since pymoo evaluates once in a generation.
         usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
         size = min(parts.breeding.batch_size(generation, usual), budget.n_left)
-        n_bred = max(size * parts.n_candidates, parts.least_candidates)
-        if n_bred > size and (
-            budget.n_planned > parts.most_chosen or not generation.parents.features.shape[1]
-        ):
-            n_bred = size  # no model will choose
+        can_choose = budget.n_planned <= parts.most_chosen and generation.has_features
+        n_bred = max(size * parts.n_candidates, parts.least_candidates) if can_choose else size
         propose = parts.breeding.propose
         return next_batch(size, n_bred, propose, self.vetting, parts.choosers, generation)
 
@@ -168,10 +165,8 @@ class Search:
 
         def truncate(front: Points) -> IntArray:
             rows = np.flatnonzero(~self.learnt.denoiser.are_spurious(front.F))
-            front = front if len(rows) == len(front) else front[rows]
-            return rows[
-                self.operators.survive(parts.survival, front, parts.archive_size, self._split)
-            ]
+            survive, size = self.operators.survive, parts.archive_size
+            return rows[survive(parts.survival, front[rows], size, self._split)]
 
         offer_unconstrained(self.run.unconstrained, new, self.limits)
         return self.run.elite.offer(new, truncate, parts.n_kept)

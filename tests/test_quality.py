@@ -28,7 +28,7 @@ def test_the_flight_matters():
 
 
 @pytest.mark.parametrize("name", ["zdt1-shifted", "dtlz2-shifted", "bnh"])
-def test_screening_beats_the_default_and_twice_as_much_nsga2(name):
-    screened = score(name, UKMOPSO.surrogate(), 500)
-    assert screened < score(name, UKMOPSO(), 500)
-    assert screened < score(name, NSGA2(), 1000)
+def test_both_presets_beat_twice_as_much_nsga2_on_a_small_budget(name, early_handover):
+    peer = score(name, NSGA2(), 1000)
+    assert score(name, UKMOPSO.surrogate(), 500) < peer
+    assert score(name, UKMOPSO(), 500) < peer

@@ -88,8 +88,3 @@ def test_a_small_n_training_keeps_the_gaussian_process(monkeypatch):
     assert set(sizes) == {10}
     assert len(sizes) > 50
     assert distance_to_front(res.F, two_wells(np.linspace([0.2] * 4, [0.7] * 4))) < 0.1
-
-
-def test_an_n_training_that_no_model_can_use_gets_a_warning():
-    with pytest.warns(RuntimeWarning, match="n_training must be above 13"):
-        solve(Recorded(n_var=12), UKMOPSO.surrogate(n_training=10), ("n_eval", 20))

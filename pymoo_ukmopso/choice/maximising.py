@@ -22,7 +22,7 @@ def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> 
     def vet(X: FloatArray) -> FloatArray:
         return offer.vetting(Batch.of(generation.onto_equalities(X))).X
 
-    starts = np.vstack([offer.candidates.X, vet(space.explore(_N_RANDOM, generation.rng))])
+    starts = vet(np.vstack([offer.candidates.X, space.explore(_N_RANDOM, generation.rng)]))
     for _ in range(min(offer.n, len(starts))):
         if len(latest):
             acquisition = acquisition.assuming(space.features(latest))

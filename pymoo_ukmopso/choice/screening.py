@@ -29,8 +29,8 @@ _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables,
 class Screening:
     """Fits a `model`, or else a radial basis function, to the best and the latest results.
 
-    Candidates meet in tournaments, and each winner then meets its own variants, for a round
-    for each result that the model has for a variable, up to `n_rounds`.
+    Candidates meet in tournaments, and each winner then meets its own variants for `n_rounds`.
+    There are fewer rounds where the model has fewer results than that for each variable.
     """
 
     model: Any
@@ -40,7 +40,7 @@ class Screening:
     def __call__(self, offer: Offer, generation: Generation) -> Batch:
         history, parents, rng = generation.history, generation.parents, generation.rng
         nothing = offer.candidates[:0]
-        if not offer.has_spares:
+        if not (offer.has_spares and parents.n_front):
             return nothing
         n = int(self._share(generation) * offer.n + rng.random())
         rows = history.best_and_latest(parents.points.X, self.n_training, history.is_whole)
@@ -84,9 +84,8 @@ class Screening:
             rivals = _variants(X.repeat(_N_RIVALS, axis=0), donors, space, generation.rng)
             rivals[::_N_RIVALS] = X
             X = rivals[_winners(*forecast(rivals), front, n)]
-        return replace(
-            winners, X=X, move=winners.move if generation.is_unconstrained else np.full(n, REFINED)
-        )
+        makers = winners.move if generation.is_unconstrained else np.full(n, REFINED)
+        return replace(winners, X=X, move=makers)
 
 
 def _variants(

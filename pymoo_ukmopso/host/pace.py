@@ -27,11 +27,9 @@ class Pace:
         return _part(budget, 20, *self.first_range)
 
     def batch_size(self, budget: float, problem: Problem) -> int:
-        return (
-            1
-            if self._goes_singly(budget, problem)
-            else _part(budget, self.n_generations, *self.batch_range)
-        )
+        if self._goes_singly(budget, problem):
+            return 1
+        return _part(budget, self.n_generations, *self.batch_range)
 
     def _goes_singly(self, budget: float, problem: Problem) -> bool:
         runner = problem.elementwise_runner

@@ -15,7 +15,6 @@ from pymoo_ukmopso.state.space import Space
 _MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
 _WORST_ERROR = 0.3  # a model that misses more of a constraint's variance does more harm than good
 _MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
-_HULL_TRIES = 4  # of the projection, which gives up early in a corner of the box
 _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together: 8 MB
 
 
@@ -96,6 +95,6 @@ def onto_hull(X: FloatArray, history: History, limits: Limits, space: Space) -> 
         np.broadcast_to(normals, (len(U), *normals.shape)),
         np.ones((len(U), len(normals)), bool),
     )
-    for _ in range(_HULL_TRIES):  # one miss would teach the models a slope that isn't exact
-        U = project(U, (U - centre) @ normals.T, each, are_equal, space.is_finest)
-    return space.with_unit(X, U)
+    return space.with_unit(
+        X, project(U, (U - centre) @ normals.T, each, are_equal, space.is_finest)
+    )

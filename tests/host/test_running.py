@@ -118,7 +118,7 @@ def test_a_budget_inside_a_collection_is_kept(preset):
     ("settings", "termination", "sizes"),
     [
         ({}, ("n_gen", 3), [100, 100, 100]),
-        ({}, ("n_eval", 2000), [100, 20, 20]),
+        ({}, ("n_eval", 2000), [100, 40, 40]),
         ({"pop_size": 37}, ("n_eval", 200), [37, 37, 37]),
         ({"pop_size": 37, "n_offsprings": 1}, ("n_gen", 3), [37, 1, 1]),
     ],

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pymoo.core.population import Population
 from scipy.spatial.distance import pdist
+from sklearn.linear_model import LinearRegression
 from support import PRESETS, Recorded, assert_is_front, evaluated, is_dominated, rows, two_wells
 
 from pymoo_ukmopso import UKMOPSO
@@ -63,9 +64,9 @@ def test_good_points_are_archived_and_particles_get_their_own(preset, telling, r
 
 @pytest.mark.parametrize("telling", ["reordered", "rebuilt", "edited"])
 def test_particles_are_recognised(preset, telling, rng):
-    algorithm = started(
-        partial(preset, n_training=10) if preset is PRESETS["surrogate"] else preset
-    )
+    if preset is PRESETS["surrogate"]:  # the Gaussian process's points belong to no particle
+        preset = partial(preset, model=LinearRegression())
+    algorithm = started(preset)
     before, pop = (
         algorithm.run_state.swarm.positions.X,
         algorithm.evaluator.eval(algorithm.problem, algorithm.ask()),

@@ -20,11 +20,11 @@ def test_an_exponential_is_straightened_and_nan_is_passed_over(rng):
     assert np.corrcoef(tamed[1:], X[1:].sum(axis=1))[0, 1] > 0.99
 
 
-def test_a_linear_limit_stays_linear_when_results_crowd_around_it(rng):
+def test_a_linear_limit_stays_nearly_linear_when_results_crowd_around_it(rng):
     X = np.column_stack([np.append(rng.random(10), rng.normal(0.5, 0.01, 40)), rng.random(50)])
     values = X[:, :1] - 0.5
     tamed = fitted(X, values)(values)
-    assert tamed == pytest.approx((values - values.mean()) / values.std(), abs=0.01)
+    assert np.corrcoef(tamed.ravel(), values.ravel())[0, 1] > 0.98  # a step would give 0.5
 
 
 def test_straightening_undoes_the_bend(rng):

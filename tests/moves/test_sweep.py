@@ -5,7 +5,7 @@ from pymoo_ukmopso import UKMOPSO
 
 
 def sweep_after(F):
-    return solve(Recorded(F), UKMOPSO(), ("n_eval", 3000)).algorithm.learnt.ruggedness
+    return solve(Recorded(F), UKMOPSO(30), ("n_gen", 100)).algorithm.learnt.ruggedness
 
 
 def test_it_spends_its_draws_on_the_rugged_variable():
