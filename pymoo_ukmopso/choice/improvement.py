@@ -1,6 +1,6 @@
 """Choosing points by their expected improvement, while evaluations are few."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from pymoo_ukmopso.state.space import Kind
 
 SMALL_BUDGET = 300  # evaluations, for which a fit after each one is affordable
 _HANDOVER = 150  # results, after which screening does as well in less time, on a larger budget
+# With plenty of results for each feature, screening does better where a landscape has kinks.
+_PLENTY, _SHARE = 5, 0.7
 _MOST_FEATURES, _MOST_COLUMNS = 250, 30  # beyond which tuning takes too long
 _GROWTH = 1.12  # of the results before a kernel is tuned again: less would change little
 _TUNING_WORK = 8e6  # pairs of points times trials in one choice, which is about a second
@@ -34,9 +36,12 @@ class ImprovementChoice:
     is_noisy: bool
 
     def __call__(self, offer: Offer, generation: Generation) -> Batch:
+        n_results, n_features = len(generation.run.history), generation.parents.features.shape[1]
+        share = _SHARE if n_results >= _PLENTY * n_features else 1.0
+        n = int(offer.n * share + generation.rng.random()) if _suits(generation) else 0
         try:
-            if _suits(generation):
-                return Batch.of(maximise(self._fit(generation), offer, generation))
+            if n:
+                return Batch.of(maximise(self._fit(generation), replace(offer, n=n), generation))
         except np.linalg.LinAlgError:  # screening takes the places
             pass
         return offer.candidates[:0]

@@ -11,12 +11,11 @@ from scipy.optimize import minimize
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
-_ROUGH = np.log(0.03)  # a noise that passes over small jumps, as from rounding in a simulator
 
 
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
     """Return the most likely settings. Lengths grow with the root of the number of variables."""
-    length = np.log(0.4 * np.sqrt(n_var))
+    length = np.log(0.4 * np.sqrt(n_var) - 0.2)
     return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-4)])
 
 
@@ -55,9 +54,8 @@ def tune(
     """Return likelier settings, after at most about `n_steps` trials."""
     bounds = [*[(-4.0, 5.0)] * X.shape[1], (-4.0, 8.0), (-16.0, 1.0)]
     options = {"maxfun": n_steps, "ftol": 1e-4}
-    # Very short lengths and very little noise are plateaus, from which no gradient leads back.
-    starts = [start, prior, *(np.append(each[:-1], _ROUGH) for each in (start, prior))]
-    start = min(starts, key=lambda settings: loss(settings, X, y, prior)[0])
+    # Very short lengths are a plateau, from which no gradient leads back.
+    start = min(start, prior, key=lambda settings: loss(settings, X, y, prior)[0])
     found = minimize(loss, start, (X, y, prior), "L-BFGS-B", True, bounds=bounds, options=options)
     return np.asarray(found.x if np.isfinite(found.x).all() else start)
 
