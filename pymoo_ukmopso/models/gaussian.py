@@ -16,7 +16,7 @@ _JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
     """Return the most likely settings. Lengths grow with the root of the number of variables."""
     length = np.log(0.4 * np.sqrt(n_var) - 0.2)
-    return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-4)])
+    return np.array([*[length] * n_var, 0.5, np.log(0.05 if is_noisy else 1e-5)])
 
 
 def kernel(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
