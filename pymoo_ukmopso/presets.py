@@ -39,9 +39,9 @@ def assemble(settings: Settings) -> Parts:
         return _paper(settings)
     if settings.preset == "surrogate":
         return _surrogate(settings)
+    if settings.noisy or not _refines(settings):  # under noise, screening does a little harm
+        return _adaptive(settings, _pace(settings, (10, 100), 100))
     pace = _pace(settings, (10, 100), _N_GENERATIONS)
-    if not _refines(settings):
-        return _adaptive(settings, pace)
     screening = Screening(None, _N_TRAINING, _N_ROUNDS)
     return _adaptive(settings, pace, [screening], _N_CANDIDATES, most_chosen=_MOST_SCREENED)
 

@@ -107,9 +107,8 @@ class Denoiser:
         X, measured = space.features(sound.X), np.sqrt(np.square(self.differences).mean(axis=0) / 2)
         if len(X) < 5 or X.shape[1] == 0:
             return None
-        # Few repeats give a rough figure, so the fit may find more noise. With much more, it
-        # would take a kink that it can't follow for noise, and smooth it away.
-        ceiling = measured * np.sqrt(1.5 + 12 / len(self.differences))
+        # Few repeats give a rough figure, so the fit may find several times as much noise.
+        ceiling = measured * np.sqrt(2 + 24 / len(self.differences))
         try:
             self.smoother = Smoother.fit(X, sound.values, ceiling, self.smoother, rng)
         except np.linalg.LinAlgError:

@@ -45,7 +45,7 @@ def test_estimates_are_free_of_luck_and_raw_results_are_kept():
 
 def test_noisy_constraints_are_estimated():
     res = solve(Noisy(G=limit), UKMOPSO(noisy=True), ("n_eval", 800))
-    assert abs(res.G - limit(res.X)).mean() < 0.02  # half of a raw result's error
+    assert abs(res.G - limit(res.X)).mean() < 0.015
     assert -0.05 < limit(res.X).max() < 0.03
 
 
