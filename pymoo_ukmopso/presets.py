@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from math import inf
 
-from pymoo_ukmopso.choice.batch import Chooser, choose_repeats
+from pymoo_ukmopso.choice.batch import Chooser
 from pymoo_ukmopso.choice.improvement import ImprovementChoice
 from pymoo_ukmopso.choice.screening import Screening
 from pymoo_ukmopso.core.checks import check_integer
@@ -40,7 +40,7 @@ def assemble(settings: Settings) -> Parts:
     if settings.preset == "surrogate":
         return _surrogate(settings)
     if settings.noisy or not _refines(settings):  # under noise, screening does a little harm
-        return _adaptive(settings, _pace(settings, (10, 100), 100))
+        return _adaptive(settings, _pace(settings, (10, 100)))
     pace = _pace(settings, (10, 100), _N_GENERATIONS)
     screening = Screening(None, _N_TRAINING, _N_ROUNDS)
     return _adaptive(settings, pace, [screening], _N_CANDIDATES, most_chosen=_MOST_SCREENED)
@@ -54,7 +54,7 @@ def _refines(settings: Settings) -> bool:
 def _surrogate(settings: Settings) -> Parts:
     most = min(_MAX_CANDIDATES // _sizes(settings)[1], 100)
     n_candidates = check_integer("n_candidates", settings.n_candidates, high=most)
-    pace = _pace(settings, (5, 30), 100, may_go_singly=settings.model is None)
+    pace = _pace(settings, (5, 30), may_go_singly=settings.model is None)
     screening = Screening(settings.model, settings.n_training, _N_ROUNDS * _refines(settings))
     if settings.model is not None:  # the user's model makes every choice
         return _adaptive(settings, pace, [screening], n_candidates)
@@ -95,7 +95,7 @@ def _adaptive(
         end_share=settings.end_share,
         breeding=AdaptiveBreeding(moves, settings.adaptivity, n_parents),
         is_noisy=bool(settings.noisy),
-        choosers=(choose_repeats, *choosers) if settings.noisy else tuple(choosers),
+        choosers=tuple(choosers),
         n_candidates=n_candidates,
         least_candidates=least_candidates,
         most_chosen=most_chosen,
@@ -134,7 +134,7 @@ def _sizes(settings: Settings) -> tuple[int, int]:
 def _pace(
     settings: Settings,
     batch_range: tuple[int, int],
-    n_generations: int,
+    n_generations: int = Pace.n_generations,
     may_go_singly: bool = False,
 ) -> Pace:
     """Sizes that the user gave are fixed. The others follow the budget."""

@@ -14,7 +14,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.survival import Survival
 
-from pymoo_ukmopso.choice.batch import Chooser, next_batch
+from pymoo_ukmopso.choice.batch import Chooser, choose_repeats, next_batch
 from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
@@ -60,7 +60,7 @@ class Parts:
     breeding: AdaptiveBreeding | PublishedBreeding
     archives_whole_sample: bool = True
     is_noisy: bool = False
-    choosers: tuple[Chooser, ...] = ()
+    choosers: tuple[Chooser, ...] = ()  # which judge candidates by a model
     n_candidates: int = 1  # for each place in a batch
     least_candidates: int = 0
     most_chosen: float = inf  # evaluations in a run, beyond which no model chooses among candidates
@@ -97,10 +97,12 @@ class Search:
         # crossover join this batch, since pymoo evaluates once in a generation.
         usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
         size = min(parts.breeding.batch_size(generation, usual), budget.n_left)
-        can_choose = budget.n_planned <= parts.most_chosen and generation.has_features
-        n_bred = max(size * parts.n_candidates, parts.least_candidates) if can_choose else size
-        propose = parts.breeding.propose
-        return next_batch(size, n_bred, propose, self.vetting, parts.choosers, generation)
+        choosers, n_bred = parts.choosers, max(size * parts.n_candidates, parts.least_candidates)
+        if budget.n_planned > parts.most_chosen or not generation.parents.features.shape[1]:
+            choosers, n_bred = (), size
+        if parts.is_noisy:
+            choosers = (choose_repeats, *choosers)
+        return next_batch(size, n_bred, parts.breeding.propose, self.vetting, choosers, generation)
 
     def learn(self, answers: Answers) -> None:
         parts, run, batch, rows = self.parts, self.run, answers.batch, answers.rows
@@ -166,7 +168,8 @@ class Search:
         def truncate(front: Points) -> IntArray:
             rows = np.flatnonzero(~self.learnt.denoiser.are_spurious(front.F))
             survive, size = self.operators.survive, parts.archive_size
-            return rows[survive(parts.survival, front[rows], size, self._split)]
+            kept = front if len(rows) == len(front) else front[rows]  # a copy takes time
+            return rows[survive(parts.survival, kept, size, self._split)]
 
         offer_unconstrained(self.run.unconstrained, new, self.limits)
         return self.run.elite.offer(new, truncate, parts.n_kept)

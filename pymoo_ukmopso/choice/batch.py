@@ -27,7 +27,6 @@ class Offer:
     n: int
     taken: FloatArray
     vetting: Vetting
-    has_spares: bool = True  # more candidates were bred than there are places
 
 
 Chooser = Callable[[Offer, Generation], Batch]
@@ -47,7 +46,7 @@ def next_batch(
     for choose in choosers:
         if len(chosen) < size:
             taken_X = np.vstack([pending, chosen.X])
-            offer = Offer(candidates, size - len(chosen), taken_X, vetting, n_candidates > size)
+            offer = Offer(candidates, size - len(chosen), taken_X, vetting)
             chosen = Batch.join([chosen, choose(offer, generation)])
             taken = set(digests(chosen.X))
             candidates = candidates[np.flatnonzero([x not in taken for x in digests(candidates.X)])]

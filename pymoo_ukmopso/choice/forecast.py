@@ -21,14 +21,16 @@ class Forecast:
 
     def __init__(self, fit: Fit, rows: IntArray, generation: Generation) -> None:
         history, limits, space = generation.history, generation.limits, generation.space
+        parents = generation.parents
         self.space, self.n_obj, self.n_results = space, history.n_obj, len(rows)
         F, constraints = np.hsplit(history.targets[rows], [self.n_obj])
         constraints = limits.with_slack(constraints)
         objectives, excesses = Compression(F, F.min(axis=0)), Compression(constraints)
         targets = np.hstack([objectives(F), excesses(constraints)])
         self.model = fit(space.features(history.X[rows]), targets)
-        tolerances = np.where(generation.is_unconstrained, np.inf, excesses(limits.tolerances))
-        self.limits, parents = Limits(limits.is_equality, tolerances), generation.parents
+        self.limits = Limits(limits.is_equality, excesses(limits.tolerances))
+        if generation.is_unconstrained:
+            self.limits = self.limits.without([*range(len(limits))])
         best = objectives(parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)])
         self.span = np.ptp(np.minimum(best, targets[:, : self.n_obj].max(axis=0)), axis=0)
         self.span[self.span < 1e-12] = 1.0

@@ -74,7 +74,8 @@ class ImprovementChoice:
             highs = np.append(highs, 2 * (max(_TOLERATED_RISK, risk / 2) - risk))
         front = objectives(elite.front.F[elite.front.violation() == 0])
         reference = reference_point(front, objectives(F))
-        return Acquisition(processes, front, reference, lows, highs, objectives.straighten)
+        straighten, rng = objectives.straighten, generation.rng
+        return Acquisition(processes, front, reference, lows, highs, straighten, rng)
 
     def _prior(self, X: FloatArray, column: int, generation: Generation) -> FloatArray:
         is_of_failures = column == generation.run.history.values.shape[1]

@@ -35,8 +35,7 @@ def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> 
                 )
                 kept = (-scores).argsort(kind="stable")[:_N_BEST]
                 best, scores = best[kept], scores[kept]
-            X = _step(best.repeat(_N_STEPS, axis=0), generation)
-            X = vet(X)
+            X = vet(_step(best.repeat(_N_STEPS, axis=0), generation))
         latest = best[:1]
         chosen = np.vstack([chosen, latest])
     return chosen

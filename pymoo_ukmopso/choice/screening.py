@@ -40,7 +40,7 @@ class Screening:
     def __call__(self, offer: Offer, generation: Generation) -> Batch:
         history, parents, rng = generation.history, generation.parents, generation.rng
         nothing = offer.candidates[:0]
-        if not (offer.has_spares and parents.n_front):
+        if not parents.n_front:
             return nothing
         n = int(self._share(generation) * offer.n + rng.random())
         rows = history.best_and_latest(parents.points.X, self.n_training, history.is_whole)
@@ -67,7 +67,9 @@ class Screening:
 
     def _share(self, generation: Generation) -> float:
         """Refined points earn their places. The odds are squared, so that a small lead counts."""
-        share = generation.learnt.success.share_of(REFINED) if self._refines(generation) else 1.0
+        if not self._refines(generation):
+            return _SHARES[1]
+        share = generation.learnt.success.share_of(REFINED, untried=0.5)
         return float(np.clip(share**2 / (share**2 + (1 - share) ** 2), *_SHARES))
 
     def _search(self, forecast: Forecast, n: int, offer: Offer, generation: Generation) -> Batch:

@@ -45,11 +45,6 @@ class Generation:
         drawn = self.leadership.choose(self.run.swarm, clusters, self.progress, self.rng, last)
         return self.parents.challenge(drawn)
 
-    @property
-    def has_features(self) -> bool:
-        """Whether a model can see anything of a design."""
-        return bool(self.parents.features.shape[1])
-
     @cached_property
     def history_features(self) -> FloatArray:
         return self.space.features(self.history.X)

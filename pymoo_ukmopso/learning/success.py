@@ -26,10 +26,10 @@ class Success:
     def rates(self) -> FloatArray:
         return np.asarray(self.gains / np.maximum(self.costs, 1e-9) + 1e-12)
 
-    def share_of(self, number: int) -> float:
+    def share_of(self, number: int, untried: float) -> float:
         """Return the rate of the points with this number, beside that of all the others."""
         if not self.costs[number]:
-            return 0.5 * (number == REFINED)
+            return untried
         gains, costs = self.gains.sum() - self.gains[number], self.costs.sum() - self.costs[number]
         return float(self.rates[number] / (self.rates[number] + gains / max(costs, 1e-9)))
 

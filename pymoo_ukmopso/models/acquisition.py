@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri
-from scipy.stats import qmc
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import advance, non_dominated
@@ -34,7 +33,8 @@ class Acquisition:
     reference: FloatArray
     lows: FloatArray
     highs: FloatArray
-    straighten: Straighten = np.asarray
+    straighten: Straighten
+    rng: np.random.Generator
 
     def __call__(self, X: FloatArray) -> FloatArray:
         """Return the logarithm of the expected improvement times the chance of being feasible."""
@@ -56,8 +56,9 @@ class Acquisition:
 
     @cached_property
     def _improvement(self) -> ExpectedImprovement | ExpectedAdvance:
-        kind = ExpectedAdvance if len(self.reference) > _MOST_EXACT else ExpectedImprovement
-        return kind(self.front, self.reference, self.straighten)
+        if len(self.reference) > _MOST_EXACT:
+            return ExpectedAdvance(self.front, self.reference, self.straighten, self.rng)
+        return ExpectedImprovement(self.front, self.reference, self.straighten)
 
 
 def reference_point(front: FloatArray, F: FloatArray) -> FloatArray:
@@ -105,17 +106,21 @@ class ExpectedImprovement:
 
 
 class ExpectedAdvance:
-    """Of the epsilon indicator, by a fixed sample: with many objectives, boxes are too many."""
+    """Of the epsilon indicator, by a Latin sample: with many objectives, boxes are too many."""
 
     def __init__(
-        self, front: FloatArray, reference: FloatArray, straighten: Straighten = np.asarray
+        self,
+        front: FloatArray,
+        reference: FloatArray,
+        straighten: Straighten,
+        rng: np.random.Generator,
     ) -> None:
         self.straighten = straighten
         known = straighten(np.vstack([front, reference]))
         self.span = np.ptp(known, axis=0) + 1e-12
         self.front = known / self.span
-        evenly = qmc.Halton(len(reference), seed=0).random(_N_DRAWS // 2)  # the same in every run
-        self.draws = ndtri(np.vstack([evenly, 1 - evenly]))
+        levels = ndtri((np.arange(_N_DRAWS) + 0.5) / _N_DRAWS)
+        self.draws = rng.permuted(np.outer(levels, np.ones(len(reference))), axis=0)
 
     def __call__(self, mean: FloatArray, deviation: FloatArray) -> FloatArray:
         F = self.straighten(mean[:, None] + deviation[:, None] * self.draws) / self.span

@@ -30,7 +30,8 @@ class AdaptiveBreeding:
 
     def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
         """Return the archive that breeds in this generation."""
-        share = share_of_turns(run.unconstrained, learnt.success.share_of(UNCONSTRAINED), progress)
+        earned = learnt.success.share_of(UNCONSTRAINED, untried=0.0)
+        share = share_of_turns(run.unconstrained, earned, progress)
         is_due, learnt.turns_due = divmod(learnt.turns_due + share, 1)
         return run.unconstrained if is_due else run.elite
 

@@ -75,5 +75,5 @@ def test_expected_improvement_matches_sampling(n_obj, straighten, rng):
 def test_expected_advance_matches_sampling(rng):
     front, mean, deviation = np.eye(5), np.full(5, 0.6), np.linspace(0.1, 0.2, 5)
     gains = advance(rng.normal(mean, deviation, (4000, 5)), front).clip(0)
-    found = ExpectedAdvance(front, np.ones(5))(mean[None], deviation[None])
+    found = ExpectedAdvance(front, np.ones(5), np.asarray, rng)(mean[None], deviation[None])
     assert found == pytest.approx(gains.mean(), rel=0.2)
