@@ -16,11 +16,13 @@ from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.fingerprint import describe
 from pymoo_ukmopso.study.folder import Folder
+from pymoo_ukmopso.study.front_plots import Goals
 from pymoo_ukmopso.study.names import match
 from pymoo_ukmopso.study.recheck import first_change
 from pymoo_ukmopso.study.results import Study
 from pymoo_ukmopso.study.single_run import ERROR, Key, Run, run_once
 from pymoo_ukmopso.study.workers import exit_on_sigterm, hearing, run_jobs
+from pymoo_ukmopso.task.task import Task
 
 FolderPath = str | os.PathLike[str]
 
@@ -71,7 +73,8 @@ def load(folder: FolderPath) -> Study:
     if not runs:
         raise ValueError(f"{folder} holds no finished run yet")
     names = [run.algorithm for run in runs]
-    return _study(runs, fronts, header["baseline"] if header["baseline"] in names else names[0])
+    baseline = header["baseline"] if header["baseline"] in names else names[0]
+    return _study(runs, fronts, baseline, header.get("goals", {}))
 
 
 def run_plan(
@@ -108,7 +111,7 @@ def run_plan(
                 store.write_run(run)
     for (filename, lineno), warning in heard.items():
         warnings.warn_explicit(warning, type(warning), filename, lineno)
-    return _study([runs[key] for key in keys], fronts, baseline)
+    return _study([runs[key] for key in keys], fronts, baseline, _goals(plan))
 
 
 def _resume(
@@ -131,13 +134,24 @@ def _resume(
             "n_eval": plan.n_eval,
             "baseline": baseline,
             "fronts": fronts,
+            "goals": _goals(plan),
             "settings": settings,
         }
     )
     return {key: run for key, run in runs.items() if run.status != ERROR}
 
 
-def _study(runs: list[Run], fronts: dict[str, Any], baseline: str) -> Study:
+def _goals(plan: Plan) -> dict[str, Goals]:
+    return {
+        name: dict(zip(each.objectives, each.signs.tolist(), strict=True))
+        for name, each in plan.problems.items()
+        if isinstance(each, Task)
+    }
+
+
+def _study(
+    runs: list[Run], fronts: dict[str, Any], baseline: str, goals: dict[str, Goals]
+) -> Study:
     """Say what a reader of the tables could miss."""
     if failed := [run for run in runs if run.status == ERROR]:
         first = failed[0]
@@ -153,4 +167,4 @@ def _study(runs: list[Run], fronts: dict[str, Any], baseline: str) -> Study:
         warnings.warn(
             f"these runs were made by different versions: {'; '.join(sorted(makers))}", stacklevel=4
         )
-    return Study(runs, fronts, baseline)
+    return Study(runs, fronts, baseline, goals)

@@ -7,13 +7,14 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from pymoo_ukmopso.study.fonts import with_fonts
 from pymoo_ukmopso.study.names import plain
 
-# Okabe and Ito's colour-blind-safe palette, with wine for its yellow.
-# Markers tell apart more algorithms than it has.
-PALETTE = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000", "#882255")
+# Okabe and Ito's colour-blind-safe palette, with wine and violet for its yellow and its second
+# orange. Markers tell apart more algorithms than it has.
+PALETTE = ("#E69F00", "#0072B2", "#009E73", "#CC79A7", "#000000", "#56B4E9", "#882255", "#5F3DC4")
 GREY = "#BBBBBB"
 _MARKERS = "so^Dv<>PX"
 _OWNERS = ("nsga2", "ukmopso", "paper", "umoga", "smsemoa", "surrogate", "cmopso", "mopsocd")
@@ -35,11 +36,14 @@ def styles(algorithms: Iterable[str]) -> Styles:
 
 
 def grid(
-    titles: list[str], projections: list[str | None] | None = None, n_columns: int | None = None
+    titles: list[str],
+    projections: list[str | None] | None = None,
+    n_columns: int | None = None,
+    width: float = 4.0,
 ) -> tuple[Figure, list[Any]]:
     n_columns = n_columns or (2 if len(titles) == 4 else min(len(titles), 3))
     n_rows = -(-len(titles) // n_columns)
-    figure = plt.figure(figsize=(1.2 + 4.0 * n_columns, 0.6 + 3.4 * n_rows), layout="constrained")
+    figure = plt.figure(figsize=(1.2 + width * n_columns, 0.6 + 3.4 * n_rows), layout="constrained")
     plt.close(figure)  # or a notebook would show it twice
     axes = []
     for index, title in enumerate(titles):
@@ -47,6 +51,13 @@ def grid(
         axes.append(figure.add_subplot(n_rows, n_columns, index + 1, projection=projection))
         axes[-1].set_title(title, parse_math=False)
     return figure, axes
+
+
+def plain_ticks(axis: Any, ratio: float) -> None:
+    """Write a logarithmic axis's numbers as decimals. `ratio` is its largest over its least."""
+    axis.set_major_locator(LogLocator(subs=(1, 3) if ratio < 300 else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def with_legend(figure: Figure, looks: Styles) -> Figure:

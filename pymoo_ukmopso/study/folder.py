@@ -17,6 +17,7 @@ from pymoo_ukmopso.study.single_run import Key, Run, as_table
 
 FORMAT = 2
 _LISTS = ("problems", "algorithms", "seeds")
+_TABLES = ("fronts", "goals", "settings")
 
 
 class StudyFolderError(ValueError):
@@ -52,7 +53,7 @@ class Folder:
         saved = self.read_header()
         lists = {name: list(dict.fromkeys(saved[name] + header[name])) for name in _LISTS}
         if any(lists[name] != saved[name] for name in _LISTS):
-            tables = {name: header[name] | saved[name] for name in ("fronts", "settings")}
+            tables = {name: header[name] | saved.get(name, {}) for name in _TABLES}
             _write(self.header_path, saved | lists | tables | {"identity": self.identity})
         return None
 

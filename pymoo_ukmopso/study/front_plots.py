@@ -11,12 +11,14 @@ from pymoo_ukmopso.study.figures import GREY, Styles, grid, with_legend
 from pymoo_ukmopso.study.scoring import Reference
 
 _REFERENCE = {"color": GREY, "marker": "."}
-_MOST_SQUEEZE = 4  # how far a panel may be widened to share its axes
 
 Fronts = Mapping[str, FloatArray]
+Goals = Mapping[str, float]  # each objective's name, and the sign that F gives it
 
 
-def fronts(problems: Mapping[str, tuple[Reference, Fronts]], looks: Styles) -> Figure:
+def fronts(
+    problems: Mapping[str, tuple[Reference, Fronts]], looks: Styles, named: Mapping[str, Goals]
+) -> Figure:
     """Draw points in two or three objectives, and lines in more. With one, a panel holds all."""
     panels = [
         (problem, name)
@@ -36,30 +38,37 @@ def fronts(problems: Mapping[str, tuple[Reference, Fronts]], looks: Styles) -> F
     )
     for ax, (problem, name) in zip(axes, panels, strict=True):
         reference, found = problems[problem]
+        n_obj = reference.front.shape[1]
+        goals = named.get(problem) or {f"objective {i + 1}": 1.0 for i in range(n_obj)}
         if name is None:
-            _best_values(ax, reference.front, found, looks)
-        elif reference.front.shape[1] > 3:
+            _best_values(ax, reference.front, found, looks, goals)
+        elif n_obj > 3:
             _lines(ax, reference, found, name, looks[name])
+            if problem in named:
+                ax.set_xticklabels(list(goals), rotation=30, ha="right", parse_math=False)
         elif len(reference.front):
-            _points(ax, reference.front, found, name, looks[name])
+            _points(ax, reference.front, found, name, looks[name], goals)
         if name is not None and len(found[name]) == 0:
             _note(ax, "nothing found")
     labels = " or ".join(dict.fromkeys(reference.label for reference, _ in problems.values()))
     return with_legend(figure, {**looks, labels: _REFERENCE})
 
 
-def _points(ax: Any, best: FloatArray, found: Fronts, name: str, look: dict[str, Any]) -> None:
-    boxes = {key: _box(best, F) for key, F in found.items()}
-    shared = np.array([np.min([*boxes.values()], (0, 1)), np.max([*boxes.values()], (0, 1))])
-    is_alike = (np.ptp(shared, axis=0) <= _MOST_SQUEEZE * np.ptp(boxes[name], axis=0)).all()
-    low, high = shared if is_alike else boxes[name]
+def _points(
+    ax: Any, best: FloatArray, found: Fronts, name: str, look: dict[str, Any], goals: Goals
+) -> None:
+    """A problem's panels share their axes, or a poor front would look as good as a good one."""
+    corners = np.vstack([_box(best, F) for F in found.values()])
+    low, high, signs = corners.min(axis=0), corners.max(axis=0), np.array([*goals.values()])
     F = found[name].reshape(-1, best.shape[1])
     is_shown = ((low <= F) & (high >= F)).all(axis=1)
-    ax.plot(*best.T, linestyle="", markersize=2, **_REFERENCE)
-    ax.plot(*F[is_shown].T, linestyle="", markersize=4, fillstyle="none", **look)
+    ax.plot(*(best * signs).T, linestyle="", markersize=2, **_REFERENCE)
+    ax.plot(*(F[is_shown] * signs).T, linestyle="", markersize=4, fillstyle="none", **look)
     margins = np.where(high > low, (high - low) / 25, 0.5)
-    for axis, start, end in zip("xyz", low - margins, high + margins, strict=False):
-        ax.set(**{f"{axis}lim": (start, end), f"{axis}label": f"objective {'xyz'.index(axis) + 1}"})
+    ends = np.sort([(low - margins) * signs, (high + margins) * signs], axis=0)
+    for axis, limits, goal in zip("xyz", ends.T, goals, strict=False):
+        ax.set(**{f"{axis}lim": tuple(limits)})
+        getattr(ax, f"set_{axis}label")(_label(goal, goals[goal]), parse_math=False)
     if not is_shown.all():
         _note(ax, f"{(~is_shown).sum()} of {len(F)} points lie off the axes")
     if ax.name == "3d":
@@ -84,16 +93,22 @@ def _lines(ax: Any, reference: Reference, found: Fronts, name: str, look: dict[s
             lines = reference.scale(F[:: len(F) // 300 + 1]).T
             ax.plot(positions, lines, linewidth=0.6, alpha=0.5, color=colour)
     top = max(reference.scale(F).max() for F in (reference.front, *found.values()) if len(F))
-    ax.set(xticks=positions, xlabel="objective", ylabel="value (0 to 1 is the reference's range)")
+    ax.set(xticks=positions, xlabel="objective", ylabel="0 is the reference's best, 1 its worst")
     ax.set_ylim(top=1.04 * top or None)
 
 
-def _best_values(ax: Any, best: FloatArray, found: Fronts, looks: Styles) -> None:
-    ax.axhline(best.min(), color=GREY)
+def _best_values(ax: Any, best: FloatArray, found: Fronts, looks: Styles, goals: Goals) -> None:
+    ((goal, sign),) = goals.items()
+    ax.axhline(sign * best.min(), color=GREY)
     for place, (name, F) in enumerate(found.items()):
-        ax.plot(np.full(len(F), place), F.ravel(), linestyle="", markersize=8, **looks[name])
+        ax.plot(np.full(len(F), place), sign * F.ravel(), linestyle="", markersize=8, **looks[name])
     ax.set_xticks(range(len(found)), list(found), rotation=30, ha="right", parse_math=False)
-    ax.set(xlim=(-0.6, len(found) - 0.4), xlabel="algorithm", ylabel="objective (lower is better)")
+    ax.set(xlim=(-0.6, len(found) - 0.4), xlabel="algorithm")
+    ax.set_ylabel(_label(goal, sign), parse_math=False)
+
+
+def _label(goal: str, sign: float) -> str:
+    return goal if sign > 0 else f"{goal} (higher is better)"
 
 
 def _note(ax: Any, text: str) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.study.figures import Styles, grid, with_legend
+from pymoo_ukmopso.study.figures import Styles, grid, plain_ticks, with_legend
 from pymoo_ukmopso.study.fonts import with_fonts
 from pymoo_ukmopso.study.scoring import Metric
 from pymoo_ukmopso.study.statistics import quartiles
@@ -23,27 +23,41 @@ def convergence(
             ax.plot(counts, median, **looks[name], markersize=3)
             ax.fill_between(counts, low, high, color=looks[name]["color"], alpha=0.2, linewidth=0)
         ax.set_xlabel("evaluations")
-        _score_axis(ax, metric, [scores for _, scores in curves.values()])
+        _score_axis(ax, "y", metric, [scores for _, scores in curves.values()])
     return with_legend(figure, looks)
 
 
 def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks: Styles) -> Figure:
-    figure, axes = grid(list(panels))
+    """Each algorithm has a row, with its runs as points over a box between the quartiles.
+
+    A box may be too thin to see beside a poor algorithm's, so its median is written out.
+    """
+    figure, axes = grid(list(panels), n_columns=min(len(panels), 2), width=5.5)
     for ax, scores in zip(axes, panels.values(), strict=True):
-        finite = {name: values[np.isfinite(values)] for name, values in scores.items()}
-        drawn = ax.boxplot([*finite.values()], patch_artist=True, medianprops={"color": "black"})
-        for box, name in zip(drawn["boxes"], finite, strict=True):
-            box.set(facecolor=looks[name]["color"], edgecolor=looks[name]["color"], alpha=0.8)
-        n_lost = {name: len(scores[name]) - len(values) for name, values in finite.items()}
-        labels = [f"{name} ({n} failed)" if n else name for name, n in n_lost.items()]
-        ax.set_xticks(np.arange(len(labels)) + 1, labels, rotation=30, ha="right", parse_math=False)
-        ax.set_xlabel("algorithm")
-        _score_axis(ax, metric, finite.values())
+        labels = []
+        for row, (name, values) in enumerate(scores.items()):
+            finite, (low, median, high) = values[np.isfinite(values)], quartiles(values)
+            if np.isfinite([low, high]).all():
+                ax.barh(row, high - low, 0.7, low, color=looks[name]["color"], alpha=0.3)
+            rows = row + np.linspace(-0.25, 0.25, len(finite) + 2)[1:-1]
+            ax.plot(finite, rows, linestyle="", markersize=4, **looks[name])
+            text = f" {median:.3g}" if np.isfinite(median) else " none"
+            ax.text(1, row, text, transform=ax.get_yaxis_transform(), va="center")
+            n_lost = len(values) - len(finite)
+            labels.append(f"{name} ({n_lost} failed)" if n_lost else name)
+        ax.text(1, 1.01, " median", transform=ax.transAxes, va="bottom")
+        ax.set_yticks(range(len(labels)), labels, parse_math=False)
+        ax.set(ylim=(len(labels) - 0.5, -0.5), axisbelow=True)
+        ax.use_sticky_edges = False  # or a box would touch the frame
+        ax.grid(axis="y", color="#E4E4E4")
+        _score_axis(ax, "x", metric, scores.values())
     return with_fonts(figure)
 
 
-def _score_axis(ax: Any, metric: Metric, scores: Iterable[FloatArray]) -> None:
-    ax.set_ylabel(f"{metric.label} ({'lower' if metric.sign > 0 else 'higher'} is better)")
+def _score_axis(ax: Any, axis: str, metric: Metric, scores: Iterable[FloatArray]) -> None:
+    better = "lower" if metric.sign > 0 else "higher"
+    ax.set(**{f"{axis}label": f"{metric.label} ({better} is better)"})
     values = np.concatenate([each[np.isfinite(each)] for each in scores])
     if metric.sign > 0 and len(values) and 0 < 10 * values.min() < values.max():
-        ax.set_yscale("log")
+        ax.set(**{f"{axis}scale": "log"})
+        plain_ticks(getattr(ax, f"{axis}axis"), values.max() / values.min())

@@ -23,9 +23,13 @@ class Study:
     """
 
     def __init__(
-        self, runs: list[Run], fronts: dict[str, FloatArray | None], baseline: str
+        self,
+        runs: list[Run],
+        fronts: dict[str, FloatArray | None],
+        baseline: str,
+        goals: dict[str, front_plots.Goals] | None = None,
     ) -> None:
-        self.baseline = baseline
+        self.baseline, self._goals = baseline, goals or {}
         self._runs = {run.key: run for run in runs}
         self._styles = figures.styles(list(dict.fromkeys(run.algorithm for run in runs)))
         self._references = {
@@ -62,7 +66,7 @@ class Study:
             )
             for problem, groups in self._grouped(problems).items()
         }
-        return front_plots.fronts(panels, self._styles)
+        return front_plots.fronts(panels, self._styles, self._goals)
 
     def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the median score against evaluations, in a band between the quartiles."""

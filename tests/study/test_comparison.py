@@ -13,9 +13,9 @@ from pymoo.util.ref_dirs import get_reference_directions
 from scipy.stats import mannwhitneyu
 from support import Recorded, is_dominated, rows, solve
 
-from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.problems import FON, get_problem
-from pymoo_ukmopso.study import compare, front_plots
+from pymoo_ukmopso.study import compare, front_plots, load
 from pymoo_ukmopso.study.figures import styles
 from pymoo_ukmopso.study.scoring import Reference
 
@@ -133,7 +133,7 @@ def test_plots_label_their_axes_and_keep_each_algorithms_colour(study):
     for ax in fronts.axes + convergence.axes + boxes.axes:
         assert ax.get_title()
         assert ax.get_xlabel()
-        assert ax.get_ylabel()
+        assert ax.get_ylabel() or ax in boxes.axes
     colours = [line.get_color() for line in convergence.axes[0].lines]
     assert [ax.lines[1].get_color() for ax in fronts.axes[3:]] == colours
     assert len(set(colours)) == 3
@@ -149,9 +149,34 @@ def test_an_algorithm_has_one_colour_in_every_study():
 def test_outliers_do_not_flatten_a_front_and_are_counted():
     line = np.linspace([0, 1], [1, 0], 50)
     found = {"a": np.vstack([line, [[0, 500]]]), "b": line + 0.5}
-    figure = front_plots.fronts({"line": (Reference(line, False), found)}, styles(found))
+    figure = front_plots.fronts({"line": (Reference(line, False), found)}, styles(found), {})
     assert [ax.get_ylim() for ax in figure.axes] == [pytest.approx((-0.06, 1.56))] * 2
     assert [text.get_text() for text in figure.axes[0].texts] == ["1 of 51 points lie off the axes"]
+
+
+def test_a_distant_front_shares_its_axes_with_a_good_one():
+    line = np.linspace([0, 1], [1, 0], 50)
+    found = {"good": line, "poor": line + 99}
+    figure = front_plots.fronts({"line": (Reference(line, False), found)}, styles(found), {})
+    assert [ax.get_xlim() for ax in figure.axes] == [pytest.approx((-4, 104))] * 2
+
+
+def test_a_tasks_fronts_have_its_names_and_signs_also_from_a_folder(tmp_path):
+    task = Task({"a": (1, 2), "b": (0, 1)}, minimize="a + b", maximize="10 * a")
+    quick("fon", UKMOPSO(), folder=tmp_path)
+    for study in (quick({"job": task}, UKMOPSO(), folder=tmp_path), load(tmp_path)):
+        (ax,) = study.plot_fronts("job").axes
+        assert (ax.get_xlabel(), ax.get_ylabel()) == ("a + b", "10 * a (higher is better)")
+        low, high = ax.get_ylim()
+        assert low <= 10 <= ax.lines[1].get_ydata().min() < ax.lines[1].get_ydata().max() < high
+
+
+def test_boxes_show_every_run_and_write_out_the_median(study):
+    ax, runs = study.plot_boxes("fon").axes[0], study.runs.query("problem == 'fon'")
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["NSGA-II", "ours", "tiny"]
+    assert np.concatenate([line.get_xdata() for line in ax.lines]).tolist() == [*runs.igd_plus]
+    medians = runs.groupby("algorithm").igd_plus.median().tolist()
+    assert [float(text.get_text()) for text in ax.texts[:3]] == pytest.approx(medians, rel=0.005)
 
 
 def test_many_objectives_get_parallel_coordinates():

@@ -40,7 +40,7 @@ class _Bowls(Problem):
 
 
 def plot_models(seed: int = 1) -> Figure:
-    """Draw corrections and model steps. Each arrow has the colour of the model that made it."""
+    """Draw corrections and model steps. Each moved point has the colour of its model."""
     figure, (left, right) = grid(
         ["corrections onto an equality", "model steps after 40 evaluations"]
     )
@@ -58,9 +58,12 @@ def plot_models(seed: int = 1) -> Figure:
         descend(generation.parents.points.X, parents, nearest, generation)
     )
     right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
-    _arrows(right, generation.parents.points.F, problem.evaluate(steps), nearest)
-    right.set(xlabel="objective 1", ylabel="objective 2")
-    looks = {"the true curve": (GREY, "s"), "before": ("black", "x"), "after": ("black", "o")}
+    before, after = generation.parents.points.F, problem.evaluate(steps)
+    colours = [PALETTE[model] for model in nearest]
+    right.scatter(*before.T, marker="x", s=18, color=GREY)
+    right.scatter(*after.T, s=18, color=colours, zorder=2)
+    right.set(xlabel="distance to the first design", ylabel="distance to the second design")
+    looks = {"the true curve": (GREY, "s"), "before": (GREY, "x"), "after": ("black", "o")}
     return with_legend(figure, {k: {"color": c, "marker": m} for k, (c, m) in looks.items()})
 
 
@@ -75,4 +78,5 @@ def _generation(problem: Problem, n_eval: int, seed: int) -> Generation:
 def _arrows(ax: Any, starts: FloatArray, ends: FloatArray, models: Any) -> None:
     for start, end, model in zip(starts, ends, models, strict=True):
         ax.plot(*np.transpose([start, end]), color=PALETTE[model], linewidth=0.8)
-        ax.plot(*start, "x", *end, "o", color=PALETTE[model], markersize=4)
+        ax.plot(*start, "x", color=GREY, markersize=4)
+        ax.plot(*end, "o", color=PALETTE[model], markersize=4)

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -57,15 +56,18 @@ def plot_leaders(seed: int = 1) -> Figure:
     clusters = leadership.split(archive, 0.0, rng, learnt.archive_medoids)
     leaders = leadership.choose(algorithm.run_state.swarm, clusters, 0.0, rng, learnt.swarm_medoids)
     figure, (left, right) = grid(
-        ["archive clusters and medoids (stars)", "particles (crosses) and leaders"]
+        ["archive clusters and medoids (stars)", "particles (crosses) and whom they follow"]
     )
     for ax in (left, right):
         _draw_clusters(ax, archive, clusters.labels)
-    left.scatter(*clusters.medoids.T, marker="*", s=90, color="black")
+        ax.scatter(*clusters.medoids.T, marker="*", s=90, color="black")
+        ax.set(xlim=(0, 1.04), ylim=(0, 1.04))
     colours = _colours(clusters.labels[leaders])
     right.scatter(*particles.T, marker="x", s=18, color=colours)
-    links = list(np.stack([particles, archive[leaders]], axis=1))
-    right.add_collection(LineCollection(links, colors=colours, linewidths=0.5))
+    for label, medoid in enumerate(clusters.medoids):
+        if (is_follower := clusters.labels[leaders] == label).any():
+            arrow = {"arrowstyle": "-|>", "color": "black", "shrinkB": 6}
+            right.annotate("", medoid, particles[is_follower].mean(axis=0), arrowprops=arrow)
     return figure
 
 
@@ -110,7 +112,7 @@ def plot_crossing(crossing: Crossing) -> Figure:
         "{} crossover: {} and {} points".format(k, *crossing.sizes(F)) for k, F in stages.items()
     ]
     figure, axes = grid(titles)
-    colours = dict(zip(crossed_clusters(crossing.clusters), PALETTE[4:2:-1], strict=True))
+    colours = dict(zip(crossed_clusters(crossing.clusters), PALETTE[:2], strict=True))
     for ax, F in zip(axes, stages.values(), strict=True):
         ax.scatter(*F.T, s=14, color=[colours.get(label, GREY) for label in crossing.labels(F)])
         ax.set(**_OBJECTIVES)
@@ -125,4 +127,4 @@ def _draw_clusters(ax: Any, F: FloatArray, labels: IntArray) -> None:
 
 
 def _colours(labels: IntArray) -> list[str]:
-    return [PALETTE[label % len(PALETTE)] for label in labels]
+    return [PALETTE[label] for label in labels]
