@@ -28,9 +28,9 @@ class Forecast:
         objectives, excesses = Compression(F, F.min(axis=0)), Compression(constraints)
         targets = np.hstack([objectives(F), excesses(constraints)])
         self.model = fit(space.features(history.X[rows]), targets)
-        self.limits = Limits(limits.is_equality, excesses(limits.tolerances))
-        if generation.is_unconstrained:
-            self.limits = self.limits.without([*range(len(limits))])
+        # Corrections meet the equalities. A model would favour the points nearest to its results.
+        ignored = np.flatnonzero(limits.is_equality | generation.is_unconstrained).tolist()
+        self.limits = Limits(limits.is_equality, excesses(limits.tolerances)).without(ignored)
         best = objectives(parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)])
         self.span = np.ptp(np.minimum(best, targets[:, : self.n_obj].max(axis=0)), axis=0)
         self.span[self.span < 1e-12] = 1.0

@@ -2,11 +2,12 @@ import pickle
 
 import numpy as np
 import pytest
+from pymoo.optimize import minimize
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.pipeline import make_pipeline
 from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
 
-from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning, Task
 from pymoo_ukmopso.learning.success import REFINED
 from pymoo_ukmopso.moves import MOVES
 
@@ -116,3 +117,27 @@ def test_a_cluster_can_set_the_batch_size(early_handover):
 def test_nonsense_settings_are_named(setting):
     with pytest.raises((TypeError, ValueError), match=f"^{next(iter(setting))} must be"):
         UKMOPSO.surrogate(**setting)
+
+
+def test_a_screened_run_spreads_along_a_curved_equality():
+    def miss(X):
+        return X[:, 1] + 0.7 * X[:, 0] - 0.85 - 0.07 * np.sin(9 * X[:, 0])
+
+    for seed in (1, 2, 3):
+        F = solve(Recorded(F=np.copy, H=miss, n_var=2), UKMOPSO(), ("n_eval", 600), seed).F
+        assert np.count_nonzero(np.histogram(F[:, 0], 10, (0, 1))[0]) >= 9
+
+
+@pytest.mark.parametrize(
+    ("third", "first_refined"), [((0, 1), range(100)), ([*"ab"], range(100, 400))]
+)
+def test_screening_waits_where_numbers_and_options_mix(third, first_refined):
+    variables = {"x": (0, 1), "y": (0, 1), "z": third}
+    task, refined = Task(variables, minimize=["x + y", "(1 - x) ** 2 + y"]), []
+
+    def note(algorithm):
+        if algorithm.learnt.success.costs[REFINED]:
+            refined.append(algorithm.evaluator.n_eval)
+
+    minimize(task, UKMOPSO(), ("n_eval", 400), seed=1, callback=note)
+    assert refined[0] in first_refined
