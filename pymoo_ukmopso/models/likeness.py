@@ -1,0 +1,77 @@
+"""Telling what makes two values of a variable alike: their difference, ratio or identity."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.models.gaussian import kernel
+
+_LENGTH = 0.25  # over which an ordered variable's effect is smooth, in the unit cube
+_NOISES = (0.002, 0.03, 0.4)  # shares of the variance that the model may miss: the likeliest counts
+_BREADTH, _ROUGHNESS = 1.5, 1e-3  # of the kernel that compares scales: a short one sees no trend
+_DOUBT = 2.0  # of log likelihood, by which a change of mind must win
+
+
+def are_labels(
+    U: FloatArray, values: FloatArray, is_open: BoolArray, guess: BoolArray
+) -> BoolArray:
+    """Change the `guess` for the open columns wherever a Gaussian process then fits better.
+
+    Under labels, two points are alike in a variable only if they have the very same value.
+
+    >>> U = np.random.default_rng(1).integers(9, size=(40, 2)) / 8
+    >>> values = U[:, :1] ** 2 + np.sin(1e3 * U[:, 1:] ** 2)
+    >>> are_labels(U, values, np.ones(2, dtype=bool), np.zeros(2, dtype=bool))
+    array([False,  True])
+    """
+    gaps = abs(U.T[:, :, None] - U.T[:, None])
+    smooth, apart = gaps / _LENGTH - np.log1p(gaps / _LENGTH), 1.5 * (gaps > 0)  # Matern 3/2
+
+    def likelihood(is_label: BoolArray) -> float:
+        distances = np.where(is_label[:, None, None], apart, smooth)
+        shared = np.exp(-distances).mean(axis=0) + np.exp(-2 * distances.mean(axis=0)) / 2 + 1
+        scores = [_likelihoods(shared + noise * np.eye(len(U)), values) for noise in _NOISES]
+        return float(np.max(scores, axis=0).sum())
+
+    return _likeliest(likelihood, is_open, guess)
+
+
+def are_logarithmic(
+    U: FloatArray, logarithms: FloatArray, values: FloatArray, is_open: BoolArray, guess: BoolArray
+) -> BoolArray:
+    """Like `are_labels`, for the columns that fit better as their `logarithms`.
+
+    >>> U = np.geomspace(1e-4, 1, 200)[np.random.default_rng(1).integers(200, size=(40, 2))]
+    >>> values, is_open = U[:, :1] * np.log(U[:, 1:]), np.ones(2, dtype=bool)
+    >>> are_logarithmic(U, 1 + np.log10(U) / 4, values, is_open, ~is_open)
+    array([False,  True])
+    """
+    settings = np.append(np.full(U.shape[1], np.log(_BREADTH * np.sqrt(U.shape[1]))), [0, 0])
+
+    def likelihood(is_log: BoolArray) -> float:
+        X = np.where(is_log, logarithms, U)
+        scores = _likelihoods(kernel(X, X, settings) + _ROUGHNESS * np.eye(len(U)), values)
+        return float(scores.sum() / max(len(scores), 1))  # outputs often tell the same story
+
+    return _likeliest(likelihood, is_open, guess)
+
+
+def _likelihoods(covariance: FloatArray, values: FloatArray) -> FloatArray:
+    """Return the log likelihood of each column that varies, at its likeliest size."""
+    targets = (values - values.mean(axis=0))[:, values.std(axis=0) > 1e-9]
+    factor = cho_factor(covariance)
+    misfit = (targets * cho_solve(factor, targets)).sum(axis=0)
+    return np.asarray(-len(values) / 2 * np.log(misfit) - np.log(factor[0].diagonal()).sum())
+
+
+def _likeliest(
+    likelihood: Callable[[BoolArray], float], is_open: BoolArray, guess: BoolArray
+) -> BoolArray:
+    best, singles = likelihood(guess), np.eye(len(guess), dtype=bool)[is_open]
+    # All at once first: while one variable is misjudged, it hides the evidence for the others.
+    for flips in (is_open & ~guess, is_open & guess, *singles):
+        if flips.any() and (score := likelihood(guess ^ flips)) > best + _DOUBT:
+            best, guess = score, guess ^ flips
+    return guess
