@@ -21,7 +21,6 @@ from pymoo_ukmopso.state.space import Kind, Space
 _FEWEST_RESULTS = 6
 _SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
 _MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
-_WAIT = 0.25  # of the budget: longer finds no better options, and gains less from screening
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
 
@@ -37,11 +36,12 @@ class Screening:
     model: Any
     n_training: int
     n_rounds: int
+    wait: float = 0.0  # the share of the budget that passes before it begins
 
     def __call__(self, offer: Offer, generation: Generation) -> Batch:
         history, parents, rng = generation.history, generation.parents, generation.rng
         nothing = offer.candidates[:0]
-        if not parents.n_front or self._waits(generation):
+        if not parents.n_front or generation.progress < self.wait:
             return nothing
         n = int(self._share(generation) * offer.n + rng.random())
         rows = history.best_and_latest(parents.points.X, self.n_training, history.is_whole)
@@ -61,11 +61,6 @@ class Screening:
         if not self._refines(generation):
             return winners
         return offer.vetting(winners, Batch.of(offer.taken))[len(offer.taken) :]
-
-    def _waits(self, generation: Generation) -> bool:
-        """Numbers that are tuned early to one set of options make every other set look poor."""
-        is_mixed = Kind.NUMBERS | Kind.OPTIONS in generation.space.kinds
-        return self.model is None and is_mixed and generation.progress < _WAIT
 
     def _refines(self, generation: Generation) -> bool:
         """A variant would leave an equality, and may break an encoding of the user's own."""
