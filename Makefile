@@ -45,9 +45,9 @@ benchmarks: .venv/ready
 	$(BIN)/python benchmarks/kinds.py
 	$(BIN)/python benchmarks/own_encodings.py
 	$(BIN)/python benchmarks/tasks.py
-	$(BIN)/python benchmarks/ablation.py
+	$(BIN)/python benchmarks/ablation.py --seeds 3
 	$(BIN)/python benchmarks/surrogate.py
-	$(BIN)/python benchmarks/campaign.py
+	$(BIN)/python benchmarks/campaign.py --seeds 3
 	$(BIN)/python benchmarks/lab.py
 	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/speed.py

@@ -1,7 +1,10 @@
 """Equalities, tight limits, coupled variables, and each kind of variable, beside suitable peers."""
 
+import moocore
+import numpy as np
 import practical
 from optuna_peer import Optuna
+from pymoo.algorithms.moo.ctaea import CTAEA
 from pymoo.algorithms.moo.gde3 import GDE3
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.mixed import MixedVariableGA
@@ -11,6 +14,8 @@ from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling, PermutationRandomSampling
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+from pymoo.problems.multi.dascmop import DASCMOP1
+from pymoo.util.ref_dirs import get_reference_directions
 from suite import arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
@@ -26,20 +31,45 @@ BITS = {
     "crossover": TwoPointCrossover(),
     "mutation": BitflipMutation(),
 }
+DIRECTIONS = get_reference_directions("das-dennis", 2, n_partitions=99)
 REALS = {"NSGA-II": NSGA2(), "GDE3": GDE3()}
 MIXED_GA = {"MixedVariableGA": MixedVariableGA(50, survival=RankAndCrowding())}
 OPTUNA = {"Optuna's NSGA-II": Optuna("NSGAIISampler", batch=50)}
 
 
-def without(move, **settings):
-    moves = [name for name, each in MOVES.items() if each.is_default and name != move]
-    return {f"No `{move}`": UKMOPSO(moves=moves, **settings)}
+class Barriers(DASCMOP1):
+    """With its true front, since the best points of all runs would hide how much they all miss."""
+
+    def __init__(self):
+        super().__init__(difficulty=8)
+
+    def _calc_pareto_front(self):
+        place, distance = np.reshape(np.mgrid[0:1:1000j, 0.5001:1.2:100j], (2, -1, 1))
+        best = np.sin(np.pi * place / 2)
+        others = best + np.sign(0.5 - best) * np.sqrt(distance / (self.n_var - 1))
+        F, G = self.evaluate(np.hstack([place, others.repeat(self.n_var - 1, axis=1)]))
+        return moocore.filter_dominated(F[(G <= 0).all(axis=1)])
+
+
+def without(*moves, **settings):
+    """A list of moves turns screening off too, so the first entry leaves none out."""
+    usual = [name for name, each in MOVES.items() if each.is_default]
+    return {"No screening": UKMOPSO(moves=usual, **settings)} | {
+        f"No screening or `{move}`": UKMOPSO(moves=[x for x in usual if x != move], **settings)
+        for move in moves
+    }
 
 
 # Each kind: its problems, its budget, our settings, and the peers.
 KINDS = {
     "Equalities": (practical.EQUALITIES, 10_000, {}, REALS),
     "Tight limits": (practical.TIGHT, 10_000, {}, REALS),
+    "Infeasible barriers": (
+        {"dascmop1": Barriers()},
+        10_000,
+        {},
+        REALS | {"C-TAEA": CTAEA(DIRECTIONS)},
+    ),
     "Coupled variables": (practical.COUPLED, 10_000, {}, REALS),
     "Categories": ({"wall": practical.Wall()}, 2_000, {}, MIXED_GA | OPTUNA),
     "Bits": ({"masts": practical.Masts()}, 2_000, {}, {"NSGA-II": NSGA2(50, **BITS)} | OPTUNA),
@@ -52,8 +82,8 @@ KINDS = {
     ),
 }
 CHANGES = {
-    "Categories": without("model_choice") | without("exchange"),
-    "Bits": without("model_choice") | without("exchange"),
+    "Categories": without("model_choice", "exchange"),
+    "Bits": without("model_choice", "exchange"),
     "Orders": without("model_choice", **ORDERS),
     "Decades": {
         "`logarithmic=False`": UKMOPSO(logarithmic=False),

@@ -5,7 +5,6 @@ import re
 import warnings
 from pathlib import Path
 
-import numpy as np
 from designs import Crashworthiness, DiscBrake, FourBarTruss, SpeedReducer, StormDrainage
 from pymoo.problems import get_problem as pymoo_problem
 
@@ -29,8 +28,6 @@ PROBLEMS = {
     "crashworthiness": Crashworthiness(),
     "storm drainage": StormDrainage(),
 }
-
-FLOOR = 0.25  # no ratio counts as lower, so that one problem can't carry a mean
 
 
 def arguments(description):
@@ -69,11 +66,6 @@ def medians(study):
     return table.loc[study.runs.problem.unique(), study.runs.algorithm.unique()]
 
 
-def mean_ratio(ratios):
-    """Return the geometric mean. Finding nothing feasible counts as 10 times worse."""
-    return float(np.exp(np.log(ratios.fillna(1).clip(FLOOR).replace(np.inf, 10)).mean()))
-
-
 def print_table(header, rows):
     for row in [header, ["---"] * len(header), *rows]:
         print(f"| {' | '.join(map(str, row))} |")
@@ -81,4 +73,5 @@ def print_table(header, rows):
 
 
 def against(ratios):
-    return f"{mean_ratio(ratios):.2f}", f"{(ratios < 1).sum()} of {len(ratios)}"
+    """A median, which no single large win can carry. Where neither finds anything, they tie."""
+    return f"{ratios.fillna(1).median():.2f}", f"{(ratios < 1).sum()} of {len(ratios)}"

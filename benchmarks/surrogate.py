@@ -1,17 +1,15 @@
 """Costly and noisy evaluations."""
 
-import copy
-
 import numpy as np
 import practical
 from designs import DiscBrake, FourBarTruss
-from optuna_peer import Optuna
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 from pymoo.problems.many.wfg import WFG7
 from suite import PROBLEMS, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.study.scoring import Reference
 
@@ -30,6 +28,7 @@ def budgets(args):
     makers = {
         "`surrogate()`": UKMOPSO.surrogate(),
         "`UKMOPSO()`": UKMOPSO(),
+        "`UKMOPSO()`, unscreened": UKMOPSO(moves=[x for x in MOVES if MOVES[x].is_default]),
         "NSGA-II of 20": NSGA2(20),
     }
     entries = {f"{name} {n}": (each, n) for n in BUDGETS for name, each in makers.items()}
@@ -37,30 +36,6 @@ def budgets(args):
     means = np.exp(np.log(scores).mean())
     rows = [[f"{n:,}", *(f"{means[f'{name} {n}']:.4f}" for name in makers)] for n in BUDGETS]
     print_table(["Evaluations", *makers], rows)
-
-
-def bayesian(args):
-    """Two seeds, since the peer is slow. A long run with a dense front gives the reference."""
-    args = copy.copy(args)
-    args.seeds = 2
-    entries = {
-        "`surrogate()`": (UKMOPSO.surrogate(), 100),
-        "`GPSampler`": (Optuna("GPSampler"), 100),
-        "`TPESampler`": (Optuna("TPESampler"), 100),
-    }
-    study = run_all(entries | {"long": (UKMOPSO(archive_size=1_000), 20_000)}, args, COSTLY)
-    scores, seconds = medians(study), study.runs.groupby(["problem", "algorithm"]).seconds.mean()
-    print_table(
-        ["Problem", *entries, "Our seconds", "`GPSampler`'s"],
-        [
-            [
-                name,
-                *(f"{scores[each][name]:.3g}" for each in entries),
-                *(f"{seconds[name, each]:.1f}" for each in [*entries][:2]),
-            ]
-            for name in COSTLY
-        ],
-    )
 
 
 def many_objectives(args):
@@ -108,5 +83,5 @@ def noise(args):
 
 
 if __name__ == "__main__":
-    for table in (bayesian, budgets, many_objectives, noise):
+    for table in (budgets, many_objectives, noise):
         table(arguments(__doc__))

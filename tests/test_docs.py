@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 
 def examples(page):
     """Return the Python code under each heading of a page."""
-    sections = re.split(r"^#+ (?=[A-Zp].*\n\n)", (ROOT / page).read_text("utf-8"), flags=re.M)
+    sections = re.split(r"^#+ (?=[A-Zp1-9].*\n\n)", (ROOT / page).read_text("utf-8"), flags=re.M)
     blocks = {
         part.split("\n")[0]: re.findall(r"```python\n(.*?)```", part, re.S) for part in sections
     }
@@ -23,7 +23,9 @@ def examples(page):
 
 RECIPES = examples("docs/recipes.md")
 OPENING = RECIPES.pop("Recipes")
-PAGES = ("README.md", "docs/studies.md", "docs/campaigns.md", "docs/tasks.md", "docs/reports.md")
+DOCS = sorted(str(path.relative_to(ROOT)) for path in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")])
+NOTEBOOKS = sorted(f"notebooks/{path.name}" for path in ROOT.glob("notebooks/*.ipynb"))
+PAGES = [page for page in DOCS if examples(page) and "recipes" not in page]
 PROGRAMS = {
     **{heading: OPENING + code for heading, code in RECIPES.items()},
     **{page: "\n".join(examples(page).values()) for page in PAGES},
@@ -32,8 +34,8 @@ PROGRAMS = {
 
 def command(name, folder):
     (folder / "example.py").write_text(PROGRAMS[name], "utf-8")
-    table = re.search(r"```csv\n(.*?)```", (ROOT / "docs/campaigns.md").read_text("utf-8"), re.S)
-    (folder / "march.csv").write_text(table[1], "utf-8")
+    table = re.search(r"```csv\n(.*?)```", (ROOT / "docs/guide.md").read_text("utf-8"), re.S)
+    (folder / "earlier.csv").write_text(table[1], "utf-8")
     (folder / "lab.csv").touch()
     return [sys.executable, "example.py"]
 
@@ -45,10 +47,34 @@ def test_an_example_runs(name, tmp_path):
     assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize(("heading", "most"), [("A whole task", 12), ("Experiments by hand", 10)])
-def test_a_whole_job_takes_few_lines_beside_its_simulation(heading, most):
-    code = re.sub(r"(?s)def simulate.*?\n\n\n", "", examples("docs/campaigns.md")[heading])
+@pytest.mark.parametrize(
+    ("page", "heading", "most"),
+    [
+        ("README.md", "State a job of your own", 12),
+        ("docs/campaigns.md", "Experiments by hand", 10),
+    ],
+)
+def test_a_whole_job_takes_few_lines_beside_its_simulation(page, heading, most):
+    code = re.sub(r"(?s)def simulate.*?\n\n\n", "", examples(page)[heading])
     assert len([line for line in code.splitlines() if line]) <= most
+
+
+def test_the_shell_example_runs(tmp_path):
+    line = re.search(r"```sh\npython (.*)\n", (ROOT / "docs/studies.md").read_text("utf-8"))[1]
+    smaller = ["--evals", "300", "--seeds", "2"]
+    subprocess.run([sys.executable, *line.split(), *smaller], cwd=tmp_path, check=True)
+    assert (tmp_path / "my-results/fronts.png").exists()
+
+
+@pytest.mark.parametrize("page", [*DOCS, *NOTEBOOKS])
+def test_every_link_leads_somewhere(page):
+    text = (ROOT / page).read_text("utf-8")
+    for file, anchor in re.findall(r"\]\((?!https:)([\w./-]*)#?([\w-]*)\)", text):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
 
 
 def test_the_checkpoint_recipe_survives_sigkill(tmp_path_factory):
