@@ -58,8 +58,10 @@ class Screening:
                     f"generations go unscreened, since {error}", RuntimeWarning, stacklevel=2
                 )
             return nothing
-        if not self._refines(generation):
+        if not self.n_rounds or Kind.OWN in generation.space.kinds:
             return winners
+        # The few candidates that went uncorrected look best to a model that ignores equalities.
+        winners = replace(winners, X=generation.onto_equalities(winners.X))
         return offer.vetting(winners, Batch.of(offer.taken))[len(offer.taken) :]
 
     def _refines(self, generation: Generation) -> bool:

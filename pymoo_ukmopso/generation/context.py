@@ -60,18 +60,20 @@ class Generation:
         models.refit(self.history_features, self.history.targets, centres, self.space, n_fits)
         return models
 
-    def correct(self, X: FloatArray) -> FloatArray:
-        """Return each point moved to where the nearest model says that it is feasible."""
+    def correct(self, X: FloatArray, rows: IntArray | slice = slice(None)) -> FloatArray:
+        """Move these `rows` to where the nearest model says that they are feasible."""
         if not (len(X) and Kind.NUMBERS in self.space.kinds):
             return X
         history, parents = self.history, self.parents
-        if len(parents.points) and self.models.fitted:
+        if len(X[rows]) and len(parents.points) and self.models.fitted:
             latest = history.latest(Correction.n_anchors)
             anchors = np.vstack([self.history_features[latest], parents.features])
             known = np.vstack(
                 [history.targets[latest, history.n_obj :], parents.points.constraints]
             )
-            X = Correction(self.models, self.limits, self.space, anchors, known, self.rng)(X)
+            correction = Correction(self.models, self.limits, self.space, anchors, known, self.rng)
+            X = X.copy()
+            X[rows] = correction(X[rows])
         return onto_hull(X, history, self.limits, self.space)
 
     def onto_equalities(self, X: FloatArray) -> FloatArray:

@@ -93,7 +93,6 @@ class AdaptiveBreeding:
 def _correct(batch: Batch, rates: FloatArray, generation: Generation) -> Batch:
     if generation.limits.is_equality.any():
         rates = np.maximum(rates, _EQUALITY_CORRECTIONS)
-    X, is_corrected = batch.X.copy(), generation.rng.random(len(batch)) < rates
-    X[is_corrected] = generation.correct(X[is_corrected])
+    X = generation.correct(batch.X, np.flatnonzero(generation.rng.random(len(batch)) < rates))
     # A point that was only proposed in order to be corrected is worth nothing as it was.
     return replace(batch, X=X)[(rates < 1) | (X != batch.X).any(axis=1)]
