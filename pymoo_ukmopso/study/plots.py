@@ -50,6 +50,7 @@ def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks:
         ax.set(ylim=(len(labels) - 0.5, -0.5), axisbelow=True)
         ax.use_sticky_edges = False  # or a box would touch the frame
         ax.grid(axis="y", color="#E4E4E4")
+        ax.locator_params(axis="x", nbins=6)
         _score_axis(ax, "x", metric, scores.values())
     return with_fonts(figure)
 
