@@ -29,9 +29,7 @@ _PAM_POINTS, _PAM_PERIOD = 40, 24  # a front's clusters move slowly, and a full 
 _MAX_CANDIDATES = 20_000  # in a generation, for the sake of memory
 _LEAST_STARTS = 50  # candidates from which the acquisition is searched, even for a single point
 _N_ROUNDS = 6  # of refining on screening's model: more find its errors, and not better designs
-_WAIT = (
-    0.25  # screening from the start would settle on the first valley or options that it met
-)
+_WAIT = 0.25  # of the budget: less gains sooner, but more runs settle on the first valley they meet
 # The default's screening takes several times a generation's time. So it has few generations, and
 # leaves out budgets that are so large that evaluations must be cheap.
 _N_TRAINING, _N_CANDIDATES, _N_GENERATIONS, _MOST_SCREENED = 300, 5, 50, 9_999
