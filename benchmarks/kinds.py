@@ -19,7 +19,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 from suite import arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.moves import MOVES
+from pymoo_ukmopso.moves import USUAL_MOVES
 
 ORDERS = {
     "sampling": PermutationRandomSampling(),
@@ -53,9 +53,10 @@ class Barriers(DASCMOP1):
 
 def without(*moves, **settings):
     """A list of moves turns screening off too, so the first entry leaves none out."""
-    usual = [name for name, each in MOVES.items() if each.is_default]
-    return {"No screening": UKMOPSO(moves=usual, **settings)} | {
-        f"No screening or `{move}`": UKMOPSO(moves=[x for x in usual if x != move], **settings)
+    return {"No screening": UKMOPSO(moves=[*USUAL_MOVES], **settings)} | {
+        f"No screening or `{move}`": UKMOPSO(
+            moves=[x for x in USUAL_MOVES if x != move], **settings
+        )
         for move in moves
     }
 

@@ -11,7 +11,7 @@ from pymoo_ukmopso.core.clustering import Clusterer
 from pymoo_ukmopso.core.objectives import scale_objectives, shrink
 from pymoo_ukmopso.generation.leaders import ClusterLeaders
 from pymoo_ukmopso.host.pace import Pace
-from pymoo_ukmopso.moves import MOVES
+from pymoo_ukmopso.moves import MOVES, USUAL_MOVES
 from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
 from pymoo_ukmopso.moves.published import PublishedBreeding
 from pymoo_ukmopso.moves.published_flight import PublishedFlight
@@ -73,8 +73,7 @@ def _adaptive(
 ) -> Parts:
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
-    usual = [name for name, move in MOVES.items() if move.is_default]
-    names = usual if settings.moves in (None, "all") else list(settings.moves or ())
+    names = USUAL_MOVES if settings.moves in (None, "all") else list(settings.moves or ())
     moves = {name: move() for name, move in MOVES.items() if name in names}
     clusterer, n_parents = (
         Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD),

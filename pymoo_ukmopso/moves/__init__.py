@@ -27,3 +27,4 @@ MOVES: dict[str, type[Move]] = {
     "exchange": exchange.Exchange,
     "model_choice": model_choice.ModelChoice,
 }
+USUAL_MOVES = tuple(name for name, move in MOVES.items() if move.is_default)
