@@ -40,6 +40,7 @@ paper: .venv/ready
 
 benchmarks: .venv/ready
 	$(BIN)/python -m pip install -q -e ".[bench]" torch
+	$(BIN)/python benchmarks/calls.py
 	$(BIN)/python benchmarks/quality.py
 	$(BIN)/python benchmarks/real.py
 	$(BIN)/python benchmarks/kinds.py

@@ -53,7 +53,7 @@ class Barriers(DASCMOP1):
 
 def without(*moves, **settings):
     """A list of moves turns screening off too, so the first entry leaves none out."""
-    return {"No screening": UKMOPSO(moves=[*USUAL_MOVES], **settings)} | {
+    return {"No screening": UKMOPSO(screening=False, **settings)} | {
         f"No screening or `{move}`": UKMOPSO(
             moves=[x for x in USUAL_MOVES if x != move], **settings
         )

@@ -9,7 +9,6 @@ from pymoo.problems.many.wfg import WFG7
 from suite import PROBLEMS, arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.moves import USUAL_MOVES
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.study.scoring import Reference
 
@@ -28,7 +27,7 @@ def budgets(args):
     makers = {
         "`surrogate()`": UKMOPSO.surrogate(),
         "`UKMOPSO()`": UKMOPSO(),
-        "`UKMOPSO()`, unscreened": UKMOPSO(moves=[*USUAL_MOVES]),
+        "`UKMOPSO()`, unscreened": UKMOPSO(screening=False),
         "NSGA-II of 20": NSGA2(20),
     }
     entries = {f"{name} {n}": (each, n) for n in BUDGETS for name, each in makers.items()}

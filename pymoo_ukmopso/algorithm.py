@@ -17,7 +17,9 @@ from pymoo.core.survival import Survival
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
+from pymoo_ukmopso.host.runners import has_workers
 from pymoo_ukmopso.presets import assemble
+from pymoo_ukmopso.schedule import Effort
 from pymoo_ukmopso.search import Parts, Search
 from pymoo_ukmopso.settings import NAMES, Settings
 from pymoo_ukmopso.state.batch import Batch
@@ -42,12 +44,13 @@ class UKMOPSO(ArchiveAlgorithm):
 
     Args:
         pop_size: As in NSGA2: the evaluations in a generation, and the most points returned.
-            If unset it is 100, and a budget under 10,000 evaluations gets smaller generations.
+            If unset it is 100, and the generations follow the budget.
         sampling: A `Sampling`, an array or a `Population` of any size.
         archive_size: The most points returned, if not `pop_size`.
         n_offsprings: The evaluations in each generation after the first, if not `pop_size`.
         selection, crossover, mutation, mating, survival, repair, eliminate_duplicates: As in NSGA2.
         noisy: Rank designs by estimates that pool neighbouring results, and return those.
+        screening: Let models choose among candidates, which adds a second or two to a run.
         logarithmic: The names or positions of the variables to search on a logarithmic scale, or
             False for none. If unset, the run finds out for bounds that span decades.
         swarm_size: The number of particles: 30, or 30% of a large `pop_size`.
@@ -80,6 +83,7 @@ class UKMOPSO(ArchiveAlgorithm):
         repair: Repair | None = None,
         eliminate_duplicates: bool | DuplicateElimination | None = True,
         noisy: bool = False,
+        screening: bool = True,
         logarithmic: Iterable[Any] | Literal[False] | None = None,
         swarm_size: int | None = None,
         n_parents: int | None = None,
@@ -107,6 +111,7 @@ class UKMOPSO(ArchiveAlgorithm):
             repair=repair,
             eliminate_duplicates=eliminate_duplicates,
             noisy=noisy,
+            screening=screening,
             logarithmic=logarithmic,
             swarm_size=swarm_size,
             n_parents=n_parents,
@@ -166,7 +171,7 @@ class UKMOPSO(ArchiveAlgorithm):
         n_training: int = _USUAL.n_training,
         **overrides: Any,
     ) -> UKMOPSO:
-        """Return the preset for costly evaluations, in which models pick the points to evaluate.
+        """Return the preset for costly evaluations, which may think ten times as long.
 
         >>> from pymoo.optimize import minimize
         >>> from pymoo.problems import get_problem
@@ -176,8 +181,7 @@ class UKMOPSO(ArchiveAlgorithm):
 
         Args:
             pop_size: As for `UKMOPSO()`. Set `n_offsprings` to fix the batch size alone.
-            model: A scikit-learn style regressor. By default a Gaussian process while the data
-                are few, and then a radial basis function.
+            model: A scikit-learn style regressor. By default a Gaussian process.
             n_candidates: The candidates bred for each evaluation.
             n_training: The most points that the model is fitted to.
             **overrides: As for `UKMOPSO()`.
@@ -222,10 +226,20 @@ class UKMOPSO(ArchiveAlgorithm):
         limits = Limits.of(self.problem)
         if rules := self.space.variables.rules:  # no model need learn what is known
             limits = limits.without([column for column, _ in rules.known])
-        return Search(self.parts, *state, *tools, limits, self._budget, self.random_state)
+        allowed = (self._effort, self._budget.n_left)
+        return Search(self.parts, *state, *tools, limits, *allowed, self.random_state)
+
+    @property
+    def _effort(self) -> Effort:
+        problem, n_features = self.problem, self.space.features(self.space.low[None]).shape[1]
+        size = (n_features, problem.n_obj + problem.n_constr)
+        effort = self.parts.schedule.now(self._budget, *size, has_workers(problem))
+        if self.settings.preset == "paper":
+            return replace(effort, progress=self._budget.published_progress)
+        return effort
 
     def _first_size(self) -> int:
-        return self.parts.pace.first_size(self._budget.n_planned, self.problem)
+        return self._effort.first_size
 
     def _start(self, answers: Answers) -> None:
         self._search.start(answers)

@@ -6,7 +6,6 @@ and after that `propose` and `learn` in turn.
 """
 
 from dataclasses import dataclass, replace
-from math import inf
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,8 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.choice.batch import Chooser, choose_repeats, next_batch
+from pymoo_ukmopso.choice.exploring import choose_spread
+from pymoo_ukmopso.choice.modelling import Modelling
 from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
@@ -23,13 +24,13 @@ from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.generation.context import Generation, Outcome
 from pymoo_ukmopso.generation.leaders import ClusterLeaders
 from pymoo_ukmopso.generation.parents import Parents
-from pymoo_ukmopso.host.budget import Budget
-from pymoo_ukmopso.host.pace import Pace
 from pymoo_ukmopso.learning.cluster_models import ClusterModels
 from pymoo_ukmopso.learning.learnt import Learnt
+from pymoo_ukmopso.learning.surrogate import Kernels
 from pymoo_ukmopso.learning.unconstrained import offer_unconstrained
 from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
 from pymoo_ukmopso.moves.published import PublishedBreeding
+from pymoo_ukmopso.schedule import Effort, Schedule
 from pymoo_ukmopso.state.archive import Archive, Intake
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.limits import Limits
@@ -49,7 +50,7 @@ class Parts:
     archive_size: int
     swarm_size: int
     n_kept: int  # runners-up fill the archive to this size
-    pace: Pace
+    schedule: Schedule
     sampling: Any
     crossover: Crossover
     mutation: Mutation | None
@@ -60,10 +61,7 @@ class Parts:
     breeding: AdaptiveBreeding | PublishedBreeding
     archives_whole_sample: bool = True
     is_noisy: bool = False
-    choosers: tuple[Chooser, ...] = ()  # which judge candidates by a model
-    n_candidates: int = 1  # for each place in a batch
-    least_candidates: int = 0
-    most_chosen: float = inf  # evaluations in a run, beyond which no model chooses among candidates
+    modelling: Modelling | None = None  # without it, a batch is just what the moves propose
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,8 @@ class Search:
     operators: OperatorAdapter
     vetting: Vetting
     limits: Limits
-    budget: Budget
+    effort: Effort
+    n_left: int  # evaluations
     rng: np.random.Generator
 
     def start(self, answers: Answers) -> None:
@@ -90,18 +89,19 @@ class Search:
         self._archive(told[founders])
 
     def propose(self) -> Batch:
-        parts, budget = self.parts, self.budget
+        parts, effort = self.parts, self.effort
         # Step 5: Algorithm C gives each particle a leader, which moves read from the generation.
         generation = self.generation()
         # Steps 6 and 7: the particles fly, and stop at the bounds. The children of Algorithm D's
         # crossover join this batch, since pymoo evaluates once in a generation.
-        usual = parts.pace.batch_size(budget.n_planned, self.operators.problem)
-        size = min(parts.breeding.batch_size(generation, usual), budget.n_left)
-        choosers, n_bred = parts.choosers, max(size * parts.n_candidates, parts.least_candidates)
-        if budget.n_planned > parts.most_chosen or not generation.parents.features.shape[1]:
-            choosers, n_bred = (), size
-        if parts.is_noisy:
-            choosers = (choose_repeats, *choosers)
+        size = min(parts.breeding.batch_size(generation, effort.batch_size), self.n_left)
+        choosers: list[Chooser] = [choose_repeats] if parts.is_noisy else []
+        n_bred = size
+        if parts.modelling:
+            choosers += [choose_spread] if len(self.limits) else []
+            by_model = parts.modelling.choosers(generation, effort.n_kernels, effort.n_improved)
+            if by_model:
+                choosers, n_bred = choosers + by_model, parts.modelling.n_bred(size)
         return next_batch(size, n_bred, parts.breeding.propose, self.vetting, choosers, generation)
 
     def learn(self, answers: Answers) -> None:
@@ -136,12 +136,13 @@ class Search:
         return self.learnt.scales.applied_to(self.operators.space)
 
     def generation(self) -> Generation:
-        parts, run, learnt, progress = self.parts, self.run, self.learnt, self.budget.progress
+        parts, run, learnt, progress = self.parts, self.run, self.learnt, self.effort.progress
         if learnt.scales.judge(run.history, self.operators.space):
-            learnt.models, learnt.kernels = ClusterModels(), {}  # the old ones are on other scales
+            learnt.models, learnt.tuning = ClusterModels(), Kernels()  # they had other scales
             learnt.denoiser.smoother, learnt.denoiser.n_at_refit = None, 0
         source, space = parts.breeding.source(run, learnt, progress), self.space
-        points = source.points[: max(source.n_front, parts.breeding.n_parents)]
+        n_parents = parts.n_kept if self.operators.only_recombine else parts.breeding.n_parents
+        points = source.points[: max(source.n_front, n_parents)]
         objectives = parts.leaders.measure(points.F_or_worst)
         drawing = (parts.tournament, parts.end_share, self.rng)
         return Generation(
@@ -155,7 +156,6 @@ class Search:
             leadership=parts.leaders,
             operators=replace(self.operators, space=space),
             progress=progress,
-            n_planned=self.budget.n_planned,
             rng=self.rng,
         )
 
@@ -176,4 +176,4 @@ class Search:
 
     def _split(self, objectives: FloatArray) -> Clusters:
         last = self.learnt.archive_medoids
-        return self.parts.leaders.split(objectives, self.budget.progress, self.rng, last)
+        return self.parts.leaders.split(objectives, self.effort.progress, self.rng, last)

@@ -43,6 +43,7 @@ class Settings:
     repair: Repair | None = None
     eliminate_duplicates: bool | DuplicateElimination | None = True
     noisy: bool = False
+    screening: bool = True
     logarithmic: Iterable[Any] | Literal[False] | None = None
     swarm_size: int | None = None
     n_parents: int | None = None
@@ -88,9 +89,11 @@ class Settings:
         check_kind(
             "eliminate_duplicates", self.eliminate_duplicates, rules, "a bool or pymoo's operator"
         )
-        check_kind("noisy", self.noisy, bool | np.bool_, "True or False")
+        for name in ("noisy", "screening"):
+            check_kind(name, getattr(self, name), bool | np.bool_, "True or False")
         for name in ("adaptivity", "end_share", "mutation_prob"):
             check_number(name, getattr(self, name), high=1)
+        check_integer("n_candidates", self.n_candidates, high=100)
         check_integer("n_training", self.n_training, 10, _MAX_TRAINING)
         is_regressor = hasattr(self.model, "fit") and hasattr(self.model, "predict")
         if self.model is not None and (isinstance(self.model, type) or not is_regressor):

@@ -9,15 +9,16 @@ import pytest  # noqa: E402
 from pymoo.util.remote import Remote  # noqa: E402
 from support import PRESETS  # noqa: E402
 
-from pymoo_ukmopso.choice import improvement, maximising  # noqa: E402
+from pymoo_ukmopso import schedule  # noqa: E402
+from pymoo_ukmopso.choice import maximising  # noqa: E402
 
 
 @pytest.fixture
 def early_handover(monkeypatch):
-    """Screening takes over from the slow Gaussian process after 40 results, so both are tested."""
+    """Cut the allowance, so that a short run passes quickly through each stage of the schedule."""
     monkeypatch.setattr(maximising, "_N_ROUNDS", 2)  # these tests don't ask how good its points are
-    suits = improvement._suits
-    monkeypatch.setattr(improvement, "_suits", lambda x: len(x.run.history) < 40 and suits(x))
+    monkeypatch.setattr(schedule, "_N_IMPROVED", 16)
+    monkeypatch.setattr(schedule, "_N_SCREENED", 100)
 
 
 @pytest.fixture(params=PRESETS)

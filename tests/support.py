@@ -99,7 +99,7 @@ def campaign(problem, algorithm=None, **settings):
     """Run a quiet campaign. Without `workers` it has one thread, which starts at once."""
     with ThreadPoolExecutor(1) as thread:
         settings = {"n_eval": 30, "workers": thread, "seed": 1, "progress": False} | settings
-        return run_campaign(problem, algorithm or UKMOPSO(), **settings)
+        return run_campaign(problem, algorithm or UKMOPSO(screening=False), **settings)
 
 
 def generation_after(problem, X, **settings):

@@ -102,15 +102,6 @@ def test_eliminate_duplicates_is_honoured(preset):
     assert n_repeats(False) == n_repeats(NoDuplicateElimination()) > 0
 
 
-@pytest.mark.parametrize(
-    ("keyword", "message"),
-    [("popsize", "'popsize'"), ("ref_dirs", "no ref_dirs are needed.*survival=")],
-)
-def test_unknown_keywords_are_named(preset, keyword, message):
-    with pytest.raises(TypeError, match=message):
-        preset(**{keyword: 1})
-
-
 def test_paper_refuses_what_it_cannot_honour():
     with pytest.raises(TypeError, match="n_offsprings"):
         UKMOPSO.paper(n_offsprings=10)

@@ -19,6 +19,7 @@ LAYERS = [  # each may import only from later ones
     {"algorithm", "umoga"},
     {"presets"},
     {"search"},
+    {"schedule"},
     {"host"},
     {"settings"},
     {"choice", "moves"},

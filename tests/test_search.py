@@ -37,7 +37,7 @@ def test_k_grows_and_inertia_falls_over_the_twenty_moves():
     seen = []
 
     def note(algorithm):
-        progress = algorithm._budget.progress
+        progress = algorithm._effort.progress
         seen.append(
             (
                 algorithm.parts.leaders.n_clusters(progress),

@@ -8,7 +8,7 @@ from pymoo.operators.sampling.lhs import LHS
 from support import Recorded, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
-from pymoo_ukmopso.choice import improvement
+from pymoo_ukmopso.learning import surrogate
 
 CHANGES = [
     (UKMOPSO, {"pop_size": 12, "n_offsprings": 8}),
@@ -80,10 +80,8 @@ def test_parts_cannot_be_edited_behind_the_settings_back():
 
 
 def test_a_small_n_training_keeps_the_gaussian_process(monkeypatch):
-    sizes, process = [], improvement.Process
-    monkeypatch.setattr(
-        improvement, "Process", lambda X, *a: sizes.append(len(X)) or process(X, *a)
-    )
+    sizes, process = [], surrogate.Process
+    monkeypatch.setattr(surrogate, "Process", lambda X, *a: sizes.append(len(X)) or process(X, *a))
     res = solve(Recorded(), UKMOPSO.surrogate(n_training=10), ("n_eval", 60))
     assert set(sizes) == {10}
     assert len(sizes) > 50

@@ -27,11 +27,10 @@ from pymoo_ukmopso.campaign.signals import deferred_stop
 from pymoo_ukmopso.campaign.workers import Workers
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.host.budget import evaluation_limit
-from pymoo_ukmopso.host.runners import with_runner
+from pymoo_ukmopso.host.runners import has_workers, with_runner
 from pymoo_ukmopso.state.own_space import ObjectSpace
 
 _MOST_EVALUATIONS, _MOST_PROCESSES = 10**9, 1_024
-_MOST_FOR_SURROGATE = 2_000  # evaluations, beyond which the default catches up with it
 
 
 def run_campaign(
@@ -55,7 +54,7 @@ def run_campaign(
     `docs/campaigns.md` has the details.
 
     Args:
-        algorithm: If unset, the preset that suits `n_eval`.
+        algorithm: If unset, `UKMOPSO.surrogate()`, since a campaign's evaluations are slow.
         n_eval: The evaluations in all, counting failures and those in the journal already.
         workers: A number of local processes, a `concurrent.futures.Executor` or a Dask `Client`.
         journal: The SQLite file that keeps each result. Repeat the call to go on from it.
@@ -73,7 +72,7 @@ def run_campaign(
     check_kind("folder", folder, str | os.PathLike | None, "the path of a folder")
     n_eval = check_integer("n_eval", n_eval, high=_MOST_EVALUATIONS)
     retries = check_integer("retries", retries, low=0)
-    algorithm = algorithm or (UKMOPSO.surrogate() if n_eval <= _MOST_FOR_SURROGATE else UKMOPSO())
+    algorithm = algorithm or UKMOPSO.surrogate()
     if algorithm.problem is not None:
         raise ValueError("this algorithm has been set up already: pass a new one")
     if timeout is not None:
@@ -83,7 +82,7 @@ def run_campaign(
     if termination := copy.deepcopy(termination or algorithm.termination):
         termination = termination_from_tuple(termination)
         check_kind("termination", termination, Termination, "pymoo's, such as ('time', '08:00:00')")
-        n_eval = int(min(n_eval, evaluation_limit(termination, planned=False)))
+        n_eval = int(min(n_eval, evaluation_limit(termination)))
     serial = _serial(problem)
     _check_designs(serial, copy.deepcopy(algorithm))  # a bad problem must leave no journal behind
     layout = Layout.of(problem)
@@ -128,5 +127,4 @@ def _check_designs(problem: Problem, algorithm: UKMOPSO) -> None:
 
 def _serial(problem: Problem) -> Problem:
     """The campaign has its own workers, so the problem's go unused."""
-    is_serial = isinstance(problem.elementwise_runner, LoopedElementwiseEvaluation | None)
-    return problem if is_serial else with_runner(problem, LoopedElementwiseEvaluation())
+    return with_runner(problem, LoopedElementwiseEvaluation()) if has_workers(problem) else problem

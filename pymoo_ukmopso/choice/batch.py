@@ -28,6 +28,10 @@ class Offer:
     taken: FloatArray
     vetting: Vetting
 
+    def vetted(self, batch: Batch) -> Batch:
+        """Return those of a chooser's own points that are valid and new."""
+        return self.vetting(batch, Batch.of(self.taken))[len(self.taken) :]
+
 
 Chooser = Callable[[Offer, Generation], Batch]
 
@@ -47,9 +51,11 @@ def next_batch(
         if len(chosen) < size:
             taken_X = np.vstack([pending, chosen.X])
             offer = Offer(candidates, size - len(chosen), taken_X, vetting)
-            chosen = Batch.join([chosen, choose(offer, generation)])
-            taken = set(digests(chosen.X))
-            candidates = candidates[np.flatnonzero([x not in taken for x in digests(candidates.X)])]
+            if len(picks := choose(offer, generation)):
+                chosen = Batch.join([chosen, picks])
+                taken = set(digests(picks.X))
+                is_left = [x not in taken for x in digests(candidates.X)]
+                candidates = candidates[np.flatnonzero(is_left)]
     rest = candidates[sample_rows(len(candidates), size - len(chosen), generation.rng)]
     return Batch.join([chosen, rest]) if len(chosen) else rest
 

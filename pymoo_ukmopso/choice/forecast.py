@@ -1,42 +1,39 @@
-"""What a cheap model expects of candidates: their objectives, and how far they break limits."""
+"""What a model expects of candidates: their objectives, and how far they break limits."""
 
 from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.generation.context import Generation
-from pymoo_ukmopso.models.compression import Compression
+from pymoo_ukmopso.learning.surrogate import Surrogate
 from pymoo_ukmopso.state.limits import Limits
 
 _OFF_BOUNDS_SHARE = 0.75  # of the generations: in the others, an optimum on a bound can be reached
 _LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
 
-Fit = Callable[[FloatArray, FloatArray], Callable[[FloatArray], FloatArray]]
+Predict = Callable[[FloatArray], FloatArray]  # from features to the surrogate's targets
 
 
 class Forecast:
-    """Fitted to these `rows` of the history. Objectives are in units of the `front`'s span."""
+    """Objectives are in units of the `front`'s span."""
 
-    def __init__(self, fit: Fit, rows: IntArray, generation: Generation) -> None:
-        history, limits, space = generation.history, generation.limits, generation.space
-        parents = generation.parents
-        self.space, self.n_obj, self.n_results = space, history.n_obj, len(rows)
-        F, constraints = np.hsplit(history.targets[rows], [self.n_obj])
-        constraints = limits.with_slack(constraints)
-        objectives, excesses = Compression(F, F.min(axis=0)), Compression(constraints)
-        targets = np.hstack([objectives(F), excesses(constraints)])
-        self.model = fit(space.features(history.X[rows]), targets)
+    def __init__(self, surrogate: Surrogate, model: Predict, generation: Generation) -> None:
+        history, limits, space = generation.run.history, generation.limits, generation.space
+        parents, self.model = generation.parents, model
+        self.space, self.n_obj, self.n_results = space, history.n_obj, len(surrogate.X)
+        objectives, excesses = surrogate.warp[: self.n_obj], surrogate.warp[self.n_obj :]
         # Corrections meet the equalities. A model would favour the points nearest to its results.
         ignored = np.flatnonzero(limits.is_equality | generation.is_unconstrained).tolist()
         self.limits = Limits(limits.is_equality, excesses(limits.tolerances)).without(ignored)
         best = objectives(parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)])
-        self.span = np.ptp(np.minimum(best, targets[:, : self.n_obj].max(axis=0)), axis=0)
+        best = np.fmin(best, np.nanmax(surrogate.targets[:, : self.n_obj], axis=0))
+        self.span = np.ptp(best, axis=0)
         self.span[self.span < 1e-12] = 1.0
         self.front = best[: parents.n_front] / self.span
         self.has_failed = history.have_failed(limits)
-        self.evaluated = generation.history_features if self.has_failed.sum() > 1 else None
+        self.evaluated = space.features(history.X) if self.has_failed.sum() > 1 else None
         # A model carries every trend on to the bounds, and would leave all variety behind there.
         self.is_shunned = space.is_on_bounds(parents.points.X).mean(axis=0) < 0.5
         self.is_shunned &= generation.rng.random() < _OFF_BOUNDS_SHARE

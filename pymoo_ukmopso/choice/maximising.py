@@ -9,8 +9,8 @@ from pymoo_ukmopso.models.acquisition import Acquisition
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
 
-_N_RANDOM = 200  # starts beside the bred ones, for regions that have no parent yet
-_N_ROUNDS, _N_BEST, _N_STEPS = 11, 4, 24  # more find higher peaks, which the model can't vouch for
+_N_RANDOM = 150  # starts beside the bred ones, for regions that have no parent yet
+_N_ROUNDS, _N_BEST, _N_STEPS = 8, 4, 28  # more find higher peaks, which the model can't vouch for
 _LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
 _STEP_SHARE, _LEAP_SHARE = 0.8, 0.35  # a leap takes a variable to a bound, or over a whole step
 
@@ -35,7 +35,10 @@ def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> 
                 )
                 kept = (-scores).argsort(kind="stable")[:_N_BEST]
                 best, scores = best[kept], scores[kept]
-            X = vet(_step(best.repeat(_N_STEPS, axis=0), generation))
+            X = _step(best.repeat(_N_STEPS, axis=0), generation)
+            if offer.vetting.runs_users_code:  # which may be slow, so it sees only the best steps
+                X = X[(-acquisition(space.features(space.confine(X)))).argsort()[: 2 * _N_BEST]]
+            X = vet(X)
         latest = best[:1]
         chosen = np.vstack([chosen, latest])
     return chosen

@@ -1,73 +1,57 @@
-"""Choosing candidates by a cheap model, and refining them on it."""
+"""Choosing candidates by the surrogate's predictions, and refining them on it."""
 
-import warnings
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pymoo_ukmopso.choice.batch import Offer
-from pymoo_ukmopso.choice.forecast import Forecast
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences
+from pymoo_ukmopso.choice.forecast import Forecast, Predict
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import advance, margins
 from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.learning.success import REFINED
-from pymoo_ukmopso.models.radial import RadialBasis
+from pymoo_ukmopso.learning.surrogate import Surrogate
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind, Space
 
-_FEWEST_RESULTS = 6
 _SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
 _MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
+_N_ROUNDS = 6  # of refining: more find the model's errors, and not better designs
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
 
 
 @dataclass(frozen=True)
 class Screening:
-    """Fits a `model`, or else a radial basis function, to the best and the latest results.
+    """Judges by the surrogate's mean, or by a `model` of the user's that is fitted to its data.
 
-    Candidates meet in tournaments, and each winner then meets its own variants for `n_rounds`.
-    There are fewer rounds where the model has fewer results than that for each variable.
+    Candidates meet in tournaments. If it `refines`, each winner then meets its own variants, in
+    fewer rounds where the model has few results for each variable.
     """
 
     model: Any
-    n_training: int
-    n_rounds: int
-    wait: float = 0.0  # the share of the budget that passes before it begins
+    refines: bool
 
-    def __call__(self, offer: Offer, generation: Generation) -> Batch:
-        history, parents, rng = generation.history, generation.parents, generation.rng
-        nothing = offer.candidates[:0]
-        if not parents.n_front or generation.progress < self.wait:
-            return nothing
-        n = int(self._share(generation) * offer.n + rng.random())
-        rows = history.best_and_latest(parents.points.X, self.n_training, history.is_whole)
-        rows = rows[first_occurrences(history.X[rows])]
-        if not 0 < n < len(offer.candidates) or len(rows) < _FEWEST_RESULTS:
-            return nothing
-        fit = RadialBasis if self.model is None else partial(Regressors, self.model, rng=rng)
-        try:
-            winners = self._search(Forecast(fit, rows, generation), n, offer, generation)
-        except np.linalg.LinAlgError as error:  # paid evaluations mustn't be lost to a model
-            if self.model is not None and not generation.learnt.has_warned:
-                generation.learnt.has_warned = True
-                warnings.warn(
-                    f"generations go unscreened, since {error}", RuntimeWarning, stacklevel=2
-                )
-            return nothing
-        if not self.n_rounds or Kind.OWN in generation.space.kinds:
+    def __call__(self, surrogate: Surrogate, offer: Offer, generation: Generation) -> Batch:
+        n = int(self._share(generation) * offer.n + generation.rng.random())
+        if not 0 < n < len(offer.candidates):
+            return offer.candidates[:0]
+        model: Predict = surrogate.mean
+        if self.model is not None:
+            model = Regressors(self.model, surrogate.X, surrogate.targets, generation.rng)
+        winners = self._search(Forecast(surrogate, model, generation), n, offer, generation)
+        if not self.refines or Kind.OWN in generation.space.kinds:
             return winners
         # The few candidates that went uncorrected look best to a model that ignores equalities.
         winners = replace(winners, X=generation.onto_equalities(winners.X))
-        return offer.vetting(winners, Batch.of(offer.taken))[len(offer.taken) :]
+        return offer.vetted(winners)
 
     def _refines(self, generation: Generation) -> bool:
         """A variant would leave an equality, and may break an encoding of the user's own."""
         is_bound = generation.limits.is_equality.any() or Kind.OWN in generation.space.kinds
-        return self.n_rounds > 0 and not is_bound
+        return self.refines and not is_bound
 
     def _share(self, generation: Generation) -> float:
         """Refined points earn their places. The odds are squared, so that a small lead counts."""
@@ -86,7 +70,7 @@ class Screening:
         if not self._refines(generation):
             return winners
         X, donors = winners.X, space.warp(candidates.X)
-        for _ in range(min(self.n_rounds, max(forecast.n_results // X.shape[1], 1))):
+        for _ in range(min(_N_ROUNDS, max(forecast.n_results // X.shape[1], 1))):
             rivals = _variants(X.repeat(_N_RIVALS, axis=0), donors, space, generation.rng)
             rivals[::_N_RIVALS] = X
             X = rivals[_winners(*forecast(rivals), front, n)]

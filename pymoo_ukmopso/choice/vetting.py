@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
 from pymoo.core.population import Population
+from pymoo.operators.repair.rounding import RoundingRepair
 
 from pymoo_ukmopso.choice.known import KnownConstraints
 from pymoo_ukmopso.core.arrays import digests
@@ -64,6 +65,11 @@ class Vetting:
         pool = self(Batch.of(drawn), kept)[len(kept) :][: _POOL * n]
         taken = space.features(np.vstack([kept.X, self.run.history.X]))
         return Batch.join([kept, pool[farthest_first(space.features(pool.X), n, taken)]])
+
+    @property
+    def runs_users_code(self) -> bool:
+        has_repair = any(type(each) is not RoundingRepair for each in self.operators.repairs)
+        return has_repair or isinstance(self.rule, DuplicateElimination)
 
     @cached_property
     def known(self) -> KnownConstraints | None:

@@ -17,6 +17,7 @@ from pymoo.core.survival import Survival
 from pymoo.core.variable import get
 from pymoo.operators.crossover.ox import OrderCrossover
 from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.repair.rounding import RoundingRepair
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
@@ -72,7 +73,13 @@ class OperatorAdapter:
     def mutation_in_use(self) -> Mutation | None:
         """The mutation, or None if no variable is left to it."""
         mutation = self._in_use(self.mutation, InversionMutation)
-        return mutation if self._columns(mutation).any() else None
+        is_idle = type(mutation) is NoMutation or not self._columns(mutation).any()
+        return None if is_idle else mutation
+
+    @property
+    def only_recombine(self) -> bool:
+        """Whether crossover alone makes points, so that nothing brings back what parents lose."""
+        return not (self.space.can_draw or self.mating or self.mutation_in_use)
 
     def select(self, pool: Points, drawn: IntArray) -> IntArray:
         """Return the rows of `pool` that were `drawn`, or as many by the user's selection."""

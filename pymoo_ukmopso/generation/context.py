@@ -35,7 +35,6 @@ class Generation:
     leadership: ClusterLeaders
     operators: OperatorAdapter
     progress: float
-    n_planned: float  # evaluations in the whole run, or infinity
     rng: np.random.Generator
 
     @cached_property

@@ -47,6 +47,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     """
 
     run_state: RunState
+    pop: Population
     last_pop: Population | None = None  # `pop` as we left it, to notice what a script puts there
 
     def __init__(self, settings: Settings, **kwargs: Any) -> None:
@@ -114,7 +115,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     @property
     def _budget(self) -> Budget:
         spent = (self.evaluator.n_eval, self.run_state.n_first, self.n_iter)
-        return Budget(self.termination, *spent, time.time() - self.start_time)
+        return Budget(self.termination, *spent, self.run_state.n_earlier)
 
     def has_next(self) -> bool:
         self._catch_up()
@@ -149,6 +150,11 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         if self.start_time is None:
             self._initialize()  # told before it was ever asked
         return super().advance(infills, **kwargs)
+
+    def finalize(self) -> None:
+        if hasattr(self.display, "finalize"):  # a wrapper may have put a plain function there
+            self.display.finalize()
+        self._finalize()
 
     def reserve(self, X: FloatArray) -> None:
         """Count on results for these rows, as if they had been asked. For campaigns."""
@@ -214,6 +220,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         is_failure = (results.status == Status.FAILED) | (~results.is_inside & (not run.n_prepaid))
         n_results, n_failed = len(results.points), int(is_failure.sum())
         run.n_told += max(n_results - run.n_prepaid, 0)
+        run.n_earlier += min(n_results, run.n_prepaid)
         run.n_prepaid = max(run.n_prepaid - n_results, 0) if len(run.pending) else 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
@@ -237,7 +244,9 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         if not np.array_equal(members.pop[: elite.n_front], elite.points.pop[: elite.n_front]):
             mark_ranks(elite.front)
         mark_ranks(members)
-        self.opt, self.pop, self.last_pop = elite.optimum(), members.pop.copy(), members.pop
+        # Until an evaluation succeeds, the population is the last points that were tried.
+        self.last_pop = next((each for each in (members.pop, self.off) if len(each)), self.pop)
+        self.opt, self.pop = elite.optimum(), self.last_pop.copy()
 
     def _post_advance(self) -> None:
         """Do as pymoo does, but cope with an empty optimum and with a callback that pickles."""

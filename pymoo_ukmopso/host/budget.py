@@ -1,12 +1,12 @@
 """The one place where the user's budget is read from pymoo's tree of terminations."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from math import inf
 
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.termination import TerminateIfAll, Termination
+from pymoo.core.termination import NoTermination, TerminateIfAll, Termination
 from pymoo.termination.default import DefaultMultiObjectiveTermination, DefaultTermination
 from pymoo.termination.delta import DeltaToleranceTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
@@ -26,22 +26,39 @@ class Budget:
     n_eval: int
     n_first: int
     n_gen: int
-    seconds: float
+    n_earlier: int  # results that the run was given, and didn't pay for
 
     @property
-    def n_planned(self) -> float:
-        """The evaluations that the user chose to allow, or infinity."""
-        return evaluation_limit(self.termination, planned=True)
+    def n_results(self) -> int:
+        return self.n_earlier + self.n_eval
+
+    def n_expected(self, first_size: int, batch_size: int) -> float:
+        """Return the results that the run should end with, or infinity if nothing tells.
+
+        A cap on generations counts as that many batches of these sizes.
+        """
+        n_first = self.n_first if self.n_gen > 1 else first_size
+
+        def allowed(cap: Termination) -> float:
+            return min(_evaluations(cap), n_first + (_generations(cap) - 1) * batch_size)
+
+        return self.n_earlier + _limit(self.termination, allowed, _chosen)
+
+    def least_size(self, n_expected: float) -> float:
+        """Return the smallest batch that reaches `n_expected` in the generations that are left."""
+        if isinstance(self.termination, NoTermination):  # the script counts them, as for NSGA2
+            return inf
+        n_left = _limit(self.termination, _generations, _chosen) - self.n_gen + 1
+        return 0 if n_left == inf else (n_expected - self.n_results) / max(n_left, 1)
 
     @property
     def n_left(self) -> int:
         """The evaluations that may still be made."""
-        left = evaluation_limit(self.termination, planned=False) - self.n_eval
-        return int(min(max(left, 0), sys.maxsize))
+        return int(min(max(evaluation_limit(self.termination) - self.n_eval, 0), sys.maxsize))
 
     @property
-    def progress(self) -> float:
-        """How far the search is, from 0 after the first sample to 1 at the end.
+    def published_progress(self) -> float:
+        """The paper's measure, from 0 at the first move to 1 at the last.
 
         `termination.perc` won't do: under tolerances it goes up and down.
         """
@@ -51,13 +68,11 @@ class Budget:
         return min(max(fraction, 0.0), 1.0)
 
     def _fraction(self, termination: Termination) -> float | None:
-        if isinstance(termination, MaximumFunctionCallTermination):
-            return _share(self.n_eval, self.n_first, termination.n_max_evals)
-        if isinstance(termination, MaximumGenerationTermination):
-            return _share(self.n_gen, 2, termination.n_max_gen)  # the first move is generation 2
-        if isinstance(termination, TimeBasedTermination):
-            return _share(self.seconds, 0, termination.max_time)
-        fractions = (self._fraction(part) for part in _budgets(termination))
+        if (end := _evaluations(termination)) < inf:
+            return _share(self.n_eval, self.n_first, end)
+        if (end := _generations(termination)) < inf:
+            return _share(self.n_gen, 2, end)  # the first move is generation 2
+        fractions = (self._fraction(part) for part in _chosen(termination))
         combine = min if isinstance(termination, TerminateIfAll) else max
         return combine((fraction for fraction in fractions if fraction is not None), default=None)
 
@@ -81,25 +96,38 @@ def update_without_optimum(termination: Termination, algorithm: Algorithm) -> fl
     return float(termination.perc)
 
 
-def evaluation_limit(termination: Termination, planned: bool) -> float:
-    """With `planned`, the stock caps of pymoo's default termination don't count."""
-    if isinstance(termination, MaximumFunctionCallTermination):
-        return float(termination.n_max_evals or inf)
-    parts = _budgets(termination) if planned else _parts(termination)
-    limits = [evaluation_limit(part, planned) for part in parts]
-    return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=inf)
+def evaluation_limit(termination: Termination) -> float:
+    return _limit(termination, _evaluations, _parts)
 
 
 def time_limit(termination: Termination) -> float:
-    if isinstance(termination, TimeBasedTermination):
-        return float(termination.max_time)
+    return _limit(termination, _seconds, _parts)
+
+
+def _limit(
+    termination: Termination,
+    read: Callable[[Termination], float],
+    parts_of: Callable[[Termination], Sequence[Termination]],
+) -> float:
+    """Return the value at which a tree of terminations ends, given how to `read` its leaves."""
     combine = max if isinstance(termination, TerminateIfAll) else min
-    return combine(map(time_limit, _parts(termination)), default=inf)
+    limits = [_limit(part, read, parts_of) for part in parts_of(termination)]
+    return combine(limits) if limits else read(termination)
 
 
-def _share(now: float, start: float, end: float | None) -> float | None:
-    if end is None or end == inf:
-        return None
+def _evaluations(cap: Termination) -> float:
+    return (isinstance(cap, MaximumFunctionCallTermination) and cap.n_max_evals) or inf
+
+
+def _generations(cap: Termination) -> float:
+    return (isinstance(cap, MaximumGenerationTermination) and cap.n_max_gen) or inf
+
+
+def _seconds(cap: Termination) -> float:
+    return float(cap.max_time) if isinstance(cap, TimeBasedTermination) else inf
+
+
+def _share(now: float, start: float, end: float) -> float:
     return (now - start) / (end - start) if end > start else 0.0
 
 
@@ -107,7 +135,7 @@ def _parts(termination: Termination) -> Sequence[Termination]:
     return getattr(termination, "criteria", getattr(termination, "terminations", ()))
 
 
-def _budgets(termination: Termination) -> Sequence[Termination]:
+def _chosen(termination: Termination) -> Sequence[Termination]:
     """Return the parts of a termination, less the caps that the user didn't choose."""
     if not isinstance(termination, DefaultTermination):
         return _parts(termination)

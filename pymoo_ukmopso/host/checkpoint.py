@@ -57,9 +57,9 @@ def pack(attributes: Attributes) -> Attributes:
 
 def unpack(saved: Attributes) -> tuple[Attributes, Settings, Attributes]:
     """Return a checkpoint's attributes, its settings, and its moves' coefficients."""
-    for upgrade in (format1.upgrade, format2.upgrade)[
-        check_format(saved["checkpoint_format"]) - 1 :
-    ]:
+    # Format 4 only added settings and fields, which have defaults.
+    upgrades = (format1.upgrade, format2.upgrade)
+    for upgrade in upgrades[check_format(saved["checkpoint_format"]) - 1 :]:
         saved = upgrade(saved)
     attributes, arguments = dict(saved["attributes"]), dict(saved["settings"])
     if saved["mutation"]:

@@ -1,6 +1,8 @@
 """An algorithm whose settings are attributes, which a script may read, assign, copy and pickle."""
 
+import difflib
 import inspect
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +11,7 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.initialization import Initialization
 from pymoo.core.mating import Mating
 from pymoo.core.mutation import Mutation
+from pymoo.core.repair import NoRepair
 from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.selection.rnd import RandomSelection
 
@@ -31,13 +34,8 @@ class ConfigurableAlgorithm(Algorithm):
     tournament_type = "comp_by_dom_and_crowding"  # which pymoo's `binary_tournament` reads
 
     def __init__(self, settings: Settings, **kwargs: Any) -> None:
-        if "ref_dirs" in kwargs:
-            raise TypeError(NO_REF_DIRS)
-        if unknown := sorted(kwargs.keys() - _PYMOO_KEYWORDS):
-            raise TypeError(
-                f"{type(self).__name__} got an unexpected keyword argument {unknown[0]!r}"
-            )
-        super().__init__(**kwargs)
+        _report_unknown(sorted(kwargs.keys() - _PYMOO_KEYWORDS), settings, type(self).__name__)
+        super().__init__(**{name: kwargs[name] for name in kwargs.keys() & _PYMOO_KEYWORDS})
         self._configure(settings)
 
     def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
@@ -92,8 +90,10 @@ class ConfigurableAlgorithm(Algorithm):
             super().__setattr__(name, value)
             return
         self._follow_links()
-        is_first = name == "initialization" and type(value) is Initialization
-        self._change({"sampling": value.sampling} if is_first else {name: value})
+        if name == "initialization" and isinstance(value, Initialization):
+            is_plain = type(value) is Initialization and type(value.repair) is NoRepair
+            name, value = "sampling", value.sampling if is_plain else value.do
+        self._change({name: value})
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
         return copies.deep(self, memo)
@@ -114,6 +114,18 @@ class ConfigurableAlgorithm(Algorithm):
         self.__dict__.update(attributes)
         self._configure(settings)
         checkpoint.set_coefficients(self.__dict__, tuned)
+
+
+def _report_unknown(keywords: list[str], settings: Settings, class_name: str) -> None:
+    """Refuse a slip for a known keyword. Only warn of others, which libraries pass to everyone."""
+    known = [*settings.arguments(), *_PYMOO_KEYWORDS]
+    for keyword in keywords:
+        for meant in difflib.get_close_matches(keyword.lower(), known, n=1, cutoff=0.8):
+            if not keyword.startswith(f"{meant}_"):  # `crossover_eta` is no slip for `crossover`
+                raise TypeError(f"{class_name} has no keyword {keyword!r}: did you mean {meant!r}?")
+    if keywords:
+        advice = f": {NO_REF_DIRS}" if "ref_dirs" in keywords else ", as NSGA2 does"
+        warnings.warn(f"{class_name} ignores {', '.join(keywords)}{advice}", stacklevel=5)
 
 
 def _operators_in(mating: Mating, first: Initialization) -> dict[str, Any]:

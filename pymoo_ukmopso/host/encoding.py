@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from math import lgamma, log
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -21,7 +21,7 @@ from pymoo_ukmopso.moves import MOVES
 from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.state.own_space import Encoding, ObjectSpace, OwnSpace, permuted_items
 from pymoo_ukmopso.state.space import Kind, Space
-from pymoo_ukmopso.state.variables import read_variables
+from pymoo_ukmopso.state.variables import read_row_variables, read_variables
 
 _FOR_BITS = (BinaryRandomSampling, BitflipMutation)
 _FOR_ORDERS = (
@@ -40,10 +40,15 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
     is_own_sample = _maker(settings.sampling) == "user" and len(points) > 0
     is_presumed = is_own_sample and "user" in makers and not _lets_our_moves_in(settings)
     has_operators = is_own_sample and bool(makers & {"user", "pymoo"})
+    sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
     if getattr(problem, "vars", None):
+        has_row_bounds = all(isinstance(each, np.ndarray) for each in (problem.xl, problem.xu))
+        if has_row_bounds and sample is not None and sample.shape[1:] == (len(problem.vars),):
+            X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
+            rows = Encoding("numbers" if is_presumed else "box", X, dtype, are_rows=True)
+            return _as_published(rows, settings)
         X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else (), may_be_old=True)
         return _as_published(Encoding("numbers" if is_presumed else "box", X), settings)
-    sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
     if sample is None and has_operators:
         return Encoding("objects", np.empty((0, 1)))
     if sample is None or sample.shape[1:] != (problem.n_var,) or _maker(settings.sampling) == "us":
@@ -80,7 +85,10 @@ def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) 
         )
     if encoding.form == "objects":
         return ObjectSpace()
-    variables = read_variables(problem, encoding.form == "bits" or encoding.dtype == "bool")
+    are_bits = encoding.form == "bits" or encoding.dtype == "bool"
+    variables = (
+        read_row_variables(problem) if encoding.are_rows else read_variables(problem, are_bits)
+    )
     rounded = any(type(each) is RoundingRepair for each in repairs_of(settings))
     if is_own:
         return OwnSpace(variables, encoding, rounded)
@@ -128,7 +136,8 @@ def _as_published(encoding: Encoding, settings: Settings) -> Encoding:
         "only your operators keep. UKMOPSO() would make new points with your operators alone.",
         stacklevel=2,
     )
-    return Encoding("bits" if encoding.dtype == "bool" else "box", encoding.sample[:0])
+    form: Literal["bits", "box"] = "bits" if encoding.dtype == "bool" else "box"
+    return Encoding(form, encoding.sample[:0], are_rows=encoding.are_rows)
 
 
 def _as_numbers(points: Sequence[Any], objects_may_be_numbers: bool) -> Any:

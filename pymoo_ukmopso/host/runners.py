@@ -41,6 +41,10 @@ def picklable(problem: Problem | None) -> Problem | None:
     return with_runner(problem, StarmapParallelization(None))
 
 
+def has_workers(problem: Problem) -> bool:
+    return not isinstance(problem.elementwise_runner, LoopedElementwiseEvaluation | None)
+
+
 def with_runner(problem: Problem, runner: Any) -> Problem:
     """Return a shallow copy of the problem that has this runner."""
     duplicate = object.__new__(type(problem))

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, field
 
-from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.clustering import Medoids
 from pymoo_ukmopso.learning.cluster_models import ClusterModels
 from pymoo_ukmopso.learning.noise import Denoiser
 from pymoo_ukmopso.learning.ruggedness import Ruggedness
 from pymoo_ukmopso.learning.scales import Scales
 from pymoo_ukmopso.learning.success import Success
+from pymoo_ukmopso.learning.surrogate import Kernels
 
 
 @dataclass(slots=True)
@@ -23,6 +23,5 @@ class Learnt:
     success: Success = field(default_factory=Success)
     ruggedness: Ruggedness | None = None
     turns_due: float = 0.0  # generations that are owed to the front without constraints
-    # For each column's Gaussian process: the results at its last tuning, and what that found.
-    kernels: dict[int, tuple[int, FloatArray]] = field(default_factory=dict)
+    tuning: Kernels = field(default_factory=Kernels)
     has_warned: bool = False  # that screening's model is of no use

@@ -24,6 +24,7 @@ class Ruggedness:
     n_seen: IntArray
     trials: FloatArray  # the latest steps, each followed by its harm to each objective
     dips: FloatArray
+    n_evaluated: IntArray | int = 0  # of the values drawn, since a model may pass over most
 
     @classmethod
     def unknown(cls, phases: FloatArray, n_obj: int) -> Ruggedness:
@@ -34,12 +35,17 @@ class Ruggedness:
     @property
     def promise(self) -> FloatArray:
         """From 0 to 1 for each variable: how likely a further sweep is to find a better basin."""
-        unswept = 1 / (1 + np.square(self.n_drawn / _THOROUGH))
+        unswept = 1 / (1 + np.square(self.n_evaluated / _THOROUGH))
         return np.asarray(np.minimum(self.dips / _RUGGED, 1) * unswept)
 
-    def observe(self, parents: Points, told: Points) -> None:
-        """Learn from the told points that differ from a parent in one variable."""
+    def observe(self, parents: Points, told: Points, swept: IntArray) -> None:
+        """Learn from the told points that differ from a parent in one variable.
+
+        `swept` are the rows of those that the sweep made.
+        """
         rows, sources, variables = _single_changes(told.X, parents.X)
+        counts = np.bincount(variables[(rows[:, None] == swept).any(axis=1)], None, len(self.dips))
+        self.n_evaluated = self.n_evaluated + counts
         is_swept = self.n_drawn[variables] > 0
         rows, sources, variables = rows[is_swept], sources[is_swept], variables[is_swept]
         slots = take_turns(self.n_seen, variables) % _N_TRIALS

@@ -38,8 +38,9 @@ class Acquisition:
 
     def __call__(self, X: FloatArray) -> FloatArray:
         """Return the logarithm of the expected improvement times the chance of being feasible."""
-        mean, deviation = np.array([each.predict(X) for each in self.processes]).transpose(1, 2, 0)
-        deviation, n_obj = deviation * _EXPLORATION, len(self.reference)
+        means, deviations = zip(*(each.predict(X) for each in self.processes), strict=True)
+        mean, n_obj = np.hstack(means), len(self.reference)
+        deviation = _EXPLORATION * np.repeat(deviations, [m.shape[1] for m in means], axis=0).T
         gain = self._improvement(mean[:, :n_obj], deviation[:, :n_obj])
         room = np.minimum(self.highs - mean[:, n_obj:], mean[:, n_obj:] - self.lows)
         feasibility = log_ndtr(room / deviation[:, n_obj:]).sum(axis=1)
@@ -48,7 +49,7 @@ class Acquisition:
 
     def assuming(self, X: FloatArray) -> Acquisition:
         """Return the acquisition if these points came out as predicted."""
-        mean = np.column_stack([each.predict(X)[0] for each in self.processes])
+        mean = np.hstack([each.mean(X) for each in self.processes])
         F, others = np.hsplit(mean, [len(self.reference)])
         is_feasible = ((others <= self.highs) | np.isfinite(self.lows)).all(axis=1)
         processes = [each.believing(X) for each in self.processes]

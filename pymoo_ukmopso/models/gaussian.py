@@ -1,8 +1,14 @@
 """Gaussian processes with a Matern 5/2 kernel (Rasmussen and Williams 2006).
 
 A kernel's `settings` are the logarithms of a length scale for each variable, of the signal's
-variance and of the noise's variance. Targets should have a spread of about 1.
+variance and of the noise's variance. Targets should have a spread of about 1. They are a vector,
+or a column for each of several outputs that share the kernel.
 """
+
+from __future__ import annotations
+
+import copy
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, lapack
@@ -22,7 +28,12 @@ def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
 def kernel(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
     """Return the covariances between two sets of points, without the noise."""
     r = _distances(A, B, settings)
-    return np.asarray(np.exp(settings[-2] - r) * (1 + r + r * r / 3))
+    polynomial = r / 3  # in place from here on, since this is where screening spends its time
+    polynomial += 1
+    polynomial *= r
+    polynomial += 1
+    polynomial *= np.exp(np.subtract(settings[-2], r, out=r), out=r)
+    return polynomial
 
 
 def loss(
@@ -37,14 +48,16 @@ def loss(
         return 1e10, np.zeros(len(settings))
     inverse = lapack.dpotri(factor, lower=True)[0]
     inverse += np.tril(inverse, -1).T
+    y = y.reshape(len(X), -1) / np.sqrt(y.size / len(X))  # several outputs count as their mean
     weights = inverse @ y
-    pull = inverse - np.outer(weights, weights)  # (eq. 5.9)
+    pull = inverse - weights @ weights.T  # (eq. 5.9)
     by_pair, scaled = pull * decay * (1 + r) * (5 / 3), X * np.exp(-settings[:-2])
     by_length = by_pair.sum(axis=1) @ scaled**2 - (scaled * (by_pair @ scaled)).sum(axis=0)
     gradient = np.append(by_length, [(pull * covariance).sum() / 2, noise * pull.trace() / 2])
     precision = np.append(np.full(X.shape[1], 0.7), [0.3, 0.1])  # few points must not mislead
     surprise = precision * (settings - prior)
-    value = y @ weights / 2 + np.log(factor.diagonal()).sum() + surprise @ (settings - prior) / 2
+    value = ((y * weights).sum() + surprise @ (settings - prior)) / 2
+    value += np.log(factor.diagonal()).sum()
     return float(value), gradient + surprise
 
 
@@ -63,30 +76,45 @@ def tune(
 class Process:
     """The exact posterior, given `y` at `X`. Far from all points, it expects `level`."""
 
-    def __init__(
-        self, X: FloatArray, y: FloatArray, settings: FloatArray, level: float = 0.0
-    ) -> None:
-        self.X, self.y, self.settings, self.level = X, y, settings, level
-        noise = (np.exp(settings[-1]) + _JITTER) * np.eye(len(X))
-        factor = np.linalg.cholesky(kernel(X, X, settings) + noise)
-        self._whitener = lapack.dtrtri(factor, lower=True)[0]
-        self.whitened = self._whitener @ (y - level)
+    level: FloatArray | float = 0.0
+
+    def __init__(self, X: FloatArray, y: FloatArray, settings: FloatArray) -> None:
+        self.X, self.y, self.settings = X, y, settings
+        covariance = kernel(X, X, settings)
+        covariance.flat[:: len(X) + 1] += np.exp(settings[-1]) + _JITTER
+        self._factor, has_failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
+        if has_failed:
+            raise np.linalg.LinAlgError("the Gaussian process has no fit")
+        self.weights = lapack.dpotrs(self._factor, y, lower=True)[0]
+
+    def about(self, level: FloatArray | float) -> Process:
+        """Return the posterior under this prior mean."""
+        other = copy.copy(self)
+        other.level, other.weights = level, lapack.dpotrs(self._factor, self.y - level, True)[0]
+        return other
+
+    def mean(self, X: FloatArray) -> FloatArray:
+        return np.asarray(self.level + kernel(X, self.X, self.settings) @ self.weights)
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return the mean and the standard deviation, without the noise (eqs. 2.25 and 2.26)."""
-        cross = kernel(X, self.X, self.settings) @ self._whitener.T
-        variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", cross, cross)
-        return self.level + cross @ self.whitened, np.sqrt(np.maximum(variance, 1e-12))
+        cross = kernel(X, self.X, self.settings)
+        whitened = cross @ self._whitener.T
+        variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", whitened, whitened)
+        return self.level + cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
 
     def left_out_errors(self) -> FloatArray:
         """Return each point's error if it were left out, in standard deviations (eq. 5.12)."""
-        precisions = np.square(self._whitener).sum(axis=0)
-        return np.asarray(self._whitener.T @ self.whitened / np.sqrt(precisions))
+        return np.asarray(self.weights / np.sqrt(np.square(self._whitener).sum(axis=0)))
 
-    def believing(self, X: FloatArray) -> "Process":
+    def believing(self, X: FloatArray) -> Process:
         """Return the posterior if these points came out as predicted."""
-        y = np.append(self.y, self.predict(X)[0])
-        return Process(np.vstack([self.X, X]), y, self.settings, self.level)
+        y = np.concatenate([self.y, self.mean(X)])
+        return Process(np.vstack([self.X, X]), y, self.settings).about(self.level)
+
+    @cached_property
+    def _whitener(self) -> FloatArray:
+        return np.asarray(lapack.dtrtri(self._factor, lower=True)[0])
 
 
 def sparse_weights(
@@ -105,6 +133,10 @@ def sparse_weights(
 
 def _distances(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
     scales = np.sqrt(5) * np.exp(-settings[:-2])
+    left, right = np.ones((len(A), len(scales) + 2)), np.ones((len(B), len(scales) + 2))
     A, B = A * scales, B * scales
-    squares = np.einsum("ij,ij->i", A, A)[:, None] + np.einsum("ij,ij->i", B, B) - 2 * A @ B.T
-    return np.asarray(np.sqrt(np.maximum(squares, 0, out=squares), out=squares))
+    # With the squared lengths as two more columns, one product gives the squared distances.
+    left[:, :-2], left[:, -2] = -2 * A, np.einsum("ij,ij->i", A, A)
+    right[:, :-2], right[:, -1] = B, np.einsum("ij,ij->i", B, B)
+    squares = left @ right.T
+    return np.asarray(np.sqrt(np.abs(squares, out=squares), out=squares))

@@ -19,7 +19,7 @@ class Regressors:
         with _failing_as_ours_do():
             self.fitted = [_seeded_copy(model, rng) for _ in targets.T]
             for each, target in zip(self.fitted, targets.T, strict=True):
-                each.fit(X, target)
+                each.fit(X[~np.isnan(target)], target[~np.isnan(target)])
 
     def __call__(self, X: FloatArray) -> FloatArray:
         with _failing_as_ours_do():

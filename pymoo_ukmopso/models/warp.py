@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,15 +26,16 @@ class Warp:
     spread: FloatArray
 
     @classmethod
-    def fit(
-        cls, X: FloatArray, values: FloatArray, zero: FloatArray, kernels: Sequence[FloatArray]
-    ) -> Warp:
-        """Take each column's likeliest knee under its kernel (Snelson et al. 2003). NaN is fine."""
-        offsets = values / 4 - zero / 4  # quartered, so that no difference overflows
-        knee = np.array([_knee(X, *each) for each in zip(offsets.T, kernels, strict=True)])
+    def of(cls, values: FloatArray, zero: FloatArray, knees: FloatArray) -> Warp:
+        """`knees` are shares of each column's widest distance from `zero`. NaN is passed over."""
+        offsets, widest = _offsets(values, zero)
+        knee = widest * knees
         tamed = np.arcsinh(offsets / knee)
         spread = np.nanstd(tamed, axis=0)
         return cls(zero, knee, np.nanmean(tamed, axis=0), np.where(spread > 1e-12, spread, 1.0))
+
+    def __getitem__(self, columns: slice) -> Warp:
+        return Warp(*(each[columns] for each in vars(self).values()))
 
     def __call__(self, values: FloatArray) -> FloatArray:
         with np.errstate(over="ignore"):
@@ -47,12 +47,20 @@ class Warp:
         return np.asarray(np.sinh((warped * self.spread + self.mean).clip(-20, 20)))
 
 
-def _knee(X: FloatArray, offsets: FloatArray, settings: FloatArray) -> float:
-    X, offsets = X[~np.isnan(offsets)], offsets[~np.isnan(offsets), None]
-    if (widest := abs(offsets).max()) < 1e-290:
-        return 1.0
-    tamed = np.arcsinh(offsets / widest / _KNEES)
-    misfits = np.square(Process(X, tamed - tamed.mean(axis=0), settings).whitened).sum(axis=0)
-    stretches = -np.log(np.hypot(offsets / widest, _KNEES)).sum(axis=0)  # the warp's Jacobian
-    likeliest = (stretches - len(X) / 2 * np.log(misfits + 1e-300)).argmax()
-    return float(min(widest, 1e306) * _KNEES[likeliest])
+def likeliest_knees(
+    X: FloatArray, values: FloatArray, zero: FloatArray, settings: FloatArray
+) -> FloatArray:
+    """Return each column's likeliest knee under a kernel (Snelson et al. 2003)."""
+    offsets, widest = _offsets(values, zero)
+    scaled = (offsets / widest)[:, :, None]
+    tamed = np.arcsinh(scaled / _KNEES).reshape(len(X), -1)
+    tamed -= tamed.mean(axis=0)
+    misfits = (tamed * Process(X, tamed, settings).weights).sum(axis=0).reshape(-1, len(_KNEES))
+    stretches = -np.log(np.hypot(scaled, _KNEES)).sum(axis=0)  # the warp's Jacobian
+    return np.asarray(_KNEES[(stretches - len(X) / 2 * np.log(abs(misfits) + 1e-300)).argmax(1)])
+
+
+def _offsets(values: FloatArray, zero: FloatArray) -> tuple[FloatArray, FloatArray]:
+    offsets = values / 4 - zero / 4  # quartered, so that no difference overflows
+    widest = np.nanmax(abs(offsets), axis=0)
+    return offsets, np.where(widest < 1e-290, 1.0, widest.clip(max=1e306))

@@ -51,7 +51,7 @@ class AdaptiveBreeding:
         makers = outcome.batch.move
         for name, move in self.moves.items():
             if _NUMBERS[name] in makers:
-                move.learn(outcome)
+                move.learn(outcome, outcome.rows[makers == _NUMBERS[name]])
         # The row NOBODY, of a point that failed, reads the entry that is appended.
         gains = np.append(gains_of(outcome.intake), 0.0)[outcome.rows]
         outcome.learnt.success.credit(makers[makers != NOBODY], gains[makers != NOBODY])

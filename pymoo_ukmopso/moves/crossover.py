@@ -19,6 +19,11 @@ class CrossoverMove(Move):
     def propose(self, generation: Generation, n: int) -> Batch:
         operators, parents = generation.operators, generation.parents
         crossover = operators.crossover_in_use or operators.crossover
-        firsts = parents.draw(-(-n // crossover.n_offsprings))
-        matings = np.column_stack([firsts, parents.draw_mates(firsts, crossover.n_parents - 1)])
+        n_matings = -(-n // crossover.n_offsprings)
+        if operators.only_recombine:  # favourites and neighbours would soon leave no variety
+            shape = (n_matings, crossover.n_parents)
+            matings = generation.rng.integers(len(parents.points), size=shape)
+        else:
+            firsts = parents.draw(n_matings)
+            matings = np.column_stack([firsts, parents.draw_mates(firsts, crossover.n_parents - 1)])
         return Batch.of(operators.breed(parents.points, matings)[:n])

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 
+from pymoo_ukmopso.core.arrays import IntArray
 from pymoo_ukmopso.generation.context import Generation, Outcome
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
@@ -27,5 +28,5 @@ class Move(ABC):
     def propose(self, generation: Generation, n: int) -> Batch:
         """Return up to `n` points. Bounds, rounding, repair and duplicates are dealt with later."""
 
-    def learn(self, outcome: Outcome) -> None:  # noqa: B027
-        """Learn from a batch in which this move had points."""
+    def learn(self, outcome: Outcome, own: IntArray) -> None:  # noqa: B027
+        """Learn from a batch, where this move made the `own` rows of `outcome.intake.new`."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pymoo_ukmopso.core.arrays import IntArray
 from pymoo_ukmopso.generation.context import Generation, Outcome
 from pymoo_ukmopso.learning.ruggedness import Ruggedness, take_turns
 from pymoo_ukmopso.moves.move import Move
@@ -46,6 +47,6 @@ class Sweep(Move):
         X[np.arange(n), variables] = values[np.arange(n), variables]
         return Batch.of(X)
 
-    def learn(self, outcome: Outcome) -> None:
+    def learn(self, outcome: Outcome, own: IntArray) -> None:
         if outcome.learnt.ruggedness and len(parents := outcome.intake.before.points):
-            outcome.learnt.ruggedness.observe(parents, outcome.intake.new)
+            outcome.learnt.ruggedness.observe(parents, outcome.intake.new, own)

@@ -11,7 +11,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.models.gaussian import prior_settings
 from pymoo_ukmopso.models.output import OutputModel
-from pymoo_ukmopso.models.warp import Warp
+from pymoo_ukmopso.models.warp import Warp, likeliest_knees
 from pymoo_ukmopso.report.evidence import Evidence
 from pymoo_ukmopso.report.words import counted, joined
 
@@ -61,7 +61,8 @@ def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect
     ]
     rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
     X, y = X[rows], y[rows, None]
-    y = Warp.fit(X, y, y.min(axis=0), [prior_settings(X.shape[1], is_noisy=True)])(y)[:, 0]
+    knees = likeliest_knees(X, y, y.min(axis=0), prior_settings(X.shape[1], is_noisy=True))
+    y = Warp.of(y, y.min(axis=0), knees)(y)[:, 0]
     if (fit := _cross_validated(X, y, rng.permutation(len(y)) % _N_FOLDS)) < _GOOD_FIT:
         sentence = "The data can't tell: a model fails to predict designs that it hasn't seen."
         return Effect(output, sentence, max(fit, 0))

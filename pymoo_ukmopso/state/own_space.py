@@ -32,6 +32,7 @@ class Encoding:
     form: Literal["box", "bits", "orders", "numbers", "objects"]
     sample: FloatArray
     dtype: str = "float64"
+    are_rows: bool = False  # though the problem has `vars`
 
 
 class OwnSpace(Space):

@@ -34,6 +34,7 @@ class RunState:
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # points of the first sample that came with their results
+    n_earlier: int = 0  # such results that have been told
 
     @classmethod
     def empty(cls, nothing: Points) -> RunState:

@@ -169,6 +169,22 @@ class Space:
         X[:, columns] = exchanged(X[:, columns], self.width[columns].astype(int) + 1, rng)
         return X
 
+    def with_rare_options(self, X: FloatArray, tried: FloatArray, n_due: float) -> FloatArray:
+        """Give each point another of the options that are in under `n_due` of the `tried` points.
+
+        The rarest comes first, and points that are left without one are dropped.
+        """
+        rare = [
+            (count, column, option)
+            for column in self.categories.tolist()
+            for option in range(min(int(self.high[column]) + 1, _MOST_MODELLED_OPTIONS))
+            if (count := np.count_nonzero(tried[:, column] == option)) < n_due
+        ]
+        X = X[: len(rare)].copy()
+        for x, (_, column, option) in zip(X, sorted(rare), strict=False):
+            x[column] = option
+        return X
+
     def contains(self, X: FloatArray) -> BoolArray:
         slack = _BOUND_TOLERANCE * np.maximum(abs(self.low), abs(self.high))
         is_inside = (self.low - slack <= X) & (self.high + slack >= X)

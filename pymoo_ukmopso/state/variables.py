@@ -58,6 +58,18 @@ def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
     return Variables(None, low, high, np.full(problem.n_var, kind in "iub"), kind == "b")
 
 
+def read_row_variables(problem: Problem) -> Variables:
+    """Read a problem that takes rows within `xl` and `xu`, and gives their kinds in `vars`.
+
+    Where the bounds of a `Choice` are those of its options' positions, a row holds the position.
+    """
+    named = _read_named(problem.vars)
+    low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
+    options = {i: x for i, x in named.options.items() if (low[i], high[i]) == (0, named.high[i])}
+    is_integer = named.is_integer & ~np.isin(range(len(low)), list(named.options.keys() - options))
+    return Variables(None, low, high, is_integer, False, options)
+
+
 def _read_bounds(problem: Problem, name: str) -> FloatArray:
     bounds = np.array(getattr(problem, name), dtype=float)  # None becomes NaN, refused later
     if bounds.size not in (1, problem.n_var):

@@ -118,14 +118,15 @@ def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     described = {_RECORDED_AS.get(k, k): v for k, v in attributes.items() if k not in _INTERNAL}
     described |= flatten(get_params({"breeding": breeding}, only_active=False))
     described["leaders.published"] = settings.preset == "paper"
-    described["screening"] = _Label("Screening" if settings.preset == "surrogate" else "None")
+    label = "Screening" if settings.preset == "surrogate" else "None"
+    described["screening"] = _Label(label if settings.screening else "False")
     if settings.preset in ("default", "surrogate"):
         described["breeding.moves"] = sorted(
             set(_USUAL_MOVES if settings.moves in (None, "all") else settings.moves)
         )
         described["breeding.n_parents"] = attributes["n_parents"]
-        described["pace.first_range"] = attributes["parts"].pace.first_range
-        described["pace.batch_range"] = attributes["parts"].pace.batch_range
+        described["pace.first_range"] = attributes["parts"].schedule.first_range
+        described["pace.batch_range"] = attributes["parts"].schedule.batch_range
     return described
 
 

@@ -174,13 +174,13 @@ def test_a_termination_ends_the_campaign_and_keeps_what_was_running(given, termi
     assert len(logged(problem.log)) == len(res.table) <= (12 if termination[0] == "n_eval" else 40)
 
 
-def test_without_an_algorithm_the_budget_picks_the_preset():
-    for n_eval, preset in ((50, "surrogate"), (5000, "default")):
-        with ThreadPoolExecutor(1) as thread:
-            res = run_campaign(
-                Recorded(), n_eval=n_eval, termination=("n_gen", 1), workers=thread, progress=False
-            )
-        assert res.algorithm.settings.preset == preset
+@pytest.mark.parametrize("n_eval", [50, 5000])
+def test_without_an_algorithm_a_campaign_takes_its_evaluations_to_be_costly(n_eval):
+    with ThreadPoolExecutor(1) as thread:
+        res = run_campaign(
+            Recorded(), n_eval=n_eval, termination=("n_gen", 1), workers=thread, progress=False
+        )
+    assert res.algorithm.settings.preset == "surrogate"
 
 
 def test_known_rows_are_free_and_planned_ones_come_first():

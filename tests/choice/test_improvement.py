@@ -81,7 +81,7 @@ def test_a_failing_fit_loses_nothing(monkeypatch):
     def singular(*args):
         raise np.linalg.LinAlgError
 
-    monkeypatch.setattr("pymoo_ukmopso.choice.improvement.Process", singular)
+    monkeypatch.setattr("pymoo_ukmopso.learning.surrogate.Process", singular)
     assert_is_front(solve(problem := Recorded(), UKMOPSO.surrogate(), ("n_eval", 30)))
     assert len(problem.seen) == 30
 

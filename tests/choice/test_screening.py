@@ -8,7 +8,6 @@ from support import Recorded, assert_is_front, distance_to_front, rows, solve, t
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
 from pymoo_ukmopso.learning.success import REFINED
-from pymoo_ukmopso.moves import MOVES
 
 FITS = []
 
@@ -57,17 +56,8 @@ def score(algorithm, n_var, seed, **problem):
 
 
 def test_the_default_screens_and_gains_by_it():
-    unscreened = UKMOPSO(moves=[name for name, move in MOVES.items() if move.is_default])
-    ratios = [score(UKMOPSO(), 30, seed) / score(unscreened, 30, seed) for seed in (1, 2, 3)]
-    assert np.mean(ratios) < 0.7
-
-
-@pytest.mark.parametrize(("budget", "is_screened"), [(9_999, True), (10_000, False)])
-def test_a_large_budget_goes_unscreened(budget, is_screened):
-    algorithm = UKMOPSO().setup(Recorded(), termination=("n_eval", budget), seed=1)
-    while algorithm.evaluator.n_eval < 3_000:
-        algorithm.next()
-    assert (algorithm.learnt.success.costs[REFINED] > 0) == is_screened
+    plain = UKMOPSO(screening=False)
+    assert all(score(UKMOPSO(), 30, seed) < 0.5 * score(plain, 30, seed) for seed in (1, 2))
 
 
 def test_a_model_that_misleads_loses_its_places():
@@ -127,14 +117,3 @@ def test_a_screened_run_spreads_along_a_curved_equality():
         return np.count_nonzero(np.histogram(F[:, 0], 10, (0, 1))[0])
 
     assert np.mean([tenths_reached(seed) for seed in range(1, 5)]) >= 9
-
-
-def test_the_default_screens_from_a_quarter_of_its_budget():
-    refined = []
-
-    def note(algorithm):
-        if algorithm.learnt.success.costs[REFINED]:
-            refined.append(algorithm.evaluator.n_eval)
-
-    solve(Recorded(), UKMOPSO(), ("n_eval", 400), callback=note)
-    assert 100 < refined[0] < 150

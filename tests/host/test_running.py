@@ -84,7 +84,7 @@ def test_schedules_advance_under_any_termination(preset, termination, ends_at_on
     seen = []
 
     def note(algorithm):
-        seen.append(algorithm._budget.progress)
+        seen.append(algorithm._effort.progress)
         if not ends_at_one and len(seen) == 8:
             algorithm.termination.terminate()
 

@@ -36,6 +36,14 @@ def test_the_likelihood_matches_scikit_learn(data):
     assert -value - constant == pytest.approx(peer(*data).log_marginal_likelihood_value_, abs=1e-4)
 
 
+def test_outputs_that_share_a_kernel_count_as_their_mean(data):
+    X, y = data
+    each = [loss(SETTINGS, X, column, SETTINGS) for column in (y, y**2)]
+    value, gradient = loss(SETTINGS, X, np.column_stack([y, y**2]), SETTINGS)
+    assert value == pytest.approx((each[0][0] + each[1][0]) / 2)
+    assert gradient == pytest.approx((each[0][1] + each[1][1]) / 2)
+
+
 def test_gradients_match_finite_differences(data):
     prior = np.zeros(5)
     expected = approx_fprime(SETTINGS, lambda settings: loss(settings, *data, prior)[0], 1e-6)
@@ -51,7 +59,7 @@ def test_the_sparse_mean_is_exact_when_every_point_induces(data):
 
 def test_far_from_all_points_it_expects_its_level(data):
     X, y = data
-    process = Process(X, y, SETTINGS, level=7.0).believing(X[:1] / 2)
+    process = Process(X, y, SETTINGS).about(7.0).believing(X[:1] / 2)
     assert process.predict(X[:1] + 100)[0] == pytest.approx(7)
 
 

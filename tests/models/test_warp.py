@@ -2,12 +2,13 @@ import numpy as np
 import pytest
 
 from pymoo_ukmopso.models.gaussian import prior_settings
-from pymoo_ukmopso.models.warp import Warp
+from pymoo_ukmopso.models.warp import Warp, likeliest_knees
 
 
 def fitted(X, values):
-    kernels = [prior_settings(X.shape[1], is_noisy=False)] * values.shape[1]
-    return Warp.fit(X, values, np.zeros(values.shape[1]), kernels)
+    zero, settings = np.zeros(values.shape[1]), prior_settings(X.shape[1], is_noisy=False)
+    is_known = ~np.isnan(values).any(axis=1)
+    return Warp.of(values, zero, likeliest_knees(X[is_known], values[is_known], zero, settings))
 
 
 def test_an_exponential_is_straightened_and_nan_is_passed_over(rng):
