@@ -231,8 +231,8 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _effort(self) -> Effort:
-        problem, n_features = self.problem, self.space.features(self.space.low[None]).shape[1]
-        size = (n_features, problem.n_obj + problem.n_constr)
+        problem = self.problem
+        size = (self.space.n_features, problem.n_obj + problem.n_constr)
         effort = self.parts.schedule.now(self._budget, *size, has_workers(problem))
         if self.settings.preset == "paper":
             return replace(effort, progress=self._budget.published_progress)

@@ -21,7 +21,8 @@ _LEAST_FIRST = 20  # points of a first sample, which must show the box to the mo
 _FEW = 30  # particles and parents: more would search more widely, and converge later
 _PAM_POINTS, _PAM_PERIOD = 40, 24  # a front's clusters move slowly, and a full PAM takes long
 _N_CANDIDATES = 5  # for each place: more take time, and gain little
-_COSTLY_ALLOWANCE = 10  # times the default's
+# Times the default's allowance. Under noise, screening does harm once the front is near.
+_COSTLY_ALLOWANCE, _NOISY_ALLOWANCE, _ENDLESS_ALLOWANCE = 10.0, 0.4, 1e9
 
 
 def assemble(settings: Settings) -> Parts:
@@ -90,10 +91,11 @@ def _schedule(settings: Settings) -> Schedule:
     """Sizes that the user gave are fixed. The others follow the budget."""
     if settings.preset == "surrogate":
         is_own = settings.model is not None  # which must never go unused
-        allowance = _COSTLY_ALLOWANCE * (1e9 if is_own else 1)
+        allowance = _ENDLESS_ALLOWANCE if is_own else _COSTLY_ALLOWANCE
         batch_range, smallest_batch = (5, 30), None if is_own else 1
     else:
-        allowance, batch_range, smallest_batch = settings.moves in (None, "all"), (10, 100), 1
+        allowance = (_NOISY_ALLOWANCE if settings.noisy else 1) * (settings.moves in (None, "all"))
+        batch_range, smallest_batch = (10, 100), 1
     allowance *= settings.screening
     pop_size, batch = _sizes(settings)
     if settings.pop_size is None and settings.n_offsprings is None:

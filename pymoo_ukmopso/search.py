@@ -98,7 +98,7 @@ class Search:
         choosers: list[Chooser] = [choose_repeats] if parts.is_noisy else []
         n_bred = size
         if parts.modelling:
-            choosers += [choose_spread] if len(self.limits) else []
+            choosers += [choose_spread] if self.run.elite.points[:1].violation().any() else []
             by_model = parts.modelling.choosers(generation, effort.n_kernels, effort.n_improved)
             if by_model:
                 choosers, n_bred = choosers + by_model, parts.modelling.n_bred(size)
@@ -141,7 +141,8 @@ class Search:
             learnt.models, learnt.tuning = ClusterModels(), Kernels()  # they had other scales
             learnt.denoiser.smoother, learnt.denoiser.n_at_refit = None, 0
         source, space = parts.breeding.source(run, learnt, progress), self.space
-        n_parents = parts.n_kept if self.operators.only_recombine else parts.breeding.n_parents
+        operators = self.operators
+        n_parents = parts.n_kept if operators.only_recombine else parts.breeding.n_parents
         points = source.points[: max(source.n_front, n_parents)]
         objectives = parts.leaders.measure(points.F_or_worst)
         drawing = (parts.tournament, parts.end_share, self.rng)
@@ -154,7 +155,7 @@ class Search:
             limits=self.limits,
             space=space,
             leadership=parts.leaders,
-            operators=replace(self.operators, space=space),
+            operators=operators if space is operators.space else replace(operators, space=space),
             progress=progress,
             rng=self.rng,
         )

@@ -27,7 +27,7 @@ def preset(request, early_handover):
 
 
 @pytest.fixture(params=["default", "surrogate"])
-def learner(request):
+def learner(request, early_handover):
     """The presets that go beyond the paper."""
     return PRESETS[request.param]
 

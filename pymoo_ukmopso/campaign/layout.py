@@ -200,7 +200,8 @@ class Layout:
     def _point(self, design: Design, space: Space | None = None) -> Any:
         """Return a design as the problem takes it, with the very options."""
         if space and not space.names:
-            return [design[name] for name in self.variables]
+            pairs = self.variables.items()
+            return [x.place(design[name]) if x.options else design[name] for name, x in pairs]
         read, point = space.variables if space else self._read, {}
         for column, (label, variable) in enumerate(self.variables.items()):
             if label in design:

@@ -29,6 +29,7 @@ from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.host.budget import evaluation_limit
 from pymoo_ukmopso.host.runners import has_workers, with_runner
 from pymoo_ukmopso.state.own_space import ObjectSpace
+from pymoo_ukmopso.state.variables import read_variables
 
 _MOST_EVALUATIONS, _MOST_PROCESSES = 10**9, 1_024
 
@@ -122,6 +123,11 @@ def _check_designs(problem: Problem, algorithm: UKMOPSO) -> None:
         raise ValueError(
             "a campaign's journal holds numbers and options, and these designs are texts or other "
             "objects: use minimize, with a parallel runner and a checkpoint"
+        )
+    if unplaced := read_variables(problem).options.keys() - algorithm.space.variables.options:
+        raise ValueError(
+            f"in a campaign, column {min(unplaced)} of a row must hold the position of its option: "
+            "give it the bounds from 0 to the number of options less 1"
         )
 
 

@@ -13,14 +13,12 @@ _TRIES_DUE = 0.6  # to each option, times the root of the results: ever more, fo
 
 def choose_spread(offer: Offer, generation: Generation) -> Batch:
     """While nothing is feasible, cover the box, and the more so the less the violation falls."""
-    history, nothing = generation.run.history, offer.candidates[:0]
-    if not (len(history) and generation.run.elite.points[:1].violation().any()):
-        return nothing
+    history = generation.run.history
     violation = generation.limits.violation(history.values[:, history.n_obj :])
     least = np.minimum.accumulate(np.where(violation > 0, violation, np.inf).clip(max=1e300))
     stall = (least[-1] / least[2 * (len(least) - 1) // 3]) ** 4  # over the last third
     if not (n := int(_MOST_SPREAD * stall * offer.n + generation.rng.random())):
-        return nothing
+        return offer.candidates[:0]
     return offer.vetting.spread(n, Batch.of(offer.taken))[len(offer.taken) :]
 
 

@@ -20,7 +20,7 @@ def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> 
     space, latest, chosen = generation.space, offer.taken, offer.taken[:0]
 
     def vet(X: FloatArray) -> FloatArray:
-        return offer.vetting(Batch.of(generation.onto_equalities(X))).X
+        return offer.vetted(Batch.of(generation.onto_equalities(X))).X
 
     starts = vet(np.vstack([offer.candidates.X, space.explore(_N_RANDOM, generation.rng)]))
     for _ in range(min(offer.n, len(starts))):
@@ -36,7 +36,7 @@ def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> 
                 kept = (-scores).argsort(kind="stable")[:_N_BEST]
                 best, scores = best[kept], scores[kept]
             X = _step(best.repeat(_N_STEPS, axis=0), generation)
-            if offer.vetting.runs_users_code:  # which may be slow, so it sees only the best steps
+            if offer.vetting.may_be_slow:  # then it sees only the best steps
                 X = X[(-acquisition(space.features(space.confine(X)))).argsort()[: 2 * _N_BEST]]
             X = vet(X)
         latest = best[:1]

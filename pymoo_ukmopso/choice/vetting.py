@@ -67,9 +67,10 @@ class Vetting:
         return Batch.join([kept, pool[farthest_first(space.features(pool.X), n, taken)]])
 
     @property
-    def runs_users_code(self) -> bool:
+    def may_be_slow(self) -> bool:
+        """Whether each point goes through the user's code, or is moved onto known constraints."""
         has_repair = any(type(each) is not RoundingRepair for each in self.operators.repairs)
-        return has_repair or isinstance(self.rule, DuplicateElimination)
+        return bool(has_repair or self.known or isinstance(self.rule, DuplicateElimination))
 
     @cached_property
     def known(self) -> KnownConstraints | None:

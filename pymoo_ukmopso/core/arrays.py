@@ -5,10 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
+
+_FEW_POINTS = 32  # whose distances are sorted sooner than a tree is built
 
 
 def digests(rows: FloatArray) -> list[int]:
@@ -59,5 +62,9 @@ def sample_rows(n_rows: int, limit: int, rng: np.random.Generator) -> IntArray:
 
 def nearest_neighbours(points: FloatArray, k: int) -> IntArray:
     """Return the rows of each point's `k` nearest points, itself among them, nearest first."""
+    if len(points) <= _FEW_POINTS:
+        return np.asarray(
+            cdist(points, points, "sqeuclidean").argsort(axis=1, kind="stable")[:, :k]
+        )
     tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
     return np.reshape(tree.query(points, min(k, len(points)))[1], (len(points), -1))

@@ -64,7 +64,9 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     points = Points(pop, X, F, given[:, problem.n_obj :])
     if problem.has_constraints():
         _cache_violation(pop, points.constraints, problem)
-    status = judge(values := points.values, Limits.of(problem))
+    values = points.values
+    is_whole = not np.isnan(values).any()  # as usual, and judging takes time
+    status = np.full(len(X), Status.OK) if is_whole else judge(values, Limits.of(problem))
     for row in np.flatnonzero(status == Status.FAILED):
         if pop[row].has(PARTIAL):
             status[row], values[row] = Status.PARTIAL, given[row]

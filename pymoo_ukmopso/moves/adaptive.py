@@ -17,6 +17,7 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 
 _EQUALITY_CORRECTIONS = 0.95  # an uncorrected point is almost never on an equality
+_SMALL_BATCH = 60  # below which a move's fixed cost counts more, so its turns don't shrink further
 _NUMBERS = {name: number for number, name in enumerate(MOVES)}
 
 
@@ -42,7 +43,7 @@ class AdaptiveBreeding:
         return usual
 
     def propose(self, generation: Generation, n: int) -> Batch:
-        batch = self._breed(generation, n + n // 4 + 1)  # spares take the place of duplicates
+        batch = self._breed(generation, n + max(n // 4, 5))  # spares take the place of duplicates
         if len(batch) < n:  # a move had too little to offer
             batch = Batch.join([batch, self._breed(generation, 2 * (n - len(batch)) + 4)])
         return batch
@@ -60,7 +61,7 @@ class AdaptiveBreeding:
     def _numbers(self) -> IntArray:
         return np.array([_NUMBERS[name] for name in self.moves])
 
-    def _shares(self, generation: Generation) -> FloatArray:
+    def _shares(self, generation: Generation, n: int) -> FloatArray:
         moves, kinds = self.moves.values(), generation.space.kinds
         suits = np.array([bool(move.kinds & kinds) and move.suits(generation) for move in moves])
         if not suits.any():
@@ -70,20 +71,22 @@ class AdaptiveBreeding:
         claims = np.array([move.claim(generation) for move in moves]) * suits
         shared = (1 - self.adaptivity) * sure / sure.sum() + self.adaptivity * rates / rates.sum()
         shares = claims + (1 - claims.sum()) * shared
-        turns = np.maximum(shares, [move.smallest_turn for move in moves])
-        is_due = generation.rng.random(len(moves)) * turns < shares
-        if is_due.any():
+        smallest = np.array([move.smallest_turn for move in moves]) * max(_SMALL_BATCH / n, 1)
+        turns = np.maximum(shares, smallest).clip(1e-9, 1)
+        # Systematic sampling: a move is due with the chance `shares / turns`, and at least one is.
+        marks = (np.cumsum(np.append(generation.rng.random(), shares / turns))).astype(int)
+        if (is_due := marks[1:] > marks[:-1]).any():
             shares = turns * is_due
         return np.asarray(shares / shares.sum())
 
     def _breed(self, generation: Generation, n: int) -> Batch:
-        ends = (np.cumsum(self._shares(generation)) * n + generation.rng.random()).astype(int)
+        ends = (np.cumsum(self._shares(generation, n)) * n + generation.rng.random()).astype(int)
         pairs = zip(self.moves.values(), np.diff(ends, prepend=0).tolist(), strict=True)
         nothing = Batch.of(generation.parents.points.X[:0])
         bred = [move.propose(generation, count) if count else nothing for move, count in pairs]
         counts, is_unconstrained = [len(each) for each in bred], generation.is_unconstrained
         makers = np.where(is_unconstrained, UNCONSTRAINED, self._numbers).repeat(counts)
-        batch = replace(Batch.join(bred), move=makers)
+        batch = replace(Batch.join(list(filter(len, bred)) or [nothing]), move=makers)
         if is_unconstrained or not len(generation.limits):
             return batch
         rates = np.repeat([move.correction_rate for move in self.moves.values()], counts)

@@ -59,6 +59,8 @@ class Points:
         )
 
     def replace(self, rows: IntArray, other: Points) -> Points:
+        if not len(rows):
+            return self
         source = np.arange(len(self))
         source[rows] = len(self) + np.arange(len(other))
         return (self + other)[source]

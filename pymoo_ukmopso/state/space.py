@@ -9,6 +9,7 @@ import copy
 from collections.abc import Iterable
 from dataclasses import replace
 from enum import Flag, auto
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -236,6 +237,11 @@ class Space:
             for column in np.flatnonzero(is_modelled):
                 columns.append(X[:, [column]] == np.arange(self.width[column] + 1))
         return columns[0] if len(columns) == 1 else np.hstack(columns)
+
+    @cached_property
+    def n_features(self) -> int:
+        """Before any open scale is settled."""
+        return int(self.features(self.low[None]).shape[1])
 
     def encode(self, values: Iterable[Any], may_be_old: bool = False) -> FloatArray:
         """Turn points as the problem takes them into rows of floats.

@@ -48,6 +48,8 @@ class Swarm:
         self, particles: IntArray, positions: Points, rng: np.random.Generator
     ) -> None:
         """Let dominance decide each of these particles' personal best, or else a coin."""
+        if not len(particles):
+            return
         bests = self.bests[particles]
         new, old = (positions.F, positions.violation()), (bests.F, bests.violation())
         coin = rng.random(len(particles)) < 0.5

@@ -81,7 +81,7 @@ def test_another_problem_is_refused(journal, problem, cause):
 @pytest.mark.parametrize("metals", [["tin", "=1+1", "steel", "Björk"], ["steel", None], ["Björk"]])
 def test_options_may_be_added_removed_and_reordered(metals, tmp_path):
     before = campaign(Beam(), journal=tmp_path / "run.db").table
-    res = campaign(Beam(metals), n_eval=70, journal=tmp_path / "run.db")
+    res = campaign(Beam(metals), UKMOPSO(), n_eval=70, journal=tmp_path / "run.db")
     assert res.table.metal[:30].tolist() == before.metal.tolist()
     assert set(res.table.metal[30:]) == set(map(str, metals))
     assert {x["metal"] for x in res.X} <= set(metals)

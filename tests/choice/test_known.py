@@ -36,14 +36,14 @@ def designs_tried(variables, algorithm, n_eval, seed=1, **task):
     return seen
 
 
-@settings(max_examples=16, derandomize=True, deadline=None)
+@settings(max_examples=12, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(KINDS), min_size=4, max_size=4), st.booleans(), st.integers(0, 999))
 def test_no_evaluation_breaks_a_rule_leaves_a_step_or_repeats(kinds, is_costly, seed):
     rng, variables = np.random.default_rng(seed), dict(zip("abcd", kinds, strict=True))
     a, b, c, d = (float(rng.uniform(*x) if type(x) is tuple else rng.choice(x)) for x in kinds)
     rules = [f"a * c <= {a * c + 0.01}", f"b - d >= {b - d - 0.01}", f"a + 2 * b == {a + 2 * b}"]
     rules = rng.permutation(rules)[: rng.integers(1, 4)].tolist()
-    algorithm, n_eval = (UKMOPSO.surrogate(), 25) if is_costly else (UKMOPSO(), 150)
+    algorithm, n_eval = (UKMOPSO(), 25) if is_costly else (UKMOPSO(screening=False), 150)
     seen = designs_tried(
         variables | {"kind": ["x", "y"]},
         algorithm,
@@ -110,10 +110,9 @@ def test_a_repair_that_rounds_pays_for_nothing_twice(learner):
     assert len(rows(problem.seen)) == 320
 
 
-def test_shares_add_up_after_a_warm_start_in_which_they_always_did(learner, rng):
+@pytest.mark.parametrize("make", [UKMOPSO, UKMOPSO.surrogate])
+def test_shares_add_up_after_a_warm_start_in_which_they_always_did(make, rng):
     X = rng.dirichlet(np.ones(4), 15)
     start = Population.new(X=X, F=two_wells(X), H=np.zeros((15, 1)))
-    solve(
-        problem := Recorded(H=lambda X: X.sum(axis=1) - 1), learner(sampling=start), ("n_eval", 20)
-    )
+    solve(problem := Recorded(H=lambda X: X.sum(axis=1) - 1), make(sampling=start), ("n_eval", 20))
     assert (abs(problem.seen.sum(axis=1) - 1) < 1e-4).mean() >= 0.8

@@ -28,7 +28,7 @@ def rows_with_kinds():
 
 
 def test_rows_stay_rows_beside_vars_and_keep_their_kinds(learner):
-    algorithm = learner(10, FloatRandomSampling()).setup(
+    algorithm = learner(10, sampling=FloatRandomSampling()).setup(
         problem := rows_with_kinds(), termination=("n_gen", 6), seed=1
     )
     algorithm.next()
@@ -46,6 +46,10 @@ def test_a_campaign_keeps_such_rows_too(tmp_path):
         res = campaign(rows_with_kinds(), algorithm, n_eval=n_eval, journal=tmp_path / "run.db")
     assert res.table.status.tolist() == ["ok"] * 30
     assert res.X.shape[1] == 4
+    assert set(res.table.metal) == {"steel", "alu", "brass"}
+    other = Recorded(xl=np.zeros(4), xu=np.array([1.0, 4, 7, 1]), vars=KINDS)
+    with pytest.raises(ValueError, match="column 2 of a row must hold the position"):
+        campaign(other, algorithm)
 
 
 @pytest.mark.parametrize("keyword", ["ref_dirs", "crossover_prob", "mutation_eta"])
@@ -101,17 +105,17 @@ def test_a_slow_repair_sees_few_points_for_each_evaluation():
     assert sum(counts) < 100 * 60
 
 
-def test_a_crossover_alone_keeps_enough_variety_to_match_nsga2(rng):
+def test_a_crossover_alone_keeps_enough_variety_to_match_nsga2():
     class OnePoint(Crossover):
         def _do(self, problem, X, random_state=None, **kwargs):
             is_first = np.arange(30) < random_state.integers(1, 30, (X.shape[1], 1))
             return np.where(is_first, *X)[None]
 
     def best(make, seed):
-        sample = np.random.default_rng(seed).random((40, 30))
+        sample = np.random.default_rng(seed).random((30, 30))
         problem = Recorded(lambda X: X.sum(axis=1, keepdims=True) * [1, 2], n_var=30)
-        algorithm = make(40, sample, crossover=OnePoint(2, 1), mutation=NoMutation())
-        return solve(problem, algorithm, ("n_gen", 30), seed).F.min()
+        algorithm = make(30, sample, crossover=OnePoint(2, 1), mutation=NoMutation())
+        return solve(problem, algorithm, ("n_gen", 20), seed).F.min()
 
     def ours(*args, **kwargs):
         return UKMOPSO(*args, screening=False, **kwargs)

@@ -132,6 +132,7 @@ def test_a_design_that_is_never_told_comes_again_in_the_end():
 
 def test_each_move_is_charged_when_its_result_comes():
     algorithm = started(UKMOPSO)
+    algorithm.screening = False  # a model's own picks belong to no move
     first, second = algorithm.ask(), algorithm.ask()
     moves = algorithm.run_state.pending.batch.move
     algorithm.tell(algorithm.evaluator.eval(algorithm.problem, second))

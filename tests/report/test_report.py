@@ -117,10 +117,8 @@ def test_two_active_variables_are_found_and_noise_gets_no_ranking(read, seed):
 
 @pytest.mark.parametrize(("name", "more"), [("zdt1", {}), ("dtlz2", {"n_obj": 5, "n_var": 30})])
 def test_progress_tells_a_run_that_was_cut_short(read, name, more):
-    assert (
-        "still improving"
-        in read(solve(get_problem(name, **more), UKMOPSO(), ("n_eval", 400)))["longer"]
-    )
+    res = solve(get_problem(name, **more), UKMOPSO(screening=False), ("n_eval", 400))
+    assert "still improving" in read(res)["longer"]
 
 
 @pytest.mark.parametrize("n_obj", [1, 2])
