@@ -8,7 +8,8 @@ from pymoo_ukmopso.state.batch import Batch
 
 _MOST_SPREAD = 0.7  # of a batch: the least violating region must still be searched
 _MOST_RETRIED = 0.2  # of a batch
-_TRIES_DUE = 0.6  # to each option, times the root of the results: ever more, for ever less of them
+_LEAST_USE, _FEWEST_TRIES = 0.05, 5  # each option is due that share of the results, or that many
+_REDRAWN = ((50, 300), (0.0, 0.5))  # by the results: the first tries must compare like with like
 
 
 def choose_spread(offer: Offer, generation: Generation) -> Batch:
@@ -23,10 +24,16 @@ def choose_spread(offer: Offer, generation: Generation) -> Batch:
 
 
 def choose_rare_options(offer: Offer, generation: Generation) -> Batch:
-    """Try good designs with the options that a model would rule out after a few bad results."""
-    history, parents, space = generation.run.history, generation.parents, generation.space
-    if not len(space.categories):
+    """Try good designs with the options that a model would rule out after a few bad results.
+
+    Another option may need other numbers, so ever more of those are drawn afresh.
+    """
+    parents, space, rng = generation.parents, generation.space, generation.rng
+    if not (n := len(space.categories) and int(_MOST_RETRIED * offer.n + rng.random())):
         return offer.candidates[:0]
-    X = parents.points.X[parents.draw(int(_MOST_RETRIED * offer.n + generation.rng.random()))]
-    tried, n_due = np.vstack([history.X, offer.taken]), _TRIES_DUE * np.sqrt(len(history))
+    X = parents.points.X[parents.draw(n)]
+    is_drawn = rng.random(X.shape) < np.interp(len(generation.run.history), *_REDRAWN)
+    X = space.with_numbers(X, np.where(is_drawn, space.explore(n, rng), X))
+    tried = np.vstack([generation.run.history.X, offer.taken])
+    n_due = max(_LEAST_USE * len(tried), _FEWEST_TRIES)
     return offer.vetted(Batch.of(space.with_rare_options(X, tried, n_due)))

@@ -56,7 +56,9 @@ def likeliest_knees(
     tamed = np.arcsinh(scaled / _KNEES).reshape(len(X), -1)
     tamed -= tamed.mean(axis=0)
     misfits = (tamed * Process(X, tamed, settings).weights).sum(axis=0).reshape(-1, len(_KNEES))
-    stretches = -np.log(np.hypot(scaled, _KNEES)).sum(axis=0)  # the warp's Jacobian
+    # Ties at zero count as typical values, or they would always make the sharpest knee likeliest.
+    untied = np.where(abs(scaled) < 1e-9, np.median(abs(scaled), axis=0), scaled)
+    stretches = -np.log(np.hypot(untied, _KNEES)).sum(axis=0)  # the warp's Jacobian
     return np.asarray(_KNEES[(stretches - len(X) / 2 * np.log(abs(misfits) + 1e-300)).argmax(1)])
 
 

@@ -175,12 +175,12 @@ class Space:
 
         The rarest comes first, and points that are left without one are dropped.
         """
-        rare = [
-            (count, column, option)
-            for column in self.categories.tolist()
-            for option in range(min(int(self.high[column]) + 1, _MOST_MODELLED_OPTIONS))
-            if (count := np.count_nonzero(tried[:, column] == option)) < n_due
-        ]
+        rare = []
+        for column in self.categories.tolist():
+            codes, n_options = tried[:, column].astype(int), int(self.high[column]) + 1
+            counts = np.bincount(codes[codes >= 0], minlength=n_options)[:n_options]
+            is_rare = counts < min(n_due, len(tried) / n_options / 2)  # half of an even share
+            rare += [(counts[each], column, each) for each in np.flatnonzero(is_rare)]
         X = X[: len(rare)].copy()
         for x, (_, column, option) in zip(X, sorted(rare), strict=False):
             x[column] = option

@@ -32,3 +32,10 @@ def test_straightening_undoes_the_bend(rng):
     X = rng.random((30, 1))
     warp = fitted(X, values := np.exp(8 * X))
     assert 4 * warp.knee * warp.straighten(warp(values)) == pytest.approx(values)
+
+
+def test_results_that_tie_at_zero_do_not_bend_a_straight_slope(rng):
+    X = rng.random((40, 3))
+    X[:15, 0] = 0
+    values = X[:, :1] * (1 + X[:, 1:2] / 2)
+    assert np.corrcoef(fitted(X, values)(values).ravel(), values.ravel())[0, 1] > 0.95
