@@ -231,10 +231,12 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _effort(self) -> Effort:
-        problem = self.problem
+        problem, preset = self.problem, self.settings.preset
+        # The default gives one run with and without workers, so it allows for them where it can.
+        is_parallel = has_workers(problem) if preset == "surrogate" else bool(problem.elementwise)
         size = (self.space.n_features, problem.n_obj + problem.n_constr)
-        effort = self.parts.schedule.now(self._budget, *size, has_workers(problem))
-        if self.settings.preset == "paper":
+        effort = self.parts.schedule.now(self._budget, *size, is_parallel)
+        if preset == "paper":
             return replace(effort, progress=self._budget.published_progress)
         return effort
 

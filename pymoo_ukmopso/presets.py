@@ -89,16 +89,15 @@ def _sizes(settings: Settings) -> tuple[int, int]:
 
 def _schedule(settings: Settings) -> Schedule:
     """Sizes that the user gave are fixed. The others follow the budget."""
-    if settings.preset == "surrogate":
-        is_own = settings.model is not None  # which must never go unused
-        allowance = _ENDLESS_ALLOWANCE if is_own else _COSTLY_ALLOWANCE
-        batch_range, smallest_batch = (5, 30), None if is_own else 1
+    if settings.preset == "surrogate":  # a model of the user's must never go unused
+        allowance = _COSTLY_ALLOWANCE if settings.model is None else _ENDLESS_ALLOWANCE
+        batch_range = (5, 30)
     else:
         allowance = (_NOISY_ALLOWANCE if settings.noisy else 1) * (settings.moves in (None, "all"))
-        batch_range, smallest_batch = (10, 100), 1
+        batch_range = (10, 100)
     allowance *= settings.screening
     pop_size, batch = _sizes(settings)
     if settings.pop_size is None and settings.n_offsprings is None:
-        return Schedule((_LEAST_FIRST, pop_size), batch_range, allowance, smallest_batch)
+        return Schedule((_LEAST_FIRST, pop_size), batch_range, allowance, settings.model is None)
     least_first = settings.pop_size or min(max(batch, _LEAST_FIRST), pop_size)
     return Schedule((int(least_first), pop_size), (batch, batch), allowance)

@@ -14,6 +14,7 @@ _KERNELS_TO_IMPROVE, _KERNELS_TO_SCREEN = 12, 5  # further outputs share them
 _N_GENERATIONS, _N_SCREENED_GENERATIONS = 100, 50  # a screened one takes several times as long
 _LEAST_HORIZON, _HORIZON = 400, 10  # with no total, plan for this many times the results so far
 _HALFWAY_WITHOUT_TOTAL = 5_000  # results
+_LEAST_PARALLEL = 5  # points in a batch: more keep more workers busy, but learn less from each
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def effort(
         return n_points * min(max(share, 0), 1) / max(size, 1)
 
     horizon = n_expected if n_expected < inf else max(_HORIZON * n_results, _LEAST_HORIZON)
-    progress = n_results / (n_expected if n_expected < inf else n_results + _HALFWAY_WITHOUT_TOTAL)
+    end = n_expected if n_expected < inf else n_results + _HALFWAY_WITHOUT_TOTAL
     n_improved = n_screened = 0.0
     if allowance:
         share = 1 - horizon / (_IMPROVEMENT_PAYS * allowance)  # its cost grows with the results
@@ -62,7 +63,7 @@ def effort(
         n_kernels=n_kernels,
         first_size=int(max(horizon / 20, min(n_features + 2, horizon / 5), 10)),
         batch_size=int(horizon / n_generations),
-        progress=min(progress, 1.0),
+        progress=min(n_results / max(end, 1), 1.0),
     )
 
 
@@ -70,20 +71,20 @@ def effort(
 class Schedule:
     """Keeps `effort` to the sizes that the user and the preset allow.
 
-    While expected improvement chooses, `smallest_batch` replaces both ranges' lower ends.
+    If it `may_shrink`, expected improvement gets smaller batches than the ranges allow.
     """
 
     first_range: tuple[int, int]
     batch_range: tuple[int, int]
     allowance: float = 0.0
-    smallest_batch: int | None = None
+    may_shrink: bool = False
 
-    def now(self, budget: Budget, n_features: int, n_outputs: int, has_workers: bool) -> Effort:
+    def now(self, budget: Budget, n_features: int, n_outputs: int, is_parallel: bool) -> Effort:
         n_expected = budget.n_expected(self.first_range[1], self.batch_range[1])
         free = effort(budget.n_results, n_expected, n_features, n_outputs, self.allowance)
         (first_low, first_high), (low, high) = self.first_range, self.batch_range
-        if free.n_improved and self.smallest_batch and not has_workers:
-            first_low = low = self.smallest_batch
+        if free.n_improved and self.may_shrink:
+            first_low = low = _LEAST_PARALLEL if is_parallel else 1
         least = budget.least_size(n_expected)
         return replace(
             free,

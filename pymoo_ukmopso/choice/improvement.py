@@ -20,8 +20,7 @@ _PLENTY, _SHARE = 5, 0.7
 # steps short, like a trust region. It is drawn afresh in each generation.
 _PRIOR_MEAN_RANGE, _MOST_VARIABLES_COUNTED = (-0.2, 0.8), 24
 _TOLERATED_RISK = 0.25  # of a failure: the best designs often lie next to a region that fails
-_RISK_TRIALS = 10  # of tuning the model of failures, which starts afresh each time
-_MOST_FAILURES = 100  # that it sees, beside as many results as the surrogate has
+_RISK_RESULTS, _RISK_TRIALS = 200, 10  # for the model of failures, which is tuned afresh each time
 
 
 def choose_by_improvement(
@@ -45,7 +44,7 @@ def _acquisition(surrogate: Surrogate, generation: Generation) -> Acquisition:
     levels[:n_obj] *= _prior_mean_factor(generation)
     pairs = zip(surrogate.processes, surrogate.groups, strict=True)
     processes = [process.about(levels[group]) for process, group in pairs]
-    latest = generation.run.history[-len(surrogate.X) - _MOST_FAILURES :]
+    latest = generation.run.history[-_RISK_RESULTS:]
     if (has_failed := latest.have_failed(limits)).any():
         X, risk = generation.space.features(latest.X), has_failed.mean()
         processes.append(_failure_process(X, 2 * (has_failed - risk)))

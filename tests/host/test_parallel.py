@@ -44,6 +44,13 @@ def test_a_runner_gives_the_serial_result(preset, runner):
     assert np.array_equal(serial.X, parallel.X)
 
 
+def test_the_default_sizes_its_batches_alike_with_and_without_a_runner(early_handover):
+    problems = (OneByOne(), OneByOne(elementwise_runner=lambda f, X: [*map(f, X)]))
+    serial, parallel = (solve(problem, UKMOPSO(), ("n_eval", 40)) for problem in problems)
+    assert np.array_equal(serial.X, parallel.X)
+    assert serial.algorithm.n_gen < 10
+
+
 def scores(problem=None, **settings):
     problems = {"fon": "fon", "wells": problem or OneByOne()}
     study = compare(problems, [NSGA2(20), UKMOPSO(20)], 100, 2, progress=False, **settings)
