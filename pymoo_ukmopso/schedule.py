@@ -7,7 +7,7 @@ from pymoo_ukmopso.host.budget import Budget
 
 # An allowance of 1 is about three times what NSGA-II takes for 10,000 evaluations. On a small
 # problem it pays for this many points by expected improvement, or for this many screened ones.
-_N_IMPROVED, _N_SCREENED = 160, 2_500
+_N_IMPROVED, _N_SCREENED = 160, 3_000
 # Each gives way as the run gets longer, and stops at this total, where it gains nothing.
 _IMPROVEMENT_PAYS, _SCREENING_PAYS = 1_200, 10_000
 _KERNELS_TO_IMPROVE, _KERNELS_TO_SCREEN = 12, 5  # further outputs share them
@@ -37,7 +37,7 @@ def effort(
 
     >>> [effort(50, total, 10, 2, allowance=1).n_improved for total in (100, 500, 2_000)]
     [96, 43, 0]
-    >>> [effort(n, 5_000, 10, 2, allowance=1).n_kernels for n in (100, 3_000)]
+    >>> [effort(n, 5_000, 10, 2, allowance=1).n_kernels for n in (100, 4_000)]
     [5, 0]
     """
 
