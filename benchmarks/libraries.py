@@ -7,6 +7,7 @@ import contextlib
 import inspect
 import io
 import logging
+import os
 import tempfile
 import warnings
 
@@ -21,7 +22,7 @@ POP_SIZE, N_GEN, SEEDS = 40, 15, range(1, 4)
 
 
 def bowls(x):
-    """Two coupled bowls in six variables from 0 to 1, and a limit that cuts their front."""
+    """Two coupled bowls in six variables from 0 to 1."""
     bent = x[1:] - 0.6 * x[:-1] ** 2
     return (bent**2).sum() + (x[0] - 0.2) ** 2, ((bent - 0.3) ** 2).sum() + (x[0] - 0.9) ** 2
 
@@ -71,6 +72,7 @@ def openmdao(algorithm, seed):
             self.add_input("x", np.zeros(6))
             for name in ("u", "v", "load"):
                 self.add_output(name)
+            self.declare_partials("*", "*", method="fd")
 
         def compute(self, inputs, outputs):
             outputs["u"], outputs["v"] = bowls(inputs["x"])
@@ -103,7 +105,7 @@ def scores(library, **variants):
     best = moocore.filter_dominated(np.vstack([F for runs in fronts.values() for F in runs]))
     span = np.ptp(best, axis=0)
     return {
-        name: np.median([moocore.igd_plus(F / span, ref=best / span) for F in runs])
+        name: float(np.median([moocore.igd_plus(F / span, ref=best / span) for F in runs]))
         for name, runs in fronts.items()
     }
 
@@ -111,7 +113,8 @@ def scores(library, **variants):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     usual = {"NSGA2": (NSGA2, {}), "UKMOPSO": (UKMOPSO, {})}
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)  # the libraries write files of their own
         print("SBArchOpt", scores(sb_arch_opt, **usual, all_moves=(UKMOPSO, {"moves": "all"})))
         for library in (sb_arch_opt_provisioned, cadet_process, openmdao):
             print(library.__name__, scores(library, **usual), flush=True)

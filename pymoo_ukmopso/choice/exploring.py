@@ -5,6 +5,7 @@ import numpy as np
 from pymoo_ukmopso.choice.batch import Offer
 from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.space import Kind
 
 _MOST_SPREAD = 0.7  # of a batch: the least violating region must still be searched
 _MOST_RETRIED = 0.2  # of a batch
@@ -29,7 +30,7 @@ def choose_rare_options(offer: Offer, generation: Generation) -> Batch:
     Another option may need other numbers, so ever more of those are drawn afresh.
     """
     parents, space, rng = generation.parents, generation.space, generation.rng
-    if not (n := len(space.categories) and int(_MOST_RETRIED * offer.n + rng.random())):
+    if not (n := Kind.OPTIONS in space.kinds and int(_MOST_RETRIED * offer.n + rng.random())):
         return offer.candidates[:0]
     X = parents.points.X[parents.draw(n)]
     is_drawn = rng.random(X.shape) < np.interp(len(generation.run.history), *_REDRAWN)

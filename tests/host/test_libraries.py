@@ -7,6 +7,7 @@ import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.crossover import Crossover
 from pymoo.core.initialization import Initialization
+from pymoo.core.mutation import Mutation
 from pymoo.core.repair import Repair
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.operators.mutation.nom import NoMutation
@@ -38,6 +39,17 @@ def test_rows_stay_rows_beside_vars_and_keep_their_kinds(learner):
     assert problem.seen.shape == (60, 4)
     assert (problem.seen % 1 > 0).any(axis=0).tolist() == [True, False, False, False]
     assert algorithm.space.categories.tolist() == [2, 3]
+
+
+def test_own_operators_on_such_rows_are_the_only_source_of_designs(rng):
+    class Resize(Mutation):
+        def _do(self, problem, X, random_state=None, **kwargs):
+            return np.column_stack([random_state.random(len(X)), X[:, 1:]])
+
+    sample = np.column_stack([rng.random(10), np.ones((10, 3))])
+    solve(problem := rows_with_kinds(), UKMOPSO(10, sample, mutation=Resize()))
+    assert (problem.seen[:, 1:] == 1).all()
+    assert len(problem.seen) == 60
 
 
 def test_a_campaign_keeps_such_rows_too(tmp_path):
