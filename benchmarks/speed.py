@@ -63,12 +63,6 @@ def usual_size():
         )
     yield "10,000 evaluations, mean of the problems", np.exp(np.log(ratios).mean(axis=0))
     yield "10,000 evaluations, slowest problem", np.max(ratios, axis=0)
-    problem, budget = PROBLEMS["zdt1-shifted"], ("n_eval", 2_000)
-    peer = seconds(problem, NSGA2(), budget)
-    yield (
-        "2,000 evaluations, zdt1-shifted",
-        [seconds(problem, UKMOPSO(pam=e), budget) / peer for e in ENGINES],
-    )
 
 
 def published():
