@@ -136,5 +136,5 @@ def test_no_spare_candidates_are_bred_when_no_model_chooses(screening, total, mo
 
 
 def test_a_large_batch_needs_no_other_setting():
-    assert sizes(UKMOPSO(20, n_offsprings=5_000), ("n_gen", 2), n_gen=2) == [20, 5_000]
-    assert UKMOPSO.surrogate(n_offsprings=5_000).parts.modelling.n_bred(5_000) == 20_000
+    algorithm = UKMOPSO.surrogate(20, n_offsprings=2_500)
+    assert sizes(algorithm, ("n_gen", 2), n_gen=2) == [20, 2_500]

@@ -19,6 +19,7 @@ _PLENTY, _SHARE = 5, 0.7
 # An objective's prior mean, in multiples of its worst result for each variable. A high mean keeps
 # steps short, like a trust region. It is drawn afresh in each generation.
 _PRIOR_MEAN_RANGE, _MOST_VARIABLES_COUNTED = (-0.2, 0.8), 24
+_MOST_PICKS = 100  # in a batch: later ones would rest on more assumed results than real ones
 _TOLERATED_RISK = 0.25  # of a failure: the best designs often lie next to a region that fails
 _RISK_RESULTS, _RISK_TRIALS = 200, 10  # for the model of failures, which is tuned afresh each time
 
@@ -29,7 +30,7 @@ def choose_by_improvement(
     """Take up to `most` places, each for the point that is expected to improve the front most."""
     n_results, n_features = len(generation.run.history), surrogate.X.shape[1]
     share = _SHARE if n_results >= _PLENTY * n_features else 1.0
-    n = min(int(offer.n * share + generation.rng.random()), most)
+    n = min(int(offer.n * share + generation.rng.random()), most, _MOST_PICKS)
     if not (n and generation.space.kinds & (Kind.NUMBERS | Kind.OPTIONS)):
         return offer.candidates[:0]
     return Batch.of(maximise(_acquisition(surrogate, generation), replace(offer, n=n), generation))

@@ -3,12 +3,13 @@
 import numpy as np
 
 from pymoo_ukmopso.choice.batch import Offer
-from pymoo_ukmopso.core.arrays import FloatArray, are_new
+from pymoo_ukmopso.core.arrays import FloatArray, are_new, sample_rows
 from pymoo_ukmopso.generation.context import Generation
 from pymoo_ukmopso.models.acquisition import Acquisition
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.space import Kind
 
+_MOST_BRED = 400  # candidates to start from, each of which is scored again for every point
 _N_RANDOM = 150  # starts beside the bred ones, for regions that have no parent yet
 _N_ROUNDS, _N_BEST, _N_STEPS = 8, 4, 28  # more find higher peaks, which the model can't vouch for
 _LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
@@ -22,7 +23,8 @@ def maximise(acquisition: Acquisition, offer: Offer, generation: Generation) -> 
     def vet(X: FloatArray) -> FloatArray:
         return offer.vetted(Batch.of(generation.onto_equalities(X))).X
 
-    starts = vet(np.vstack([offer.candidates.X, space.explore(_N_RANDOM, generation.rng)]))
+    bred = offer.candidates.X[sample_rows(len(offer.candidates), _MOST_BRED, generation.rng)]
+    starts = vet(np.vstack([bred, space.explore(_N_RANDOM, generation.rng)]))
     for _ in range(min(offer.n, len(starts))):
         if len(latest):
             acquisition = acquisition.assuming(space.features(latest))
