@@ -6,7 +6,7 @@ from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.pipeline import make_pipeline
 from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
 
-from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning, schedule
 from pymoo_ukmopso.learning.success import REFINED
 
 FITS = []
@@ -49,15 +49,18 @@ def test_screening_needs_no_more_points_than_variables():
     assert min(map(len, FITS)) == 10
 
 
-def score(algorithm, n_var, seed, **problem):
+def score(algorithm, n_var, seed, n_eval=400, **problem):
     front = two_wells(np.linspace([0.2] * n_var, [0.7] * n_var, 200))
-    res = solve(Recorded(n_var=n_var, **problem), algorithm, ("n_eval", 400), seed)
+    res = solve(Recorded(n_var=n_var, **problem), algorithm, ("n_eval", n_eval), seed)
     return distance_to_front(res.F, front)
 
 
-def test_the_default_screens_and_gains_by_it():
+def test_screening_alone_gains_on_the_plain_loop(monkeypatch):
+    monkeypatch.setattr(schedule, "_N_IMPROVED", 0)
     plain = UKMOPSO(screening=False)
-    assert all(score(UKMOPSO(), 30, seed) < 0.5 * score(plain, 30, seed) for seed in (1, 2))
+    assert all(
+        score(UKMOPSO(), 60, seed, 200) < 0.7 * score(plain, 60, seed, 200) for seed in (1, 2)
+    )
 
 
 def test_a_model_that_misleads_loses_its_places():

@@ -34,8 +34,7 @@ def test_straightening_undoes_the_bend(rng):
     assert 4 * warp.knee * warp.straighten(warp(values)) == pytest.approx(values)
 
 
-def test_results_that_tie_at_zero_do_not_bend_a_straight_slope(rng):
+def test_results_that_tie_at_zero_do_not_force_a_sharp_knee(rng):
     X = rng.random((40, 3))
-    X[:15, 0] = 0
-    values = X[:, :1] * (1 + X[:, 1:2] / 2)
-    assert np.corrcoef(fitted(X, values)(values).ravel(), values.ravel())[0, 1] > 0.95
+    X[:16, 0] = 0
+    assert likeliest_knees(X, X[:, :1], np.zeros(1), prior_settings(3, is_noisy=False)) >= 1
