@@ -162,8 +162,8 @@ class OperatorAdapter:
 
     def survive(self, survival: Survival, front: Points, size: int, split: Split) -> IntArray:
         """Return the rows of `front` that `survival` keeps. Ours finds its clusters by `split`."""
-        if type(survival) is PAMArchiveSurvival:  # pymoo's wrapping would only cost time
-            return survival.thin(front.F, size, split, self.rng)
+        if type(survival) is PAMArchiveSurvival and len(front) <= size:  # nothing to thin
+            return np.arange(len(front))
         extras = {"front": (front.F, split)} if isinstance(survival, PAMArchiveSurvival) else {}
         extras |= self._context
         rows = survival.do(self.problem, front.pop, n_survive=size, return_indices=True, **extras)

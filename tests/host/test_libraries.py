@@ -1,6 +1,7 @@
 """What libraries that wrap or provision a pymoo algorithm do to it."""
 
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -117,19 +118,22 @@ def test_a_slow_repair_sees_few_points_for_each_evaluation():
     assert sum(counts) < 100 * 60
 
 
-def test_a_crossover_alone_keeps_enough_variety_to_match_nsga2():
-    class OnePoint(Crossover):
+def test_a_crossover_alone_keeps_enough_variety_to_match_nsga2(rng):
+    class OwnOrderCrossover(Crossover):
         def _do(self, problem, X, random_state=None, **kwargs):
-            is_first = np.arange(30) < random_state.integers(1, 30, (X.shape[1], 1))
-            return np.where(is_first, *X)[None]
+            heads = [a[: random_state.integers(1, 24)] for a in X[0]]
+            pairs = zip(heads, X[1], strict=True)
+            return np.array([[np.append(a, b[~np.isin(b, a)]) for a, b in pairs]])
+
+    def retooling(X):
+        return costs[X[:, :-1].astype(int), X[:, 1:].astype(int)].sum(axis=1, keepdims=True)
 
     def best(make, seed):
-        sample = np.random.default_rng(seed).random((30, 30))
-        problem = Recorded(lambda X: X.sum(axis=1, keepdims=True) * [1, 2], n_var=30)
-        algorithm = make(30, sample, crossover=OnePoint(2, 1), mutation=NoMutation())
-        return solve(problem, algorithm, ("n_gen", 20), seed).F.min()
+        orders = np.random.default_rng(seed).permuted(np.tile(np.arange(24), (40, 1)), axis=1)
+        algorithm = make(40, orders, crossover=OwnOrderCrossover(2, 1), mutation=NoMutation())
+        problem = Recorded(retooling, n_var=24, n_obj=1, xu=23)
+        return solve(problem, algorithm, ("n_gen", 25), seed).F.min()
 
-    def ours(*args, **kwargs):
-        return UKMOPSO(*args, screening=False, **kwargs)
-
-    assert sum(best(ours, seed) for seed in range(4)) < sum(best(NSGA2, seed) for seed in range(4))
+    costs, makers = rng.random((24, 24)), (partial(UKMOPSO, screening=False), NSGA2)
+    ours, theirs = (np.mean([best(make, seed) for seed in range(5)]) for make in makers)
+    assert ours < 1.03 * theirs

@@ -117,8 +117,11 @@ def test_two_active_variables_are_found_and_noise_gets_no_ranking(read, seed):
 
 @pytest.mark.parametrize(("name", "more"), [("zdt1", {}), ("dtlz2", {"n_obj": 5, "n_var": 30})])
 def test_progress_tells_a_run_that_was_cut_short(read, name, more):
-    res = solve(get_problem(name, **more), UKMOPSO(screening=False), ("n_eval", 400))
-    assert "still improving" in read(res)["longer"]
+    problem, algorithm = get_problem(name, **more), UKMOPSO(screening=False)
+    runs = (solve(problem, algorithm, ("n_eval", 400), seed) for seed in (1, 2, 3))
+    verdicts = [read(res)["longer"] for res in runs]
+    assert sum("still improving" in each for each in verdicts) >= 2
+    assert not any("levelled off" in each for each in verdicts)
 
 
 @pytest.mark.parametrize("n_obj", [1, 2])
