@@ -23,8 +23,8 @@ lint: .venv/ready
 
 # A quick selection, which keeps CI short. `test-versions` runs them all.
 test-wheel:
-	TESTS="tests/core tests/models tests/operators tests/test_search.py tests/host/test_checkpoint*.py \
-		tests/campaign/test_journal.py tests/campaign/test_reading.py tests/study/test_comparison.py \
+	TESTS="tests/core tests/models tests/operators tests/search/test_published.py tests/host/test_checkpoint*.py \
+		tests/tables tests/study/test_comparison.py \
 		tests/task/test_expressions.py tests/report/test_report.py::test_a_stored_journal" \
 		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 

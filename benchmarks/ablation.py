@@ -8,7 +8,7 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 from suite import PROBLEMS, arguments, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover
-from pymoo_ukmopso.moves import USUAL_MOVES
+from pymoo_ukmopso.search.moves import USUAL_MOVES
 
 WORST = 10  # the score of a run that finds nothing feasible
 USUAL = ["zdt2-shifted", "zdt4-shifted", "dtlz1-shifted", "dtlz2-shifted", "wfg9", "kur"]

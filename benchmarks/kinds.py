@@ -19,7 +19,7 @@ from pymoo.util.ref_dirs import get_reference_directions
 from suite import arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.moves import USUAL_MOVES
+from pymoo_ukmopso.search.moves import USUAL_MOVES
 
 ORDERS = {
     "sampling": PermutationRandomSampling(),

@@ -14,16 +14,17 @@ from pymoo.core.repair import Repair
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
+from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.host.runners import has_workers
 from pymoo_ukmopso.presets import assemble
-from pymoo_ukmopso.schedule import Effort
-from pymoo_ukmopso.search import Parts, Search
+from pymoo_ukmopso.search.loop import Search
+from pymoo_ukmopso.search.parts import Parts
+from pymoo_ukmopso.search.schedule import Effort
 from pymoo_ukmopso.settings import NAMES, Settings
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.pending import Answers
 from pymoo_ukmopso.state.points import Points
 
@@ -222,7 +223,7 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _search(self) -> Search:
-        state, tools = (self.run_state, self.learnt), (self._operators, self._vetting)
+        state, tools = (self.run_state, self.learnt), (self._operators, self._admit)
         limits = Limits.of(self.problem)
         if rules := self.space.variables.rules:  # no model need learn what is known
             limits = limits.without([column for column, _ in rules.known])
@@ -235,7 +236,9 @@ class UKMOPSO(ArchiveAlgorithm):
         # The default gives one run with and without workers, so it allows for them where it can.
         is_parallel = has_workers(problem) if preset == "surrogate" else bool(problem.elementwise)
         size = (self.space.n_features, problem.n_obj + problem.n_constr)
-        effort = self.parts.schedule.now(self._budget, *size, is_parallel)
+        budget, schedule = self._budget, self.parts.schedule
+        total = budget.n_expected(schedule.first_range[1], schedule.batch_range[1])
+        effort = schedule.now(budget.n_results, total, budget.least_size(total), *size, is_parallel)
         if preset == "paper":
             return replace(effort, progress=self._budget.published_progress)
         return effort

@@ -1,19 +1,21 @@
 """The parts that each preset chooses."""
 
-from pymoo_ukmopso.choice.modelling import Modelling
+from math import inf
+
 from pymoo_ukmopso.core.clustering import Clusterer
 from pymoo_ukmopso.core.objectives import scale_objectives, shrink
-from pymoo_ukmopso.generation.leaders import ClusterLeaders
-from pymoo_ukmopso.moves import MOVES, USUAL_MOVES
-from pymoo_ukmopso.moves.adaptive import AdaptiveBreeding
-from pymoo_ukmopso.moves.published import PublishedBreeding
-from pymoo_ukmopso.moves.published_flight import PublishedFlight
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
-from pymoo_ukmopso.schedule import Schedule
-from pymoo_ukmopso.search import Parts
+from pymoo_ukmopso.search.adaptive import AdaptiveBreeding
+from pymoo_ukmopso.search.choice.choosing import Choosing
+from pymoo_ukmopso.search.leaders import ClusterLeaders
+from pymoo_ukmopso.search.moves import MOVES, USUAL_MOVES
+from pymoo_ukmopso.search.moves.flight import PublishedFlight
+from pymoo_ukmopso.search.parts import Parts
+from pymoo_ukmopso.search.published import PublishedBreeding
+from pymoo_ukmopso.search.schedule import Schedule
 from pymoo_ukmopso.settings import Settings
 
 _USUAL_SIZE = 100  # as in NSGA2
@@ -22,7 +24,7 @@ _FEW = 30  # particles and parents: more would search more widely, and converge 
 _PAM_POINTS, _PAM_PERIOD = 40, 24  # a front's clusters move slowly, and a full PAM takes long
 _N_CANDIDATES = 5  # for each place: more take time, and gain little
 # Times the default's allowance. Under noise, screening does harm once the front is near.
-_COSTLY_ALLOWANCE, _NOISY_ALLOWANCE, _ENDLESS_ALLOWANCE = 10.0, 0.4, 1e9
+_COSTLY_ALLOWANCE, _NOISY_ALLOWANCE = 10.0, 0.4
 
 
 def assemble(settings: Settings) -> Parts:
@@ -33,7 +35,7 @@ def _adaptive(settings: Settings) -> Parts:
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
     names = USUAL_MOVES if settings.moves in (None, "all") else list(settings.moves or ())
-    moves = {name: move() for name, move in MOVES.items() if name in names}
+    moves = {name: move.coefficients() for name, move in MOVES.items() if name in names}
     clusterer = Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD)
     n_parents, is_noisy = settings.n_parents or few, bool(settings.noisy)
     n_candidates = settings.n_candidates if settings.preset == "surrogate" else _N_CANDIDATES
@@ -54,14 +56,22 @@ def _adaptive(settings: Settings) -> Parts:
         end_share=settings.end_share,
         breeding=AdaptiveBreeding(moves, settings.adaptivity, n_parents),
         is_noisy=is_noisy,
-        modelling=Modelling(settings.model, settings.n_training, n_candidates, refines, is_noisy),
+        choice=Choosing(
+            settings.model,
+            settings.n_training,
+            n_candidates,
+            refines,
+            is_noisy or settings.has_noisy_models,
+            is_noisy,
+        ),
     )
 
 
 def _paper(settings: Settings) -> Parts:
     size = settings.pop_size or 200
-    inertia = (settings.w_start, settings.w_end)
-    flight = PublishedFlight(settings.c1, settings.c2, *inertia, settings.r_per_variable)
+    flight = PublishedFlight.coefficients()
+    for name, coefficient in flight.items():
+        coefficient.set(getattr(settings, name))
     sampling = UniformDesignSampling.paper(settings.n_levels, settings.n_subspaces)
     return Parts(
         pop_size=size,
@@ -77,7 +87,7 @@ def _paper(settings: Settings) -> Parts:
         leaders=ClusterLeaders(settings.k_min, settings.k_max, Clusterer(settings.pam), shrink),
         tournament=False,
         end_share=0.0,
-        breeding=PublishedBreeding(flight),
+        breeding=PublishedBreeding(flight | {"r_per_variable": settings.r_per_variable}),
         archives_whole_sample=settings.sampling is not None,
     )
 
@@ -90,12 +100,12 @@ def _sizes(settings: Settings) -> tuple[int, int]:
 def _schedule(settings: Settings) -> Schedule:
     """Sizes that the user gave are fixed. The others follow the budget."""
     if settings.preset == "surrogate":  # a model of the user's must never go unused
-        allowance = _COSTLY_ALLOWANCE if settings.model is None else _ENDLESS_ALLOWANCE
+        allowance = _COSTLY_ALLOWANCE if settings.model is None else inf
         batch_range = (5, 30)
     else:
         allowance = (_NOISY_ALLOWANCE if settings.noisy else 1) * (settings.moves in (None, "all"))
         batch_range = (10, 100)
-    allowance *= settings.screening
+    allowance = allowance if settings.screening else 0.0
     pop_size, batch = _sizes(settings)
     if settings.pop_size is None and settings.n_offsprings is None:
         return Schedule((_LEAST_FIRST, pop_size), batch_range, allowance, settings.model is None)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
+from math import inf
 from typing import Any, Literal
 
 import numpy as np
@@ -16,8 +17,8 @@ from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.core.engines import check_engine
-from pymoo_ukmopso.moves import MOVES
-from pymoo_ukmopso.state.logarithms import check_logarithmic
+from pymoo_ukmopso.search.moves import MOVES
+from pymoo_ukmopso.space.logarithms import check_logarithmic
 
 NO_REF_DIRS = (
     "no ref_dirs are needed, since the clusters spread the front. To use yours, pass "
@@ -68,6 +69,7 @@ class Settings:
     r_per_variable: bool = False
 
     mutation_prob: float = 0.02
+    has_noisy_models: bool = False  # for `suggest`, which allows for noise but repeats no design
 
     def __post_init__(self) -> None:
         check_kind("mating", self.mating, InfillCriterion | None, "a pymoo Mating")
@@ -89,10 +91,10 @@ class Settings:
         check_kind(
             "eliminate_duplicates", self.eliminate_duplicates, rules, "a bool or pymoo's operator"
         )
-        for name in ("noisy", "screening"):
+        for name in ("noisy", "screening", "r_per_variable"):
             check_kind(name, getattr(self, name), bool | np.bool_, "True or False")
-        for name in ("adaptivity", "end_share", "mutation_prob"):
-            check_number(name, getattr(self, name), high=1)
+        for name in ("adaptivity", "end_share", "mutation_prob", "w_start", "w_end", "c1", "c2"):
+            check_number(name, getattr(self, name), high=inf if name in ("c1", "c2") else 1)
         check_integer("n_candidates", self.n_candidates, high=100)
         check_integer("n_training", self.n_training, 10, _MAX_TRAINING)
         is_regressor = hasattr(self.model, "fit") and hasattr(self.model, "predict")

@@ -66,7 +66,7 @@ class UMOGA(ArchiveAlgorithm):
             X = np.concatenate([self._children(members), self._mutants(members)])
         else:
             X = self.space.explore(self.pop_size, rng)
-        X = self._vetting.make_valid(Batch.of(X)).X
+        X = self._admit.make_valid(Batch.of(X)).X
         return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
     def _learn(self, answers: Answers) -> None:

@@ -9,25 +9,14 @@ import pytest  # noqa: E402
 from pymoo.util.remote import Remote  # noqa: E402
 from support import PRESETS  # noqa: E402
 
-from pymoo_ukmopso import schedule  # noqa: E402
-from pymoo_ukmopso.choice import maximising  # noqa: E402
-
-
-@pytest.fixture
-def early_handover(monkeypatch):
-    """Cut the allowance, so that a short run passes quickly through each stage of the schedule."""
-    monkeypatch.setattr(maximising, "_N_ROUNDS", 2)  # these tests don't ask how good its points are
-    monkeypatch.setattr(schedule, "_N_IMPROVED", 16)
-    monkeypatch.setattr(schedule, "_N_SCREENED", 100)
-
 
 @pytest.fixture(params=PRESETS)
-def preset(request, early_handover):
+def preset(request):
     return PRESETS[request.param]
 
 
 @pytest.fixture(params=["default", "surrogate"])
-def learner(request, early_handover):
+def learner(request):
     """The presets that go beyond the paper."""
     return PRESETS[request.param]
 

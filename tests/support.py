@@ -14,14 +14,26 @@ from pymoo.optimize import minimize
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.campaign import run_campaign
 from pymoo_ukmopso.host.results import read_results
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.space.space import Space
 
 TESTS = Path(__file__).parent
 STORED = TESTS / "stored"
+
+
+class Parabolas:
+    """A quick regressor, with which `surrogate()` screens from its first generation."""
+
+    def fit(self, X, y):
+        self.weights = np.linalg.lstsq(np.c_[X, X**2, np.ones(len(X))], y, rcond=1e-9)[0]
+
+    def predict(self, X):
+        return np.c_[X, X**2, np.ones(len(X))] @ self.weights
+
+
 PRESETS = {
     "default": UKMOPSO,
     "paper": partial(UKMOPSO.paper, n_subspaces=8),  # a shorter first sample, for speed
-    "surrogate": partial(UKMOPSO.surrogate, n_training=80),
+    "surrogate": partial(UKMOPSO.surrogate, model=Parabolas(), n_training=80),
 }
 
 

@@ -12,22 +12,19 @@ import pymoo_ukmopso
 PACKAGE = Path(pymoo_ukmopso.__file__).parent
 LAYERS = [  # each may import only from later ones
     {"__main__"},
-    {"report"},
-    {"study", "campaign"},
-    {"__init__"},
+    {"report", "study", "campaign"},
+    {"tables", "__init__"},
     {"task", "problems", "indicators"},
     {"algorithm", "umoga"},
     {"presets"},
-    {"search"},
-    {"schedule"},
     {"host"},
     {"settings"},
-    {"choice", "moves"},
-    {"generation"},
-    {"learning"},
+    {"search"},
+    {"constraints"},
     {"models", "operators"},
     {"state"},
-    {"core"},
+    {"space"},
+    {"core", "signals", "spreadsheets"},
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 SOURCES = sorted(path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py"))
@@ -49,7 +46,7 @@ def test_imports_point_one_way(path):
         if package == "pymoo_ukmopso":
             used = inside[0] if inside else "__init__"
             assert used == layer or DEPTH[used] > DEPTH[layer]
-        assert package != "pymoo" or layer not in ("core", "models")
+        assert package not in ("pymoo", "pandas", "signal") or layer not in ("core", "models")
 
 
 def test_the_tests_folders_mirror_the_packages():
@@ -57,7 +54,7 @@ def test_the_tests_folders_mirror_the_packages():
     assert {path.parent.name for path in TESTS.glob("*/test_*.py")} == folders
 
 
-@pytest.mark.parametrize("path", [p for p in SOURCES if p.parts[0] != "state"], ids=str)
+@pytest.mark.parametrize("path", [p for p in SOURCES if p.parts[0] != "space"], ids=str)
 def test_only_the_space_knows_the_kinds_of_variable(path):
     known = r"space\.(is_integer|is_option|is_free_\w+|options|dtype|items)\b"
     assert not re.search(known, (PACKAGE / path).read_text("utf-8"))

@@ -1,5 +1,4 @@
 import warnings
-from unittest import mock
 
 import numpy as np
 from hypothesis import given, settings
@@ -7,7 +6,6 @@ from hypothesis import strategies as st
 from support import PRESETS, Recorded, assert_is_front, solve
 
 from pymoo_ukmopso import FailedEvaluationWarning
-from pymoo_ukmopso.choice import maximising
 
 magnitudes = st.integers(-9, 9).map(lambda exponent: 10.0**exponent)
 intervals = st.tuples(st.floats(-1e3, 1e3), st.just(0.0) | magnitudes)
@@ -26,7 +24,6 @@ intervals = st.tuples(st.floats(-1e3, 1e3), st.just(0.0) | magnitudes)
     n_given=st.integers(0, 30),
     seed=st.integers(0, 2**32),
 )
-@mock.patch.object(maximising, "_N_ROUNDS", 2)  # no property asks how good the points are
 def test_what_every_result_satisfies(
     preset, box, units, pop_size, archive_size, budget, failure_rate, infeasible_rate, n_given, seed
 ):

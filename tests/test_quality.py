@@ -28,7 +28,7 @@ def test_the_flight_matters():
 
 
 @pytest.mark.parametrize("name", ["zdt1-shifted", "dtlz2-shifted", "bnh"])
-def test_both_presets_beat_twice_as_much_nsga2_on_a_small_budget(name, early_handover):
+def test_both_presets_beat_twice_as_much_nsga2_on_a_small_budget(name):
     peer = score(name, NSGA2(), 1000)
     assert score(name, UKMOPSO.surrogate(), 500) < peer
     assert score(name, UKMOPSO(), 500) < peer

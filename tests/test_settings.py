@@ -8,7 +8,7 @@ from pymoo.operators.sampling.lhs import LHS
 from support import Recorded, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
-from pymoo_ukmopso.learning import surrogate
+from pymoo_ukmopso.models import surrogate
 
 CHANGES = [
     (UKMOPSO, {"pop_size": 12, "n_offsprings": 8}),

@@ -4,10 +4,10 @@ from pymoo_ukmopso.core.checks import check_study_extra
 
 check_study_extra("campaigns", ("cloudpickle", "joblib", "pandas", "psutil", "tqdm"))
 
-from pymoo_ukmopso.campaign.journal import JournalError
 from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.running import run_campaign
 from pymoo_ukmopso.campaign.suggesting import suggest
-from pymoo_ukmopso.campaign.table import read_journal
+from pymoo_ukmopso.tables.journal import JournalError
+from pymoo_ukmopso.tables.table import read_journal
 
 __all__ = ["JournalError", "read_journal", "read_table", "run_campaign", "suggest"]

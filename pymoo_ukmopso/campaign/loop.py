@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.campaign.designs import Designs
-from pymoo_ukmopso.campaign.faults import Faults
-from pymoo_ukmopso.campaign.journal import Journal
-from pymoo_ukmopso.campaign.records import BROKEN, Record
-from pymoo_ukmopso.campaign.workers import Job, Workers
+from pymoo_ukmopso.campaign.ask_tell import AskTell
+from pymoo_ukmopso.campaign.outages import FailureStreak
+from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.tables.journal import Journal
+from pymoo_ukmopso.tables.records import BROKEN, Record
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Loop:
 
     def __init__(
         self,
-        designs: Designs,
+        designs: AskTell,
         workers: Workers,
         journal: Journal,
         retries: int,
@@ -40,7 +40,7 @@ class Loop:
     ) -> None:
         self.designs, self.workers, self.journal = designs, workers, journal
         self.retries, self.folder, self.bar, self.stop = retries, folder, bar, stop
-        self.faults = Faults(journal.records, designs.layout.fits)
+        self.streak = FailureStreak(journal.records, designs.layout.fits)
         self.again = deque[_Ticket]()  # the designs to retry
         self.n_failed = sum(record.status != "ok" for record in journal.records)
         self.is_out = False  # a design that worked has failed
@@ -51,9 +51,9 @@ class Loop:
     def run(self, n_eval: int) -> None:
         workers = self.workers
         try:
-            while not (self.stop or workers.are_gone or self.faults.is_hopeless(n_eval)):
+            while not (self.stop or workers.are_gone or self.streak.is_hopeless(n_eval)):
                 n_wanted = 0 if self.is_out else n_eval - self.journal.n_spent - len(workers.jobs)
-                has_more = self.again or self.faults.needs_a_check or not self.designs.is_dry
+                has_more = self.again or self.streak.needs_a_check or not self.designs.is_dry
                 if not workers.jobs and not (n_wanted > 0 and has_more):
                     break
                 for worker in workers.free(max(n_wanted, 0)):
@@ -74,8 +74,8 @@ class Loop:
             return self.again.popleft()
         if any(job.ticket.is_check for job in self.workers.jobs.values()):
             return None
-        if self.faults.needs_a_check and self.faults.worked:
-            return _Ticket(self.designs.row_of(self.faults.worked), self.retries, is_check=True)
+        if self.streak.needs_a_check and self.streak.worked:
+            return _Ticket(self.designs.row_of(self.streak.worked), self.retries, is_check=True)
         x = self.designs.take()
         return None if x is None else _Ticket(x, self.retries)
 
@@ -97,8 +97,8 @@ class Loop:
                 )
                 continue
             records.append(record)
-            self.faults.note(record, job.outcome.get("is_mistake", False))
-            self.is_out = self.faults.needs_a_check and (self.is_out or ticket.is_check)
+            self.streak.note(record, job.outcome.get("is_mistake", False))
+            self.is_out = self.streak.needs_a_check and (self.is_out or ticket.is_check)
             self.n_failed += record.status != "ok"
         self.journal.add(records)
         self.designs.give(records)
@@ -126,24 +126,24 @@ class Loop:
         )
 
     def _raise_any_fault(self, n_eval: int) -> None:
-        faults = self.faults
+        streak = self.streak
         if self.workers.are_gone:
             raise RuntimeError(
                 "the workers were shut down. The finished results are kept, and the designs that "
                 "were running don't count: repeat the call with new workers."
             )
-        if not (self.is_out or faults.is_hopeless(n_eval)):
+        if not (self.is_out or streak.is_hopeless(n_eval)):
             return
-        details = faults.run[-1].traceback or faults.run[-1].error
-        if not self.is_out and faults.n_mistakes:
+        details = streak.run[-1].traceback or streak.run[-1].error
+        if not self.is_out and streak.n_mistakes:
             raise RuntimeError(
-                f"the first {faults.n_errors} designs all raised an error. Fix the problem, and "
+                f"the first {streak.n_errors} designs all raised an error. Fix the problem, and "
                 f"repeat the call.\n\n{details}"
             )
-        self.journal.excuse(len(faults.run))
+        self.journal.excuse(len(streak.run))
         proof = "so did one that had worked" if self.is_out else "none has worked yet"
         raise RuntimeError(
-            f"the last {len(faults.run) - self.is_out} designs all failed, and {proof}. That looks "
+            f"the last {len(streak.run) - self.is_out} designs all failed, and {proof}. That looks "
             "like an outage, so they count against neither n_eval nor the search. Repeat the call "
             f"once the cause is gone.\n\n{details}"
         )

@@ -7,11 +7,11 @@ from typing import Any, Literal
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.campaign.layout import Layout
-from pymoo_ukmopso.campaign.rows import Row, TableSource, read_rows
 from pymoo_ukmopso.core.checks import check_kind
 from pymoo_ukmopso.host.results import PARTIAL
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.sheets.rows import Row, TableSource, read_rows
 
 
 def read_table(

@@ -15,21 +15,21 @@ from pymoo.util.misc import termination_from_tuple
 from tqdm import tqdm
 
 from pymoo_ukmopso.algorithm import UKMOPSO
-from pymoo_ukmopso.campaign.borrowed import BorrowedWorkers, DaskWorkers
-from pymoo_ukmopso.campaign.designs import Designs
-from pymoo_ukmopso.campaign.journal import open_journal
-from pymoo_ukmopso.campaign.layout import Layout
-from pymoo_ukmopso.campaign.local import LocalWorkers
+from pymoo_ukmopso.campaign.ask_tell import AskTell
 from pymoo_ukmopso.campaign.loop import Loop
 from pymoo_ukmopso.campaign.reading import usable_rows
-from pymoo_ukmopso.campaign.rows import TableSource, read_rows
-from pymoo_ukmopso.campaign.signals import deferred_stop
-from pymoo_ukmopso.campaign.workers import Workers
+from pymoo_ukmopso.campaign.workers.base import Workers
+from pymoo_ukmopso.campaign.workers.borrowed import BorrowedWorkers, DaskWorkers
+from pymoo_ukmopso.campaign.workers.local import LocalWorkers
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.host.budget import evaluation_limit
 from pymoo_ukmopso.host.runners import has_workers, with_runner
-from pymoo_ukmopso.state.own_space import ObjectSpace
-from pymoo_ukmopso.state.variables import read_variables
+from pymoo_ukmopso.signals import deferred_stop
+from pymoo_ukmopso.space.own_space import ObjectSpace
+from pymoo_ukmopso.space.variables import read_variables
+from pymoo_ukmopso.tables.journal import open_journal
+from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
 
 _MOST_EVALUATIONS, _MOST_PROCESSES = 10**9, 1_024
 
@@ -100,7 +100,7 @@ def run_campaign(
         closing(_workers(workers, serial, timeout)) as pool,
         open_journal(journal, layout) as book,
     ):
-        designs = Designs(serial, algorithm, book.records, earlier, n_eval, termination, seed)
+        designs = AskTell(serial, algorithm, book.records, earlier, n_eval, termination, seed)
         with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
             Loop(designs, pool, book, retries, root, bar, stop).run(n_eval)
     result = designs.result(book.records)

@@ -73,3 +73,25 @@ def _shifted_distances(points: FloatArray) -> Measure:
         return squares[kept, nearest], nearest[:, None]
 
     return measure
+
+
+def equal_quotas(sizes: IntArray, capacity: int) -> IntArray:
+    """Give each cluster the same number of places, or all it needs (Algorithm D, steps 2 to 6).
+
+    What a small cluster can't fill goes to the others. The places left over by rounding all go to
+    the largest, and to the next largest once that is whole.
+
+    >>> equal_quotas(np.array([1, 12, 40, 7]), 21)
+    array([1, 6, 8, 6])
+    """
+    if sizes.sum() <= capacity:
+        return sizes.copy()
+    order = np.argsort(sizes, kind="stable")
+    ascending = sizes[order]
+    places_left = capacity - (np.cumsum(ascending) - ascending)
+    n_whole = int(np.argmax(ascending * np.arange(len(sizes), 0, -1) > places_left))
+    quota, n_odd = divmod(int(places_left[n_whole]), len(sizes) - n_whole)
+    quotas, largest_first = np.minimum(sizes, quota), order[::-1]
+    room = (sizes - quotas)[largest_first]
+    quotas[largest_first] += np.minimum(room, np.maximum(n_odd - (room.cumsum() - room), 0))
+    return quotas

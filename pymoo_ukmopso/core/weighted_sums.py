@@ -3,7 +3,6 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
-from pymoo_ukmopso.core.quotas import even_shares
 from pymoo_ukmopso.core.uniform import prime_above, uniform_array
 
 _N_WEIGHTINGS = 7  # D0, which the paper leaves open
@@ -27,3 +26,12 @@ def select_by_weighted_sums(F: FloatArray, violation: FloatArray, n_points: int)
     for order, share in zip(orders, even_shares(n_points, len(orders)), strict=True):
         is_taken[order[~is_taken[order]][:share]] = True
     return np.flatnonzero(is_taken)
+
+
+def even_shares(total: int, n_shares: int) -> IntArray:
+    """Split `total` evenly, the first shares taking the remainder (Algorithm B).
+
+    >>> even_shares(10, 4)
+    array([3, 3, 2, 2])
+    """
+    return total // n_shares + (np.arange(n_shares) < total % n_shares)

@@ -14,25 +14,24 @@ from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
-from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.host import copies, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
 from pymoo_ukmopso.host.results import read_results
-from pymoo_ukmopso.learning.learnt import Learnt
+from pymoo_ukmopso.search.adapter import OperatorAdapter
+from pymoo_ukmopso.search.choice.filter import CandidateFilter
+from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.settings import NAMES, Settings
+from pymoo_ukmopso.space.own_space import Encoding
+from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
-from pymoo_ukmopso.state.own_space import Encoding
 from pymoo_ukmopso.state.pending import Answers, Pending
-from pymoo_ukmopso.state.points import Points
-from pymoo_ukmopso.state.ranking import mark_ranks
+from pymoo_ukmopso.state.points import Points, mark_ranks
 from pymoo_ukmopso.state.run import RunState
-from pymoo_ukmopso.state.space import Kind, Space
 from pymoo_ukmopso.state.status import Status
 
 
@@ -109,8 +108,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         return OperatorAdapter(self.problem, self.space, *given, *context)
 
     @property
-    def _vetting(self) -> Vetting:
-        return Vetting(self._operators, self.settings.eliminate_duplicates, self.run_state)
+    def _admit(self) -> CandidateFilter:
+        return CandidateFilter(self._operators, self.settings.eliminate_duplicates, self.run_state)
 
     @property
     def _budget(self) -> Budget:
@@ -173,16 +172,17 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     def _initialize_infill(self) -> Population:
         size, run = min(self._first_size(), self._budget.n_left), self.run_state
         if len(run.pending) or run.n_prepaid:  # the sample is out, so there is only exploring
-            return self._hand_out(self._vetting.spread(size, run.pending.batch[:0]))
+            return self._hand_out(self._admit.spread(size, run.history.X[:0]))
         self._settle_encoding(sample := self._operators.sample(max(size, 1)))
         given = read_sample(sample, self._operators, self.evaluator)
-        batch = first_sample(given, self._vetting, self._first_size(), self._budget.n_left)
+        batch = first_sample(given, self._admit, self._first_size(), self._budget.n_left)
         self.run_state.n_prepaid = len(given.known)
         return Population.merge(given.known, self._hand_out(batch))
 
     def _infill(self) -> Population:
         self._take_in_newcomers()
-        self.space.keep_only([self.run_state.elite.points, self.run_state.unconstrained.points])
+        archived = self.run_state.elite.points + self.run_state.unconstrained.points
+        self.space.keep_only(archived.X, archived.pop)
         with one_blas_thread():
             return self._hand_out(self._propose())
 

@@ -15,7 +15,8 @@ from pymoo.core.repair import NoRepair
 from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.selection.rnd import RandomSelection
 
-from pymoo_ukmopso.host import checkpoint, copies
+from pymoo_ukmopso.host import copies
+from pymoo_ukmopso.host.checkpoints import pickling
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.settings import NAMES, NO_REF_DIRS, Settings
 
@@ -80,10 +81,10 @@ class ConfigurableAlgorithm(Algorithm):
             if name in _FOR_THE_START and self.start_time and value is not getattr(self, name):
                 raise ValueError(f"{name} can't be changed once the run has begun")
         self.settings.check_names(changes)
-        tuned = checkpoint.coefficients(self.__dict__)
+        tuned = pickling.coefficients(self.__dict__)
         self._configure(replace(self.settings, **changes))
         kept = {key: each for key, each in tuned.items() if key.rpartition(".")[2] not in changes}
-        checkpoint.set_coefficients(self.__dict__, kept)
+        pickling.set_coefficients(self.__dict__, kept)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if "settings" not in self.__dict__ or not (name in self.configured or name in NAMES):
@@ -107,13 +108,13 @@ class ConfigurableAlgorithm(Algorithm):
 
     def __getstate__(self) -> dict[str, Any]:
         self._follow_links()
-        return checkpoint.pack(self.__dict__)
+        return pickling.pack(self.__dict__)
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        attributes, settings, tuned = checkpoint.unpack(saved)
+        attributes, settings, tuned = pickling.unpack(saved)
         self.__dict__.update(attributes)
         self._configure(settings)
-        checkpoint.set_coefficients(self.__dict__, tuned)
+        pickling.set_coefficients(self.__dict__, tuned)
 
 
 def _report_unknown(keywords: list[str], settings: Settings, class_name: str) -> None:

@@ -5,9 +5,9 @@ from typing import Any
 
 from pymoo.core.algorithm import Algorithm
 
-from pymoo_ukmopso.learning.cluster_models import ClusterModels
-from pymoo_ukmopso.learning.learnt import Learnt
-from pymoo_ukmopso.learning.noise import Denoiser
+from pymoo_ukmopso.models.cluster_models import ClusterModels
+from pymoo_ukmopso.search.learnt import Learnt
+from pymoo_ukmopso.search.noise import Denoiser
 from pymoo_ukmopso.state.run import RunState
 
 

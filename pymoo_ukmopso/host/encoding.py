@@ -9,35 +9,24 @@ from typing import Any, Literal
 import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.repair import NoRepair, Repair
-from pymoo.operators.crossover.erx import EdgeRecombinationCrossover
-from pymoo.operators.crossover.ox import OrderCrossover
-from pymoo.operators.mutation.bitflip import BitflipMutation
-from pymoo.operators.mutation.inversion import InversionMutation
 from pymoo.operators.repair.rounding import RoundingRepair
-from pymoo.operators.sampling.rnd import BinaryRandomSampling, PermutationRandomSampling
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.moves import MOVES
+from pymoo_ukmopso.host.known_operators import FOR_BITS, FOR_ORDERS, maker
+from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.settings import Settings
-from pymoo_ukmopso.state.own_space import Encoding, ObjectSpace, OwnSpace, permuted_items
-from pymoo_ukmopso.state.space import Kind, Space
-from pymoo_ukmopso.state.variables import read_row_variables, read_variables
+from pymoo_ukmopso.space.own_space import Encoding, ObjectSpace, OwnSpace, permuted_items
+from pymoo_ukmopso.space.space import Kind, Space
+from pymoo_ukmopso.space.variables import read_row_variables, read_variables
 
-_FOR_BITS = (BinaryRandomSampling, BitflipMutation)
-_FOR_ORDERS = (
-    PermutationRandomSampling,
-    OrderCrossover,
-    EdgeRecombinationCrossover,
-    InversionMutation,
-)
 _LOG_COINCIDENCE = log(1e-6)  # the chance of taking plain integers for permutations
 _MOST_KEPT = 200  # points of the first sample, which show enough of it
 
 
 def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = ()) -> Encoding:
     """Judge by the operators, and by the `points` of the first sample once there is one."""
-    makers = {_maker(each) for each in _breeders(settings)}
-    is_own_sample = _maker(settings.sampling) == "user" and len(points) > 0
+    makers = {maker(each) for each in _breeders(settings)}
+    is_own_sample = maker(settings.sampling) == "user" and len(points) > 0
     is_presumed = is_own_sample and "user" in makers and not _lets_our_moves_in(settings)
     has_operators = is_own_sample and bool(makers & {"user", "pymoo"})
     sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
@@ -51,15 +40,15 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
         return _as_published(Encoding("numbers" if is_presumed else "box", X), settings)
     if sample is None and has_operators:
         return Encoding("objects", np.empty((0, 1)))
-    if sample is None or sample.shape[1:] != (problem.n_var,) or _maker(settings.sampling) == "us":
+    if sample is None or sample.shape[1:] != (problem.n_var,) or maker(settings.sampling) == "us":
         sample = np.empty((0, max(problem.n_var, 1)))
     X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
     operators = (settings.sampling, *_breeders(settings))
-    are_bits = dtype == "bool" or any(isinstance(each, _FOR_BITS) for each in operators)
+    are_bits = dtype == "bool" or any(isinstance(each, FOR_BITS) for each in operators)
     variables = read_variables(problem, are_bits)
     has_box = np.isfinite([variables.low, variables.high]).all()
     items = permuted_items(X) if len(X) else None
-    is_order = any(isinstance(each, _FOR_ORDERS) for each in operators) or _are_evident(items, X)
+    is_order = any(isinstance(each, FOR_ORDERS) for each in operators) or _are_evident(items, X)
     if len(X) and has_operators and (is_presumed or not (has_box or is_order)):
         own = Encoding("numbers", X, dtype)
         return _as_published(own, settings) if has_box and not is_order else own
@@ -71,10 +60,10 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
 
 def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) -> Space:
     """Without an `encoding` the space is provisional, and only checks what is known already."""
-    if encoding is None and _maker(settings.sampling) == "user":
+    if encoding is None and maker(settings.sampling) == "user":
         with suppress(ValueError):
             return read_space(problem, settings, read_encoding(problem, settings))
-        if {_maker(each) for each in _breeders(settings)} & {"user", "pymoo"}:
+        if {maker(each) for each in _breeders(settings)} & {"user", "pymoo"}:
             return ObjectSpace()  # the sample may show that no bounds are needed
     encoding = encoding or read_encoding(problem, settings)
     is_own, is_published = encoding.form not in ("box", "bits"), _is_published(settings)
@@ -109,14 +98,6 @@ def _breeders(settings: Settings) -> list[Any]:
         for each in (getattr(holder, name, None) for name in ("crossover", "mutation")):
             found += each.values() if isinstance(each, dict) else [each]
     return [each for each in found if each is not None]
-
-
-def _maker(operator: Any) -> str:
-    """Tell who wrote an operator. A sample that is given as its points is the user's."""
-    if operator is None:
-        return "us"
-    package = type(operator).__module__.partition(".")[0] if callable(operator) else ""
-    return {"pymoo": "pymoo", "pymoo_ukmopso": "us"}.get(package, "user")
 
 
 def _lets_our_moves_in(settings: Settings) -> bool:

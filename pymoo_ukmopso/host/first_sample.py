@@ -9,12 +9,12 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.choice.vetting import Vetting
 from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
-from pymoo_ukmopso.generation.adapter import OperatorAdapter
 from pymoo_ukmopso.host.results import has_result
-from pymoo_ukmopso.learning.noise import as_told
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.search.adapter import OperatorAdapter
+from pymoo_ukmopso.search.choice.filter import CandidateFilter
+from pymoo_ukmopso.search.noise import as_told
 from pymoo_ukmopso.state.batch import Batch
 
 
@@ -26,21 +26,21 @@ class Given(NamedTuple):
     X: FloatArray
 
 
-def first_sample(given: Given, vetting: Vetting, size: int, n_left: int) -> Batch:
+def first_sample(given: Given, admit: CandidateFilter, size: int, n_left: int) -> Batch:
     """Return at most `n_left` points to evaluate, beside those that came with their results.
 
     A sample of fewer than `size` points is topped up, where new points can be drawn.
     """
-    vetting.run.remember(given.known_X)
-    vetting = replace(vetting, given=given.known)
-    is_ours = type(vetting.operators.sampling) is UniformDesignSampling
+    admit.run.remember(given.known_X)
+    admit = replace(admit, given=given.known)
+    is_ours = type(admit.operators.sampling) is UniformDesignSampling
     # Moving a uniform design onto known constraints would crowd it on their edges.
-    batch = vetting(Batch.of(given.X[:0] if vetting.known and is_ours else given.X))
-    batch = batch[sample_rows(len(batch), n_left, vetting.operators.rng)]
-    if vetting.operators.problem.n_eq_constr and len(given.known) >= batch.X.shape[1]:
+    batch = admit(Batch.of(given.X[:0] if admit.known and is_ours else given.X))
+    batch = batch[sample_rows(len(batch), n_left, admit.operators.rng)]
+    if admit.operators.problem.n_eq_constr and len(given.known) >= batch.X.shape[1]:
         return batch  # more points would miss the equalities, which the results can teach
     if (n_missing := min(size - len(given.known), n_left) - len(batch)) > 0:
-        batch = vetting.spread(n_missing, batch)
+        batch = Batch.join([batch, admit.spread(n_missing, batch.X)])
     return batch
 
 

@@ -10,13 +10,13 @@ from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
+from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.batch import NOBODY
-from pymoo_ukmopso.state.limits import Limits
 from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
-from pymoo_ukmopso.state.space import Space
-from pymoo_ukmopso.state.status import Status, judge
+from pymoo_ukmopso.state.status import Status
 
 PARTIAL = "ukmopso_partial"  # the key of an individual whose missing values are no failure
 _STOCK = default_config()  # a user may replace `Individual.default_config`, but not this
@@ -66,7 +66,7 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
         _cache_violation(pop, points.constraints, problem)
     values = points.values
     is_whole = not np.isnan(values).any()  # as usual, and judging takes time
-    status = np.full(len(X), Status.OK) if is_whole else judge(values, Limits.of(problem))
+    status = np.full(len(X), Status.OK) if is_whole else Limits.of(problem).status(values)
     for row in np.flatnonzero(status == Status.FAILED):
         if pop[row].has(PARTIAL):
             status[row], values[row] = Status.PARTIAL, given[row]

@@ -17,6 +17,7 @@ from scipy.optimize import minimize
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
+_FITTED_SETTINGS = 6  # about this many results go to tuning, which flatters the error bars
 
 
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:
@@ -103,9 +104,15 @@ class Process:
         variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", whitened, whitened)
         return self.level + cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
 
-    def left_out_errors(self) -> FloatArray:
-        """Return each point's error if it were left out, in standard deviations (eq. 5.12)."""
-        return np.asarray(self.weights / np.sqrt(np.square(self._whitener).sum(axis=0)))
+    def error_bars(self, X: FloatArray) -> FloatArray:
+        """Return the standard deviation of a new measurement, with a column for each output.
+
+        It is widened where the leave-one-out errors (eq. 5.12) show it to be too narrow.
+        """
+        errors = self.weights / np.sqrt(np.square(self._whitener).sum(axis=0))[:, None]
+        widening = np.square(errors).mean(axis=0).clip(1) * (1 + _FITTED_SETTINGS / len(errors))
+        variance = self.predict(X)[1] ** 2 + np.exp(self.settings[-1])
+        return np.asarray(np.sqrt(np.outer(variance, widening)))
 
     def believing(self, X: FloatArray) -> Process:
         """Return the posterior if these points came out as predicted."""

@@ -42,6 +42,9 @@ class Warp:
             scaled = ((values / 4 - self.zero / 4) / self.knee).clip(-_FARTHEST, _FARTHEST)
         return np.asarray((np.arcsinh(scaled) - self.mean) / self.spread)
 
+    def inverse(self, warped: FloatArray) -> FloatArray:
+        return np.asarray(self.zero + self.straighten(warped) * self.knee * 4)
+
     def straighten(self, warped: FloatArray) -> FloatArray:
         """Undo the bend, which gives each value's distance from `zero` in knees."""
         return np.asarray(np.sinh((warped * self.spread + self.mean).clip(-20, 20)))
@@ -65,4 +68,5 @@ def likeliest_knees(
 def _offsets(values: FloatArray, zero: FloatArray) -> tuple[FloatArray, FloatArray]:
     offsets = values / 4 - zero / 4  # quartered, so that no difference overflows
     widest = np.nanmax(abs(offsets), axis=0)
+    widest = np.where(widest < 1e-290, abs(zero) / 1e4, widest)  # if all values are equal
     return offsets, np.where(widest < 1e-290, 1.0, widest.clip(max=1e306))

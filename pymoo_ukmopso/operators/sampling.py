@@ -10,7 +10,7 @@ from pymoo.core.sampling import Sampling
 from pymoo_ukmopso.core.checks import MAX_CELLS, MAX_SAMPLE, check_integer
 from pymoo_ukmopso.core.designs import shifted_design, subspace_design
 from pymoo_ukmopso.core.uniform import check_levels
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.space.space import Space
 
 
 class UniformDesignSampling(Sampling):

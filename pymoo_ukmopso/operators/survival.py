@@ -16,8 +16,7 @@ from pymoo_ukmopso.core.clustering import Clusterer, Clusters, Medoids
 from pymoo_ukmopso.core.dominance import ranks
 from pymoo_ukmopso.core.engines import check_engine
 from pymoo_ukmopso.core.objectives import scale_objectives, shrink
-from pymoo_ukmopso.core.pruning import prune
-from pymoo_ukmopso.core.quotas import equal_quotas
+from pymoo_ukmopso.core.pruning import equal_quotas, prune
 
 Split = Callable[[FloatArray], Clusters]
 

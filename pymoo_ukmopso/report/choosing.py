@@ -7,13 +7,13 @@ import pandas as pd
 from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.campaign.layout import OWN_COLUMNS
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 from pymoo_ukmopso.core.objectives import scale_objectives
-from pymoo_ukmopso.report.evidence import Evidence, read_evidence
+from pymoo_ukmopso.report.run_data import RunData, read_run
 from pymoo_ukmopso.report.words import counted, joined, shown
+from pymoo_ukmopso.tables.layout import OWN_COLUMNS
 
 USUAL_LENGTH = 5
 
@@ -29,20 +29,20 @@ def shortlist(
     `source` and `problem` are as for `write_report`.
     """
     n = check_integer("n", n, high=MAX_CLUSTERS)
-    evidence = read_evidence(source, problem)
-    layout, chosen = evidence.layout, choose(evidence, n)
+    run = read_run(source, problem)
+    layout, chosen = run.layout, choose(run, n)
     ours = [layout.own_name(x) for x in OWN_COLUMNS]
-    table = evidence.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
+    table = run.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
     notes = {"why": [why for _, why, _ in chosen], "trade": [trade for _, _, trade in chosen]}
     return table.assign(**{layout.own_name(name): texts for name, texts in notes.items()})
 
 
-def choose(evidence: Evidence, n: int) -> list[tuple[int, str, str]]:
+def choose(run: RunData, n: int) -> list[tuple[int, str, str]]:
     """Return each design's row, why it is there, and how it differs from the one before."""
-    if not len(rows := np.flatnonzero(evidence.on_front)):
+    if not len(rows := np.flatnonzero(run.on_front)):
         return []
-    names, F = evidence.layout.objectives, (evidence.goals * evidence.layout.signs)[rows]
-    points = scale_objectives(evidence.pictured[rows])
+    names, F = run.layout.objectives, (run.goals * run.layout.signs)[rows]
+    points = scale_objectives(run.pictured[rows])
     bests = [int(np.lexsort((points.sum(axis=1), column))[0]) for column in F.T]
     picks = list(dict.fromkeys(bests))[: n if n < USUAL_LENGTH else None]
     n = n if n < USUAL_LENGTH else max(n, len(picks) + 1)
@@ -56,15 +56,15 @@ def choose(evidence: Evidence, n: int) -> list[tuple[int, str, str]]:
     for place, pick in enumerate(picks):
         won = [name for name, best in zip(names, bests, strict=True) if best == pick]
         why = f"Best {joined(won)}" if won else f"Typical of {counted(sizes[place], 'design')}"
-        trade = _trade(F[picks[place - 1]], F[pick], evidence) if place else ""
+        trade = _trade(F[picks[place - 1]], F[pick], run) if place else ""
         chosen.append((int(rows[pick]), why, trade))
     return chosen
 
 
-def _trade(before: FloatArray, after: FloatArray, evidence: Evidence) -> str:
+def _trade(before: FloatArray, after: FloatArray, run: RunData) -> str:
     gains: list[str] = []
     losses: list[str] = []
-    layout = evidence.layout
+    layout = run.layout
     for name, sign, old, new in zip(layout.objectives, layout.signs, before, after, strict=True):
         if new != old:
             share = abs(new - old) / abs(old) if old * new > 0 else 0

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.campaign.layout import Variable
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
+from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
 from pymoo_ukmopso.core.designs import farthest_first
-from pymoo_ukmopso.models.gaussian import prior_settings
-from pymoo_ukmopso.models.output import OutputModel
-from pymoo_ukmopso.models.warp import Warp, likeliest_knees
-from pymoo_ukmopso.report.evidence import Evidence
+from pymoo_ukmopso.models.surrogate import Surrogate
+from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted, joined
+from pymoo_ukmopso.tables.layout import Variable
 
 _FEWEST_ROWS, _MOST_ROWS = 12, 200  # fewer can't test a model, and more take too long
 _POOL = 1_500  # rows, among which the most varied are modelled
@@ -34,8 +32,8 @@ class Effect:
     bars: tuple[tuple[str, float, str], ...] = ()
 
 
-def judge_effects(evidence: Evidence) -> list[Effect]:
-    layout, table = evidence.layout, evidence.table
+def judge_effects(run: RunData) -> list[Effect]:
+    layout, table = run.layout, run.table
     blocks = {name: _features(table[name], each) for name, each in layout.variables.items()}
     blocks = {name: block for name, block in blocks.items() if block.shape[1]}
     names = [x for x in dict.fromkeys([*layout.objectives, *layout.outputs]) if x not in blocks]
@@ -61,13 +59,13 @@ def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect
     ]
     rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
     X, y = X[rows], y[rows, None]
-    knees = likeliest_knees(X, y, y.min(axis=0), prior_settings(X.shape[1], is_noisy=True))
-    y = Warp.of(y, y.min(axis=0), knees)(y)[:, 0]
-    if (fit := _cross_validated(X, y, rng.permutation(len(y)) % _N_FOLDS)) < _GOOD_FIT:
+    model = Surrogate(X, y, 1, 1).tuned(len(X), True, rng)
+    fit = _cross_validated(X, model.targets, rng) if model else 0.0
+    if not model or fit < _GOOD_FIT:
         sentence = "The data can't tell: a model fails to predict designs that it hasn't seen."
         return Effect(output, sentence, max(fit, 0))
     owners = np.repeat([*blocks], [block.shape[1] for block in blocks.values()])
-    bars = _bars(OutputModel(X, y), X, owners, rng)
+    bars = _bars(model, X, owners, rng)
     leading = [name for name, share, _ in bars if share >= _NOTABLE]
     sentence = f"It depends mostly on {joined(leading)}."
     if sum(share for _, share, _ in bars[: min(len(leading), _MOST_BARS)]) < 0.7:
@@ -77,21 +75,22 @@ def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect
     )
 
 
-def _cross_validated(X: FloatArray, y: FloatArray, folds: IntArray) -> float:
-    predicted = np.empty(len(y))
-    for is_held in folds == np.arange(_N_FOLDS)[:, None]:
-        predicted[is_held] = OutputModel(X[~is_held], y[~is_held]).predict(X[is_held])[0]
+def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> float:
+    predicted = np.zeros(y.shape)
+    for is_held in rng.permutation(len(y)) % _N_FOLDS == np.arange(_N_FOLDS)[:, None]:
+        if model := Surrogate(X[~is_held], y[~is_held], 1, 1).tuned(len(X), True, rng):
+            predicted[is_held] = model.predict(X[is_held])[0]
     return float(1 - np.square(y - predicted).mean() / (y.var() or 1))
 
 
 def _bars(
-    model: OutputModel, X: FloatArray, owners: Any, rng: np.random.Generator
+    model: Surrogate, X: FloatArray, owners: Any, rng: np.random.Generator
 ) -> list[tuple[str, float, str]]:
     """Give each design another's value of one variable, and see how far the prediction moves."""
     X = np.resize(X, (2 * _MOST_ROWS, X.shape[1]))
-    usual, others, found = model.predict(X)[0], rng.permutation(X), []
+    usual, others, found = model.mean(X)[:, 0], rng.permutation(X), []
     for name in dict.fromkeys(owners.tolist()):
-        changes = model.predict(np.where(owners == name, others, X))[0] - usual
+        changes = model.mean(np.where(owners == name, others, X))[:, 0] - usual
         steps = (others - X)[:, owners == name]
         trend = (np.sign(steps[:, 0]) * changes).sum() / (abs(changes).sum() + 1e-300)
         is_one_way = steps.shape[1] == 1 and abs(trend) > 0.8

@@ -17,8 +17,8 @@ from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.report import obstacles, words
 from pymoo_ukmopso.report.choosing import USUAL_LENGTH, choose
 from pymoo_ukmopso.report.effects import judge_effects
-from pymoo_ukmopso.report.evidence import Evidence, read_evidence
 from pymoo_ukmopso.report.progress import judge_progress
+from pymoo_ukmopso.report.run_data import RunData, read_run
 
 _MOST_EXACT_CELLS = 500_000  # with more, six digits each would make the file too large to send
 _LONGEST_CELL = 120  # characters, which keeps 10,000 rows of long errors small
@@ -40,28 +40,26 @@ def write_report(
         and Path(source).expanduser().resolve() == file.resolve()
     ):
         raise ValueError(f"{file} is the source itself: name another file for the report")
-    evidence = read_evidence(source, problem)
+    run = read_run(source, problem)
     with one_blas_thread():
-        page = _render(evidence, file.stem)
+        page = _render(run, file.stem)
     file.parent.mkdir(parents=True, exist_ok=True)
     file.write_text(page, "utf-8", "backslashreplace")
     return file
 
 
-def _render(evidence: Evidence, title: str) -> str:
+def _render(run: RunData, title: str) -> str:
     texts = {
         name: (files(__package__) / f"page.{name}").read_text("utf-8")
         for name in ("html", "css", "js")
     }
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    layout, progress, picks = evidence.layout, judge_progress(evidence), []
-    goals = evidence.goals
-    for letter, (row, why, trade) in zip(
-        ascii_uppercase, choose(evidence, USUAL_LENGTH), strict=False
-    ):
+    layout, progress, picks = run.layout, judge_progress(run), []
+    goals = run.goals
+    for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
         values = dict(zip(layout.objectives, map(words.shown, goals[row]), strict=True))
-        design = words.described(evidence.records[row].design)
+        design = words.described(run.records[row].design)
         picks.append(
             {
                 "letter": letter,
@@ -72,59 +70,59 @@ def _render(evidence: Evidence, title: str) -> str:
                 "design": design,
             }
         )
-    digits = 6 if evidence.table.size <= _MOST_EXACT_CELLS else 4
+    digits = 6 if run.table.size <= _MOST_EXACT_CELLS else 4
     data = {
         "columns": [
             {"name": name, "cells": [_cell(x, digits) for x in column]}
-            for name, column in evidence.table.items()
+            for name, column in run.table.items()
         ],
         "goals": [
             {"name": name, "isMaximised": bool(sign < 0), "values": list(map(_cell, column))}
             for name, sign, column in zip(layout.objectives, layout.signs, goals.T, strict=True)
         ],
-        "kinds": _kinds(evidence),
-        "nKnown": evidence.n_known,
+        "kinds": _kinds(run),
+        "nKnown": run.n_known,
         "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
         "progress": {"counts": progress.counts, "shares": progress.shares},
     }
     return environment.from_string(texts["html"]).render(
         title=title,
-        summary=_summary(evidence),
+        summary=_summary(run),
         n_obj=layout.n_obj,
         has_points=np.isfinite(goals).all(axis=1).any(),
         picks=picks,
         progress=progress,
-        effects=judge_effects(evidence),
-        pressed=obstacles.pressed(evidence),
-        infeasible=obstacles.why_infeasible(evidence),
-        failures=obstacles.failures(evidence),
+        effects=judge_effects(run),
+        pressed=obstacles.pressed(run),
+        infeasible=obstacles.why_infeasible(run),
+        failures=obstacles.failures(run),
         data=data,
         css=texts["css"],
         scripts=[get_plotlyjs(), texts["js"]],
     )
 
 
-def _summary(evidence: Evidence) -> str:
-    n_failed = sum(bool(record.error) for record in evidence.records)
-    n_front, n_feasible, parts = evidence.on_front.sum(), evidence.is_feasible.sum(), []
-    if n_front and evidence.layout.n_obj > 1:
+def _summary(run: RunData) -> str:
+    n_failed = sum(bool(record.error) for record in run.records)
+    n_front, n_feasible, parts = run.on_front.sum(), run.is_feasible.sum(), []
+    if n_front and run.layout.n_obj > 1:
         parts.append(f"{n_front:,} on the front")
     parts += [f"{n_feasible:,} feasible" if n_feasible else "none feasible"] + [
         f"{n_failed:,} failed"
     ] * bool(n_failed)
-    text = f"{words.counted(len(evidence.records), 'design')}: {words.joined(parts)}."
-    if evidence.n_known:
-        text += f" They include {words.counted(evidence.n_known, 'earlier result')}."
-    if not evidence.is_whole:
+    text = f"{words.counted(len(run.records), 'design')}: {words.joined(parts)}."
+    if run.n_known:
+        text += f" They include {words.counted(run.n_known, 'earlier result')}."
+    if not run.is_whole:
         text += " The run tried more, which its result didn't keep."
     return text + " The results are noisy, so the pictures show estimates." * (
-        evidence.estimates is not None
+        run.estimates is not None
     )
 
 
-def _kinds(evidence: Evidence) -> list[int]:
+def _kinds(run: RunData) -> list[int]:
     """Return 0 for each design that is ruled out, 1 for a feasible one, and 2 on the front."""
-    return list((evidence.is_feasible.astype(int) + evidence.on_front).tolist())
+    return list((run.is_feasible.astype(int) + run.on_front).tolist())
 
 
 def _cell(value: Any, digits: int = 6) -> Any:

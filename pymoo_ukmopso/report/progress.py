@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import moocore
 import numpy as np
 
-from pymoo_ukmopso.campaign.records import OUTAGE
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import non_dominated
-from pymoo_ukmopso.report.evidence import Evidence
+from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted
+from pymoo_ukmopso.tables.records import OUTAGE
 
 _N_POINTS = 61  # of the curve, one of which begins the last third
 _MOST_EXACT, _N_PROBES = 3, 20_000  # objectives, beyond which random probes measure the volume
@@ -28,30 +28,28 @@ class Progress:
     shares: list[float]
 
 
-def judge_progress(evidence: Evidence) -> Progress:
-    if not evidence.is_whole:
+def judge_progress(run: RunData) -> Progress:
+    if not run.is_whole:
         advice = "It holds only a part of the evaluations. Run again with save_history=True."
         return Progress("This result can't tell.", advice, [], [])
-    if not evidence.on_front.any():
+    if not run.on_front.any():
         return Progress("There is no front to measure yet.", "No design is feasible.", [], [])
-    is_spent = np.array(
-        [each.status not in (OUTAGE, "planned", "running") for each in evidence.records]
-    )
-    is_spent[: evidence.n_known] = False
-    times, n_spent = is_spent.cumsum()[evidence.is_feasible], int(is_spent.sum())
+    is_spent = np.array([each.status not in (OUTAGE, "planned", "running") for each in run.records])
+    is_spent[: run.n_known] = False
+    times, n_spent = is_spent.cumsum()[run.is_feasible], int(is_spent.sum())
     counts = np.unique(np.linspace(0, n_spent, _N_POINTS).astype(int))
-    volumes = _volumes(_scaled(evidence), times, counts)
+    volumes = _volumes(_scaled(run), times, counts)
     if not volumes[-1]:
         return Progress("The data can't tell.", "The front is too thin to measure.", [], [])
     shares, n_early = volumes / volumes[-1], counts[counts <= 2 * n_spent / 3][-1]
     late = 1 - shares[counts == n_early][0]
     gain = "none" if late == 0 else "under 0.1%" if late < 0.001 else f"{late:.1%}"
-    measure = "hypervolume" if evidence.layout.n_obj > 1 else "gain over a typical design"
+    measure = "hypervolume" if run.layout.n_obj > 1 else "gain over a typical design"
     latest = f"The last {n_spent - n_early:,} of {counted(n_spent, 'evaluation')}"
     details = f"{latest} brought {gain} of the {measure}."
     if late > _SLOW and n_spent >= _RESULTS_PER_VARIABLE:
         verdict = "Yes. It is still improving."
-    elif n_spent < _RESULTS_PER_VARIABLE * (2 + len(evidence.layout.variables)):
+    elif n_spent < _RESULTS_PER_VARIABLE * (2 + len(run.layout.variables)):
         verdict = "There are too few evaluations to tell."
     elif late > _LEVEL:
         verdict = "Perhaps. It is improving slowly."
@@ -60,9 +58,9 @@ def judge_progress(evidence: Evidence) -> Progress:
     return Progress(verdict, details, counts.tolist(), shares.tolist())
 
 
-def _scaled(evidence: Evidence) -> FloatArray:
+def _scaled(run: RunData) -> FloatArray:
     """Return the feasible objectives, with the measured region as the unit cube."""
-    F, front = (evidence.pictured[rows] for rows in (evidence.is_feasible, evidence.on_front))
+    F, front = (run.pictured[rows] for rows in (run.is_feasible, run.on_front))
     best, spans = front.min(axis=0), np.ptp(front, axis=0) * (1 + _MARGIN)
     spans = np.where(spans > 0, spans, np.quantile(F, 0.9, axis=0) - best)
     return np.asarray((F - best) / np.where(spans > 0, spans, 1.0))

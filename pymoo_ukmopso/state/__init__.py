@@ -1,1 +1,1 @@
-"""What a run knows: its variables, and the points that it has evaluated."""
+"""What a run knows: its points, history, swarm and archives."""

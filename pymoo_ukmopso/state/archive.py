@@ -16,7 +16,7 @@ Truncation = Callable[[Points], IntArray]
 
 
 @dataclass(frozen=True)
-class Intake:
+class ArchiveUpdate:
     """How the `new` points of one offer fared."""
 
     new: Points
@@ -42,7 +42,7 @@ class Archive:
 
     def offer(
         self, new: Points, truncate: Truncation, min_size: int = 0, ignore_constraints: bool = False
-    ) -> Intake:
+    ) -> ArchiveUpdate:
         """Take in `new`, and keep `min_size` points if there are that many.
 
         `truncate` gets the feasible front, and returns the rows that survive.
@@ -59,7 +59,7 @@ class Archive:
             runners_up = _runners_up(merged.F, violation, is_other, min_size - len(front))
             has_entered[front] = True
             self.points, self.n_front = merged[np.concatenate([front, runners_up])], len(front)
-        return Intake(new, has_entered[len(before.points) :], before, uncut)
+        return ArchiveUpdate(new, has_entered[len(before.points) :], before, uncut)
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""

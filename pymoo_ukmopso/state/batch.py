@@ -33,8 +33,8 @@ class Batch:
 
     @classmethod
     def join(cls, batches: Sequence[Batch]) -> Batch:
-        if len(batches) == 1:
-            return batches[0]
+        if len(filled := list(filter(len, batches))) <= 1:
+            return (filled or batches)[0]
         columns = zip(*(vars(batch).values() for batch in batches), strict=True)
         return cls(*map(np.concatenate, columns))
 

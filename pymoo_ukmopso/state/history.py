@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, are_new
-from pymoo_ukmopso.state.limits import Limits
-from pymoo_ukmopso.state.status import Status, are_penalties, judge
+from pymoo_ukmopso.state.status import are_penalties
 
 _CAPACITY = 1_500  # points: enough for each cluster's fit, and quick to search
 _MAX_VALUES = 2_000_000  # points times variables: 16 MB
@@ -46,13 +45,6 @@ class History:
     def is_whole(self) -> BoolArray:
         """Mark the points that have every target."""
         return np.asarray(~np.isnan(self.targets).any(axis=1))
-
-    def have_failed(self, limits: Limits) -> BoolArray:
-        """Mark the failures, also those that came as a penalty."""
-        if self.is_whole.all():
-            return np.asarray(self.status == Status.FAILED)
-        is_penalised = (self.status == Status.OK) & (judge(self.targets, limits) == Status.FAILED)
-        return np.asarray((self.status == Status.FAILED) | is_penalised)
 
     def best_and_latest(self, best: FloatArray, n: int, is_allowed: BoolArray) -> IntArray:
         """Return up to `n` allowed rows, in order: half from these `best` points, then the last."""

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.dominance import ranks
 
 _WORST = 1e300  # finite, since distances and weighted sums can't do with infinity
 
@@ -79,14 +79,27 @@ class Points:
         return np.where(is_feasible, 0.0, np.where(np.isnan(violation), np.inf, violation))
 
 
-def individuals(points: Any) -> Population:
-    """Do as `Population.new(X=points)` does, several times as fast."""
-    blank = vars(Individual())
+def mark_ranks(points: Points) -> None:
+    """Set NSGA2's `rank` and `crowding`, which scripts read. They are None if it is infeasible."""
+    is_feasible, marks = points.violation() == 0, np.full((len(points), 2), None)
+    if is_feasible.any():
+        F = points.F[is_feasible]
+        marks[is_feasible, 0] = fronts = ranks(F, np.zeros(len(F)))
+        marks[is_feasible, 1] = _crowding(F / 4, fronts)  # quartered, so that no gap overflows
+    for individual, (rank, crowding) in zip(points.pop.tolist(), marks.tolist(), strict=True):
+        individual.data["rank"], individual.data["crowding"] = rank, crowding
 
-    def individual(point: Any) -> Individual:
-        new = object.__new__(Individual)
-        new.__dict__ = {**blank, "_X": point, "data": {}, "evaluated": set()}
-        return new
 
-    points = map(np.ndarray.copy, points) if isinstance(points, np.ndarray) else points
-    return np.fromiter(map(individual, points), dtype=object).view(Population)
+def _crowding(F: FloatArray, fronts: IntArray) -> FloatArray:
+    """Return the mean gap between each point's neighbours in its front, over the front's range."""
+    sizes, distances = np.bincount(fronts), np.zeros(len(F))
+    lasts = sizes.cumsum() - 1
+    firsts = lasts - sizes + 1
+    for values in F.T:
+        order = np.lexsort((values, fronts))
+        ascending, gaps = values[order], np.empty(len(F))
+        gaps[1:-1] = ascending[2:] - ascending[:-2]
+        gaps[firsts] = gaps[lasts] = np.inf
+        ranges = (ascending[lasts] - ascending[firsts]).repeat(sizes)
+        distances[order] += np.divide(gaps, ranges, out=np.zeros(len(F)), where=ranges > 0)
+    return np.where(sizes[fronts] <= 2, np.inf, distances / F.shape[1])

@@ -8,10 +8,10 @@ from itertools import islice
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, digests
+from pymoo_ukmopso.space.own_space import Encoding
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
-from pymoo_ukmopso.state.own_space import Encoding
 from pymoo_ukmopso.state.pending import Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.swarm import Swarm

@@ -4,8 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
-from pymoo_ukmopso.state.limits import Limits
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 
 _LEAST_PENALTY = 1e3  # smaller values are always taken as real
 # The gap below a penalty, over the range of the ordinary values. It takes more to doubt a value
@@ -19,14 +18,6 @@ class Status(IntEnum):
     SKIPPED = 1  # it broke a constraint, so its objectives weren't computed
     FAILED = 2
     PARTIAL = 3  # only some of its values have been measured, as its table said
-
-
-def judge(values: FloatArray, limits: Limits) -> IntArray:
-    """Return the `Status` of each row of F, G and H."""
-    F, constraints = np.hsplit(values, [values.shape[1] - len(limits)])
-    is_skipped = np.isnan(F).any(axis=1) & (limits.violation(constraints) > 0)
-    unless_whole = np.where(is_skipped, Status.SKIPPED, Status.FAILED)
-    return np.where(np.isnan(values).any(axis=1), unless_whole, Status.OK)
 
 
 def are_penalties(values: FloatArray, n_obj: int) -> BoolArray:

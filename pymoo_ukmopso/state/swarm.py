@@ -25,6 +25,10 @@ class Swarm:
     def __len__(self) -> int:
         return len(self.positions)
 
+    def draw(self, n: int, rng: np.random.Generator) -> IntArray:
+        """Draw `n` particles, so that each flies once before any flies twice."""
+        return rng.permutation(len(self))[np.arange(n) % len(self)]
+
     def resize(self, size: int, newcomers: Points) -> None:
         """Keep the first `size` particles, and fill any places that are left with `newcomers`."""
         self.positions = (self.positions + newcomers)[:size]

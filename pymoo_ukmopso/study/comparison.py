@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from pymoo_ukmopso.host.runners import picklable
 from pymoo_ukmopso.problems.fronts import known_front
+from pymoo_ukmopso.signals import exit_on_sigterm
 from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.fingerprint import describe
 from pymoo_ukmopso.study.folder import Folder
@@ -21,7 +22,7 @@ from pymoo_ukmopso.study.names import match
 from pymoo_ukmopso.study.recheck import first_change
 from pymoo_ukmopso.study.results import Study
 from pymoo_ukmopso.study.single_run import ERROR, Key, Run, run_once
-from pymoo_ukmopso.study.workers import exit_on_sigterm, hearing, run_jobs
+from pymoo_ukmopso.study.workers import collecting_warnings, run_jobs
 from pymoo_ukmopso.task.task import Task
 
 FolderPath = str | os.PathLike[str]
@@ -103,13 +104,17 @@ def run_plan(
         if key not in runs
     ]
     bar = {"total": len(keys), "initial": len(runs), "unit": "run", "disable": not progress}
-    with exit_on_sigterm(), hearing() as heard, closing(run_jobs(run_once, jobs, n_jobs)) as ended:
+    with (
+        exit_on_sigterm(),
+        collecting_warnings() as collected,
+        closing(run_jobs(run_once, jobs, n_jobs)) as ended,
+    ):
         for run, warned in tqdm(ended, **bar):
             runs[run.key] = run
-            heard.update(warned)
+            collected.update(warned)
             if store:  # here, since a cluster's workers may not see the folder
                 store.write_run(run)
-    for (filename, lineno), warning in heard.items():
+    for (filename, lineno), warning in collected.items():
         warnings.warn_explicit(warning, type(warning), filename, lineno)
     return _study([runs[key] for key in keys], fronts, baseline, _goals(plan))
 

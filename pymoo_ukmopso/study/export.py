@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from pymoo_ukmopso.core.spreadsheets import as_text
+from pymoo_ukmopso.spreadsheets import as_text
 
 Destination = str | os.PathLike[str] | None
 

@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.study.single_run import Run, private_copy
 
 _N_REPEATS = 3  # further evaluations of each design, only if the first disagrees

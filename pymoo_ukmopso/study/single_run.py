@@ -15,7 +15,7 @@ from pymoo.core.problem import Problem
 import pymoo_ukmopso
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.host.runners import revive
-from pymoo_ukmopso.state.space import Space
+from pymoo_ukmopso.space.space import Space
 
 OK, INFEASIBLE, ERROR = "ok", "nothing feasible", "error"
 _N_SNAPSHOTS = 25

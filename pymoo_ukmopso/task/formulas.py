@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
-from pymoo_ukmopso.state.variables import Variables
-from pymoo_ukmopso.task.constraints import Limit, read_limits
+from pymoo_ukmopso.space.variables import Variables
 from pymoo_ukmopso.task.expressions import Values, evaluate, is_condition, names_in, nearest, parse
+from pymoo_ukmopso.task.limits import Limit, read_limits
 
 
 class Formulas:

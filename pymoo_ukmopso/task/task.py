@@ -13,11 +13,10 @@ from pymoo.core.result import Result
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.checks import check_kind, check_study_extra
-from pymoo_ukmopso.state.rules import Rules
-from pymoo_ukmopso.state.variables import read_variables
-from pymoo_ukmopso.task.constraints import Limit
+from pymoo_ukmopso.space.variables import Rules, read_variables
 from pymoo_ukmopso.task.expressions import Values, nearest
 from pymoo_ukmopso.task.formulas import Formulas, as_cells, excesses_of
+from pymoo_ukmopso.task.limits import Limit
 from pymoo_ukmopso.task.variables import read_variable
 
 Texts = str | Iterable[str]
@@ -120,7 +119,7 @@ class Task(ElementwiseProblem, Rules):
     def table(self, res: Result) -> Any:
         """Return the front of any pymoo result as a `DataFrame`, in this task's names and signs."""
         check_study_extra("tables", ["pandas"])
-        from pymoo_ukmopso.core.frames import Table
+        from pymoo_ukmopso.spreadsheets import Table
 
         rows = []
         for individual in () if res.opt is None else res.opt:

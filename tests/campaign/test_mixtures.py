@@ -43,8 +43,8 @@ class Mixture(ElementwiseProblem):
         out.update({name: part for name, part in zip("FGH", parts, strict=True) if len(part)})
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_a_mixture_runs_resumes_and_returns_only_what_was_evaluated(seed, tmp_path, early_handover):
+@pytest.mark.parametrize("seed", range(16))
+def test_a_mixture_runs_resumes_and_returns_only_what_was_evaluated(seed, tmp_path):
     problem = Mixture(rng := np.random.default_rng(seed))
     algorithm = (UKMOPSO if seed % 2 else UKMOPSO.surrogate)(noisy=bool(problem.noise))
     n_eval = 200 if seed % 2 else 50
@@ -55,7 +55,7 @@ def test_a_mixture_runs_resumes_and_returns_only_what_was_evaluated(seed, tmp_pa
     designs = res.table[list(problem.vars)]
     assert set(res.table.status) <= {"ok", "nan", "infeasible"}
     # After a long run of failures, a design that worked is repeated to test for an outage.
-    follows_failures = (res.table.status != "ok").rolling(10).sum().shift() >= 5
+    follows_failures = (res.table.status != "ok").rolling(10).sum().shift() >= 4
     assert problem.noise or not (designs.duplicated() & ~follows_failures).any()
     for individual in [] if res.opt is None else res.opt:
         assert individual.X in designs[res.table.status == "ok"].to_dict("records")

@@ -15,7 +15,7 @@ from support import Recorded, campaign, rows, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.campaign import read_journal
-from pymoo_ukmopso.campaign.local import thread_limits
+from pymoo_ukmopso.campaign.workers.local import thread_limits
 
 START = np.array([[0.1, 0.1, 0.1], [0.9, 0.2, 0.2], [0.3, 0.3, 0.3], [0.4, 0.4, 0.4]])
 
@@ -145,7 +145,7 @@ def test_a_worker_that_loads_a_large_mesh_is_kept_and_may_open_a_pool():
 def test_a_users_thread_limit_holds_for_every_library(monkeypatch):
     for name in thread_limits(1):
         monkeypatch.delenv(name, raising=False)
-    monkeypatch.setattr("pymoo_ukmopso.campaign.local.cpu_count", lambda: 12)
+    monkeypatch.setattr("pymoo_ukmopso.campaign.workers.local.cpu_count", lambda: 12)
     assert set(thread_limits(4).values()) == {"3"}
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     assert set(thread_limits(4).values()) == {"1"}

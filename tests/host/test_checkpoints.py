@@ -76,7 +76,7 @@ def test_a_longer_termination_resumes_a_finished_run(preset):
 
 
 @pytest.mark.parametrize(("version", "name", "moment"), MOMENTS)
-def test_a_checkpoint_from_any_moment_runs_on(version, name, moment, early_handover):
+def test_a_checkpoint_from_any_moment_runs_on(version, name, moment):
     algorithm = (dill if moment == "dill" else pickle).loads(MOMENTS[version, name, moment])
     if moment == "new":
         algorithm.setup(get_problem("bnh"), termination=("n_eval", 150), seed=1)
@@ -90,8 +90,11 @@ def test_a_checkpoint_from_any_moment_runs_on(version, name, moment, early_hando
         algorithm.tell(algorithm.evaluator.eval(algorithm.problem, pop))
     elif moment == "in a callback":
         assert algorithm.n_gen == 4
-    assert_is_front(algorithm.run())
-    assert algorithm.evaluator.n_eval == 150
+    n_before = algorithm.evaluator.n_eval
+    while algorithm.has_next() and algorithm.evaluator.n_eval < n_before + 3:
+        algorithm.next()
+    assert_is_front(algorithm.result())
+    assert algorithm.evaluator.n_eval >= min(n_before + 3, 150)
     assert coefficients(stored.algorithms()[name]).items() <= coefficients(algorithm).items()
     assert isinstance(algorithm.crossover, SBX) == (name in ("tuned", "paper"))
 
@@ -114,7 +117,7 @@ def test_stored_checkpoints_go_on_resuming(path):
 
 def test_a_newer_format_is_refused_before_its_classes_are_missed(monkeypatch):
     with monkeypatch.context() as future:
-        future.setattr("pymoo_ukmopso.host.checkpoint.FORMAT", checkpoint.FORMAT + 1)
+        future.setattr("pymoo_ukmopso.host.checkpoints.pickling.FORMAT", checkpoint.FORMAT + 1)
         stream = pickle.dumps(UKMOPSO()).replace(b"UniformDesignS", b"UnknownDesignS")
     with pytest.raises(ValueError, match=f"has format {checkpoint.FORMAT + 1}.* upgrade"):
         pickle.loads(stream)

@@ -44,7 +44,7 @@ def test_a_runner_gives_the_serial_result(preset, runner):
     assert np.array_equal(serial.X, parallel.X)
 
 
-def test_the_default_sizes_its_batches_alike_with_and_without_a_runner(early_handover):
+def test_the_default_sizes_its_batches_alike_with_and_without_a_runner():
     problems = (OneByOne(), OneByOne(elementwise_runner=lambda f, X: [*map(f, X)]))
     serial, parallel = (solve(problem, UKMOPSO(), ("n_eval", 40)) for problem in problems)
     assert np.array_equal(serial.X, parallel.X)

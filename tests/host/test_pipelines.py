@@ -70,7 +70,7 @@ def test_a_mating_of_ones_own_makes_points(preset):
         def _do(self, problem, pop, n_offsprings, random_state=None, **kwargs):
             return Population.new(X=random_state.random((n_offsprings, 1)).repeat(4, axis=1))
 
-    solve(problem := Recorded(), preset(20, mating=Diagonal()))
+    solve(problem := Recorded(), preset(100, mating=Diagonal()))
     later = np.vstack(problem.batches[1:])
     assert ((np.ptp(later, axis=1) == 0) & (later[:, 0] % 1 > 0)).sum() >= 5
 

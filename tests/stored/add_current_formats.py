@@ -15,9 +15,10 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
-from pymoo_ukmopso.campaign import journal, run_campaign
+from pymoo_ukmopso.campaign import run_campaign
 from pymoo_ukmopso.state import checkpoint
 from pymoo_ukmopso.study import compare, folder
+from pymoo_ukmopso.tables import journal
 
 HERE = Path(__file__).parent
 

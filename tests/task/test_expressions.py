@@ -5,8 +5,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pymoo_ukmopso.task.constraints import read_limits
 from pymoo_ukmopso.task.expressions import evaluate, names_in, parse
+from pymoo_ukmopso.task.limits import read_limits
 
 VALUES = {"a": 2.0, "b": -3.0, "metal": "tin"}
 PIECES = [

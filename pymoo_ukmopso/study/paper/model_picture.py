@@ -9,8 +9,8 @@ from pymoo.optimize import minimize
 
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.generation.context import Generation
-from pymoo_ukmopso.moves.model_step import descend
+from pymoo_ukmopso.search.generation import Generation
+from pymoo_ukmopso.search.moves.model_step import descend
 from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
 
 
@@ -48,14 +48,21 @@ def plot_models(seed: int = 1) -> Figure:
     x = np.linspace(0.04, 0.96, 24)
     X = np.column_stack([x, _Wave.curve(x) + 0.08 * (-1) ** np.arange(len(x))])
     left.plot(line := np.linspace(0, 1, 200), _Wave.curve(line), color=GREY, linewidth=3)
-    _arrows(left, X, generation.correct(X), generation.models.nearest(generation.space.features(X)))
+    _arrows(
+        left,
+        X,
+        generation.correct(X),
+        generation.models().nearest(generation.parents.space.features(X)),
+    )
     left.set(xlabel="variable 1", ylabel="variable 2", xlim=(0, 1), ylim=(0, 1))
 
     generation = _generation(problem := _Bowls(), 40, seed)
     parents = np.arange(len(generation.parents.points))
-    nearest = generation.models.nearest(generation.parents.features)
-    steps = generation.space.confine(
-        descend(generation.parents.points.X, parents, nearest, generation)
+    nearest = generation.models().nearest(generation.parents.features)
+    steps = generation.parents.space.confine(
+        descend(
+            generation.parents.points.X, parents, nearest, generation.parents, generation.models()
+        )
     )
     right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
     before, after = generation.parents.points.F, problem.evaluate(steps)

@@ -12,8 +12,8 @@ from scipy.stats import qmc
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
-from pymoo_ukmopso.moves.published import crossed_clusters
 from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.search.published import crossed_clusters
 from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
 from pymoo_ukmopso.study.paper.watching import Crossing
 

@@ -11,11 +11,11 @@ from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.dominance import non_dominated
-from pymoo_ukmopso.generation.context import Outcome
 from pymoo_ukmopso.indicators import Diversity
-from pymoo_ukmopso.moves.published import PublishedBreeding, crossed_clusters
-from pymoo_ukmopso.moves.published_flight import PublishedFlight
+from pymoo_ukmopso.operators.survival import Split
+from pymoo_ukmopso.search.published import PublishedBreeding, crossed_clusters
 from pymoo_ukmopso.state.batch import NOBODY
+from pymoo_ukmopso.state.points import Points
 
 
 @dataclass(frozen=True)
@@ -42,19 +42,19 @@ class Crossing:
 class _Watched(PublishedBreeding):
     """Remembers the archive that Algorithm D last saw, and its clusters."""
 
-    def learn(self, outcome: Outcome) -> None:
+    def mates(self, front: Points, split: Split, *args: Any) -> Points | None:
         def remember(objectives: FloatArray) -> Clusters:
-            self.clusters = outcome.split(objectives)
+            self.clusters = split(objectives)
             return self.clusters
 
-        self.uncut = outcome.intake.uncut
-        super().learn(replace(outcome, split=remember))
+        self.uncut = front
+        return super().mates(front, remember, *args)
 
 
 def watch(problem: Problem, stop: Any, seed: int) -> tuple[list[Crossing], list[float]]:
     """Run `paper()`. Return its crossings, and the change in diversity at each truncation."""
     algorithm = UKMOPSO.paper().setup(problem, termination=stop, seed=seed)
-    watched = _Watched(PublishedFlight(r_per_variable=False))
+    watched = _Watched(algorithm.breeding.flight)
     vars(algorithm)["parts"] = replace(algorithm.parts, breeding=watched)
     algorithm.next()
     crossings, changes = [], []

@@ -1,0 +1,206 @@
+"""Ask and tell, one design at a time."""
+
+import copy
+import time
+import warnings
+from collections import deque
+from collections.abc import Sequence
+from math import inf
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.result import Result
+from pymoo.core.termination import TerminateIfAny
+from pymoo.termination import get_termination
+
+from pymoo_ukmopso.algorithm import UKMOPSO
+from pymoo_ukmopso.campaign.outages import without_excused
+from pymoo_ukmopso.campaign.reading import as_population
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.designs import farthest_first
+from pymoo_ukmopso.host.base import FailedEvaluationWarning
+from pymoo_ukmopso.host.budget import time_limit
+from pymoo_ukmopso.host.first_sample import designs_of
+from pymoo_ukmopso.host.results import has_result, read_results
+from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.records import OUTAGE, Record
+from pymoo_ukmopso.tables.sheets.rows import Row
+from pymoo_ukmopso.tables.table import are_feasible, best_of, tabulate, timeline
+
+_MOST_EMPTY_ASKS = 10
+_MOST_AVOIDED = 1_000  # of the old results, from which the first sample keeps away
+
+
+def seed_after(seed: int, n_rows: int) -> int:
+    """Return a seed for going on after some rows: the same one would repeat their draws."""
+    return int(np.random.SeedSequence([seed, n_rows]).generate_state(1)[0])
+
+
+class AskTell:
+    """Hands out the algorithm's batches, and tells it all new results before each further ask.
+
+    A campaign goes on from its journal's `records` as from a warm start, with a new seed.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        algorithm: UKMOPSO,
+        records: Sequence[Record],
+        known: Sequence[Row] | Population,
+        n_eval: int,
+        termination: Any,
+        seed: int | None,
+    ) -> None:
+        self.layout, self.algorithm = Layout.of(problem), copy.deepcopy(algorithm)
+        seed = algorithm.seed if seed is None else seed
+        if records and seed is not None:
+            seed = seed_after(seed, len(records))
+        budget = get_termination("n_eval", n_eval)
+        self.deadline = time.monotonic() + (time_limit(termination) if termination else inf)
+        termination = TerminateIfAny(budget, termination) if termination else budget
+        self.algorithm.setup(problem, termination=termination, seed=seed)
+        first = self.algorithm.ask()
+        if not isinstance(known, Population):
+            known = as_population(known, self.layout, self.algorithm.space)
+        given = Population([*known, *first])
+        is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
+        counted = self._individuals([record for record in records if record.status != OUTAGE])
+        informative = counted[len(counted) - len(without_excused(records)) :]
+        journalled = {key: each.F.tobytes() for key, each in self._keyed(informative)}
+        keyed = self._keyed(given[is_known])  # these may have been read from this very journal
+        self.known = Population([x for key, x in keyed if journalled.get(key) != x.F.tobytes()])
+        self.untold = [*self.known, *informative]
+        self.algorithm.run_state.n_prepaid = len(self.known)
+        self.past = self._spent(Population([*self.known, *counted]))
+        self.running: set[bytes] = set()
+        self.queue: deque[FloatArray] = deque()
+        self.is_dry = False  # no new design can be had before another result comes
+        self.has_ended = False
+        wanted, drawn = known[~is_known[: len(known)]], first[~is_known[len(known) :]]
+        self._enqueue(
+            wanted, np.array([key not in journalled for key, _ in self._keyed(wanted)], bool)
+        )
+        self._enqueue_sample(drawn, len(informative) + len(known), journalled)
+
+    def take(self) -> FloatArray | None:
+        """Return the next design as a row of floats, or None if there is none for now."""
+        for _ in range(_MOST_EMPTY_ASKS):
+            if self.queue or self.is_dry or self.has_ended:
+                break
+            self._tell()
+            self.has_ended = not self.algorithm.has_next()
+            pop = Population.empty() if self.has_ended else self.algorithm.ask()
+            self._enqueue(pop, np.ones(len(pop), dtype=bool))
+            self.is_dry = len(pop) == 0 and self.algorithm.is_initialized
+        self.has_ended |= time.monotonic() > self.deadline
+        if self.has_ended or not self.queue:
+            self.is_dry = True
+            return None
+        self.running.add(self.queue[0].tobytes())
+        return self.queue.popleft()
+
+    def row_of(self, record: Record) -> FloatArray:
+        return np.asarray(self.layout.rows([record.design], self.algorithm.space)[0])
+
+    def as_argument(self, x: FloatArray) -> FloatArray:
+        """Return a batch of this one design, as the problem takes it."""
+        return np.array(self.algorithm.space.decode(x[None]))
+
+    def give(self, records: Sequence[Record]) -> None:
+        pop = self._individuals(records)
+        self.running -= {key for key, _ in self._keyed(pop)}
+        self.past |= self._spent(pop)
+        self.untold += list(pop)
+        self.is_dry &= not records
+
+    def front_size(self) -> int:
+        best = () if self.algorithm.opt is None else self.algorithm.opt
+        values = self._values(Population([*best, *self.untold]))
+        return int(best_of(values[:, : self.layout.n_obj], are_feasible(self.layout, values)).sum())
+
+    def result(self, records: Sequence[Record]) -> Result:
+        algorithm, layout = self.algorithm, self.layout
+        self._tell()
+        if algorithm.is_initialized and not algorithm.termination.has_terminated():
+            algorithm.finalize()  # pymoo has done so otherwise
+        result = algorithm.result()
+        X = layout.rows([record.design for record in records], algorithm.space)
+        values = layout.values(record.results for record in records)
+        estimates = algorithm.estimates(X, values)
+        feasible = are_feasible(layout, values if estimates is None else estimates)
+        if estimates is None:
+            known, is_inside = self._values(self.known), algorithm.space.contains(X)
+            F = np.vstack([values, known])[:, : layout.n_obj]
+            on_front = best_of(F, np.r_[feasible & is_inside, are_feasible(layout, known)])
+        else:  # of a design that was repeated, only the first row
+            returned = dict(self._keyed(Population.empty() if result.opt is None else result.opt))
+            is_returned = [
+                is_feasible and returned.pop(x.tobytes(), None) is not None
+                for x, is_feasible in zip(X, feasible, strict=True)
+            ]
+            on_front = np.array(is_returned, dtype=bool)
+        result.table = tabulate(layout, records, feasible, on_front[: len(records)], estimates)
+        result.timeline, result.algorithm = timeline(records), algorithm
+        result.known, result.records = self.known, list(records)  # for a report
+        return result
+
+    def _tell(self) -> None:
+        if self.untold:
+            with warnings.catch_warnings():  # the bar and the table report failures
+                warnings.simplefilter("ignore", FailedEvaluationWarning)
+                self.algorithm.tell(Population(self.untold))
+            self.untold = []
+
+    def _spent(self, pop: Population) -> set[bytes]:
+        """Return the designs never to hand out again. Under noise, a success may be repeated."""
+        is_noisy, keyed = self.algorithm.parts.is_noisy, self._keyed(pop)
+        return {key for key, each in keyed if not (is_noisy and np.isfinite(each.F).all())}
+
+    def _enqueue_sample(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> None:
+        """Queue the user's own designs, and then as many others as are left to make.
+
+        Those come in an order of which any first part is spread over the space.
+        """
+        space, sampling, X = self.algorithm.space, self.algorithm.sampling, self._rows(first)
+        given = space.encode(() if callable(sampling) else designs_of(sampling), may_be_old=True)
+        own = {x.tobytes() for x in space.confine(given)}
+        is_own = np.array([x.tobytes() in own for x in X], dtype=bool)
+        is_new = np.array([x.tobytes() not in done for x in X], dtype=bool)
+        self._enqueue(first[is_own], is_new[is_own])
+        others = np.flatnonzero(~is_own & is_new)
+        taken = space.features(
+            np.vstack([X[is_own], self._rows(Population(self.untold[-_MOST_AVOIDED:]))])
+        )
+        n_due = len(first) - n_done - (is_own & is_new).sum()
+        due = others[farthest_first(space.features(X[others]), n_due, taken)]
+        self._enqueue(first[due], np.ones(len(due), dtype=bool))
+        self.algorithm.withdraw(first[np.setdiff1d(np.flatnonzero(~is_own), due)])
+
+    def _enqueue(self, pop: Population, is_due: BoolArray) -> None:
+        X = self._rows(pop)
+        is_due = is_due & np.array([x.tobytes() not in self.past for x in X], dtype=bool)
+        if not is_due.all():  # or the models would count on their results
+            self.algorithm.withdraw(pop[~is_due])
+        self.queue.extend(x for x in X[is_due] if x.tobytes() not in self.running)
+
+    def _individuals(self, records: Sequence[Record]) -> Population:
+        pop = self.layout.population([each.design for each in records], self.algorithm.space)
+        for individual, record in zip(pop, records, strict=True):
+            individual.data.update(
+                {"outputs": record.extras} if self.layout.task else record.extras
+            )
+        return self.layout.set_results(pop, self.layout.values(each.results for each in records))
+
+    def _rows(self, pop: Population) -> FloatArray:
+        return self.algorithm.space.encode([each.X for each in pop], may_be_old=True) + 0.0
+
+    def _keyed(self, pop: Population) -> list[tuple[bytes, Individual]]:
+        return [(x.tobytes(), each) for x, each in zip(self._rows(pop), pop, strict=True)]
+
+    def _values(self, pop: Population) -> FloatArray:
+        results = read_results(pop, self.algorithm.problem, self.algorithm.space)
+        return results.values[results.is_inside]

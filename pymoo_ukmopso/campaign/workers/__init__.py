@@ -1,0 +1,1 @@
+"""Where evaluations run: processes of our own, an executor, or a Dask cluster."""

@@ -1,0 +1,96 @@
+"""Workers that are processes of our own."""
+
+import os
+from concurrent.futures import BrokenExecutor, Future
+from contextlib import suppress
+from typing import Any
+
+import psutil
+from joblib import cpu_count
+from joblib.externals.loky import ProcessPoolExecutor
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.campaign.workers import remote
+from pymoo_ukmopso.campaign.workers.base import Job, Workers
+from pymoo_ukmopso.campaign.workers.requests import ByValue, EvaluationRequest
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+
+
+class LocalWorkers(Workers):
+    """A pool of one process for each worker, since a death breaks its whole pool."""
+
+    def __init__(self, problem: Problem, timeout: float | None, size: int) -> None:
+        super().__init__(problem, timeout)
+        self.size = size
+        self.pools: dict[int, tuple[Any, Future[int]]] = {}  # each with its process's id
+        _ = self.problem.stream  # fail now if the problem can't be sent
+
+    def free(self, n_wanted: int) -> list[int]:
+        idle = [worker for worker in range(self.size) if worker not in self.jobs]
+        idle = sorted(idle, key=lambda worker: not self._is_ready(worker))[:n_wanted]
+        for worker in idle:
+            if worker not in self.pools:
+                self._start(worker)
+        return [worker for worker in idle if self._is_ready(worker)]
+
+    def close(self) -> None:
+        for worker in list(self.pools):
+            self._stop(worker)
+
+    def _start(self, worker: int) -> None:
+        pool = ProcessPoolExecutor(
+            1,
+            initializer=ByValue(remote.join_campaign),
+            initargs=(os.getpid(),),
+            env=thread_limits(self.size),
+        )
+        pool.submit(
+            EvaluationRequest(self.problem, None)
+        )  # loads the problem, off any design's clock
+        self.pools[worker] = (pool, pool.submit(os.getpid))
+
+    def _is_ready(self, worker: int) -> bool:
+        if worker not in self.pools or not (ready := self.pools[worker][1]).done():
+            return False
+        if error := ready.exception():
+            raise RuntimeError("a worker process died as it started") from error
+        return True
+
+    def _stop(self, worker: int) -> None:
+        pool, process = self.pools.pop(worker)
+        pool.shutdown(kill_workers=True)  # and their descendants
+        if process.done() and not process.exception():
+            remote.kill_group(process.result())  # programs whose parent has gone
+
+    def _submit(self, worker: int, request: EvaluationRequest) -> Future[Any]:
+        try:
+            future: Future[Any] = self.pools[worker][0].submit(request)
+        except BrokenExecutor:  # it died while idle, which is no fault of this design
+            self._stop(worker)
+            self._start(worker)
+            self.pools[worker][1].result()
+            future = self.pools[worker][0].submit(request)
+        return future
+
+    def _awaited(self) -> list[Future[Any]]:
+        return [ready for _, ready in self.pools.values() if not ready.done()]
+
+    def _give_up(self, job: Job) -> None:
+        if self._has_died(job):  # loky would wait for the programs that it left
+            remote.kill_group(self.pools[job.worker][1].result())
+        self._stop(job.worker)
+
+    def _has_died(self, job: Job) -> bool:
+        """loky can't tell while a program that the worker started still holds its pipe."""
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(self.pools[job.worker][1].result())
+            return bool(process.status() == psutil.STATUS_ZOMBIE)
+        return True
+
+
+def thread_limits(n_workers: int) -> dict[str, str]:
+    """Share out the cores that this process may use, unless the user has set a limit."""
+    given = {name: os.environ[name] for name in _THREAD_LIMITS if os.environ.get(name)}
+    usual = next(iter(given.values()), str(max(cpu_count() // n_workers, 1)))
+    return dict.fromkeys(_THREAD_LIMITS, usual) | given

@@ -1,0 +1,171 @@
+"""What runs in a worker.
+
+It is sent by value and imports nothing of this package, so that a worker starts quickly and a
+cluster needs only pymoo and the user's own modules.
+"""
+
+import inspect
+import multiprocessing
+import os
+import pickle
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from multiprocessing.reduction import ForkingPickler
+from pathlib import Path
+from types import FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+_LONGEST_TEXT, _LARGEST_ARRAY = 4_000, 100_000
+_MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
+_MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
+
+
+def evaluate(problem: Any, X: Any, folder: str = "") -> dict[str, Any]:
+    """Evaluate the one design in `X`. Return its values or its error, and its other outputs."""
+    start, out = time.perf_counter(), dict[str, Any]()
+    counts = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
+    try:
+        if folder:
+            Path(folder).mkdir(parents=True, exist_ok=True)  # a cluster may not share our disk
+        _fill(out, problem, X, {"folder": Path(folder)} if folder else {})
+        columns = [_numbers(out.get(name), name, n) for name, n in counts.items() if n]
+        values = np.concatenate(columns)
+        if problem.replace_nan_values_by is not None:
+            values[np.isnan(values)] = problem.replace_nan_values_by
+        outcome: dict[str, Any] = {"values": values.tolist()}
+    except (Exception, SystemExit) as error:  # a solver may call sys.exit
+        outcome = _failure(error)
+    others = {str(name): _one(value) for name, value in out.items() if name not in counts}
+    return outcome | {"extras": others, "seconds": time.perf_counter() - start}
+
+
+def evaluate_sent(
+    token: str, problem: bytes, X: bytes, folder: str, start_token: Any
+) -> dict[str, Any]:
+    """Evaluate a pickled design, or with None only load the problem.
+
+    It is loaded once in each process: afresh each time, it would repeat its random numbers.
+    """
+    loaded = vars(sys.modules.setdefault("_ukmopso_problem", ModuleType("_ukmopso_problem")))
+    try:
+        if (latest := loaded.get("latest", (None, None)))[0] != token:
+            latest = loaded["latest"] = (token, pickle.loads(problem))
+        if start_token:  # the campaign starts this design's clock only now
+            sys.modules["distributed"].get_worker().log_event(token, start_token)
+            time.sleep(0.02)  # so that it is sent before a solver takes the interpreter's lock
+        design = pickle.loads(X)
+        return {} if design is None else evaluate(latest[1], design, folder)
+    except Exception as error:
+        return _failure(error) | {"seconds": 0.0}
+
+
+def join_campaign(parent: int) -> None:
+    """Lead a process group, which Ctrl-C doesn't reach and which ends when the campaign does."""
+    if sys.platform != "win32":
+        os.setsid()
+    threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
+    # loky would take a large mesh for a leak, and replace this process behind our back.
+    vars(sys.modules["joblib.externals.loky.process_executor"])["_MAX_MEMORY_LEAK_SIZE"] = np.inf
+    # A simulation's own pool must get the functions of a script or a notebook as we did.
+    multiprocessing.set_start_method(None, force=True)
+    ForkingPickler.reducer_override = _by_value  # type: ignore[method-assign]
+
+
+def kill_group(leader: int) -> None:
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(leader, 9)
+
+
+def _end_with(parent: int) -> None:
+    import psutil
+
+    with suppress(psutil.Error):
+        campaign = psutil.Process(parent)
+        while campaign.is_running() and campaign.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.2)
+    for program in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            program.kill()
+    kill_group(os.getpid())
+    os._exit(1)
+
+
+def _by_value(pickler: Any, value: Any) -> Any:
+    import cloudpickle
+
+    is_code = isinstance(value, FunctionType | type)
+    if is_code and (value.__module__ == "__main__" or "<" in value.__qualname__):
+        return pickle.loads, (cloudpickle.dumps(value),)
+    return NotImplemented
+
+
+def _fill(out: dict[str, Any], problem: Any, X: Any, extras: dict[str, Any]) -> None:
+    """pymoo's `evaluate` turns text into numbers and loses `out` on an error, so go round it."""
+    steps = ("evaluate", "do", "_evaluate_elementwise", "_evaluate_vectorized", "elementwise_func")
+    if problem.callback or any(not _is_pymoos(getattr(problem, name)) for name in steps):
+        problem.requires_kwargs |= bool(extras)
+        out |= problem.evaluate(X, return_as_dictionary=True, **extras)
+        return
+    taken = inspect.signature(problem._evaluate).parameters.values()
+    if not any(each.name == "folder" or each.kind == each.VAR_KEYWORD for each in taken):
+        extras = {}
+    problem._evaluate(X[0] if problem.elementwise else X, out, **extras)
+    for name, value in () if problem.elementwise else out.items():
+        is_batch = isinstance(value, np.ndarray) and value.shape[:1] == (1,)
+        out[name] = value[0] if is_batch else value
+
+
+def _is_pymoos(step: Any) -> bool:
+    return getattr(step, "__module__", "") == "pymoo.core.problem"
+
+
+def _numbers(given: Any, name: str, n: int) -> Any:
+    if given is None:
+        return np.full(n, np.inf)
+    parts = given if isinstance(given, list | tuple) else [given]
+    if (numbers := np.concatenate([np.ravel(each) for each in parts]).astype(float)).size != n:
+        raise TypeError(f"the problem gave {numbers.size} values in {name}, and declares {n}")
+    return numbers
+
+
+def _one(value: Any) -> Any:
+    plain = _plain(value)
+    while isinstance(plain, list) and len(plain) == 1:
+        plain = plain[0]
+    return plain
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """Return what JSON can hold, with None for a number that isn't finite."""
+    is_array = hasattr(value, "tolist") and np.size(value) <= _LARGEST_ARRAY
+    value = value.tolist() if is_array else value
+    if isinstance(value, dict) and depth < 20:
+        return {_text(str(key)): _plain(each, depth + 1) for key, each in value.items()}
+    if isinstance(value, list | tuple) and depth < 20 and len(value) <= _LARGEST_ARRAY:
+        return [_plain(each, depth + 1) for each in value]
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    return value if value is None or type(value) in (int, bool) else _text(str(value))
+
+
+def _failure(error: BaseException) -> dict[str, Any]:
+    summary = " ".join("".join(traceback.format_exception_only(error)).split())
+    if isinstance(error, pickle.PicklingError):
+        summary += " (define what your pool runs in a module that can be imported)"
+    is_mistake = isinstance(error, _MISTAKES + _MISTAKES_TOO) or hasattr(error, "is_mistake")
+    return {
+        "status": "error",
+        "error": _text(summary),
+        "traceback": _text(traceback.format_exc()[-_LONGEST_TEXT:]),
+        "is_mistake": is_mistake or getattr(error, "returncode", 0) == 127,  # no such command
+    }
+
+
+def _text(text: str) -> str:
+    return text[:_LONGEST_TEXT].encode(errors="backslashreplace").decode()

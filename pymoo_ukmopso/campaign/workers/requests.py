@@ -1,0 +1,66 @@
+"""Sending work to a process that can't import the problem's class, as from a notebook."""
+
+import pickle
+import uuid
+from functools import cached_property, partial
+from typing import Any
+
+import cloudpickle
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.campaign.workers import remote
+
+cloudpickle.register_pickle_by_value(remote)
+
+
+class PickledProblem:
+    """A problem, which is pickled once at most."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.token = problem, uuid.uuid4().hex
+
+    @cached_property
+    def stream(self) -> bytes:
+        try:
+            return bytes(cloudpickle.dumps(self.problem))
+        except Exception as error:
+            raise TypeError(
+                f"the problem can't be sent to another process ({error}): open files and "
+                "connections inside _evaluate, or pass workers= a ThreadPoolExecutor"
+            ) from error
+
+
+class ByValue:
+    """A function that any pickler sends as cloudpickle would."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+
+    def __call__(self, *args: Any) -> Any:
+        return self.function(*args)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pickle.loads, (cloudpickle.dumps(self.function),)
+
+
+class EvaluationRequest:
+    """One evaluation. A thread calls it as it is, and a process gets it by value.
+
+    On Dask, it sends the `start_token` as it begins.
+    """
+
+    __name__ = "design"  # under which Dask learns how long these take
+
+    def __init__(
+        self, problem: PickledProblem, X: Any, folder: str = "", start_token: str = ""
+    ) -> None:
+        self.problem, self.X, self.folder, self.start_token = problem, X, folder, start_token
+
+    def __call__(self) -> dict[str, Any]:
+        return remote.evaluate(self.problem.problem, self.X, self.folder)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        sent = (self.problem.token, self.problem.stream, cloudpickle.dumps(self.X))
+        return ByValue(
+            partial(remote.evaluate_sent, *sent, self.folder, self.start_token)
+        ).__reduce__()

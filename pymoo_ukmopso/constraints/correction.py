@@ -1,0 +1,98 @@
+"""Moving candidates onto the modelled constraints before they are paid for."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.models.cluster_models import ClusterModels
+from pymoo_ukmopso.models.steps import project
+from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.state.history import History
+
+_MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
+_WORST_ERROR = 0.3  # a model that misses more of a constraint's variance does more harm than good
+_MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
+_MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together: 8 MB
+
+
+@dataclass(frozen=True)
+class Correction:
+    """`anchors` are evaluated points, whose `known` constraints cancel a model's error nearby."""
+
+    n_anchors: ClassVar[int] = 300  # of the latest results: more lie nearer, but cost time
+
+    models: ClusterModels
+    limits: Limits
+    space: Space
+    anchors: FloatArray
+    known: FloatArray
+    rng: np.random.Generator
+
+    def __call__(self, X: FloatArray) -> FloatArray:
+        X = self.space.round(X)
+        U = self.space.features(X)
+        nearest = self.models.nearest(U)
+        n_chunks = -(-U.size * min(len(self.limits), _MOST_HELD) // _MAX_VALUES)
+        for rows in np.array_split(nearest.argsort(kind="stable"), min(n_chunks, len(U))):
+            U[rows] = self._project(U[rows], nearest[rows])
+        return self.space.with_unit(X, U[:, : len(self.space.numbers)])
+
+    def _project(self, U: FloatArray, nearest: IntArray) -> FloatArray:
+        models, is_equality = self.models, self.limits.is_equality
+        columns, n_numbers = np.arange(-len(is_equality), 0), len(self.space.numbers)
+        values = self._offsets(U, nearest, columns) + models.predict(U, nearest)[:, columns]
+        steepness = np.array([np.linalg.norm(m.gradients[columns], axis=1) for m in models.fitted])
+        urgency = np.where(is_equality, abs(values), values) / (steepness[nearest] + 1e-12)
+        urgency[np.isnan(values)] = -np.inf
+        if len(rows := np.flatnonzero(urgency.max(axis=1) > 1e-9)):
+            order = np.where(is_equality, -np.inf, -urgency[rows]).argsort(axis=1)
+            held = order[:, : is_equality.sum() + _MOST_HELD]
+            slopes = models.slopes(U[rows], nearest[rows], columns[held], n_numbers)
+            lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
+            lengths[np.isinf(urgency[rows[:, None], held]) | (lengths < 1e-12)] = np.inf
+            excess = np.nan_to_num(values[rows[:, None], held]) / lengths
+            excess += _MARGIN * (np.isfinite(lengths) & ~is_equality[held])
+            limits = (excess, slopes / lengths[:, :, None], is_equality[held])
+            # Integers stay, since rounding would undo their correction.
+            U[rows, :n_numbers] = project(U[rows, :n_numbers], *limits, self.space.is_finest)
+        return U
+
+    def _offsets(self, U: FloatArray, nearest: IntArray, columns: IntArray) -> FloatArray:
+        """Return what turns a prediction into a miss of the aim, or NaN if it can't be trusted."""
+        closeness = U @ self.anchors.T - np.einsum("ij,ij->i", self.anchors, self.anchors) / 2
+        closeness[:, np.isnan(self.known).all(axis=1)] = -np.inf
+        anchor = closeness.argmax(axis=1)
+        sizes = np.array([model.sizes[columns] for model in self.models.fitted])[nearest]
+        errors = np.array([model.errors[columns] for model in self.models.fitted])[nearest]
+        # Equalities are aimed at anywhere in the middle of their tolerance. That keeps some spread
+        # across them, without which the next fit couldn't tell their slope.
+        shares = np.where(self.limits.is_equality, self.rng.uniform(-0.5, 0.5, sizes.shape), 1)
+        with np.errstate(over="ignore"):
+            misses = (self.known[anchor] - shares * self.limits.tolerances) / sizes
+        misses[(errors >= _WORST_ERROR) | (abs(misses) >= 1e12)] = np.nan
+        return np.asarray(misses - self.models.predict(self.anchors[anchor], nearest)[:, columns])
+
+
+def onto_hull(X: FloatArray, history: History, limits: Limits, space: Space) -> FloatArray:
+    """If every result so far meets the equalities, keep to the flat subspace that those lie in.
+
+    Such data, as from a table of mixtures, give no slope for a model to follow.
+    """
+    n_equalities, n_numbers = limits.is_equality.sum(), len(space.numbers)
+    misses = abs(history.values[:, history.n_obj :]) - limits.tolerances
+    if not n_equalities or (misses[:, limits.is_equality] > 0).any():
+        return X
+    if len(U := space.to_unit(history.X[history.is_whole])) < n_numbers:
+        return X
+    spreads, axes = np.linalg.svd(U - U.mean(axis=0), full_matrices=False)[1:]
+    if not 0 < len(normals := axes[spreads < 1e-3 * spreads[0]]) <= n_equalities:
+        return X
+    centre = U.mean(axis=0)
+    offsets = space.to_unit(X) - centre
+    offsets -= offsets @ normals.T @ normals
+    room = np.where(offsets > 0, 1 - centre, centre) / (abs(offsets) + 1e-300)  # up to the bounds
+    reach = room.min(axis=1, keepdims=True, where=abs(offsets) > 1e-9, initial=1)
+    return space.with_unit(X, centre + reach * offsets)

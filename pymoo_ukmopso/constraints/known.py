@@ -1,0 +1,124 @@
+"""Meeting the constraints that need no evaluation."""
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.models.steps import project
+from pymoo_ukmopso.space.relaxed import Relaxed
+from pymoo_ukmopso.space.space import Space
+
+_TOLERANCE = 1e-12  # of an equality's size: a few thousand roundings
+_MARGIN = 1e-10  # aimed inside an inequality, in the unit cube
+_STEP = 1e-7  # of the differences that give slopes
+_NEWTON_STEPS = 12  # a flat limit takes two or three, and a curved one more
+_ROUNDS, _N_NEIGHBOURS = 12, 16  # of the search among steps: more save few points, and cost time
+_N_DRAWN, _N_DRAWS = 400, 8  # to find any design at all, before we give up
+_MIXING_STEPS = 60  # of the walk that takes points off the edges where they were put
+
+
+class KnownConstraints:
+    """Moves points a short way to where all known constraints hold."""
+
+    def __init__(self, space: Space, limits: Limits, rng: np.random.Generator) -> None:
+        assert space.variables.rules
+        self.space, self.rules, self.rng = space, space.variables.rules, rng
+        self.relaxed = Relaxed(space)
+        self.is_equality = limits.is_equality[[column for column, _ in self.rules.known]]
+
+    def are_met(self, X: FloatArray) -> BoolArray:
+        return np.asarray(~self._violations(X).any(axis=1))
+
+    def meet(self, X: FloatArray) -> FloatArray:
+        """Return the points, of which a few may still break a constraint."""
+        X, relaxed = X.copy(), self.relaxed
+        rows = np.flatnonzero(~self.are_met(X))
+        X[rows] = self._project(X[rows], np.ones(len(relaxed.columns), dtype=bool))
+        for _ in range(_ROUNDS if len(relaxed.discrete) else 0):
+            if len(rows := rows[~self.are_met(X[rows])]) == 0:
+                break
+            X[rows] = self._project(X[rows], relaxed.is_real)
+            rows = rows[~self.are_met(X[rows])]
+            X[rows] = self._best_neighbours(X[rows])
+        return X
+
+    def draw(self, n: int) -> FloatArray:
+        """Return `n` points or more, from all over what is allowed. Some may be equal."""
+        found, n_broken = np.empty((0, len(self.space.low))), np.zeros(len(self.is_equality))
+        for _ in range(_N_DRAWS):
+            drawn = self.space.explore(max(n, _N_DRAWN), self.rng)
+            if (is_met := self.are_met(drawn)).sum() >= n:
+                return self.rng.permutation(drawn[is_met])
+            violations = self._violations(drawn := self.meet(drawn))
+            found = np.vstack([found, drawn[~violations.any(axis=1)]])
+            n_broken += (violations > 0).sum(axis=0)
+            if len(found) >= n:
+                break
+        if not len(found):
+            broken = (
+                text for (_, text), count in zip(self.rules.known, n_broken, strict=True) if count
+            )
+            texts = " and ".join(map(repr, dict.fromkeys(broken)))
+            raise ValueError(f"no design within the variables' bounds was found to meet {texts}")
+        return self._mixed(np.resize(found, (max(n, len(found)), found.shape[1])))
+
+    def _mixed(self, X: FloatArray) -> FloatArray:
+        """Step along the differences of other points, which keeps to a thin or flat region.
+
+        Such a walk ends up uniform (ter Braak 2006).
+        """
+        for _ in range(_MIXING_STEPS):
+            U, weights = self.relaxed.to_unit(X), 10 ** self.rng.uniform(-1.3, 0, (len(X), 1))
+            U += weights * (self.rng.permutation(U) - self.rng.permutation(U))
+            rows = np.flatnonzero(((U >= 0) & (U <= 1)).all(axis=1))
+            stepped = self.relaxed.rounded(X[rows], U[rows])
+            is_inside = ~self._violations(stepped)[:, ~self.is_equality].any(axis=1)
+            rows, stepped = rows[is_inside], self.meet(stepped[is_inside])
+            is_met = self.are_met(stepped)
+            X[rows[is_met]] = stepped[is_met]
+        return np.asarray(self.rng.permutation(X))
+
+    def _project(self, X: FloatArray, is_movable: BoolArray) -> FloatArray:
+        """Take Newton steps as if no variable had steps, and round at the end."""
+        if not (len(X) and is_movable.any()):
+            return X
+        U, rows = self.relaxed.to_unit(X), np.arange(len(X))
+        probes = np.vstack([np.zeros(len(is_movable)), np.eye(len(is_movable))[is_movable] * _STEP])
+        for _ in range(_NEWTON_STEPS):
+            points = (U[rows, None] + probes).reshape(-1, U.shape[1])
+            values = self.relaxed.values(X[rows].repeat(len(probes), axis=0), points)
+            excess = self._excesses(values, len(points)).reshape(len(rows), len(probes), -1)
+            slopes = np.zeros((len(rows), len(self.is_equality), U.shape[1]))
+            with np.errstate(all="ignore"):
+                slopes[..., is_movable] = (excess[:, 1:] - excess[:, :1]).transpose(0, 2, 1) / _STEP
+                slopes[~(abs(slopes) < 1e100)] = 0
+                lengths = np.linalg.norm(slopes, axis=2)
+                lengths[lengths == 0] = np.inf
+                distances = np.nan_to_num(excess[:, 0] / lengths, posinf=0, neginf=0)
+            is_open = (self._broken(excess[:, 0], _TOLERANCE / 100) * (distances != 0)).any(axis=1)
+            if len(rows := rows[is_open]) == 0:
+                break
+            aims = (distances + _MARGIN * (np.isfinite(lengths) & ~self.is_equality))[is_open]
+            normals, kinds = (
+                (slopes / lengths[..., None])[is_open],
+                np.broadcast_to(self.is_equality, aims.shape),
+            )
+            U[rows] = project(U[rows], aims, normals, kinds, is_movable, tolerance=0.0)
+        return self.relaxed.rounded(X, U)
+
+    def _best_neighbours(self, X: FloatArray) -> FloatArray:
+        near = self.relaxed.neighbours(X.repeat(_N_NEIGHBOURS, axis=0), self.rng)
+        totals = np.log1p(self._violations(near)).sum(axis=1).reshape(len(X), _N_NEIGHBOURS)
+        rows = np.arange(len(X)) * _N_NEIGHBOURS + totals.round(9).argmin(axis=1)
+        return np.asarray(near[rows])
+
+    def _violations(self, X: FloatArray) -> FloatArray:
+        return self._broken(self._excesses(self.space.variables.columns(X), len(X)), _TOLERANCE)
+
+    def _broken(self, excess: FloatArray, tolerance: float) -> FloatArray:
+        """A formula that can't be worked out, such as the root of a negative number, is broken."""
+        sizes = np.where(self.is_equality, abs(excess) * (abs(excess) > tolerance), excess)
+        return np.nan_to_num(sizes.clip(0, 1e100), nan=1e100)
+
+    def _excesses(self, values: dict[str, FloatArray], n: int) -> FloatArray:
+        return np.transpose([np.broadcast_to(x, n) for x in self.rules.known_excesses(values)])

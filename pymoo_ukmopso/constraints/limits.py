@@ -1,0 +1,76 @@
+"""When a constraint counts as met."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.status import Status
+
+
+@dataclass(frozen=True)
+class Limits:
+    """For each column of G and then of H: whether it is an equality, and pymoo's tolerance."""
+
+    is_equality: BoolArray
+    tolerances: FloatArray
+
+    @classmethod
+    def of(cls, problem: Problem, config: dict[str, Any] | None = None) -> Limits:
+        if not problem.n_constr:
+            return cls(np.empty(0, dtype=bool), np.empty(0))
+        config = config or Individual.default_config()
+        counts = {"cv_ieq": problem.n_ieq_constr, "cv_eq": problem.n_eq_constr}
+        tolerances = [
+            np.full(n, config[kind]["eps"], dtype=float) for kind, n in counts.items() if n
+        ]
+        return cls(np.repeat([False, True], [*counts.values()]), np.concatenate([[], *tolerances]))
+
+    def without(self, columns: list[int]) -> Limits:
+        """Return limits that no value of these columns breaks."""
+        is_dropped = np.isin(np.arange(len(self)), columns)
+        return Limits(self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances))
+
+    def __len__(self) -> int:
+        return len(self.is_equality)
+
+    def with_slack(self, constraints: FloatArray) -> FloatArray:
+        """Give room to the inequalities that are cut off at 0, as by `max(0, excess)`.
+
+        Otherwise a model's least error would break them everywhere.
+
+        >>> Limits(np.array([False]), np.zeros(1)).with_slack(np.array([[0.0], [2.0]]))
+        array([[-2.],
+               [ 2.]])
+        """
+        constraints = constraints.copy()
+        for column in np.flatnonzero(~self.is_equality & (np.fmin.reduce(constraints) == 0)):
+            if (is_broken := (excess := constraints[:, column]) > 0).any():
+                excess[excess == 0] = -2 * np.median(excess[is_broken] / 2)
+        return constraints
+
+    def status(self, values: FloatArray) -> IntArray:
+        """Return the `Status` of each row of F, G and H."""
+        F, constraints = np.hsplit(values, [values.shape[1] - len(self)])
+        is_skipped = np.isnan(F).any(axis=1) & (self.violation(constraints) > 0)
+        unless_whole = np.where(is_skipped, Status.SKIPPED, Status.FAILED)
+        return np.where(np.isnan(values).any(axis=1), unless_whole, Status.OK)
+
+    def failures(self, history: History) -> BoolArray:
+        """Mark the failed evaluations, also those that came as a huge penalty."""
+        is_penalised = (history.status == Status.OK) & ~history.is_whole
+        if is_penalised.any():
+            is_penalised &= self.status(history.targets) == Status.FAILED
+        return np.asarray((history.status == Status.FAILED) | is_penalised)
+
+    def violation(self, constraints: FloatArray) -> FloatArray:
+        """Sum, for each row, how far its known constraints are past their tolerances."""
+        sizes = np.where(self.is_equality, abs(constraints), constraints)
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.asarray(np.fmax(sizes - self.tolerances, 0.0).sum(axis=1))

@@ -1,0 +1,35 @@
+"""Breeding, now and then, from the front that there would be without the constraints.
+
+That front crosses infeasible regions which stop the feasible one.
+"""
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import IntArray
+from pymoo_ukmopso.core.objectives import scale_objectives
+from pymoo_ukmopso.core.pruning import prune
+from pymoo_ukmopso.state.archive import Archive
+from pymoo_ukmopso.state.points import Points
+
+_MOST_POINTS, _LEAST_POINTS = 40, 30  # it is never returned, so it needs only enough parents
+_SURE_SHARES = (0.2, 0.05)  # of the generations, at the start and the end: late finds can't ripen
+_LARGEST_SHARE = 0.6  # the feasible front must still be refined
+
+
+def share_of_turns(archive: Archive, earned: float, progress: float) -> float:
+    """Return the share of the generations in which that front breeds: none if it is feasible."""
+    share = min(float(np.interp(progress, (0, 1), _SURE_SHARES)) + earned, _LARGEST_SHARE)
+    return share * bool(archive.front.violation().any())
+
+
+def offer_unconstrained(archive: Archive, told: Points, limits: Limits) -> None:
+    if not limits.is_equality.all():  # equalities alone are no barrier: corrections reach them
+        archive.offer(told[told.has_objectives], _thin, _LEAST_POINTS, ignore_constraints=True)
+
+
+def _thin(front: Points) -> IntArray:
+    if len(front) <= _MOST_POINTS:
+        return np.arange(len(front))
+    labels = np.zeros(len(front), dtype=int)
+    return prune(scale_objectives(front.F), _MOST_POINTS, labels, floors=labels[:1])

@@ -1,1 +1,0 @@
-"""What the moves of one generation work with: parents, leaders, models and operators."""

@@ -1,0 +1,1 @@
+"""Pickling a run, and opening the pickles of earlier formats."""

@@ -1,0 +1,103 @@
+"""All that knows of checkpoint format 2.
+
+Every point and result carries over. The models and the moves' success are soon learnt again.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import digests
+from pymoo_ukmopso.operators.sampling import UniformDesignSampling
+from pymoo_ukmopso.settings import NAMES
+from pymoo_ukmopso.state.batch import NOBODY
+
+Saved = dict[str, Any]
+
+_NO_OBJECTIVE = 1e300
+
+
+def upgrade(old: Saved) -> Saved:
+    """Turn a checkpoint of format 2 into one of format 3."""
+    attributes = {k: v for k, v in old["attributes"].items() if k not in (*NAMES, "items")}
+    has_begun = attributes["start_time"] is not None
+    run, learnt = (
+        old["run"] and _run(old) | ({} if has_begun else {"encoding": None}),
+        _learnt(old["parts"], old["run"] or {}),
+    )
+    return old | {
+        "attributes": attributes,
+        "settings": _settings(old),
+        "run": run,
+        "learnt": learnt,
+    }
+
+
+def _settings(old: Saved) -> Saved:
+    """Of the attributes that a user could assign, these took effect."""
+    given, attributes = old["settings"], old["attributes"]
+    names = ["sampling", "crossover", "mutation", "survival", "repair", "logarithmic"]
+    names += ["tournament", "end_share", "mutation_prob"]
+    size = given.get("pop_size") or 100
+    usual = {"archive_size": size, "swarm_size": min(max(30, 3 * size // 10), size)}
+    names += [
+        name for name, value in usual.items() if given.get(name) or attributes.get(name) != value
+    ]
+    if old["preset"] == "umoga":
+        names.append("pop_size")
+    if old["preset"] == "paper":
+        names.append("archive_size")
+        if given.get("sampling") is None and type(attributes["sampling"]) is UniformDesignSampling:
+            names.remove("sampling")  # it wasn't the user's
+    return {**given, **{name: attributes[name] for name in names if name in attributes}}
+
+
+def _run(old: Saved) -> Saved:
+    run, parts = dict(old["run"]), old["parts"]
+    points = _points(run["archive"]["points"])
+    elite = run["archive"] | {"points": points}
+    nothing = {"points": {name: each[:0] for name, each in points.items()}}
+    other = run.get("unconstrained")
+    values = np.hstack([points["F"], points["constraints"]])
+    history = run.get("history") or {"X": points["X"], "values": values}
+    values = np.where(history["values"] == _NO_OBJECTIVE, np.nan, history["values"])
+    status = Limits.of(old["attributes"]["problem"]).status(values)
+    batch = run["pending"]["batch"] | {"move": np.full(len(run["pending"]["asked"]), NOBODY)}
+    recent = np.frombuffer(b"".join(parts["duplicates"]["recent"])).reshape(
+        -1, points["X"].shape[1]
+    )
+    mates = parts.get("breeding", {}).get("mates")
+    return run | {
+        "swarm": run["swarm"]
+        | {name: _points(run["swarm"][name]) for name in ("positions", "bests")},
+        "elite": elite,
+        "unconstrained": other | {"points": _points(other["points"])} if other else nothing,
+        "history": history | {"values": values, "status": status, "n_obj": points["F"].shape[1]},
+        "pending": run["pending"] | {"batch": batch},
+        "seen": dict.fromkeys(digests(np.vstack([recent, history["X"], points["X"]]))),
+        "mates": mates and _points(mates),
+        "encoding": {"form": "box", "sample": points["X"][:0]}
+        if (items := old["attributes"].get("items")) is None
+        else {"form": "orders", "sample": items[None], "dtype": "int64"},
+    }
+
+
+def _learnt(parts: Saved, run: Saved) -> Saved:
+    scales = {
+        "is_log": run.get("is_log", False),
+        "is_settled": run.get("has_settled_scales", False),
+    }
+    scales["is_label"] = True  # no catalogue had an order
+    learnt = {"scales": scales, **parts.get("screening", {})}
+    for name, each in parts.get("leaders", {}).items():  # so that `paper()` resumes exactly
+        learnt[f"{name}_medoids"] = {"points": each["medoids"], "n_splits": each["n_calls"]}
+    if noise := parts.get("denoiser"):
+        counts = dict(zip(("n_seen", "n_at_refit", "n_repeats"), noise["counts"], strict=True))
+        learnt["denoiser"] = noise | counts | {"raw": noise["raw"] and _points(noise["raw"])}
+    return learnt
+
+
+def _points(old: Saved) -> Saved:
+    F = np.where(old["F"] == _NO_OBJECTIVE, np.nan, old["F"])
+    return {"pop": old["individuals"], "X": old["X"], "F": F, "constraints": old["constraints"]}

@@ -1,0 +1,120 @@
+"""Gaussian processes of a run's objectives and constraints, or of any measured outputs."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
+from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
+from pymoo_ukmopso.models.warp import Warp, likeliest_knees
+
+_N_TUNING = 130  # results that a kernel is tuned on: more predict better, at the cube of the time
+_TUNING_TRIALS = 15  # few will do, since each tuning starts from the last
+# By the results so far, how much they must grow before another tuning would change much.
+_GROWTH = ((0, 360), (1.15, 1.6))
+
+
+@dataclass
+class Kernels:
+    """What the last tuning found for each output: its kernel's settings and its warp's knee."""
+
+    settings: FloatArray = field(default_factory=lambda: np.empty((0, 0)))
+    knees: FloatArray = field(default_factory=lambda: np.empty(0))
+    n_results: int = 0  # that the run had then
+
+
+@dataclass(frozen=True)
+class Surrogate:
+    """`X` is (results, features), and `values` is (results, outputs), with the objectives first.
+
+    Beyond `n_kernels` outputs, they share kernels, and so the cost of a fit and a prediction.
+    """
+
+    X: FloatArray
+    values: FloatArray
+    n_obj: int
+    n_kernels: int
+    kernels: Kernels = field(default_factory=Kernels)
+
+    @cached_property
+    def groups(self) -> list[IntArray]:
+        return group_outputs(self.n_obj, self.values.shape[1] - self.n_obj, self.n_kernels)
+
+    @cached_property
+    def warp(self) -> Warp:
+        return Warp.of(self.values, self._zero, self.kernels.knees)
+
+    @cached_property
+    def targets(self) -> FloatArray:
+        return self.warp(self.values)
+
+    @cached_property
+    def processes(self) -> list[Process]:
+        settings = self.kernels.settings
+        return [Process(*self._known(self.targets, g), settings[g[0]]) for g in self.groups]
+
+    def mean(self, X: FloatArray) -> FloatArray:
+        """Return the expected targets, which are on the scales of the `warp`."""
+        return np.hstack([each.mean(X) for each in self.processes])
+
+    def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Return a new measurement's median and standard deviation, in its own units."""
+        deviations = np.hstack([each.error_bars(X) for each in self.processes])
+        low, median, high = (self.warp.inverse(self.mean(X) + k * deviations) for k in (-2, 0, 2))
+        return median, (high - low) / 4
+
+    def tuned(
+        self, n_results: int, is_noisy: bool, rng: np.random.Generator, fewest: int = 1
+    ) -> Surrogate | None:
+        """Return it ready for use, or None if an output has too few results or no fit."""
+        if any(len(self._known(self.values, group)[0]) < fewest for group in self.groups):
+            return None
+        with suppress(np.linalg.LinAlgError):
+            self._update_kernels(n_results, is_noisy, rng)
+            return self
+        return None
+
+    def _update_kernels(self, n_results: int, is_noisy: bool, rng: np.random.Generator) -> None:
+        """Tune the knees and then the kernels, if the results have grown enough since last time."""
+        kernels, prior = self.kernels, prior_settings(self.X.shape[1], is_noisy)
+        if not kernels.n_results:
+            kernels.settings = np.tile(prior, (self.values.shape[1], 1))
+        elif n_results < np.interp(kernels.n_results, *_GROWTH) * kernels.n_results:
+            return
+        kernels.knees = np.ones(self.values.shape[1])
+        for group in self.groups:
+            X, values = self._known(self.values, group)
+            rows, start = sample_rows(len(X), _N_TUNING, rng), kernels.settings[group[0]]
+            zero = self._zero[group]
+            kernels.knees[group] = likeliest_knees(X, values, zero, start)
+            targets = Warp.of(values, zero, kernels.knees[group])(values)
+            kernels.settings[group] = tune(X[rows], targets[rows], start, prior, _TUNING_TRIALS)
+        kernels.n_results = n_results
+
+    @cached_property
+    def _zero(self) -> FloatArray:
+        """Warps are finest about each objective's best value, and about each constraint's limit."""
+        is_objective = np.arange(self.values.shape[1]) < self.n_obj
+        return np.where(is_objective, np.nanmin(self.values, axis=0), 0.0)
+
+    def _known(self, table: FloatArray, group: IntArray) -> tuple[FloatArray, FloatArray]:
+        rows = ~np.isnan(table[:, group]).any(axis=1)
+        return self.X[rows], table[rows][:, group]
+
+
+def group_outputs(n_obj: int, n_constraints: int, n_kernels: int) -> list[IntArray]:
+    """Share out about `n_kernels` kernels. An objective never shares one with a constraint.
+
+    >>> [group.tolist() for group in group_outputs(2, 5, n_kernels=4)]
+    [[0], [1], [2, 3, 4], [5, 6]]
+    """
+    n_for_objectives = min(n_obj, n_kernels - min(n_constraints, n_kernels // 3))
+    groups = np.array_split(np.arange(n_obj), n_for_objectives)
+    if n_constraints:
+        n_left = min(n_kernels - n_for_objectives, n_constraints)
+        groups += np.array_split(n_obj + np.arange(n_constraints), n_left)
+    return groups

@@ -1,0 +1,1 @@
+"""What happens in a generation. `loop.py` is the place to begin."""

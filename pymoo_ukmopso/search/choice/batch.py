@@ -1,0 +1,79 @@
+"""The way of every candidate: it is proposed, made valid, dropped if known, and perhaps chosen."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, digests, sample_rows
+from pymoo_ukmopso.search.choice.filter import CandidateFilter
+from pymoo_ukmopso.state.batch import Batch
+
+_BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # more would find a space's last points, but slowly
+_OWN_TRIES = 20  # of breeding, since a user's operators often hand a parent back
+_LEAST_EXPLORED = 20  # in a try, since most are known by then
+_MOST_AVOIDED = 64  # of the latest pending designs: each costs a model time
+
+
+@dataclass(frozen=True)
+class Places:
+    """`n` places of a batch are open. The points that are `taken` will be evaluated in any case."""
+
+    n: int
+    candidates: Batch
+    taken: FloatArray
+    admit: CandidateFilter
+    rng: np.random.Generator
+
+    def count(self, share: float) -> int:
+        """Return this share of the places, rounded up or down at random."""
+        return int(share * self.n + self.rng.random())
+
+
+Chooser = Callable[[Places], Batch]
+
+
+def gather_candidates(
+    n_least: int,
+    n_wanted: int,
+    breed: Callable[[int], Batch] | None,
+    starts: FloatArray,
+    admit: CandidateFilter,
+) -> Batch:
+    """Breed new points, and explore the whole space for those that breeding can't give.
+
+    With nothing to `breed` from, the `starts` are tried first.
+    """
+    kept, operators = Batch.of(starts[:0]), admit.operators
+    n_tries = _BREEDING_TRIES if operators.space.can_draw else _OWN_TRIES
+    for attempt in range(n_tries + _EXPLORING_TRIES):
+        if len(kept) >= n_least:
+            break
+        if breed and attempt < n_tries:
+            n, more = n_wanted, breed(n_wanted)
+        else:
+            n, more = max(n_least, _LEAST_EXPLORED), Batch.of(starts[:0] if attempt else starts)
+        if len(more) < n:
+            more = Batch.join([more, Batch.of(operators.explore(n - len(more)))])
+        kept = Batch.join([kept, admit(more, kept.X)])
+    return kept
+
+
+def choose_batch(
+    size: int,
+    candidates: Batch,
+    choosers: Sequence[Chooser],
+    pending: FloatArray,
+    admit: CandidateFilter,
+    rng: np.random.Generator,
+) -> Batch:
+    """Let each chooser take places in turn. Those that are left are filled at random."""
+    chosen = candidates[:0]
+    for choose in choosers:
+        if len(chosen) < size:
+            taken = np.vstack([pending[-_MOST_AVOIDED:], chosen.X])
+            if len(picks := choose(Places(size - len(chosen), candidates, taken, admit, rng))):
+                chosen, keys = Batch.join([chosen, picks]), set(digests(picks.X))
+                is_left = [key not in keys for key in digests(candidates.X)]
+                candidates = candidates[np.flatnonzero(is_left)]
+    return Batch.join([chosen, candidates[sample_rows(len(candidates), size - len(chosen), rng)]])

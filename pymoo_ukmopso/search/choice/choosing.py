@@ -1,0 +1,83 @@
+"""Which choosers take places in a batch, in which order, and what each is given."""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from pymoo_ukmopso.models.surrogate import Surrogate
+from pymoo_ukmopso.search.choice.batch import Chooser, Places
+from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats, choose_spread
+from pymoo_ukmopso.search.choice.improvement import Improvement
+from pymoo_ukmopso.search.choice.screening import Screening
+from pymoo_ukmopso.search.generation import Generation
+from pymoo_ukmopso.search.learnt import Learnt
+from pymoo_ukmopso.search.schedule import Effort
+from pymoo_ukmopso.state.batch import Batch
+
+_FEWEST_CANDIDATES = 50  # from which expected improvement is searched, even for a single point
+_MOST_CANDIDATES = 20_000  # for the sake of memory
+
+
+@dataclass(frozen=True)
+class Choosing:
+    """A `model` of the user's replaces our surrogate. `n_candidates` are bred for each place."""
+
+    model: Any
+    n_training: int
+    n_candidates: int
+    refines: bool
+    is_noisy: bool
+    repeats: bool  # a few designs, to measure the noise
+
+    def choosers(
+        self, generation: Generation, effort: Effort, size: int
+    ) -> tuple[list[Chooser], int]:
+        """Return them in the order of their turns, and the number of candidates that they need."""
+        run, learnt, parents = generation.run, generation.learnt, generation.parents
+        choosers: list[Chooser] = []
+        if self.repeats:
+            choosers.append(
+                partial(choose_repeats, learnt.denoiser, run.elite.points.X, run.pending.batch.X)
+            )
+        if run.elite.points[:1].violation().any():
+            choosers.append(partial(choose_spread, run.history, generation.limits))
+        if not (effort.n_kernels and parents.space.n_features):
+            return choosers, size
+        if not (surrogate := self._surrogate(generation, effort.n_kernels)):
+            return choosers, size
+        inputs = (surrogate, parents, run.history, generation.limits, generation.onto_equalities)
+        by_model: list[Chooser] = []
+        if effort.n_improved and self.model is None:
+            by_model.append(Improvement(*inputs, run.elite.front, effort.n_improved, self.is_noisy))
+        if len(parents.points):
+            choosers.append(partial(choose_rare_options, parents, run.history.X))
+            by_model.append(Screening(*inputs, learnt.success, self.model, self.refines))
+        choosers += [partial(self._guarded, each, learnt) for each in by_model]
+        return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
+
+    def _surrogate(self, generation: Generation, n_kernels: int) -> Surrogate | None:
+        run, parents, history = generation.run, generation.parents, generation.run.history
+        has_any = ~np.isnan(history.targets).all(axis=1)
+        rows = history.best_and_latest(parents.points.X, self.n_training, has_any)
+        F, constraints = np.hsplit(history.targets[rows], [history.n_obj])
+        X, values = (
+            parents.space.features(history.X[rows]),
+            np.hstack([F, generation.limits.with_slack(constraints)]),
+        )
+        surrogate = Surrogate(X, values, history.n_obj, n_kernels, generation.learnt.tuning)
+        return surrogate.tuned(run.n_told + run.n_earlier, self.is_noisy, parents.rng, fewest=3)
+
+    def _guarded(self, choose: Chooser, learnt: Learnt, places: Places) -> Batch:
+        """Paid evaluations mustn't be lost to a model that fails, so it then passes its turn."""
+        try:
+            return choose(places)
+        except np.linalg.LinAlgError as error:
+            if self.model is not None and not learnt.has_warned:
+                learnt.has_warned = True
+                warnings.warn(
+                    f"generations go unscreened, since {error}", RuntimeWarning, stacklevel=2
+                )
+            return places.candidates[:0]

@@ -1,0 +1,50 @@
+"""Places in a batch that no model fills, so that a run neither settles nor trusts its luck."""
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.search.choice.batch import Places
+from pymoo_ukmopso.search.noise import Denoiser
+from pymoo_ukmopso.search.parents import Parents
+from pymoo_ukmopso.space.space import Kind
+from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.history import History
+
+_MOST_SPREAD = 0.7  # of a batch: the least violating region must still be searched
+_MOST_RETRIED = 0.2  # of a batch
+_LEAST_USE, _FEWEST_TRIES = 0.05, 5  # each option is due that share of the results, or that many
+_REDRAWN = ((50, 300), (0.0, 0.5))  # the share of numbers that a retry draws afresh, by the results
+
+
+def choose_repeats(
+    denoiser: Denoiser, best: FloatArray, pending: FloatArray, places: Places
+) -> Batch:
+    """Under noise, evaluate a few of the `best` designs again, in at most half of the places."""
+    return Batch.of(denoiser.repeats(best, pending, -(-places.n // 2)))
+
+
+def choose_spread(history: History, limits: Limits, places: Places) -> Batch:
+    """While nothing is feasible, cover the box, and the more so the less the violation falls."""
+    violation = limits.violation(history.values[:, history.n_obj :])
+    least = np.minimum.accumulate(np.where(violation > 0, violation, np.inf).clip(max=1e300))
+    stall = (least[-1] / least[2 * (len(least) - 1) // 3]) ** 4  # over the last third
+    n = places.count(_MOST_SPREAD * stall)
+    return places.admit.spread(n, places.taken) if n else places.candidates[:0]
+
+
+def choose_rare_options(parents: Parents, evaluated: FloatArray, places: Places) -> Batch:
+    """Try good designs with the options that a model would rule out after a few bad results.
+
+    The first tries keep the parent's numbers, for a fair comparison. Another option may need other
+    numbers, so later tries draw more and more of them afresh.
+    """
+    space, rng = parents.space, parents.rng
+    if not (n := Kind.OPTIONS in space.kinds and places.count(_MOST_RETRIED)):
+        return places.candidates[:0]
+    X = parents.points.X[parents.draw(n)]
+    is_drawn = rng.random(X.shape) < np.interp(len(evaluated), *_REDRAWN)
+    X = space.with_numbers(X, np.where(is_drawn, space.explore(n, rng), X))
+    tried = np.vstack([evaluated, places.taken])
+    n_due = max(_LEAST_USE * len(tried), _FEWEST_TRIES)
+    return places.admit(Batch.of(space.with_rare_options(X, tried, n_due)), places.taken)

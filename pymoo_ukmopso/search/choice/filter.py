@@ -1,0 +1,96 @@
+"""The one place where candidates are made valid, and the known ones are dropped."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
+from pymoo.core.population import Population
+from pymoo.operators.repair.rounding import RoundingRepair
+
+from pymoo_ukmopso.constraints.known import KnownConstraints
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import FloatArray, digests
+from pymoo_ukmopso.core.designs import farthest_first
+from pymoo_ukmopso.search.adapter import OperatorAdapter
+from pymoo_ukmopso.space.space import Kind
+from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.run import RunState
+
+_POOL = 2  # points for each that is chosen: with more, the chosen would crowd the edges
+
+
+@dataclass(frozen=True)
+class CandidateFilter:
+    """`rule` is `eliminate_duplicates`. `given` are results that the run has yet to be told."""
+
+    operators: OperatorAdapter
+    rule: bool | DuplicateElimination | None
+    run: RunState
+    given: Population | None = None
+
+    def __call__(self, batch: Batch, taken: FloatArray | None = None) -> Batch:
+        """Return the candidates made valid, less those that are known or `taken` already."""
+        batch = self.make_valid(batch)
+        if self.rule and type(self.rule) is not NoDuplicateElimination:
+            return self._drop_known(batch, batch.X[:0] if taken is None else taken)
+        return batch
+
+    def make_valid(self, batch: Batch) -> Batch:
+        """Return the points in bounds, on their steps and known constraints, and repaired.
+
+        Those for which that fails are dropped.
+        """
+        space, X = self.operators.space, batch.X
+        if self.known:
+            X = self.known.meet(space.confine(X)) if Kind.OWN not in space.kinds else X
+        batch = replace(batch, X=space.confine(self.operators.repair(X)))
+        if self.known:
+            batch = batch[self.known.are_met(batch.X)]
+        if Kind.OWN not in space.kinds or (is_valid := space.contains(batch.X)).all():
+            return batch
+        if space.can_draw:
+            raise ValueError(
+                "the points are permutations, but the sampling, crossover, mutation or repair "
+                "gave one that isn't: use operators for permutations, such as OrderCrossover()"
+            )
+        return batch[is_valid]
+
+    def spread(self, n: int, taken: FloatArray) -> Batch:
+        """Return up to `n` new points that spread evenly over what is allowed."""
+        space = self.operators.space
+        if not (self.known and space.can_draw):
+            return self(Batch.of(self.operators.explore(n)), taken)
+        drawn = self.known.draw(2 * _POOL * n)[: 2 * _POOL * n]  # on steps, many may be equal
+        pool = self(Batch.of(drawn), taken)[: _POOL * n]
+        avoided = space.features(np.vstack([taken, self.run.history.X]))
+        return pool[farthest_first(space.features(pool.X), n, avoided)]
+
+    @property
+    def may_be_slow(self) -> bool:
+        """Whether each point goes through the user's code, or is moved onto known constraints."""
+        has_repair = any(type(each) is not RoundingRepair for each in self.operators.repairs)
+        return bool(has_repair or self.known or isinstance(self.rule, DuplicateElimination))
+
+    @cached_property
+    def known(self) -> KnownConstraints | None:
+        space, problem = self.operators.space, self.operators.problem
+        has_any = space.variables.rules and space.variables.rules.known
+        return KnownConstraints(space, Limits.of(problem), self.operators.rng) if has_any else None
+
+    def _drop_known(self, batch: Batch, taken: FloatArray) -> Batch:
+        """Drop the points that repeat an earlier one, an evaluated one or a pending one."""
+        run, rows = self.run, []
+        keys = {key for X in (run.pending.batch.X, taken) if len(X) for key in digests(X)}
+        for row, key in enumerate(digests(batch.X)):
+            if key not in run.seen and key not in keys:
+                keys.add(key)
+                rows.append(row)
+        batch = batch[np.array(rows, dtype=int)]
+        if not isinstance(self.rule, DuplicateElimination):
+            return batch
+        pop, earlier = (self.operators.space.population(X) for X in (batch.X, taken))
+        given = () if self.given is None else self.given
+        # Not all of pymoo's rules can return indices.
+        new = set(self.rule.do(pop, earlier, run.elite.points.pop, run.pending.asked, given))
+        return batch[np.flatnonzero([individual in new for individual in pop])]

@@ -1,0 +1,135 @@
+"""Choosing points by their expected improvement, while evaluations are few."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import FloatArray, are_new, sample_rows
+from pymoo_ukmopso.core.dominance import non_dominated
+from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
+from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
+from pymoo_ukmopso.models.surrogate import Surrogate
+from pymoo_ukmopso.search.choice.batch import Places
+from pymoo_ukmopso.search.climbing import Step, climb
+from pymoo_ukmopso.search.parents import Parents
+from pymoo_ukmopso.space.space import Kind, Space
+from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.points import Points
+
+# With plenty of results for each feature, screening does better where a landscape has kinks.
+_PLENTY, _SHARE = 5, 0.7
+# An objective's prior mean, in multiples of its worst result for each variable. A high mean keeps
+# steps short, like a trust region. It is drawn afresh in each generation.
+_PRIOR_MEAN_RANGE, _MOST_VARIABLES_COUNTED = (-0.2, 0.8), 24
+_MOST_PICKS = 100  # in a batch: later ones would rest on more assumed results than real ones
+_TOLERATED_RISK = 0.25  # of a failure: the best designs often lie next to a region that fails
+_RISK_RESULTS, _RISK_TRIALS = 200, 10  # for the model of failures, which is tuned afresh each time
+_MOST_BRED = 400  # candidates to start from, each of which is scored again for every point
+_N_RANDOM = 150  # starts beside the bred ones, for regions that have no parent yet
+_N_ROUNDS, _N_BEST, _N_RIVALS = 8, 4, 28  # more find higher peaks, which the model can't vouch for
+_LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
+_STEP_SHARE, _LEAP_SHARE = 0.8, 0.35  # a leap takes a variable to a bound, or over a whole step
+
+
+@dataclass(frozen=True)
+class Improvement:
+    """Takes up to `most` places, each for the point that is expected to improve the `front` most.
+
+    Each is chosen as if the earlier and the taken ones had come out as predicted.
+    """
+
+    surrogate: Surrogate
+    parents: Parents
+    history: History
+    limits: Limits
+    onto_equalities: Step
+    front: Points
+    most: int
+    is_noisy: bool
+
+    def __call__(self, places: Places) -> Batch:
+        space, rng, bred = self.parents.space, places.rng, places.candidates.X
+        has_plenty = len(self.front) and len(self.history) >= _PLENTY * self.surrogate.X.shape[1]
+        n = min(places.count(_SHARE if has_plenty else 1.0), self.most, _MOST_PICKS)
+        if not (n and space.kinds & (Kind.NUMBERS | Kind.OPTIONS)):
+            return places.candidates[:0]
+        starts = np.vstack(
+            [bred[sample_rows(len(bred), _MOST_BRED, rng)], space.explore(_N_RANDOM, rng)]
+        )
+        starts = places.admit(Batch.of(self.onto_equalities(starts)), places.taken).X
+        acquisition, latest, chosen = self._acquisition(), places.taken, bred[:0]
+
+        def best(X: FloatArray, n_kept: int = _N_BEST) -> FloatArray:
+            X = X[are_new(X, chosen)]
+            return (
+                X[(-acquisition(space.features(X))).argsort(kind="stable")[:n_kept]]
+                if len(X)
+                else X
+            )
+
+        def best_valid(X: FloatArray) -> FloatArray:
+            X = best(space.confine(X), 3 * _N_BEST) if places.admit.may_be_slow else X
+            return best(places.admit(Batch.of(self.onto_equalities(X)), places.taken).X)
+
+        for _ in range(min(n, len(starts))):
+            if len(latest):
+                acquisition = acquisition.assuming(space.features(latest))
+            latest = climb(
+                best(starts), partial(_step, space=space, rng=rng), best_valid, _N_ROUNDS, _N_RIVALS
+            )[:1]
+            chosen = np.vstack([chosen, latest])
+        return Batch.of(chosen)
+
+    def _acquisition(self) -> Acquisition:
+        surrogate, limits, space = self.surrogate, self.limits, self.parents.space
+        objectives, excesses = surrogate.warp[: surrogate.n_obj], surrogate.warp[surrogate.n_obj :]
+        highs = excesses(limits.tolerances)
+        lows = np.where(limits.is_equality, excesses(-limits.tolerances), -np.inf)
+        levels = np.nanmax(surrogate.targets, axis=0)
+        levels[: surrogate.n_obj] *= self._prior_mean_factor()
+        pairs = zip(surrogate.processes, surrogate.groups, strict=True)
+        processes = [process.about(levels[group]) for process, group in pairs]
+        latest = self.history[-_RISK_RESULTS:]
+        if (has_failed := limits.failures(latest)).any():
+            X, risk = space.features(latest.X), has_failed.mean()
+            processes.append(_failure_process(X, 2 * (has_failed - risk)))
+            lows = np.append(lows, -np.inf)
+            highs = np.append(highs, 2 * (max(_TOLERATED_RISK, risk / 2) - risk))
+        F = objectives(self.front.F[self.front.violation() == 0])
+        if self.is_noisy or not len(self.front):  # results are lucky, or lie outside the space
+            mean = surrogate.mean(space.features(space.nearest(self.history.X)))
+            F, excess = np.hsplit(mean, [surrogate.n_obj])
+            F = F[((excess <= highs[: len(limits)]) | limits.is_equality).all(axis=1)]
+            F = F[non_dominated(F)]
+        reference = reference_point(F, surrogate.targets[:, : surrogate.n_obj])
+        return Acquisition(
+            processes, F, reference, lows, highs, objectives.straighten, self.parents.rng
+        )
+
+    def _prior_mean_factor(self) -> float:
+        """Options take it away, since another option is far from the results however good it is."""
+        n_numbers, n_features = len(self.parents.space.numbers), self.surrogate.X.shape[1]
+        weight = min(n_numbers, _MOST_VARIABLES_COUNTED) * (n_numbers / n_features) ** 4
+        return weight * max(self.parents.rng.uniform(*_PRIOR_MEAN_RANGE), 0.0)
+
+
+def _failure_process(X: FloatArray, y: FloatArray) -> Process:
+    prior = prior_settings(X.shape[1], is_noisy=True)
+    return Process(X, y[:, None], tune(X, y, prior, prior, _RISK_TRIALS))
+
+
+def _step(X: FloatArray, space: Space, rng: np.random.Generator) -> FloatArray:
+    U = space.to_unit(X)
+    is_moved = rng.random(U.shape) < rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))
+    steps = 10 ** rng.uniform(*_LOG_STEPS, (len(U), 1)) * rng.standard_normal(U.shape)
+    U = U + is_moved * steps * (rng.random((len(U), 1)) < _STEP_SHARE)
+    if U.size:
+        rows = np.flatnonzero(rng.random(len(U)) < _LEAP_SHARE)
+        U[rows, rng.integers(U.shape[1], size=len(rows))] = rng.uniform(-0.5, 1.5, len(rows))
+    X = space.with_unit(X, U)
+    if Kind.OPTIONS in space.kinds:
+        X[::2] = space.exchange(X[::2], rng)
+    return X

@@ -1,0 +1,158 @@
+"""A generation of UKMOPSO: the twelve steps of the paper's section 3.6.
+
+Every preset runs these steps, and differs only in its `Parts`. In step 1, Algorithm A or the
+user's sampling has spread a first sample over the box. pymoo then calls `start` with its results,
+and after that `propose` and `learn` in turn.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.unconstrained import offer_unconstrained
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.clustering import Clusters
+from pymoo_ukmopso.core.dominance import ranks
+from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
+from pymoo_ukmopso.models.cluster_models import ClusterModels
+from pymoo_ukmopso.models.surrogate import Kernels
+from pymoo_ukmopso.search.adapter import OperatorAdapter
+from pymoo_ukmopso.search.choice.batch import choose_batch, gather_candidates
+from pymoo_ukmopso.search.choice.filter import CandidateFilter
+from pymoo_ukmopso.search.generation import Generation
+from pymoo_ukmopso.search.learnt import Learnt
+from pymoo_ukmopso.search.parents import Parents
+from pymoo_ukmopso.search.parts import Parts
+from pymoo_ukmopso.search.schedule import Effort
+from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.state.archive import Archive, ArchiveUpdate
+from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.pending import Answers
+from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.run import RunState
+from pymoo_ukmopso.state.swarm import Swarm
+
+
+@dataclass(frozen=True)
+class Search:
+    parts: Parts
+    run: RunState
+    learnt: Learnt
+    operators: OperatorAdapter
+    admit: CandidateFilter
+    limits: Limits
+    effort: Effort
+    n_left: int  # evaluations
+    rng: np.random.Generator
+
+    def start(self, answers: Answers) -> None:
+        parts, run, told = self.parts, self.run, self._take_in(answers.points)
+        # Step 2: Algorithm B picks the swarm.
+        chosen = select_by_weighted_sums(told.F_or_worst, told.violation(), parts.swarm_size)
+        # Step 3: each particle starts at rest, as its own best.
+        run.swarm = Swarm.at_rest(told[chosen])
+        # Step 4: the archive begins. Points that the user brought are always offered to it.
+        founders = np.arange(len(told))
+        if not parts.archives_whole_sample:
+            founders = np.union1d(chosen, np.setdiff1d(founders, answers.rows))
+        self._archive(told[founders])
+
+    def propose(self) -> Batch:
+        parts, run, crossover = self.parts, self.run, self.operators.crossover
+        # Step 5: Algorithm C gives each particle a leader, when a move asks for those.
+        generation = self.generation()
+        # Steps 6 and 7: the particles fly, and stop at the bounds. The children of Algorithm D's
+        # crossover join this batch, since pymoo evaluates once in a generation.
+        n_children = len(run.mates or ()) // crossover.n_parents * crossover.n_offsprings
+        size = min(self.effort.batch_size + n_children, self.n_left)
+        choosers, n_bred = (
+            parts.choice.choosers(generation, self.effort, size) if parts.choice else ([], size)
+        )
+        breed = partial(parts.breeding.propose, generation) if len(run.swarm) else None
+        starts = run.history.X[:0] if breed else self._nearest_to_best_results()
+        candidates = gather_candidates(size, n_bred, breed, starts, self.admit)
+        return choose_batch(size, candidates, choosers, run.pending.batch.X, self.admit, self.rng)
+
+    def learn(self, answers: Answers) -> None:
+        parts, run, batch, rows = self.parts, self.run, answers.batch, answers.rows
+        # Step 8: pymoo has evaluated the new positions.
+        told = self._take_in(answers.points)
+        particles, positions = run.swarm.land(batch, told, rows)
+        # Step 9: update the personal bests.
+        run.swarm.update_bests(particles, positions, self.rng)
+        if len(run.swarm) != parts.swarm_size:  # the first sample failed, or the size was changed
+            free = np.setdiff1d(np.arange(len(told)), rows[batch.particle != NOBODY])
+            run.swarm.resize(parts.swarm_size, told[free])
+        # Steps 10 and 11: update the archive. Algorithm D cuts it to size, and picks parents from
+        # the clusters as they were before the cut.
+        update = self._archive(told)
+        n_each = self.operators.crossover.n_parents
+        run.mates = parts.breeding.mates(update.uncut, self._split, n_each, self.rng)
+        self.learnt.success.credit(batch.move, rows, update)
+        if self.learnt.ruggedness:
+            self.learnt.ruggedness.observe(update.before.points, told)
+        if parts.is_noisy and self.learnt.denoiser.is_stale:
+            self.reassess()
+        # Step 12: pymoo's termination ends the run, or it goes on at step 5.
+
+    def reassess(self) -> None:
+        """Under noise, estimate every point afresh, and rebuild the archives from the best."""
+        run = self.run
+        if best := self.learnt.denoiser.refit(run.elite.points, self.space, self.limits, self.rng):
+            run.elite, run.unconstrained = Archive(best[:0]), Archive(best[:0])
+            self._archive(best)
+
+    @property
+    def space(self) -> Space:
+        return self.learnt.scales.applied_to(self.operators.space)
+
+    def generation(self) -> Generation:
+        parts, run, learnt, progress = self.parts, self.run, self.learnt, self.effort.progress
+        source, space = parts.breeding.source(run, learnt, progress), self.space
+        operators = self.operators
+        n_parents = parts.n_kept if operators.only_recombine else parts.breeding.n_parents
+        points = source.points[: max(source.n_front, n_parents)]
+        objectives = parts.leaders.measure(points.F_or_worst)
+        drawing = (parts.tournament, parts.end_share, self.rng, source is run.unconstrained)
+        return Generation(
+            parents=Parents(points, source.n_front, objectives, self._split, space, *drawing),
+            run=run,
+            learnt=learnt,
+            history=learnt.denoiser.smoothed(run.history, space),
+            limits=self.limits,
+            leadership=parts.leaders,
+            operators=operators if space is operators.space else replace(operators, space=space),
+            progress=progress,
+        )
+
+    def _take_in(self, told: Points) -> Points:
+        """Judge the variables' scales again, and under noise turn the results into estimates."""
+        learnt = self.learnt
+        if learnt.scales.judge(self.run.history, self.operators.space):
+            learnt.models, learnt.tuning = ClusterModels(), Kernels()  # they had other scales
+            learnt.denoiser.smoother, learnt.denoiser.n_at_refit = None, 0
+        return learnt.denoiser.estimate(told, self.space) if self.parts.is_noisy else told
+
+    def _nearest_to_best_results(self) -> FloatArray:
+        """With no result inside the space, the best of those outside show where to begin."""
+        past = self.run.history[self.run.history.is_whole]
+        F, constraints = np.hsplit(past.values, [past.n_obj])
+        return self.space.nearest(past.X[ranks(F, self.limits.violation(constraints)) == 0])
+
+    def _archive(self, new: Points) -> ArchiveUpdate:
+        parts = self.parts
+
+        def truncate(front: Points) -> IntArray:
+            rows = np.flatnonzero(~self.learnt.denoiser.are_spurious(front.F))
+            survive, size = self.operators.survive, parts.archive_size
+            kept = front if len(rows) == len(front) else front[rows]  # a copy takes time
+            return rows[survive(parts.survival, kept, size, self._split)]
+
+        offer_unconstrained(self.run.unconstrained, new, self.limits)
+        return self.run.elite.offer(new, truncate, parts.n_kept)
+
+    def _split(self, objectives: FloatArray) -> Clusters:
+        last = self.learnt.archive_medoids
+        return self.parts.leaders.split(objectives, self.effort.progress, self.rng, last)

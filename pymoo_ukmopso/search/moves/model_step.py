@@ -1,0 +1,70 @@
+"""Steps towards the front, on the clusters' models."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.models.cluster_models import ClusterModels
+from pymoo_ukmopso.models.steps import newton_steps
+from pymoo_ukmopso.search.moves.move import Move
+from pymoo_ukmopso.search.parents import Parents
+from pymoo_ukmopso.state.batch import Batch
+
+_LOG_RADII = (-2.2, 0.2)  # in the unit cube: each is drawn, as a model's reach isn't known
+_JITTER = 0.2  # of the weights, so that one parent's steps spread along the front
+
+
+@dataclass(frozen=True)
+class ModelStep(Move):
+    """From a parent, take a Newton step on a weighted sum of the modelled objectives."""
+
+    least_share = 0.5  # it soon earns more where the models are right
+    smallest_turn = 0.4  # its fits cost more than any other move
+
+    models: Callable[[], ClusterModels]
+
+    def propose(self, n: int) -> Batch:
+        models, parents = self.models(), self.parents
+        if not models.fitted:
+            return Batch.of(parents.points.X[:0])
+        drawn = parents.draw(n)
+        nearest = models.nearest(parents.features[drawn])
+        return Batch.of(descend(parents.points.X[drawn], drawn, nearest, parents, models))
+
+
+def descend(
+    X: FloatArray, drawn: IntArray, nearest: IntArray, parents: Parents, models: ClusterModels
+) -> FloatArray:
+    """Step each point's numbers towards the part of the front where its parent lies.
+
+    For each row of `X`, `drawn` has its row among the parents, and `nearest` its model.
+    """
+    objectives, n_numbers = np.arange(parents.objectives.shape[1]), len(parents.space.numbers)
+    U, weights = parents.space.features(X), _weights(parents, drawn)
+    radii = 10 ** parents.rng.uniform(*_LOG_RADII, len(X))
+    for index in np.unique(nearest):
+        model, rows = models.fitted[index], nearest == index
+        scaled = weights[rows] * _relative(model.sizes[objectives], parents.units)
+        gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0, :n_numbers]
+        hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
+        hessian = hessian[(slice(n_numbers),) * hessian.ndim]
+        U[rows, :n_numbers] += newton_steps(gradients, hessian, radii[rows])
+    return parents.space.with_unit(X, U[:, :n_numbers])
+
+
+def _relative(sizes: FloatArray, units: FloatArray) -> FloatArray:
+    """Return `sizes / units`, scaled to a largest value of 1 without overflow."""
+    logarithms = np.log(sizes) - np.log(units)
+    return np.asarray(np.exp(logarithms - logarithms.max()))
+
+
+def _weights(parents: Parents, drawn: IntArray) -> FloatArray:
+    """Weight the objectives by the front's normal at each parent, or at an end by that one."""
+    near = parents.objectives[parents.neighbours[drawn]]
+    near = near - near.mean(axis=1, keepdims=True)
+    normals = abs(np.linalg.eigh(near.transpose(0, 2, 1) @ near)[1][:, :, 0])
+    is_end = drawn[:, None] == parents.ends
+    weights = np.where(is_end.any(axis=1, keepdims=True), is_end + 0.01, normals)
+    return np.asarray(weights * parents.rng.lognormal(0, _JITTER, weights.shape))

@@ -1,0 +1,77 @@
+"""Finding the variables along which a longer step can do less harm than a shorter one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, rank_in_group
+from pymoo_ukmopso.state.points import Points
+
+_N_TRIALS = 16  # for each variable: older ones were made from parents that are long gone
+_DIP = 0.3  # a longer step that does this part of a shorter one's harm has found another basin
+_RUGGED = 0.15  # the share of dips that smooth landscapes seldom reach by chance
+_THOROUGH = 400  # values of one variable, after which few basins can be left to find
+
+
+@dataclass
+class Ruggedness:
+    """For each variable: where its sweep began, how far it has got, and what it has shown."""
+
+    phases: FloatArray
+    n_drawn: IntArray
+    n_seen: IntArray
+    trials: FloatArray  # the latest steps, each followed by its harm to each objective
+    dips: FloatArray
+
+    @classmethod
+    def unknown(cls, phases: FloatArray, n_obj: int) -> Ruggedness:
+        n_drawn, n_seen = np.zeros((2, len(phases)), dtype=int)
+        trials = np.full((len(phases), _N_TRIALS, 1 + n_obj), np.nan)
+        return cls(phases, n_drawn, n_seen, trials, np.zeros(len(phases)))
+
+    @property
+    def promise(self) -> FloatArray:
+        """From 0 to 1 for each variable: how likely a further sweep is to find a better basin."""
+        unswept = 1 / (1 + np.square(self.n_seen / _THOROUGH))
+        return np.asarray(np.minimum(self.dips / _RUGGED, 1) * unswept)
+
+    def observe(self, parents: Points, told: Points) -> None:
+        """Learn from the told points that differ from a parent in one variable."""
+        if not len(parents):
+            return
+        rows, sources, variables = _single_changes(told.X, parents.X)
+        is_swept = self.n_drawn[variables] > 0
+        rows, sources, variables = rows[is_swept], sources[is_swept], variables[is_swept]
+        slots = take_turns(self.n_seen, variables) % _N_TRIALS
+        self.trials[variables, slots, 0] = told.X[rows, variables] - parents.X[sources, variables]
+        self.trials[variables, slots, 1:] = told.F[rows] / 2 - parents.F[sources] / 2
+        variables = np.unique(variables)
+        steps, harms = self.trials[variables, :, 0], self.trials[variables, :, 1:]
+        is_longer = (steps[:, :, None] > steps[:, None]) & (steps[:, None] > 0)
+        is_longer |= (steps[:, :, None] < steps[:, None]) & (steps[:, None] < 0)
+        dips = is_longer & (harms > 0).any(axis=2)[:, None]
+        for harm in harms.transpose(2, 0, 1):
+            dips &= harm[:, :, None] <= _DIP * np.maximum(harm[:, None], 0)
+        self.dips[variables] = dips.sum(axis=(1, 2)) / (is_longer.sum(axis=(1, 2)) + 3)
+
+
+def take_turns(counts: IntArray, variables: IntArray) -> IntArray:
+    """Number each entry among all so far of its variable, and raise the `counts`."""
+    turns = counts[variables] + rank_in_group(variables)
+    np.add.at(counts, variables, 1)
+    return turns
+
+
+def _single_changes(X: FloatArray, parents: FloatArray) -> tuple[IntArray, IntArray, IntArray]:
+    """Find the rows of `X` that differ from a parent in one variable. Return both rows, and it."""
+    is_alike = np.zeros((len(X), len(parents)), dtype=bool)
+    for half in (slice(0, None, 2), slice(1, None, 2)):  # one half is equal, and so is its sum
+        weights = np.sqrt(np.arange(2, X.shape[1] + 2))[half]
+        sums = [(each[:, half] * weights).sum(axis=1) for each in (X, parents)]
+        is_alike |= np.equal.outer(*sums)
+    sources = is_alike.argmax(axis=1)
+    differs = parents[sources] != X
+    rows = np.flatnonzero(differs.sum(axis=1) == 1)
+    return rows, sources[rows], differs[rows].argmax(axis=1)

@@ -1,0 +1,43 @@
+"""Leaving local fronts, one variable at a time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pymoo_ukmopso.search.moves.move import Move
+from pymoo_ukmopso.search.moves.ruggedness import Ruggedness, take_turns
+from pymoo_ukmopso.state.batch import Batch
+
+_GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples fill the unit interval evenly, however many
+_LARGEST_CLAIM = 0.5  # the other moves must still descend into the basins that it finds
+_LEAST_PROMISE = 0.2  # so that a variable that looks smooth is still tried
+
+
+@dataclass(frozen=True)
+class Sweep(Move):
+    """Give one variable of a parent the next value of a sequence that covers its range evenly.
+
+    That is wasted where harm grows with the length of the step. So the move watches for
+    variables where it doesn't, and claims evaluations for those.
+    """
+
+    least_share = 0.3  # just enough to notice ruggedness
+    smallest_turn = 0.12
+    correction_rate = 0.0  # or it would change more than one variable
+
+    ruggedness: Ruggedness
+
+    @property
+    def reserved_share(self) -> float:
+        return _LARGEST_CLAIM * float(self.ruggedness.promise.mean())
+
+    def propose(self, n: int) -> Batch:
+        space, rng, known = self.parents.space, self.parents.rng, self.ruggedness
+        X = self.parents.points.X[self.parents.draw(n)]
+        ends = np.cumsum(known.promise[space.numbers] + _LEAST_PROMISE)
+        variables = space.numbers[ends.searchsorted((np.arange(n) + rng.random()) / n * ends[-1])]
+        turns = take_turns(known.n_drawn, variables)
+        places = (known.phases[variables] + turns * _GOLDEN_RATIO) % 1
+        values = space.from_unit(places[:, None], tries_log=turns % 2 == 1)
+        X[np.arange(n), variables] = values[np.arange(n), variables]
+        return Batch.of(X)

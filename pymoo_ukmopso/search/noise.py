@@ -1,0 +1,183 @@
+"""Estimates of noisy results, which pool neighbouring evaluations."""
+
+import copy
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+
+from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, first_occurrences
+from pymoo_ukmopso.core.dominance import ranks
+from pymoo_ukmopso.models.smoother import Smoother
+from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.status import are_penalties
+
+_CAPACITY = 5_000  # raw results: more would average better, but slow every fresh fit
+_MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25  # enough to see the noise, and cheap on any budget
+_GROWTH, _LONGEST_WAIT = 1.3, 600  # of the results, before a fresh fit is worth its time
+_N_SMOOTHED = 600  # results that the cheap models see, each of which is smoothed every generation
+_N_CONTENDERS = 500  # offered to the archive after a fresh fit: the rest can't reach the front
+_TRIFLE, _PLAIN = 0.3, 3.0  # differences of estimates, in standard deviations of the noise
+_LARGEST = 1e100  # whose square doesn't overflow
+
+
+@dataclass
+class Denoiser:
+    """Keeps the raw results, and turns individuals into copies that hold estimates.
+
+    A few designs are evaluated twice, which tells noise from a landscape that is merely rugged.
+    """
+
+    raw: Points | None = None
+    smoother: Smoother | None = None
+    differences: list[FloatArray] = field(default_factory=list)  # of two results of one design
+    n_seen: int = 0
+    n_at_refit: int = 0
+    n_repeats: int = 0
+
+    @property
+    def is_stale(self) -> bool:
+        return self.n_seen >= min(_GROWTH * self.n_at_refit, self.n_at_refit + _LONGEST_WAIT)
+
+    def repeats(self, best: FloatArray, pending: FloatArray, most: int) -> FloatArray:
+        """Return those of the `best` designs that are now to be evaluated again."""
+        n_wanted = min(1 + self.n_seen // _EVALUATIONS_PER_REPEAT, _MOST_REPEATS)
+        is_free = are_new(best, pending)
+        n_due = max(n_wanted - len(self.differences) - int((~is_free).sum()), 0)
+        due = best[is_free][: min(n_due, most, 3 * _MOST_REPEATS - self.n_repeats)]  # they may fail
+        self.n_repeats += len(due)
+        return due
+
+    def estimate(self, told: Points, space: Space) -> Points:
+        """Take in raw results, and return them as estimates."""
+        known = told if self.raw is None else self.raw + told
+        self._note_repeats(known, len(told))
+        self.raw, values = known[-_CAPACITY:], told.values
+        self.n_seen += len(told)
+        if self.smoother and len(told):
+            is_sound, X = _is_sound(known)[-len(told) :], space.features(told.X)
+            with suppress(np.linalg.LinAlgError):  # the results then stand as they came
+                self.smoother.add(X[is_sound], values[is_sound])
+                values[is_sound] = self.smoother.smooth(X[is_sound], values[is_sound])
+        return _with_values(told, values)
+
+    def pooled(self, X: FloatArray, values: FloatArray, n_obj: int, space: Space) -> FloatArray:
+        """Return estimates for results that were taken in before."""
+        values, is_sound = values.copy(), _are_sound(values, n_obj)
+        if self.smoother and is_sound.any():
+            with suppress(np.linalg.LinAlgError):
+                X = space.features(X[is_sound])
+                values[is_sound] = self.smoother.smooth(X, values[is_sound])
+        return values
+
+    def smoothed(self, history: History, space: Space) -> History:
+        """Return the latest results as estimates, for the cheap models to learn from."""
+        if not self.smoother:
+            return history
+        latest = history[-_N_SMOOTHED:]
+        values = self.pooled(latest.X, latest.values, latest.n_obj, space)
+        return replace(latest, values=values, n_new=history.n_new)
+
+    def are_spurious(self, F: FloatArray) -> BoolArray:
+        """Mark the points of a front that pay much for a gain which is lost in the noise.
+
+        A model's least error makes a whole front of them, wherever an objective is level.
+        """
+        if not self.smoother or not (noise := self.smoother.noise[: F.shape[1]]).any():
+            return np.zeros(len(F), dtype=bool)
+        is_matched, is_beaten = np.ones((len(F), len(F)), bool), np.zeros((len(F), len(F)), bool)
+        for values, deviation in zip(F.T, noise, strict=True):
+            is_matched &= values <= values[:, None] + _TRIFLE * deviation
+            is_beaten |= values < values[:, None] - _PLAIN * deviation
+        is_spurious = (is_matched & is_beaten).any(axis=1)
+        return np.asarray(is_spurious & ~is_spurious.all())
+
+    def refit(
+        self, elite: Points, space: Space, limits: Limits, rng: np.random.Generator
+    ) -> Points | None:
+        """Fit afresh, and return the best of all points by the new estimates, if there are any."""
+        if self.raw is None or not self.differences:
+            return None
+        self.n_at_refit, sound, n_obj = self.n_seen, self.raw[_is_sound(self.raw)], elite.F.shape[1]
+        X, measured = space.features(sound.X), np.sqrt(np.square(self.differences).mean(axis=0) / 2)
+        if len(X) < 5 or X.shape[1] == 0:
+            return None
+        # Few repeats give a rough figure, so the fit may find several times as much noise.
+        ceiling = measured * np.sqrt(2 + 24 / len(self.differences))
+        try:
+            self.smoother = Smoother.fit(X, sound.values, ceiling, self.smoother, rng)
+        except np.linalg.LinAlgError:
+            return None
+        if not measured.any():
+            return None
+        known = self.raw + _as_told(elite)  # the archive may hold points that have left `raw`
+        known = known[first_occurrences(known.X)]
+        values = self.pooled(known.X, known.values, n_obj, space)
+        order = ranks(values[:, :n_obj], limits.violation(values[:, n_obj:])).argsort(kind="stable")
+        rows = order[: max(_N_CONTENDERS, 2 * len(elite))]
+        return _with_values(known[rows], values[rows])
+
+    def _note_repeats(self, known: Points, n_new: int) -> None:
+        if len(self.differences) >= _MOST_REPEATS:
+            return
+        values, earlier = known.values, dict[bytes, int]()
+        for row, x in enumerate(known.X):
+            other = earlier.setdefault(x.tobytes(), row)
+            is_repeat = other < row and row >= len(known) - n_new
+            if is_repeat and (abs(values[[row, other]]) < _LARGEST).all():
+                self.differences.append(values[row] - values[other])
+
+
+def as_told(individual: Individual) -> Individual:
+    """Return a copy with the raw results, if this individual holds estimates."""
+    if not individual.has("raw_F"):
+        return individual
+    raw = _copy(individual)
+    raw.F, raw.G, raw.H = (raw.data.pop(f"raw_{name}") for name in "FGH")
+    return raw
+
+
+def _as_told(points: Points) -> Points:
+    points = points[_is_sound(points)]
+    pop = Population([as_told(each) for each in points.pop]) if len(points) else points.pop
+    values = np.array([np.hstack([each.F, *_constraints(each)]) for each in pop], dtype=float)
+    return Points(
+        pop, points.X, *np.hsplit(values.reshape(points.values.shape), [points.F.shape[1]])
+    )
+
+
+def _constraints(individual: Individual) -> list[FloatArray]:
+    return [np.ravel([] if part is None else part) for part in (individual.G, individual.H)]
+
+
+def _is_sound(points: Points) -> BoolArray:
+    return _are_sound(points.values, points.F.shape[1])
+
+
+def _are_sound(values: FloatArray, n_obj: int) -> BoolArray:
+    return np.asarray(((abs(values) < _LARGEST) & ~are_penalties(values, n_obj)).all(axis=1))
+
+
+def _copy(individual: Individual) -> Individual:
+    duplicate = copy.copy(individual)
+    duplicate.data, duplicate.CV = dict(individual.data), None
+    return duplicate
+
+
+def _with_values(points: Points, values: FloatArray) -> Points:
+    F, constraints = np.hsplit(values, [points.F.shape[1]])
+    pop, has_objectives = points.pop.copy(), points.has_objectives
+    for row, individual in enumerate(points.pop.tolist()):
+        pop[row] = new = _copy(individual)
+        new.data.update(raw_F=individual.F, raw_G=individual.G, raw_H=individual.H)
+        if has_objectives[row]:
+            new.F = F[row].copy()
+            new.G, new.H = np.split(constraints[row].copy(), [len(_constraints(individual)[0])])
+        else:
+            new.CV = individual.CV
+    return Points(pop, points.X, F, constraints)

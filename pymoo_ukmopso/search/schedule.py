@@ -1,0 +1,98 @@
+"""How much a generation may think, and how many points it evaluates."""
+
+from dataclasses import dataclass, replace
+from math import ceil, inf, sqrt
+
+# An allowance of 1 is about three times what NSGA-II takes for 10,000 evaluations. On a small
+# problem it pays for this many points by expected improvement, or for this many screened ones.
+_N_IMPROVED, _N_SCREENED = 160, 3_000
+# Each gives way as the run gets longer, and stops at this total, where it gains nothing.
+_IMPROVEMENT_PAYS, _SCREENING_PAYS = 1_200, 10_000
+_KERNELS_TO_IMPROVE, _KERNELS_TO_SCREEN = 12, 5  # further outputs share them
+_N_GENERATIONS, _N_SCREENED_GENERATIONS = 100, 50  # a screened one takes several times as long
+_LEAST_HORIZON, _HORIZON = 400, 10  # with no total, plan for this many times the results so far
+_HALFWAY_WITHOUT_TOTAL = 5_000  # results
+_LEAST_PARALLEL = 5  # points in a batch: more keep more workers busy, but learn less from each
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What the next generation does. With no kernels, no model chooses among its candidates."""
+
+    n_improved: int  # the most points that expected improvement may choose
+    n_kernels: int
+    first_size: int
+    batch_size: int
+    progress: float  # from 0 to 1 over the run
+
+
+def effort(
+    n_results: int, n_expected: float, n_features: int, n_outputs: int, allowance: float
+) -> Effort:
+    """Spend the `allowance` on the earliest results, where thinking gains most.
+
+    Expected improvement comes first, then screening, and then the moves run alone.
+
+    >>> [effort(50, total, 10, 2, allowance=1).n_improved for total in (100, 500, 2_000)]
+    [96, 43, 0]
+    >>> [effort(n, 5_000, 10, 2, allowance=1).n_kernels for n in (100, 4_000)]
+    [5, 0]
+    """
+
+    def affordable(n_points: float, n_kernels: int, share: float) -> float:
+        size = sqrt((min(n_outputs, n_kernels) + n_features / 25) / 4)
+        return n_points * min(max(share, 0), 1) / max(size, 1)
+
+    horizon = n_expected if n_expected < inf else max(_HORIZON * n_results, _LEAST_HORIZON)
+    end = n_expected if n_expected < inf else n_results + _HALFWAY_WITHOUT_TOTAL
+    n_improved = n_screened = 0.0
+    if allowance:
+        share = 1 - horizon / (_IMPROVEMENT_PAYS * allowance)  # its cost grows with the results
+        n_improved = affordable(_N_IMPROVED * sqrt(allowance), _KERNELS_TO_IMPROVE, share)
+        share = 2 - 2 * n_expected / (_SCREENING_PAYS * allowance) if n_expected < inf else 1
+        n_screened = affordable(_N_SCREENED * allowance, _KERNELS_TO_SCREEN, share)
+    n_kernels, n_generations = 0, float(_N_GENERATIONS)
+    if n_results < n_improved:
+        n_kernels = _KERNELS_TO_IMPROVE
+    elif n_results < n_screened:
+        n_kernels, n_generations = _KERNELS_TO_SCREEN, _N_SCREENED_GENERATIONS * sqrt(allowance)
+    return Effort(
+        n_improved=int(max(min(n_improved - n_results, horizon), 0)),
+        n_kernels=n_kernels,
+        first_size=int(max(horizon / 20, min(n_features + 2, horizon / 5), 10)),
+        batch_size=int(horizon / n_generations),
+        progress=min(n_results / max(end, 1), 1.0),
+    )
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Keeps `effort` to the sizes that the user and the preset allow.
+
+    If it `may_shrink`, expected improvement gets smaller batches than the ranges allow.
+    """
+
+    first_range: tuple[int, int]
+    batch_range: tuple[int, int]
+    allowance: float = 0.0
+    may_shrink: bool = False
+
+    def now(
+        self,
+        n_results: int,
+        n_expected: float,
+        least_size: float,
+        n_features: int,
+        n_outputs: int,
+        is_parallel: bool,
+    ) -> Effort:
+        """`least_size` is the batch that reaches `n_expected` in the generations that are left."""
+        free = effort(n_results, n_expected, n_features, n_outputs, self.allowance)
+        (first_low, first_high), (low, high) = self.first_range, self.batch_range
+        if free.n_improved and self.may_shrink:
+            first_low = low = _LEAST_PARALLEL if is_parallel else 1
+        return replace(
+            free,
+            first_size=ceil(min(max(free.first_size, first_low, least_size), first_high)),
+            batch_size=ceil(min(max(free.batch_size, low, least_size), high)),
+        )

@@ -1,0 +1,119 @@
+"""Reading a problem's variables: their names, kinds and bounds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+from pymoo.core.variable import Binary, Choice, Integer, Real
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.space.options import Options
+
+
+class Rules:
+    """A problem with `vars` that is also this. `values` has an array for each variable's name."""
+
+    only_if: dict[str, str]  # the variables that may be off
+
+    def are_on(self, values: Mapping[str, Any]) -> dict[str, BoolArray]:
+        """Tell, for each variable that may be off, in which designs it is on."""
+        raise NotImplementedError
+
+    @property
+    def known(self) -> list[tuple[int, str]]:
+        """The constraints on variables alone: each one's column among G and H, and its text."""
+        raise NotImplementedError
+
+    def known_excesses(self, values: Mapping[str, Any]) -> list[FloatArray]:
+        """Return the values of those constraints."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, slots=True)
+class Variables:
+    """`names` is None for a problem that takes arrays. An option's value is its position."""
+
+    names: list[Any] | None
+    low: FloatArray
+    high: FloatArray
+    is_integer: BoolArray
+    is_bits: bool
+    options: dict[int, Options] = field(default_factory=dict)
+    rules: Rules | None = None
+
+    def plain(self, point: Mapping[Any, Any]) -> dict[Any, Any]:
+        """Return a point's values as Python's own numbers, and as the very options."""
+        plain = {}
+        for column, name in enumerate(self.names or ()):
+            if name in point and (options := self.options.get(column)):
+                plain[name] = options.values[options.index(point[name])]
+            elif name in point:
+                plain[name] = round(point[name]) if self.is_integer[column] else float(point[name])
+        return plain
+
+    def columns(self, X: FloatArray) -> dict[Any, Any]:
+        """Return, by name, each variable's values in these rows."""
+        columns = dict(zip(self.names or (), X.T, strict=True))
+        for column, options in self.options.items():
+            columns[options.name] = options.at(X[:, column])
+        return columns
+
+
+def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
+    if variables := getattr(problem, "vars", None):
+        return replace(
+            _read_named(variables), rules=problem if isinstance(problem, Rules) else None
+        )
+    if problem.n_var < 1:
+        raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
+    is_type = isinstance(problem.vtype, type | np.dtype | str)
+    kind = "b" if are_bits else np.dtype(problem.vtype).kind if is_type else "f"
+    low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
+    if kind == "b":
+        low, high = np.fmax(low, 0.0), np.fmin(high, 1.0)
+    return Variables(None, low, high, np.full(problem.n_var, kind in "iub"), kind == "b")
+
+
+def read_row_variables(problem: Problem) -> Variables:
+    """Read a problem that takes rows within `xl` and `xu`, and gives their kinds in `vars`.
+
+    Where the bounds of a `Choice` are those of its options' positions, a row holds the position.
+    """
+    named = _read_named(problem.vars)
+    low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
+    options = {i: x for i, x in named.options.items() if (low[i], high[i]) == (0, named.high[i])}
+    is_integer = named.is_integer & ~np.isin(range(len(low)), list(named.options.keys() - options))
+    return Variables(None, low, high, is_integer, False, options)
+
+
+def _read_bounds(problem: Problem, name: str) -> FloatArray:
+    bounds = np.array(getattr(problem, name), dtype=float)  # None becomes NaN, refused later
+    if bounds.size not in (1, problem.n_var):
+        raise ValueError(f"{name} has {bounds.size} bounds for {problem.n_var} variables")
+    return np.broadcast_to(bounds.ravel(), problem.n_var)
+
+
+def _read_named(variables: dict[Any, Any]) -> Variables:
+    bounds, options = [], {}
+    for column, (name, variable) in enumerate(variables.items()):
+        if isinstance(variable, Real | Integer):
+            bounds.append(variable.bounds)
+            continue
+        if not isinstance(variable, Binary | Choice):
+            raise ValueError(
+                f"variable {name!r} is a {type(variable).__name__}: each must be one of pymoo's "
+                "Real, Integer, Choice or Binary"
+            )
+        values = (False, True) if isinstance(variable, Binary) else variable.options
+        if values is None or len(values) == 0:
+            raise ValueError(f"variable {name!r} is a Choice with no options: give it at least one")
+        if isinstance(values, set | frozenset):  # their order differs between processes
+            values = sorted(values, key=repr)
+        options[column] = Options(name, values)
+        bounds.append((0, len(values) - 1))
+    low, high = np.array(bounds, dtype=float).T
+    is_integer = np.array([not isinstance(variable, Real) for variable in variables.values()])
+    is_bits = all(isinstance(variable, Binary) for variable in variables.values())
+    return Variables(list(variables), low, high, is_integer, is_bits, options)

@@ -1,0 +1,60 @@
+"""Keeping text from being run as a formula, in a cell or in the exports of a pandas table."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # a workbook can't hold them
+
+_FORMULA = r"(?='*\s*[=+\-@])"
+
+
+def as_text(value: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would run.
+
+    >>> as_text("=1+1"), as_text("steel"), as_text(-1)
+    ("'=1+1", 'steel', -1)
+    """
+    return re.sub(f"^{_FORMULA}", "'", value) if isinstance(value, str) else value
+
+
+def as_written(text: str) -> str:
+    """Undo `as_text`."""
+    return re.sub(f"^'{_FORMULA}", "", text)
+
+
+class _Harmless:
+    def to_csv(self, *args: Any, **kwargs: Any) -> Any:
+        return self._harmless().to_csv(*args, **kwargs)
+
+    def to_excel(self, *args: Any, **kwargs: Any) -> None:
+        self._harmless().replace(_CONTROL_CHARACTERS, " ", regex=True).to_excel(*args, **kwargs)
+
+    def to_clipboard(self, **kwargs: Any) -> None:
+        self._harmless().to_clipboard(**kwargs)
+
+    def _harmless(self) -> Any:
+        frame = pd.DataFrame(self).rename(index=as_text, columns=as_text)
+        for place, dtype in enumerate(frame.dtypes):
+            if dtype.kind not in "biufmM":
+                frame.isetitem(place, frame.iloc[:, place].map(as_text))
+        return frame
+
+
+class Column(_Harmless, pd.Series):
+    @property
+    def _constructor(self) -> type["Column"]:
+        return Column
+
+    @property
+    def _constructor_expanddim(self) -> type["Table"]:
+        return Table
+
+
+class Table(_Harmless, pd.DataFrame):
+    _constructor_sliced = Column
+
+    @property
+    def _constructor(self) -> type["Table"]:
+        return Table

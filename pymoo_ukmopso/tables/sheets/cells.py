@@ -1,0 +1,117 @@
+"""Reading one cell as a number, a yes or no, or an option."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pymoo_ukmopso.spreadsheets import as_written
+from pymoo_ukmopso.tables.layout import Variable
+
+_YES = ("true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "1", "1.0", "1,0")
+_NO = ("false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "0", "0.0", "0,0")
+_MISSING = ("na", "n/a", "n.a.", "none", "null", "nd", "n.d.", "-", "--", "\u2013", "\u2014", "?")
+_SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+")
+_PLAIN = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf|infinity)")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
+_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+
+
+def folded(cell: Any) -> str:
+    """Return a cell's text without what people vary freely: case, spacing and forms of letters."""
+    if type(cell) is float:  # most cells of a large table
+        return repr(cell)
+    text = unicodedata.normalize("NFKC", "" if cell is None else str(cell))
+    return " ".join(as_written(re.sub("[\u200b\ufeff]", "", text)).split()).casefold()
+
+
+def decimal_marks(cells: Iterable[Any]) -> set[str]:
+    """Return the marks that these cells show, beyond doubt, to be decimal."""
+    marks = set()
+    for text in {_numeral(cell) for cell in cells if isinstance(cell, str)}:
+        if grouped := _GROUPED.fullmatch(text):
+            marks.add(grouped[2])
+        elif _PLAIN.fullmatch(text):
+            marks |= set(text)
+    return marks & {".", ","}
+
+
+def read_number(cell: Any, marks: set[str]) -> float:
+    """Read a number. One like 1,234 is decimal only if its mark is the one in `marks`.
+
+    >>> read_number("1.234,5", set()), read_number("1,234", {","})
+    (1234.5, 1.234)
+    """
+    if type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool)):
+        return float(cell)
+    text = _numeral(cell)
+    if (doubtful := _TWO_WAYS.fullmatch(text)) and marks != {doubtful[1]}:
+        raise ValueError(
+            f"{cell!r} could be read two ways, as {text.replace(',', '.')} or as "
+            f"{text.replace(doubtful[1], '')}: remove any thousands separators, and pass decimal="
+        )
+    if not doubtful and (grouped := _GROUPED.fullmatch(text)):
+        text = text.replace(grouped[1], "")
+    if not _PLAIN.fullmatch(text):
+        raise ValueError(f"{cell!r} isn't a number" if text else "the cell is empty")
+    return float(text.replace(",", "."))
+
+
+def read_result(cell: Any, marks: set[str]) -> float | None:
+    """Return None for an empty cell, and NaN for one that says that there is no result."""
+    if (text := folded(cell)) in _MISSING or _SHEET_ERROR.fullmatch(text):
+        return np.nan
+    return read_number(cell, marks) if text else None
+
+
+def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bool) -> Any:
+    """Return the variable's value. That of an old row may be one that it can no longer take."""
+    if variable.options:
+        with suppress(*[ValueError] * may_be_old):
+            return variable.options[_position(cell, variable.options, marks)]
+        if not variable.is_number and folded(cell):
+            return as_written(str(cell)).strip()
+    if variable.kind == "binary":
+        if folded(cell) not in _YES + _NO:
+            raise ValueError(f"{cell!r} isn't a yes or no: write TRUE, FALSE, yes, no, 1 or 0")
+        return folded(cell) in _YES
+    number, is_whole = read_number(cell, marks), variable.kind == "integer"
+    if not math.isfinite(number) or (is_whole and number % 1 and not may_be_old):
+        raise ValueError(f"{cell!r} isn't a {'whole' if np.isfinite(number) else 'finite'} number")
+    return int(number) if is_whole and not number % 1 else number
+
+
+def _position(cell: Any, options: list[Any], marks: set[str]) -> int:
+    """Find an option by its exact text, then by its folded text, then as a number or a yes."""
+    text = "" if cell is None else as_written(str(cell))
+    if all(type(each) in (int, float) for each in options):
+        gaps = abs(np.array(options) - (number := read_number(cell, marks)))
+        found = np.flatnonzero((gaps == gaps.min()) & (gaps <= 1e-14 * abs(number))).tolist()
+    else:
+        found = [i for i, option in enumerate(options) if str(option) == text]
+        found = found or [i for i, option in enumerate(options) if folded(option) == folded(text)]
+    if not found and _is_numeral(cell):
+        number = read_number(cell, marks)
+        numerals = ((i, each) for i, each in enumerate(options) if _is_numeral(each))
+        found = [i for i, each in numerals if float(_numeral(each).replace(",", ".")) == number]
+    if not found and folded(cell) in _YES + _NO:
+        found = [i for i, option in enumerate(options) if option is (folded(cell) in _YES)]
+    if len(found) != 1:
+        shown = ", ".join(map(repr, options[:10])) + (", ..." if len(options) > 10 else "")
+        raise ValueError(f"{cell!r} isn't one of the options {shown}")
+    return int(found[0])
+
+
+def _is_numeral(cell: Any) -> bool:
+    return bool(_PLAIN.fullmatch(_numeral(cell).replace(",", ".")))
+
+
+def _numeral(cell: Any) -> str:
+    if re.search("[\u00b2\u00b3\u00b9\u2070-\u2079]", str(cell)):  # a power isn't a digit
+        return str(cell)
+    return folded(cell).replace("\u2212", "-").removeprefix("'")

@@ -1,0 +1,113 @@
+"""Finding a table's header, and the column of each variable and result."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pymoo_ukmopso.spreadsheets import as_written
+from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.sheets.cells import folded
+from pymoo_ukmopso.tables.sheets.files import Sheet
+
+
+class EmptyTableError(ValueError):
+    pass
+
+
+@dataclass(frozen=True)
+class Source:
+    """The header under which the user keeps one of our columns, and what to do to its values."""
+
+    header: str
+    convert: Callable[[Any], Any] | None = None
+    is_named: bool = False
+
+
+def read_sources(columns: Mapping[Any, Any] | None, layout: Layout) -> dict[str, Source]:
+    """Return the source of each of our columns, from the user's `columns`."""
+    if not isinstance(columns, Mapping | None):
+        raise TypeError(f"columns must be a dictionary from your headers to ours, not {columns!r}")
+    ours, named = [*layout.variables, *layout.outputs, layout.own_name("status")], {}
+    for header, target in (columns or {}).items():
+        is_pair = isinstance(target, tuple | list) and len(target) == 2 and callable(target[1])
+        name, convert = target if is_pair else (target, None)
+        name = name if name in ours else folded(name)
+        if name not in ours:
+            raise ValueError(
+                f"columns maps {header!r} to {target!r}: give one of {', '.join(ours)}, or a pair "
+                "of one of those and a function"
+            )
+        if name in named:
+            raise ValueError(f"columns maps two headers to {name!r}")
+        named[name] = Source(str(header), convert, is_named=True)
+    return {name: named.get(name, Source(name)) for name in ours}
+
+
+def pick_sheets(sheets: list[Sheet], sheet: str | int | None) -> list[Sheet]:
+    """Return the sheet of a workbook that the user named, or else all that they can see."""
+    if sheet is None or not any(each.title for each in sheets):
+        return [each for each in sheets if not each.is_hidden] or sheets
+    if named := [x for i, x in enumerate(sheets) if sheet == i or folded(sheet) == folded(x.title)]:
+        return named[:1]
+    raise ValueError(f"it has no sheet {sheet!r}, only {[each.title for each in sheets]}")
+
+
+def find_header(
+    sheets: Sequence[Sheet], sources: Mapping[str, Source], layout: Layout
+) -> tuple[Sheet, int]:
+    """Return the sheet, and the row of its head, that holds most of the wanted headers."""
+    wanted = {folded(source.header) for source in sources.values()}
+
+    def merit(place: tuple[Sheet, int]) -> tuple[int, int, int]:
+        sheet, row = place
+        cells = sheet.head[row][1]
+        n_found = len(wanted & set(map(_label, cells)))
+        n_overlong = sum(
+            len(later) > len(cells) for _, later in sheet.head[row:] if sheet.delimiter
+        )
+        return n_found, len(cells) if n_found != 1 else -n_overlong, -row
+
+    places = [(sheet, row) for sheet in sheets for row, (_, c) in enumerate(sheet.head) if any(c)]
+    if not places:
+        raise EmptyTableError("it is empty")
+    sheet, row = max(places, key=merit)
+    needed = {folded(sources[name].header) for name in (*layout.variables, *layout.outputs)}
+    needed &= set(map(_label, sheet.head[row][1]))
+    rivals = {x.title: 0 for x, i in places if needed and needed <= set(map(_label, x.head[i][1]))}
+    if len(rivals) > 1:
+        raise ValueError(f"its sheets {[*rivals]} all have these columns: name one with sheet=")
+    return sheet, row
+
+
+def find_columns(
+    header: Sequence[Any], number: Any, sources: Mapping[str, Source], layout: Layout
+) -> dict[str, int]:
+    """Return the place of each of our columns. Results may be absent, but only all together."""
+    texts = [as_written(str(cell)).strip() for cell in header]
+    places: dict[str, int] = {}
+    # Exact matches go first, since `r` and `R` may both be variables. So do the user's own names.
+    for matches in (lambda i, h: texts[i] == h, lambda i, h: _label(header[i]) == folded(h)):
+        for name, source in sorted(sources.items(), key=lambda item: not item[1].is_named):
+            free = set(range(len(header))) - set(places.values())
+            found = [] if name in places else [i for i in free if matches(i, source.header)]
+            if len(found) > 1:
+                raise ValueError(f"two columns have the header {source.header!r}")
+            if found:
+                places[name] = found[0]
+    needed = [
+        name for name, x in layout.variables.items() if not layout.task or len(x.options) != 1
+    ]
+    needed += [*(name for name, each in sources.items() if each.is_named)]
+    if set(layout.outputs) & {*places, *needed}:
+        needed += layout.outputs
+    if missing := [sources[name].header for name in dict.fromkeys(needed) if name not in places]:
+        where = "its header" if number is None else f"its header, in row {number},"
+        raise ValueError(
+            f"the column {', '.join(map(repr, missing))} is missing: {where} has "
+            f"{', '.join(map(repr, texts[:30]))[:500]}. Map your headers to ours with columns=."
+        )
+    return places
+
+
+def _label(cell: Any) -> str:
+    return folded(cell).removeprefix("# ")  # as NumPy writes a header

@@ -1,0 +1,18 @@
+import numpy as np
+from support import Recorded, generation_after
+
+
+def test_the_models_are_fitted_once_whoever_asks_first(rng):
+    X, problem = rng.random((60, 4)), Recorded(G=lambda X: X[:, 0] - 0.5)
+    first, second = generation_after(problem, X), generation_after(problem, X)
+    first.correct(X)
+    assert first.models().turn == second.models().turn == 1
+    assert np.array_equal(first.models().fitted[0].gradients, second.models().fitted[0].gradients)
+
+
+def test_a_small_cluster_breeds_as_much_as_a_large_one():
+    line = Recorded(lambda X: np.hstack([X, 1 - X]), n_var=1)
+    X = np.r_[np.linspace(0, 0.1, 20), np.linspace(0.6, 1, 12)][:, None]
+    parents = generation_after(line, X, k_min=2, k_max=2, end_share=0.0).parents
+    assert parents.clusters.sizes.max() > 1.5 * parents.clusters.sizes.min()
+    assert abs(parents.clusters.labels[parents.draw(4000)].mean() - 0.5) < 0.03

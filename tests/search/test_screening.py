@@ -1,0 +1,123 @@
+import pickle
+
+import numpy as np
+import pytest
+from sklearn.ensemble import ExtraTreesRegressor
+from sklearn.pipeline import make_pipeline
+from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
+
+from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
+from pymoo_ukmopso.search import schedule
+from pymoo_ukmopso.search.moves.success import REFINED
+
+FITS = []
+
+
+class Liar:
+    """Predicts results far better than any real one."""
+
+    def fit(self, X, y):
+        FITS.append(np.column_stack([X, y]))
+
+    def predict(self, X):
+        return -1e3 * X[:, 0]
+
+
+class Broken(Liar):
+    def fit(self, X, y):
+        raise np.linalg.LinAlgError("singular")
+
+
+def test_only_real_results_are_returned():
+    res = solve(problem := Recorded(), UKMOPSO.surrogate(model=Liar()), ("n_eval", 200))
+    assert rows(res.X) <= rows(problem.seen)
+    assert np.array_equal(res.F, two_wells(res.X))
+    assert (len(problem.seen), len(problem.batches)) == (200, 37)
+
+
+def test_fits_are_bounded_and_free_of_failed_and_repeated_points():
+    FITS.clear()
+    problem = Recorded(lambda X: np.where(X[:, :1] > 0.8, np.nan, two_wells(X)))
+    with pytest.warns(FailedEvaluationWarning):
+        solve(problem, UKMOPSO.surrogate(model=Liar(), n_training=50), ("n_eval", 300))
+    assert max(map(len, FITS)) == 50
+    assert all((fit[:, 0] <= 0.8).all() and len(rows(fit)) == len(fit) for fit in FITS)
+
+
+def test_screening_needs_no_more_points_than_variables():
+    FITS.clear()
+    solve(Recorded(n_var=40), UKMOPSO.surrogate(10, model=Liar()), ("n_gen", 3))
+    assert min(map(len, FITS)) == 10
+
+
+def score(algorithm, n_var, seed, n_eval=400, **problem):
+    front = two_wells(np.linspace([0.2] * n_var, [0.7] * n_var, 200))
+    res = solve(Recorded(n_var=n_var, **problem), algorithm, ("n_eval", n_eval), seed)
+    return distance_to_front(res.F, front)
+
+
+def test_screening_alone_gains_on_the_plain_loop(monkeypatch):
+    monkeypatch.setattr(schedule, "_N_IMPROVED", 0)
+    plain = UKMOPSO(screening=False)
+    assert all(
+        score(UKMOPSO(), 60, seed, 200) < 0.7 * score(plain, 60, seed, 200) for seed in (1, 2)
+    )
+
+
+def test_a_model_that_misleads_loses_its_places():
+    res = solve(Recorded(), UKMOPSO.surrogate(20, model=Liar()), ("n_eval", 300))
+    costs = res.algorithm.learnt.success.costs
+    assert 0.15 < costs[REFINED] / costs.sum() < 0.4
+
+
+def test_a_constraint_that_is_cut_off_at_zero_still_guides():
+    def excess(X):
+        return (X[:, :1] - X[:, 1:2] - 0.3).clip(0)  # the front lies well inside
+
+    cut_off = np.mean([score(UKMOPSO(), 12, seed, G=excess) for seed in (1, 2)])
+    assert cut_off < 1.5 * np.mean([score(UKMOPSO(), 12, seed) for seed in (1, 2)])
+
+
+def test_constraints_are_modelled():
+    def infeasible_share(algorithm):  # with one move, whose points are never corrected
+        solve(problem := Recorded(G=lambda X: 0.8 - X[:, 0]), algorithm, ("n_eval", 400))
+        return (problem.seen[100:, 0] < 0.8 - 1e-6).mean()
+
+    only = {"moves": ["sweep"]}
+    assert infeasible_share(UKMOPSO.surrogate(**only)) < 0.6 * infeasible_share(UKMOPSO(**only))
+
+
+def test_a_random_regressor_is_seeded_and_left_unfitted():
+    model = make_pipeline(ExtraTreesRegressor(3))
+    untouched = pickle.dumps(model)
+    first, second = (solve(Recorded(), UKMOPSO.surrogate(model=model)) for _ in range(2))
+    assert np.array_equal(first.X, second.X)
+    assert pickle.dumps(first.algorithm.model) == untouched
+
+
+def test_a_failing_model_warns_once_and_the_run_goes_on():
+    with pytest.warns(RuntimeWarning, match="unscreened.*singular") as caught:
+        assert_is_front(solve(Recorded(), UKMOPSO.surrogate(model=Broken())))
+    assert len(caught) == 1
+
+
+def test_a_cluster_can_set_the_batch_size():
+    solve(problem := Recorded(), UKMOPSO.surrogate(n_offsprings=48), ("n_eval", 240))
+    assert list(map(len, problem.batches)) == [48] * 5
+
+
+@pytest.mark.parametrize("setting", [{"model": "rbf"}, {"model": Liar}, {"n_candidates": 0}])
+def test_nonsense_settings_are_named(setting):
+    with pytest.raises((TypeError, ValueError), match=f"^{next(iter(setting))} must be"):
+        UKMOPSO.surrogate(**setting)
+
+
+def test_a_screened_run_spreads_along_a_curved_equality():
+    def miss(X):
+        return X[:, 1] + 0.7 * X[:, 0] - 0.85 - 0.07 * np.sin(9 * X[:, 0])
+
+    def tenths_reached(seed):
+        F = solve(Recorded(F=np.copy, H=miss, n_var=2), UKMOPSO(), ("n_eval", 600), seed).F
+        return np.count_nonzero(np.histogram(F[:, 0], 10, (0, 1))[0])
+
+    assert np.mean([tenths_reached(seed) for seed in range(1, 5)]) >= 9
