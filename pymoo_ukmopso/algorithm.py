@@ -226,7 +226,9 @@ class UKMOPSO(ArchiveAlgorithm):
         state, tools = (self.run_state, self.learnt), (self._operators, self._admit)
         limits = Limits.of(self.problem)
         if rules := self.space.variables.rules:  # no model need learn what is known
-            limits = limits.without([column for column, _ in rules.known])
+            limits = limits.without([*rules.known])
+        if self.run_state.widths is not None:
+            limits = limits.repeated(self.run_state.widths)
         allowed = (self._effort, self._budget.n_left)
         return Search(self.parts, *state, *tools, limits, *allowed, self.random_state)
 

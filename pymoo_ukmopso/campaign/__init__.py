@@ -6,8 +6,8 @@ check_study_extra("campaigns", ("cloudpickle", "joblib", "pandas", "psutil", "tq
 
 from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.running import run_campaign
-from pymoo_ukmopso.campaign.suggesting import suggest
+from pymoo_ukmopso.campaign.suggesting import predict, suggest
 from pymoo_ukmopso.tables.journal import JournalError
 from pymoo_ukmopso.tables.table import read_journal
 
-__all__ = ["JournalError", "read_journal", "read_table", "run_campaign", "suggest"]
+__all__ = ["JournalError", "predict", "read_journal", "read_table", "run_campaign", "suggest"]

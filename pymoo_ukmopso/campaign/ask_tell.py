@@ -18,7 +18,6 @@ from pymoo.termination import get_termination
 
 from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.campaign.outages import without_excused
-from pymoo_ukmopso.campaign.reading import as_population
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.host.base import FailedEvaluationWarning
@@ -26,9 +25,8 @@ from pymoo_ukmopso.host.budget import time_limit
 from pymoo_ukmopso.host.first_sample import designs_of
 from pymoo_ukmopso.host.results import has_result, read_results
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.records import OUTAGE, Record
-from pymoo_ukmopso.tables.sheets.rows import Row
-from pymoo_ukmopso.tables.table import are_feasible, best_of, tabulate, timeline
+from pymoo_ukmopso.tables.records import OUTAGE, Record, as_population
+from pymoo_ukmopso.tables.table import are_allowed, are_feasible, best_of, tabulate, timeline
 
 _MOST_EMPTY_ASKS = 10
 _MOST_AVOIDED = 1_000  # of the old results, from which the first sample keeps away
@@ -50,7 +48,7 @@ class AskTell:
         problem: Problem,
         algorithm: UKMOPSO,
         records: Sequence[Record],
-        known: Sequence[Row] | Population,
+        known: Sequence[Record] | Population,
         n_eval: int,
         termination: Any,
         seed: int | None,
@@ -68,8 +66,10 @@ class AskTell:
             known = as_population(known, self.layout, self.algorithm.space)
         given = Population([*known, *first])
         is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
-        counted = self._individuals([record for record in records if record.status != OUTAGE])
-        informative = counted[len(counted) - len(without_excused(records)) :]
+        counted = as_population(
+            [x for x in records if x.status != OUTAGE], self.layout, self.algorithm.space
+        )
+        informative = as_population(without_excused(records), self.layout, self.algorithm.space)
         journalled = {key: each.F.tobytes() for key, each in self._keyed(informative)}
         keyed = self._keyed(given[is_known])  # these may have been read from this very journal
         self.known = Population([x for key, x in keyed if journalled.get(key) != x.F.tobytes()])
@@ -111,7 +111,7 @@ class AskTell:
         return np.array(self.algorithm.space.decode(x[None]))
 
     def give(self, records: Sequence[Record]) -> None:
-        pop = self._individuals(records)
+        pop = as_population(records, self.layout, self.algorithm.space)
         self.running -= {key for key, _ in self._keyed(pop)}
         self.past |= self._spent(pop)
         self.untold += list(pop)
@@ -133,7 +133,7 @@ class AskTell:
         estimates = algorithm.estimates(X, values)
         feasible = are_feasible(layout, values if estimates is None else estimates)
         if estimates is None:
-            known, is_inside = self._values(self.known), algorithm.space.contains(X)
+            known, is_inside = self._values(self.known), are_allowed(layout, records)
             F = np.vstack([values, known])[:, : layout.n_obj]
             on_front = best_of(F, np.r_[feasible & is_inside, are_feasible(layout, known)])
         else:  # of a design that was repeated, only the first row
@@ -186,14 +186,6 @@ class AskTell:
         if not is_due.all():  # or the models would count on their results
             self.algorithm.withdraw(pop[~is_due])
         self.queue.extend(x for x in X[is_due] if x.tobytes() not in self.running)
-
-    def _individuals(self, records: Sequence[Record]) -> Population:
-        pop = self.layout.population([each.design for each in records], self.algorithm.space)
-        for individual, record in zip(pop, records, strict=True):
-            individual.data.update(
-                {"outputs": record.extras} if self.layout.task else record.extras
-            )
-        return self.layout.set_results(pop, self.layout.values(each.results for each in records))
 
     def _rows(self, pop: Population) -> FloatArray:
         return self.algorithm.space.encode([each.X for each in pop], may_be_old=True) + 0.0

@@ -6,14 +6,13 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from pymoo_ukmopso.campaign.ask_tell import AskTell
 from pymoo_ukmopso.campaign.outages import FailureStreak
 from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.tables.journal import Journal
-from pymoo_ukmopso.tables.records import BROKEN, Record
+from pymoo_ukmopso.tables.records import BROKEN, Record, scored
+from pymoo_ukmopso.task.formulas import ArrayError
 
 
 @dataclass(frozen=True)
@@ -40,10 +39,11 @@ class Loop:
     ) -> None:
         self.designs, self.workers, self.journal = designs, workers, journal
         self.retries, self.folder, self.bar, self.stop = retries, folder, bar, stop
-        self.streak = FailureStreak(journal.records, designs.layout.fits)
+        self.streak = FailureStreak(journal.records, designs.layout.allowed)
         self.again = deque[_Ticket]()  # the designs to retry
         self.n_failed = sum(record.status != "ok" for record in journal.records)
         self.is_out = False  # a design that worked has failed
+        self.mistake = ""  # in the lengths of a task's arrays, which further designs would repeat
         names = [Path(record.folder).name for record in journal.records]
         names += [each.name for each in folder.iterdir()] if folder else []
         self.numbers = count(1 + max((int(x) for x in names if x.isdecimal()), default=0))
@@ -52,7 +52,11 @@ class Loop:
         workers = self.workers
         try:
             while not (self.stop or workers.are_gone or self.streak.is_hopeless(n_eval)):
-                n_wanted = 0 if self.is_out else n_eval - self.journal.n_spent - len(workers.jobs)
+                n_wanted = (
+                    0
+                    if self.is_out or self.mistake
+                    else n_eval - self.journal.n_spent - len(workers.jobs)
+                )
                 has_more = self.again or self.streak.needs_a_check or not self.designs.is_dry
                 if not workers.jobs and not (n_wanted > 0 and has_more):
                     break
@@ -91,7 +95,9 @@ class Loop:
             ticket, record = job.ticket, self._record(job)
             if record.status in BROKEN and self.stop:  # the signal may have reached it too
                 continue
-            if record.status in BROKEN and ticket.n_retries:
+            if record.error.startswith(ArrayError.__name__):
+                self.mistake = record.error.partition(": ")[2]
+            elif record.status in BROKEN and ticket.n_retries:
                 self.again.append(
                     replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)
                 )
@@ -111,7 +117,7 @@ class Loop:
         extras = outcome.get("extras", {})
         record = Record(
             design=layout.design(ticket.x),
-            results=[],
+            results=outcome.get("values", []),
             extras=extras.get("outputs", {}) if layout.task else extras,
             status=outcome.get("status", "ok"),
             error=outcome.get("error", ""),
@@ -121,12 +127,12 @@ class Loop:
             seconds=outcome["seconds"] + ticket.seconds,
             folder=ticket.folder,
         )
-        return record.with_values(
-            np.array(outcome.get("values", [np.nan] * len(layout.scores))), layout
-        )
+        return scored(record, layout)
 
     def _raise_any_fault(self, n_eval: int) -> None:
         streak = self.streak
+        if self.mistake:
+            raise ArrayError(f"{self.mistake}. The results so far are kept.")
         if self.workers.are_gone:
             raise RuntimeError(
                 "the workers were shut down. The finished results are kept, and the designs that "

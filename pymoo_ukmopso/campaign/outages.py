@@ -1,6 +1,7 @@
 """Telling a design's own failure from a mistake in the code, and from an outage."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from pymoo_ukmopso.tables.layout import Design
 from pymoo_ukmopso.tables.records import OUTAGE, Record
@@ -14,7 +15,7 @@ _SHORTEST_RUN = 4
 class FailureStreak:
     """Follows the current run of failures, beside the share of failures before it."""
 
-    def __init__(self, records: Sequence[Record], fits: Callable[[Design], bool]) -> None:
+    def __init__(self, records: Sequence[Record], fits: Callable[[Design], Any]) -> None:
         self.fits = fits
         self.n_before = self.n_failed_before = 0
         self.run: list[Record] = []

@@ -8,10 +8,11 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.checks import check_kind
-from pymoo_ukmopso.host.results import PARTIAL
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.sheets.rows import Row, TableSource, read_rows
+from pymoo_ukmopso.tables.records import Record, as_population
+from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
+from pymoo_ukmopso.tables.table import are_allowed
 
 
 def read_table(
@@ -45,9 +46,9 @@ def read_table(
     return as_population(usable_rows(rows, layout), layout, space)
 
 
-def usable_rows(rows: Sequence[Row], layout: Layout) -> list[Row]:
+def usable_rows(rows: Sequence[Record], layout: Layout) -> list[Record]:
     """Leave out the rows that are under way elsewhere, and the plans that no longer fit."""
-    fits = [layout.fits(row.design) for row in rows]
+    fits = are_allowed(layout, rows).tolist()
     if not all(fits):
         warnings.warn(
             f"{fits.count(False)} of {len(rows)} rows lie outside the bounds or the listed values. "
@@ -55,16 +56,6 @@ def usable_rows(rows: Sequence[Row], layout: Layout) -> list[Row]:
             stacklevel=3,
         )
     pairs = zip(rows, fits, strict=True)
-    return [row for row, fit in pairs if row.state != "running" and (fit or row.state != "planned")]
-
-
-def as_population(rows: Sequence[Row], layout: Layout, space: Space) -> Population:
-    pop = layout.population([row.design for row in rows], space)
-    for place, row in enumerate(rows):
-        if row.state != "planned":
-            layout.set_results(pop[[place]], row.values[None])
-        if layout.task:
-            pop[place].set("outputs", row.outputs)
-        if row.state == "partial":
-            pop[place].set(PARTIAL, True)
-    return pop
+    return [
+        row for row, fit in pairs if row.status != "running" and (fit or row.status != "planned")
+    ]

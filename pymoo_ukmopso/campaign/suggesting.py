@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,28 +10,28 @@ import pandas as pd
 
 from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.campaign.ask_tell import seed_after
-from pymoo_ukmopso.campaign.reading import as_population
+from pymoo_ukmopso.campaign.predictions import Predictor
 from pymoo_ukmopso.core.arrays import FloatArray, are_new
 from pymoo_ukmopso.core.checks import check_integer, check_kind
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.threads import one_blas_thread
-from pymoo_ukmopso.host.base import FailedEvaluationWarning
-from pymoo_ukmopso.models.surrogate import Surrogate
+from pymoo_ukmopso.host.base import NO_DESIGN_LEFT, FailedEvaluationWarning
 from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.spreadsheets import Table
-from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.sheets.headers import EmptyTableError
-from pymoo_ukmopso.tables.sheets.rows import Row, TableSource, read_rows
+from pymoo_ukmopso.tables.layout import Design, Layout
+from pymoo_ukmopso.tables.records import UNDER_WAY, Record, as_population
+from pymoo_ukmopso.tables.sheets.headers import EmptyTableError, read_sources, suggestion_columns
+from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
 from pymoo_ukmopso.task.task import Task
 
 _MOST_DESIGNS = 1_000
 _FIRST_RESULTS = (6, 12)  # before a model chooses: two more than there are variables, within these
-_MOST_MODELLED = 400  # of the latest rows, so that a call takes seconds
-_SLIP = 0.06  # of a known limit's size, which is forgiven: weighed shares never add up exactly
+_N_TRIES = 4  # batches, among which to find designs that are predicted to be feasible
 _POOL = 3  # first designs to choose from, for each row: more would crowd the edges
 
 
+@one_blas_thread()
 def suggest(
     task: Task,
     results: TableSource | None,
@@ -51,60 +52,135 @@ def suggest(
     >>> list(suggest(task, pd.DataFrame({"heat": [30, 80], "crunch": [2, 5]}), 4, seed=1))
     ['heat', 'crunch', 'crunch_predicted', 'crunch_sd']
     """
-    layout = Layout.of(check_kind("task", task, Task, "a Task"))
-    n, space = check_integer("n", n, high=_MOST_DESIGNS), Space.of(task)
-    try:
-        rows, headers = (
-            ([], []) if results is None else read_rows(results, layout, columns, decimal, sheet)
-        )
-    except EmptyTableError:
-        rows, headers = [], []
+    n = check_integer("n", n, high=_MOST_DESIGNS)
+    records, headers, layout = _read(task, results, columns, decimal, sheet)
     if seed is not None:
-        seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(rows))
-    X = layout.rows([row.design for row in rows], space)
-    algorithm = _told(task, rows, n, noisy, seed)
-    n_results = min(
-        (sum(name in row.outputs for row in rows) for name in layout.outputs), default=0
-    )
-    if n_results < np.clip(task.n_var + 2, *_FIRST_RESULTS):
-        new = _fill_gaps(task, X, space.with_scales(True, ranges=space.past_ranges(X)), n, seed)
-    else:
-        new = space.encode(each.X for each in algorithm.ask())
+        seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(records))
+    algorithm, predictor = _learn(records, layout, n, noisy, seed)
+    n_results = min((len(model.X) for model in predictor.models.values()), default=0)
+    is_modelled = predictor.models.keys() >= set(layout.outputs) - task.words
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", NO_DESIGN_LEFT)
+        if is_modelled and n_results >= np.clip(task.n_var + 2, *_FIRST_RESULTS):
+            new = _likely_feasible(algorithm, predictor, n)
+        else:
+            X = layout.rows([each.design for each in records], algorithm.space)
+            new = _fill_gaps(task, X, algorithm.space, n, seed)
     if len(new) < n:
         raise ValueError(f"only {len(new)} new designs could be found, and n is {n}")
-    table = pd.DataFrame([layout.design(x) for x in new])
-    scaled = algorithm.learnt.scales.applied_to(space)
-    for name in layout.outputs:
-        y = np.array([[row.outputs.get(name, np.nan)] for row in rows]).reshape(-1, 1)[
-            -_MOST_MODELLED:
-        ]
-        model = Surrogate(scaled.features(X[-_MOST_MODELLED:]), y, 1, 1)
-        with one_blas_thread():
-            if model.X.size and model.tuned(len(X), noisy, algorithm.random_state):
-                names = [layout.own_name(f"{name}_{each}") for each in ("predicted", "sd")]
-                table[names] = np.hstack(model.predict(scaled.features(new)))
-    order = dict.fromkeys([*headers, *layout.variables, *layout.outputs, *table])
-    return Table(table.reindex(columns=list(order)))
+    for name, source in read_sources(columns, layout).items():
+        if source.convert and name in layout.variables:
+            warnings.warn(
+                f"{name} is in the task's units: convert it back to paste it", stacklevel=3
+            )
+    table = pd.DataFrame([layout.design(x) for x in new]).join(predictor.table(new))
+    names = suggestion_columns(headers, layout, has_predictions=bool(predictor.models))
+    return Table(table.reindex(columns=names + [name for name in table if name not in names]))
 
 
-def _told(task: Task, rows: Sequence[Row], n: int, noisy: bool, seed: int | None) -> UKMOPSO:
-    """Return the search as it stands after these rows, with a budget of `n` more."""
-    layout = Layout.of(task)
+@one_blas_thread()
+def predict(
+    task: Task,
+    results: TableSource,
+    designs: TableSource | Sequence[Mapping[str, Any]],
+    *,
+    noisy: bool = True,
+    columns: Mapping[Any, Any] | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
+) -> pd.DataFrame:
+    """Return your own `designs`, with the `<name>_predicted` and `<name>_sd` of `suggest`.
+
+    `designs` is a table or a list of dictionaries. The other arguments are those of `suggest`.
+
+    >>> task = Task({"heat": (20, 90)}, maximize="crunch")
+    >>> results = pd.DataFrame({"heat": [30, 40, 60, 80], "crunch": [3, 4, 6, 8]})
+    >>> predict(task, results, [{"heat": 50}], noisy=False).crunch_predicted.round(1).tolist()
+    [5.0]
+    """
+    records, _, layout = _read(task, results, columns, decimal, sheet)
+    if not (predictor := _learn(records, layout, 1, noisy, 0)[1]).models:
+        raise ValueError("the table has no results yet, so there is nothing to predict from")
+    given: Any = [designs] if isinstance(designs, Mapping) else designs
+    if isinstance(given, list | tuple):
+        given = pd.DataFrame([_spread_out(design, task) for design in given])
+    asked = _read_designs(given, layout, columns, decimal)
+    table = pd.DataFrame(asked, columns=list(layout.variables))
+    table = table.join(predictor.table(layout.rows(asked, predictor.space)))
+    has_index = isinstance(given, pd.DataFrame) and len(given) == len(table)
+    return Table(table.set_axis(given.index) if has_index else table)
+
+
+def _read(
+    task: Task, results: TableSource | None, *reading: Any
+) -> tuple[list[Record], list[str], Layout]:
+    """Return the rows in an order of their own, so that the sheet's order decides nothing."""
+    layout = Layout.of(check_kind("task", task, Task, "a Task"))
+    with suppress(EmptyTableError):
+        if results is not None:
+            records, table = read_rows(results, layout, *reading)
+            records.sort(key=lambda each: repr((each.design, each.results)))
+            return records, table.headers, table.layout
+    return [], [], layout
+
+
+def _read_designs(
+    source: TableSource, layout: Layout, columns: Any, decimal: str | None
+) -> list[Design]:
+    """Read the variables alone, under the user's headers or else under our own."""
+    sources = read_sources(columns, layout)
+    named = {
+        sources[x].header: (x, sources[x].convert) if sources[x].convert else x
+        for x in layout.variables
+    }
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # that it has no results
+        with suppress(*[ValueError] * bool(columns)):
+            return [
+                each.design for each in read_rows(source, layout, columns and named, decimal)[0]
+            ]
+        return [each.design for each in read_rows(source, layout, None, decimal)[0]]
+
+
+def _spread_out(design: Mapping[str, Any], task: Task) -> dict[str, Any]:
+    """Give each element of a vector its own name."""
+    flat = dict(check_kind("each design", design, Mapping, "a dictionary"))
+    for name in task.vectors.keys() & flat:
+        if np.shape(values := flat.pop(name))[:1] != (len(task.vectors[name]),):
+            raise ValueError(f"{name!r} needs {len(task.vectors[name])} values, not {values!r:.80}")
+        flat.update(zip(task.vectors[name], values, strict=True))
+    return flat
+
+
+def _learn(
+    records: Sequence[Record], layout: Layout, n: int, noisy: bool, seed: int | None
+) -> tuple[UKMOPSO, Predictor]:
+    """Return the search after these rows, with batches of `n`, and the outputs' models."""
     algorithm = UKMOPSO(n_offsprings=n, preset=Settings("surrogate", has_noisy_models=noisy))
-    algorithm.setup(task, termination=("n_eval", len(rows) + n), seed=seed)
-    known = np.array([layout.n_obj + column for column, _ in task.known], dtype=int)
-    for row in rows:
-        row.values[known[abs(row.values[known]) < _SLIP]] = 0
+    tried = [each for each in records if each.status not in ("planned", "running")]
+    algorithm.setup(layout.task, termination=("n_eval", len(tried) + n), seed=seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FailedEvaluationWarning)
-        tried = [row for row in rows if row.state not in ("planned", "running")]
         algorithm.tell(as_population(tried, layout, algorithm.space))
-    waiting = [row.design for row in rows if row.state in ("planned", "running", "partial")]
+    waiting = [layout.allowed(x.design, True) or x.design for x in records if x.status in UNDER_WAY]
     algorithm.reserve(layout.rows(waiting, algorithm.space))
-    return algorithm
+    return algorithm, Predictor(
+        records, layout, algorithm.learnt.scales.applied_to(algorithm.space), noisy
+    )
+
+
+def _likely_feasible(algorithm: UKMOPSO, predictor: Predictor, n: int) -> FloatArray:
+    """Ask again while designs are predicted to break a limit, and keep the best `n` of all."""
+    X = np.empty((0, len(algorithm.space.low)))
+    for _ in range(_N_TRIES):
+        X = np.vstack([X, algorithm.space.encode(each.X for each in algorithm.ask())])
+        if ((violation := predictor.violation(X)) == 0).sum() >= n:
+            break
+    return np.asarray(X[violation.argsort(kind="stable")[:n]] if (violation == 0).any() else X[:n])
 
 
 def _fill_gaps(task: Task, X: FloatArray, space: Space, n: int, seed: int | None) -> FloatArray:
+    space = space.with_scales(True, ranges=space.past_ranges(X))
     size = min(max(_POOL * (n + len(X)), 30), 10_000)
     pool = space.encode(UKMOPSO(size).setup(task, seed=seed).ask().get("X"))
     pool = pool[are_new(pool, space.nearest(X))]

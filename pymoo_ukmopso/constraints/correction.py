@@ -13,14 +13,17 @@ from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.history import History
 
 _MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
-_WORST_ERROR = 0.3  # a model that misses more of a constraint's variance does more harm than good
 _MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
 _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together: 8 MB
 
 
 @dataclass(frozen=True)
 class Correction:
-    """`anchors` are evaluated points, whose `known` constraints cancel a model's error nearby."""
+    """Projects points onto the linearised models of the constraints.
+
+    `anchors` is (points, features) of evaluated designs, and `known` their (points, constraints).
+    The nearest one cancels a model's error.
+    """
 
     n_anchors: ClassVar[int] = 300  # of the latest results: more lie nearer, but cost time
 
@@ -29,7 +32,6 @@ class Correction:
     space: Space
     anchors: FloatArray
     known: FloatArray
-    rng: np.random.Generator
 
     def __call__(self, X: FloatArray) -> FloatArray:
         X = self.space.round(X)
@@ -61,18 +63,15 @@ class Correction:
         return U
 
     def _offsets(self, U: FloatArray, nearest: IntArray, columns: IntArray) -> FloatArray:
-        """Return what turns a prediction into a miss of the aim, or NaN if it can't be trusted."""
+        """Return what makes each model agree with the nearest anchor, or NaN if it has no value."""
         closeness = U @ self.anchors.T - np.einsum("ij,ij->i", self.anchors, self.anchors) / 2
         closeness[:, np.isnan(self.known).all(axis=1)] = -np.inf
         anchor = closeness.argmax(axis=1)
         sizes = np.array([model.sizes[columns] for model in self.models.fitted])[nearest]
-        errors = np.array([model.errors[columns] for model in self.models.fitted])[nearest]
-        # Equalities are aimed at anywhere in the middle of their tolerance. That keeps some spread
-        # across them, without which the next fit couldn't tell their slope.
-        shares = np.where(self.limits.is_equality, self.rng.uniform(-0.5, 0.5, sizes.shape), 1)
+        aims = np.where(self.limits.is_equality, 0.0, self.limits.tolerances)
         with np.errstate(over="ignore"):
-            misses = (self.known[anchor] - shares * self.limits.tolerances) / sizes
-        misses[(errors >= _WORST_ERROR) | (abs(misses) >= 1e12)] = np.nan
+            misses = (self.known[anchor] - aims) / sizes
+        misses[abs(misses) >= 1e12] = np.nan
         return np.asarray(misses - self.models.predict(self.anchors[anchor], nearest)[:, columns])
 
 

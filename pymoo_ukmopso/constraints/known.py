@@ -3,11 +3,12 @@
 import numpy as np
 
 from pymoo_ukmopso.constraints.limits import Limits
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.space.relaxed import Relaxed
 from pymoo_ukmopso.space.space import Space
 
+_MAX_VALUES = 500_000  # in the slopes of the points that are projected together: 4 MB
 _TOLERANCE = 1e-12  # of an equality's size: a few thousand roundings
 _MARGIN = 1e-10  # aimed inside an inequality, in the unit cube
 _STEP = 1e-7  # of the differences that give slopes
@@ -24,7 +25,12 @@ class KnownConstraints:
         assert space.variables.rules
         self.space, self.rules, self.rng = space, space.variables.rules, rng
         self.relaxed = Relaxed(space)
-        self.is_equality = limits.is_equality[[column for column, _ in self.rules.known]]
+        # From here on, each element of a limit on a vector is a constraint of its own.
+        patterns = self.rules.known_patterns()
+        self.columns = np.repeat([*self.rules.known], [each.shape[1] for each in patterns])
+        self.is_equality = limits.is_equality[self.columns]
+        self.pattern = np.hstack(patterns)[self.relaxed.columns].T  # (constraints, variables)
+        self.groups = _independent_groups(self.pattern)
 
     def are_met(self, X: FloatArray) -> BoolArray:
         return np.asarray(~self._violations(X).any(axis=1))
@@ -55,10 +61,10 @@ class KnownConstraints:
             if len(found) >= n:
                 break
         if not len(found):
-            broken = (
-                text for (_, text), count in zip(self.rules.known, n_broken, strict=True) if count
+            broken = dict.fromkeys(
+                self.rules.known[column] for column in self.columns[n_broken > 0]
             )
-            texts = " and ".join(map(repr, dict.fromkeys(broken)))
+            texts = " and ".join(map(repr, broken))
             raise ValueError(f"no design within the variables' bounds was found to meet {texts}")
         return self._mixed(np.resize(found, (max(n, len(found)), found.shape[1])))
 
@@ -83,28 +89,37 @@ class KnownConstraints:
         if not (len(X) and is_movable.any()):
             return X
         U, rows = self.relaxed.to_unit(X), np.arange(len(X))
-        probes = np.vstack([np.zeros(len(is_movable)), np.eye(len(is_movable))[is_movable] * _STEP])
+        probes = _STEP * (np.arange(self.groups.max() + 1)[:, None] == self.groups)
         for _ in range(_NEWTON_STEPS):
-            points = (U[rows, None] + probes).reshape(-1, U.shape[1])
-            values = self.relaxed.values(X[rows].repeat(len(probes), axis=0), points)
-            excess = self._excesses(values, len(points)).reshape(len(rows), len(probes), -1)
-            slopes = np.zeros((len(rows), len(self.is_equality), U.shape[1]))
-            with np.errstate(all="ignore"):
-                slopes[..., is_movable] = (excess[:, 1:] - excess[:, :1]).transpose(0, 2, 1) / _STEP
-                slopes[~(abs(slopes) < 1e100)] = 0
-                lengths = np.linalg.norm(slopes, axis=2)
-                lengths[lengths == 0] = np.inf
-                distances = np.nan_to_num(excess[:, 0] / lengths, posinf=0, neginf=0)
-            is_open = (self._broken(excess[:, 0], _TOLERANCE / 100) * (distances != 0)).any(axis=1)
+            gaps, sizes = self._gaps(X[rows], U[rows])
+            is_open = self._broken(gaps / sizes, _TOLERANCE / 100).any(axis=1)
             if len(rows := rows[is_open]) == 0:
                 break
-            aims = (distances + _MARGIN * (np.isfinite(lengths) & ~self.is_equality))[is_open]
-            normals, kinds = (
-                (slopes / lengths[..., None])[is_open],
-                np.broadcast_to(self.is_equality, aims.shape),
-            )
-            U[rows] = project(U[rows], aims, normals, kinds, is_movable, tolerance=0.0)
+            gaps, before = gaps[is_open], U[rows]
+            for part in _chunks(len(rows), probes.size):
+                probed = (before[part, None] + probes).reshape(-1, U.shape[1])
+                moved = self._gaps(X[rows[part]].repeat(len(probes), axis=0), probed)[0]
+                with np.errstate(all="ignore"):
+                    slopes = (moved.reshape(len(part), len(probes), -1) - gaps[part, None]) / _STEP
+                for few in _chunks(len(part), self.pattern.size):
+                    U[rows[part[few]]] = self._step(
+                        before[part[few]], gaps[part[few]], slopes[few], is_movable
+                    )
+            rows = rows[(U[rows] != before).any(axis=1)]
         return self.relaxed.rounded(X, U)
+
+    def _step(
+        self, U: FloatArray, gaps: FloatArray, slopes: FloatArray, is_movable: BoolArray
+    ) -> FloatArray:
+        """`slopes` is (points, groups, constraints), from one forward difference for each group."""
+        slopes = np.where(abs(slopes) < 1e150, slopes, 0).transpose(0, 2, 1)
+        normals = slopes[..., self.groups] * (self.pattern & is_movable)
+        lengths = np.sqrt(np.einsum("ijk,ijk->ij", normals, normals))
+        lengths[lengths == 0] = np.inf
+        aims = np.nan_to_num(gaps, posinf=0, neginf=0) / lengths
+        aims += _MARGIN * (np.isfinite(lengths) & ~self.is_equality)
+        kinds = np.broadcast_to(self.is_equality, aims.shape)
+        return project(U, aims, normals / lengths[..., None], kinds, is_movable, tolerance=0.0)
 
     def _best_neighbours(self, X: FloatArray) -> FloatArray:
         near = self.relaxed.neighbours(X.repeat(_N_NEIGHBOURS, axis=0), self.rng)
@@ -113,12 +128,35 @@ class KnownConstraints:
         return np.asarray(near[rows])
 
     def _violations(self, X: FloatArray) -> FloatArray:
-        return self._broken(self._excesses(self.space.variables.columns(X), len(X)), _TOLERANCE)
+        return self._broken(np.divide(*self._gaps(X)), _TOLERANCE)
 
     def _broken(self, excess: FloatArray, tolerance: float) -> FloatArray:
         """A formula that can't be worked out, such as the root of a negative number, is broken."""
         sizes = np.where(self.is_equality, abs(excess) * (abs(excess) > tolerance), excess)
         return np.nan_to_num(sizes.clip(0, 1e100), nan=1e100)
 
-    def _excesses(self, values: dict[str, FloatArray], n: int) -> FloatArray:
-        return np.transpose([np.broadcast_to(x, n) for x in self.rules.known_excesses(values)])
+    def _gaps(self, X: FloatArray, U: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
+        """At the points `X`, or with their numbers moved to `U`."""
+        columns = self.space.variables.columns(X)
+        moved = columns if U is None else columns | self.relaxed.columns_of(U)
+        gaps, sizes = zip(*self.rules.known_gaps(moved, columns), strict=True)
+        return np.hstack(gaps), np.hstack(
+            [np.broadcast_to(size, gap.shape) for gap, size in zip(gaps, sizes, strict=True)]
+        )
+
+
+def _chunks(n_rows: int, row_size: int) -> list[IntArray]:
+    return np.array_split(np.arange(n_rows), min(-(-n_rows * row_size // _MAX_VALUES), n_rows))
+
+
+def _independent_groups(pattern: BoolArray) -> IntArray:
+    """Group the variables so that no constraint has two of one group (Curtis et al. 1974).
+
+    >>> _independent_groups(np.array([[True, True, False], [False, True, True]]))
+    array([0, 1, 0])
+    """
+    groups = np.full(pattern.shape[1], -1)
+    for variable, is_in in enumerate(pattern.T):
+        taken = groups[pattern[is_in].any(axis=0)]
+        groups[variable] = np.isin(np.arange(len(groups)), taken).argmin()
+    return groups

@@ -10,6 +10,7 @@ from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.dominance import ranks
 from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.status import Status
 
@@ -37,6 +38,9 @@ class Limits:
         is_dropped = np.isin(np.arange(len(self)), columns)
         return Limits(self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances))
 
+    def repeated(self, widths: IntArray | int) -> Limits:
+        return Limits(self.is_equality.repeat(widths), self.tolerances.repeat(widths))
+
     def __len__(self) -> int:
         return len(self.is_equality)
 
@@ -61,6 +65,11 @@ class Limits:
         is_skipped = np.isnan(F).any(axis=1) & (self.violation(constraints) > 0)
         unless_whole = np.where(is_skipped, Status.SKIPPED, Status.FAILED)
         return np.where(np.isnan(values).any(axis=1), unless_whole, Status.OK)
+
+    def ranks(self, values: FloatArray) -> IntArray:
+        """Number the fronts among rows of F, G and H. Those without objectives come last."""
+        F, constraints = np.hsplit(values, [values.shape[1] - len(self)])
+        return ranks(F, np.where(np.isnan(F).any(axis=1), np.inf, self.violation(constraints)))
 
     def failures(self, history: History) -> BoolArray:
         """Mark the failed evaluations, also those that came as a huge penalty."""

@@ -13,14 +13,12 @@ from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.points import Points
 
 _MOST_POINTS, _LEAST_POINTS = 40, 30  # it is never returned, so it needs only enough parents
-_SURE_SHARES = (0.2, 0.05)  # of the generations, at the start and the end: late finds can't ripen
-_LARGEST_SHARE = 0.6  # the feasible front must still be refined
+_SHARE = 0.125  # of the generations: more cross barriers sooner, but slow all other problems
 
 
-def share_of_turns(archive: Archive, earned: float, progress: float) -> float:
+def share_of_turns(archive: Archive) -> float:
     """Return the share of the generations in which that front breeds: none if it is feasible."""
-    share = min(float(np.interp(progress, (0, 1), _SURE_SHARES)) + earned, _LARGEST_SHARE)
-    return share * bool(archive.front.violation().any())
+    return _SHARE * bool(archive.front.violation().any())
 
 
 def offer_unconstrained(archive: Archive, told: Points, limits: Limits) -> None:

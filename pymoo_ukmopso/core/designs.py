@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, digests
 from pymoo_ukmopso.core.uniform import prime_above, uniform_array
 
 
@@ -47,3 +47,15 @@ def farthest_first(points: FloatArray, n: int, taken: FloatArray) -> IntArray:
         gaps = np.minimum(gaps, np.square(points - points[row]).sum(axis=1))
         gaps[row] = -1
     return np.array(rows, dtype=int)
+
+
+def best_and_spread(points: FloatArray, rank: IntArray, n: int = 1_500) -> IntArray:
+    """Return up to `n` rows, by turns the best that is left and the farthest from the others.
+
+    The order in which the points are given doesn't matter.
+    """
+    shuffled = np.argsort(np.array(digests(points), dtype=np.uint64), kind="stable")
+    best, pool = shuffled[rank[shuffled].argsort(kind="stable")[:n]], shuffled[: 4 * n]
+    spread = pool[farthest_first(points[pool], len(best), points[best[:1]])]
+    by_turns = np.column_stack([best, spread]).ravel()
+    return np.asarray(by_turns[np.sort(np.unique(by_turns, return_index=True)[1])][:n])

@@ -14,14 +14,17 @@ from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
+from pymoo_ukmopso.constraints.elements import by_element, widths_of
+from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host import copies, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
-from pymoo_ukmopso.host.results import read_results
+from pymoo_ukmopso.host.results import Results, read_results
 from pymoo_ukmopso.search.adapter import OperatorAdapter
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.search.learnt import Learnt
@@ -29,10 +32,13 @@ from pymoo_ukmopso.settings import NAMES, Settings
 from pymoo_ukmopso.space.own_space import Encoding
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points, mark_ranks
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.status import Status
+
+NO_DESIGN_LEFT = "no new design could be found"
 
 
 class FailedEvaluationWarning(RuntimeWarning):
@@ -139,6 +145,11 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         is_waiting = len(self.run_state.pending) > 0 and self._budget.n_left > 0
         if len(infills) == 0 and not is_waiting:  # the budget or the space has run out
             self.termination.terminate()
+            if self._budget.n_left > 0:
+                message = (
+                    f"{NO_DESIGN_LEFT}, so the run ends after {self.evaluator.n_eval} evaluations"
+                )
+                warnings.warn(message, stacklevel=2)
         return infills
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
@@ -215,7 +226,10 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self._learn(answers)
 
     def _receive(self, infills: Population) -> Answers:
-        results, run = read_results(infills, self.problem, self.space), self.run_state
+        results, run = (
+            self._by_element(read_results(infills, self.problem, self.space)),
+            self.run_state,
+        )
         answers, run.pending = results.answer(run.pending)
         is_failure = (results.status == Status.FAILED) | (~results.is_inside & (not run.n_prepaid))
         n_results, n_failed = len(results.points), int(is_failure.sum())
@@ -227,7 +241,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         X = results.points.X  # one outside a box is never returned, but still teaches the models
         rows = results.is_inside | (np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds))
         run.remember(X[rows])
-        run.history = run.history.add(X[rows], results.values[rows], results.status[rows])
+        new = History(X, results.values, results.status, self.problem.n_obj)[rows]
+        run.history = run.history.add(new if len(answers.batch) else self._most_telling_last(new))
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
         if is_first_failure:
@@ -238,6 +253,32 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
                 stacklevel=2,
             )
         return answers
+
+    def _by_element(self, results: Results) -> Results:
+        """Give a limit on an array a column for each element, as the first results show them."""
+        run, rules, points = self.run_state, self.space.variables.rules, results.points
+        if not (rules and rules.n_constr) or self.settings.noisy:  # estimates are made of G itself
+            return results
+        is_first = run.widths is None and (run.history.status == Status.FAILED).all()
+        if is_first and (results.status != Status.FAILED).any():
+            run.widen(widths_of(rules, points.pop))
+        if run.widths is None or run.widths.max() == 1:
+            return results
+        F, worst = np.hsplit(results.values, [self.problem.n_obj])
+        wide = by_element(rules, points.pop, worst, run.widths)
+        return replace(
+            results, points=replace(points, constraints=wide), values=np.hstack([F, wide])
+        )
+
+    def _most_telling_last(self, earlier: History) -> History:
+        """The models see the latest results, and the order of earlier ones mustn't decide which."""
+        if len(earlier) <= self.settings.n_training:
+            return earlier
+        limits = Limits.of(self.problem).repeated(
+            1 if self.run_state.widths is None else self.run_state.widths
+        )
+        rank = limits.ranks(earlier.values)
+        return earlier[best_and_spread(self.space.features(earlier.X), rank)[::-1]]
 
     def _set_optimum(self) -> None:
         elite, members = self.run_state.elite, self._population()

@@ -20,7 +20,7 @@ _LINEAR_RIDGE, _SQUARE_RIDGE, _OPTION_RIDGE = 1e-12, 1e-8, 1e-5
 
 @dataclass(frozen=True)
 class Quadratic:
-    """For each column: the gradient at `centre`, the Hessian, and the share of variance missed.
+    """For each column: the gradient at `centre`, and the Hessian.
 
     Each column is measured in units of its own `size`, so that nothing overflows.
     `hessians` holds only the diagonals where a full quadratic would cost too much.
@@ -29,7 +29,6 @@ class Quadratic:
     centre: FloatArray
     gradients: FloatArray
     hessians: FloatArray
-    errors: FloatArray
     sizes: FloatArray
 
     def predict(self, X: FloatArray) -> FloatArray:
@@ -56,11 +55,11 @@ class Quadratic:
 def fit_quadratic(
     X: FloatArray, values: FloatArray, centre: FloatArray, n_numbers: int
 ) -> Quadratic:
-    """Fit each column by weighted least squares to the points nearest `centre` that have it.
+    """Fit each column by least squares to the points nearest `centre` that have it.
 
     The variables after the first `n_numbers` stand for options. They have to be seen both on and
     off, so such a fit also gives far points a little weight. A column with too few values gets a
-    flat model, with an error of 1.
+    flat model.
 
     >>> X = np.random.default_rng(1).random((40, 2))
     >>> model = fit_quadratic(X, X[:, :1] * X[:, 1:], np.array([0.2, 0.5]), n_numbers=2)
@@ -77,27 +76,28 @@ def fit_quadratic(
     offsets = X - centre
     distances = np.einsum("ij,ij->i", offsets, offsets)
     coefficients = np.zeros((n_var + len(pairs[0]), n_columns))
-    errors, sizes = np.ones((2, n_columns))
+    sizes = np.ones(n_columns)
     for columns in groups:
         rows = np.flatnonzero(is_known[:, columns[0]])
         if len(rows) > n_used:
             rows = rows[distances[rows].argpartition(n_used)[:n_used]]
         if len(rows) <= n_numbers + 1:
             continue
-        weights = 1.1 - distances[rows] / (distances[rows].max() or 1.0)
+        weights = np.ones(len(rows))
         if n_numbers < n_var:
             weights = 1 / (1 + (distances[rows].argsort().argsort() / (n_near * 0.7)) ** 4)
         near = values[rows][:, columns] / 2
         near -= near[0]
         sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
-        fit = _least_squares(offsets[rows], near / (sizes[columns] / 2), weights, pairs, n_numbers)
-        coefficients[:, columns], errors[columns] = fit
+        coefficients[:, columns] = _least_squares(
+            offsets[rows], near / (sizes[columns] / 2), weights, pairs, n_numbers
+        )
     linear, square = coefficients[:n_var].T.copy(), coefficients[n_var:].T
     if len(pairs[0]) == n_numbers:
-        return Quadratic(centre, linear, np.ascontiguousarray(2 * square), errors, sizes)
+        return Quadratic(centre, linear, np.ascontiguousarray(2 * square), sizes)
     upper = np.zeros((n_columns, *[pairs[0][-1] + 1] * 2))
     upper[:, pairs[0], pairs[1]] = square
-    return Quadratic(centre, linear, upper + upper.transpose(0, 2, 1), errors, sizes)
+    return Quadratic(centre, linear, upper + upper.transpose(0, 2, 1), sizes)
 
 
 def work_of_a_fit(n_var: int, n_numbers: int, n_columns: int) -> float:
@@ -137,7 +137,7 @@ def _least_squares(
     weights: FloatArray,
     pairs: tuple[IntArray, ...],
     n_numbers: int,
-) -> tuple[FloatArray, FloatArray]:
+) -> FloatArray:
     n_points, n_var = offsets.shape
     squares = offsets[:, pairs[0]] * offsets[:, pairs[1]]
     terms, weights = np.hstack([offsets, squares]), weights / weights.sum()
@@ -156,9 +156,4 @@ def _least_squares(
     floor[has_option] = 0.1  # for an option that is never on
     gram.flat[:: len(gram) + 1] += ridge * (gram.diagonal() + floor)
     _, solution, has_failed = lapack.dposv(gram.T, terms.T @ targets, overwrite_a=True)
-    if has_failed:
-        return np.zeros(solution.shape), np.ones(targets.shape[1])
-    missed = np.square(targets - terms @ solution).sum(axis=0)
-    unspent = max(1 - len(gram) / n_points, 0.2)  # a fit with many terms flatters itself
-    variance = np.square(targets).sum(axis=0)
-    return solution, np.where(variance > 1e-30, missed / unspent / (variance + 1e-300), 1.0)
+    return np.zeros(solution.shape) if has_failed else np.asarray(solution)

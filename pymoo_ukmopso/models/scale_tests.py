@@ -1,4 +1,4 @@
-"""Telling what makes two values of a variable alike: their difference, ratio or identity."""
+"""Likelihood tests of a variable's scale: linear or logarithmic, and ordered or only labels."""
 
 from collections.abc import Callable
 
@@ -10,29 +10,30 @@ from pymoo_ukmopso.models.gaussian import kernel
 
 _LENGTH = 0.25  # over which an ordered variable's effect is smooth, in the unit cube
 _NOISES = (0.002, 0.03, 0.4)  # shares of the variance that the model may miss: the likeliest counts
-_BREADTH, _ROUGHNESS = 1.5, 1e-3  # of the kernel that compares scales: a short one sees no trend
-_DOUBT = 2.0  # of log likelihood, by which a change of mind must win
+_LOG_LENGTH, _LOG_NOISE = 1.5, 1e-3  # of the kernel that compares scales: a short one sees no trend
+_MARGIN = 2.0  # of log likelihood, by which another answer must beat the present one
 
 
 def are_labels(
-    U: FloatArray, values: FloatArray, is_open: BoolArray, guess: BoolArray
+    gaps: FloatArray, values: FloatArray, is_open: BoolArray, guess: BoolArray
 ) -> BoolArray:
     """Change the `guess` for the open columns wherever a Gaussian process then fits better.
 
+    `gaps` is (variables, points, points), and `values` is (points, outputs).
     Under labels, two points are alike in a variable only if they have the very same value.
 
     >>> U = np.random.default_rng(1).integers(9, size=(40, 2)) / 8
     >>> values = U[:, :1] ** 2 + np.sin(1e3 * U[:, 1:] ** 2)
-    >>> are_labels(U, values, np.ones(2, dtype=bool), np.zeros(2, dtype=bool))
+    >>> gaps = abs(U.T[:, :, None] - U.T[:, None])
+    >>> are_labels(gaps, values, np.ones(2, dtype=bool), np.zeros(2, dtype=bool))
     array([False,  True])
     """
-    gaps = abs(U.T[:, :, None] - U.T[:, None])
     smooth, apart = gaps / _LENGTH - np.log1p(gaps / _LENGTH), 1.5 * (gaps > 0)  # Matern 3/2
 
     def likelihood(is_label: BoolArray) -> float:
         distances = np.where(is_label[:, None, None], apart, smooth)
         shared = np.exp(-distances).mean(axis=0) + np.exp(-2 * distances.mean(axis=0)) / 2 + 1
-        scores = [_likelihoods(shared + noise * np.eye(len(U)), values) for noise in _NOISES]
+        scores = [_likelihoods(shared + noise * np.eye(len(values)), values) for noise in _NOISES]
         return float(np.max(scores, axis=0).sum())
 
     return _likeliest(likelihood, is_open, guess)
@@ -48,11 +49,11 @@ def are_logarithmic(
     >>> are_logarithmic(U, 1 + np.log10(U) / 4, values, is_open, ~is_open)
     array([False,  True])
     """
-    settings = np.append(np.full(U.shape[1], np.log(_BREADTH * np.sqrt(U.shape[1]))), [0, 0])
+    settings = np.append(np.full(U.shape[1], np.log(_LOG_LENGTH * np.sqrt(U.shape[1]))), [0, 0])
 
     def likelihood(is_log: BoolArray) -> float:
         X = np.where(is_log, logarithms, U)
-        scores = _likelihoods(kernel(X, X, settings) + _ROUGHNESS * np.eye(len(U)), values)
+        scores = _likelihoods(kernel(X, X, settings) + _LOG_NOISE * np.eye(len(U)), values)
         return float(scores.sum() / max(len(scores), 1))  # outputs often tell the same story
 
     return _likeliest(likelihood, is_open, guess)
@@ -72,6 +73,6 @@ def _likeliest(
     best, singles = likelihood(guess), np.eye(len(guess), dtype=bool)[is_open]
     # All at once first: while one variable is misjudged, it hides the evidence for the others.
     for flips in (is_open & ~guess, is_open & guess, *singles):
-        if flips.any() and (score := likelihood(guess ^ flips)) > best + _DOUBT:
+        if flips.any() and (score := likelihood(guess ^ flips)) > best + _MARGIN:
             best, guess = score, guess ^ flips
     return guess

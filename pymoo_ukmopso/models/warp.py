@@ -43,11 +43,8 @@ class Warp:
         return np.asarray((np.arcsinh(scaled) - self.mean) / self.spread)
 
     def inverse(self, warped: FloatArray) -> FloatArray:
-        return np.asarray(self.zero + self.straighten(warped) * self.knee * 4)
-
-    def straighten(self, warped: FloatArray) -> FloatArray:
-        """Undo the bend, which gives each value's distance from `zero` in knees."""
-        return np.asarray(np.sinh((warped * self.spread + self.mean).clip(-20, 20)))
+        in_knees = np.sinh((warped * self.spread + self.mean).clip(-20, 20))
+        return np.asarray(self.zero + 4 * self.knee * in_knees)
 
 
 def likeliest_knees(
@@ -59,9 +56,7 @@ def likeliest_knees(
     tamed = np.arcsinh(scaled / _KNEES).reshape(len(X), -1)
     tamed -= tamed.mean(axis=0)
     misfits = (tamed * Process(X, tamed, settings).weights).sum(axis=0).reshape(-1, len(_KNEES))
-    # Ties at zero count as typical values, or they would always make the sharpest knee likeliest.
-    untied = np.where(abs(scaled) < 1e-9, np.median(abs(scaled), axis=0), scaled)
-    stretches = -np.log(np.hypot(untied, _KNEES)).sum(axis=0)  # the warp's Jacobian
+    stretches = -np.log(np.hypot(scaled, _KNEES)).sum(axis=0)  # the warp's Jacobian
     return np.asarray(_KNEES[(stretches - len(X) / 2 * np.log(abs(misfits) + 1e-300)).argmax(1)])
 
 

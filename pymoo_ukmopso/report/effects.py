@@ -8,6 +8,7 @@ import pandas as pd
 
 from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
 from pymoo_ukmopso.core.designs import farthest_first
+from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted, joined
@@ -36,9 +37,28 @@ def judge_effects(run: RunData) -> list[Effect]:
     layout, table = run.layout, run.table
     blocks = {name: _features(table[name], each) for name, each in layout.variables.items()}
     blocks = {name: block for name, block in blocks.items() if block.shape[1]}
-    names = [x for x in dict.fromkeys([*layout.objectives, *layout.outputs]) if x not in blocks]
-    outputs = {name: pd.to_numeric(table[name], errors="coerce") for name in names[:_MOST_OUTPUTS]}
-    effects = [_effect(name, y.to_numpy(float), blocks) for name, y in outputs.items()]
+    others = [
+        name
+        for record in run.records[:_MOST_ROWS]
+        for name, x in record.extras.items()
+        if type(x) is float
+    ]
+    names = [
+        x
+        for x in dict.fromkeys([*layout.objectives, *layout.outputs, *others])
+        if x not in layout.variables
+    ]
+    effects = []
+    for name in names[:_MOST_OUTPUTS]:
+        columns = (
+            table.reindex(columns=elements_of(name, table))
+            .apply(pd.to_numeric, errors="coerce")
+            .astype(float)
+        )
+        y = columns.iloc[:, 0] if columns.shape[1] == 1 else columns.abs().max(axis=1, skipna=False)
+        effects.append(
+            _effect(name + ", at its largest" * (columns.shape[1] > 1), y.to_numpy(), blocks)
+        )
     if others := names[_MOST_OUTPUTS:]:
         effects.append(Effect(joined(others), "These weren't modelled, to keep the report quick."))
     return effects

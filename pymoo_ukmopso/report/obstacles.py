@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.arrays import BoolArray
+from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted, described, joined, shown
 from pymoo_ukmopso.tables.records import OUTAGE
@@ -31,8 +32,9 @@ def pressed(run: RunData) -> list[str]:
         return []
     layout, shares = run.layout, dict[str, float]()
     G = run.values[:, layout.n_obj : layout.n_obj + layout.n_ieq_constr]
-    for text, column in zip(_limit_texts(run), G.T, strict=False):
-        size = 1.0 if layout.task else np.nanquantile(abs(column), 0.9)
+    for i, (text, column) in enumerate(zip(_limit_texts(run), G.T, strict=False)):
+        is_scaled = layout.task and not layout.task.limits[i].has_no_size
+        size = 1.0 if is_scaled else np.nanquantile(abs(column), 0.9)
         share = (column[run.on_front] >= -_NEAR * size).mean()
         shares[f"The limit {text}"] = max(share, shares.get(f"The limit {text}", 0))
     for name, variable in layout.variables.items():
@@ -65,7 +67,8 @@ def why_infeasible(run: RunData) -> list[str]:
         for i in broken
         for x in (layout.task.limits[i].names if layout.task else [layout.scores[layout.n_obj + i]])
     ]
-    values = run.table.iloc[rows[nearest]][list(dict.fromkeys(names))].dropna().to_dict()
+    names = [x for name in dict.fromkeys(names) for x in elements_of(name, run.table)]
+    values = run.table.iloc[rows[nearest]][names].dropna().to_dict()
     return [
         f"The limit most in the way is {texts[worst]}: "
         f"{(excess[:, worst] > 0).sum():,} of {counted(len(rows), 'design')} broke it.",

@@ -13,12 +13,14 @@ from plotly.offline import get_plotlyjs
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.core.files import write_whole
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.report import obstacles, words
 from pymoo_ukmopso.report.choosing import USUAL_LENGTH, choose
 from pymoo_ukmopso.report.effects import judge_effects
 from pymoo_ukmopso.report.progress import judge_progress
 from pymoo_ukmopso.report.run_data import RunData, read_run
+from pymoo_ukmopso.tables.table import are_feasible, best_of
 
 _MOST_EXACT_CELLS = 500_000  # with more, six digits each would make the file too large to send
 _LONGEST_CELL = 120  # characters, which keeps 10,000 rows of long errors small
@@ -42,9 +44,7 @@ def write_report(
         raise ValueError(f"{file} is the source itself: name another file for the report")
     run = read_run(source, problem)
     with one_blas_thread():
-        page = _render(run, file.stem)
-    file.parent.mkdir(parents=True, exist_ok=True)
-    file.write_text(page, "utf-8", "backslashreplace")
+        write_whole(file, _render(run, file.stem))
     return file
 
 
@@ -113,6 +113,14 @@ def _summary(run: RunData) -> str:
     text = f"{words.counted(len(run.records), 'design')}: {words.joined(parts)}."
     if run.n_known:
         text += f" They include {words.counted(run.n_known, 'earlier result')}."
+    if n_outside := int((is_outside := ~run.is_allowed & np.isfinite(run.F).all(axis=1)).sum()):
+        beats = is_outside & best_of(run.F, are_feasible(run.layout, run.values))
+        verdict = (
+            f"design {beats.argmax() + 1} beats the front"
+            if beats.any()
+            else "none beats the front"
+        )
+        text += f" Outside the allowed values: {n_outside:,}, of which {verdict}."
     if not run.is_whole:
         text += " The run tried more, which its result didn't keep."
     return text + " The results are noisy, so the pictures show estimates." * (

@@ -18,14 +18,15 @@ from pymoo.core.result import Result
 from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.search.noise import as_told
 from pymoo_ukmopso.space.variables import Variables, read_variables
 from pymoo_ukmopso.tables.journal import load
 from pymoo_ukmopso.tables.layout import Design, Layout, Variable
-from pymoo_ukmopso.tables.records import Record, as_results
+from pymoo_ukmopso.tables.records import Record
 from pymoo_ukmopso.tables.sheets.files import is_journal
-from pymoo_ukmopso.tables.sheets.rows import Row, read_rows
-from pymoo_ukmopso.tables.table import are_feasible, best_of, tabulate
+from pymoo_ukmopso.tables.sheets.rows import read_rows
+from pymoo_ukmopso.tables.table import are_allowed, are_feasible, best_of, tabulate
 
 _DECADES, _NEGLIGIBLE = 200, 1e-6  # ratios within a front: wider ones come from a value that is 0
 
@@ -43,6 +44,10 @@ class RunData:
     is_whole: bool = True
     estimates: FloatArray | None = None
 
+    def __post_init__(self) -> None:
+        names = frozenset(name for record in self.records for name in record.extras)
+        object.__setattr__(self, "layout", replace(self.layout, measured=names))
+
     @cached_property
     def values(self) -> FloatArray:
         raw = self.layout.values(record.results for record in self.records)
@@ -54,8 +59,11 @@ class RunData:
 
     @cached_property
     def is_feasible(self) -> BoolArray:
-        fits = np.array([self.layout.fits(record.design) for record in self.records], dtype=bool)
-        return np.asarray(are_feasible(self.layout, self.values) & fits)
+        return np.asarray(are_feasible(self.layout, self.values) & self.is_allowed)
+
+    @cached_property
+    def is_allowed(self) -> BoolArray:
+        return are_allowed(self.layout, self.records)
 
     @cached_property
     def on_front(self) -> BoolArray:
@@ -87,7 +95,7 @@ class RunData:
         return table.drop(columns=[self.layout.own_name(name) for name in unknown])
 
 
-def read_run(source: Any, problem: Problem | None) -> RunData:
+def read_run(source: Any, problem: Problem | None, **reading: Any) -> RunData:
     allowed = "a result of run_campaign or minimize, a journal, or a table"
     check_kind("source", source, Result | str | os.PathLike | pd.DataFrame, allowed)
     check_kind("problem", problem, Problem | None, "a Task or another pymoo Problem")
@@ -97,16 +105,8 @@ def read_run(source: Any, problem: Problem | None) -> RunData:
         return RunData(*load(source))
     if problem is None:
         raise ValueError("a table doesn't say what its columns mean: pass problem=, its Task")
-    layout = Layout.of(problem)
-    return RunData(layout, [_from_row(row, layout) for row in read_rows(source, layout)[0]])
-
-
-def _from_row(row: Row, layout: Layout) -> Record:
-    record = Record(row.design, [], dict(row.outputs) if layout.task else {}, "ok")
-    if row.state == "done":
-        return record.with_values(row.values, layout)
-    error = "the sheet marks it as failed" * (row.state == "failed")
-    return replace(record, results=as_results(row.values), status=row.state, error=error)
+    records, table = read_rows(source, Layout.of(problem), **reading)
+    return RunData(table.layout, records)
 
 
 def _from_result(result: Result, problem: Problem) -> RunData:
@@ -131,6 +131,9 @@ def _individuals(result: Result) -> tuple[list[Individual], bool]:
     found = [individual for batch in batches for individual in batch]
     if not found and isinstance(algorithm, UKMOPSO):
         history, n_inequalities = algorithm.run_state.history, algorithm.problem.n_ieq_constr
+        if (widths := algorithm.run_state.widths) is not None:  # back to each limit's worst element
+            starts = np.cumsum([0, *[1] * history.n_obj, *widths[:-1]])
+            history = replace(history, values=np.maximum.reduceat(history.values, starts, axis=1))
         with suppress(KeyError):  # it keeps no objects
             inside = history[algorithm.space.contains(history.X)]
             pop = algorithm.space.population(inside.X)
@@ -179,7 +182,7 @@ def _read_individuals(
             layout.objectives, (values[: layout.n_obj] * layout.signs).tolist(), strict=True
         )
         outputs = {name: value for name, value in goals if layout.task and name in layout.outputs}
-        outputs |= (individual.get("outputs") or {}) if layout.task else {}
+        outputs |= as_stored(individual.get("outputs") or {}) if layout.task else {}
         records.append(Record(design, [], outputs, "ok").with_values(values.astype(float), layout))
     return layout, records
 

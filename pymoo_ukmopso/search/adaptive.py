@@ -13,13 +13,11 @@ from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.search.moves.move import Move
-from pymoo_ukmopso.search.moves.success import UNCONSTRAINED
 from pymoo_ukmopso.state.archive import Archive
-from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 
-_EQUALITY_CORRECTIONS = 0.95  # an uncorrected point is almost never on an equality
 _SMALL_BATCH = 60  # below which a move's fixed cost counts more, so its turns don't shrink further
 _NUMBERS = {name: number for number, name in enumerate(MOVES)}
 
@@ -32,11 +30,9 @@ class AdaptiveBreeding:
     adaptivity: float
     n_parents: int  # runners-up breed too while the front has fewer points
 
-    def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
+    def source(self, run: RunState, learnt: Learnt) -> Archive:
         """Return the archive that breeds in this generation."""
-        earned = learnt.success.share_of(UNCONSTRAINED, untried=0.0)
-        share = share_of_turns(run.unconstrained, earned, progress)
-        is_due, learnt.turns_due = divmod(learnt.turns_due + share, 1)
+        is_due, learnt.turns_due = divmod(learnt.turns_due + share_of_turns(run.unconstrained), 1)
         return run.unconstrained if is_due else run.elite
 
     def population(self, run: RunState, pop_size: int) -> Points:
@@ -71,13 +67,13 @@ class AdaptiveBreeding:
             for move, count in zip(moves.values(), counts, strict=True)
         ]
         counts = [len(each) for each in bred]
-        makers = np.where(parents.ignore_constraints, UNCONSTRAINED, numbers).repeat(counts)
+        makers = np.where(parents.ignore_constraints, NOBODY, numbers).repeat(counts)
         batch = replace(Batch.join(bred), move=makers)
         if parents.ignore_constraints or not len(generation.limits):
             return batch
         rates = np.repeat([move.correction_rate for move in moves.values()], counts)
-        if generation.limits.is_equality.any():
-            rates = np.maximum(rates, _EQUALITY_CORRECTIONS)
+        if generation.limits.is_equality.any():  # an uncorrected point is almost never on one
+            rates = np.maximum(rates, Move.correction_rate)
         X = generation.correct(batch.X, np.flatnonzero(parents.rng.random(len(batch)) < rates))
         # A point that was only proposed in order to be corrected is worth nothing as it was.
         return replace(batch, X=X)[(rates < 1) | (X != batch.X).any(axis=1)]

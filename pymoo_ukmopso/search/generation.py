@@ -32,7 +32,6 @@ class Generation:
     parents: Parents
     run: RunState
     learnt: Learnt
-    history: History  # the run's, or under noise its estimates
     limits: Limits
     leadership: ClusterLeaders
     operators: OperatorAdapter
@@ -42,6 +41,10 @@ class Generation:
         """Make a move, with those of our attributes that its fields name."""
         uses = {x.name: getattr(self, x.name) for x in fields(MOVES[name]) if x.default is MISSING}
         return MOVES[name](**uses, **{key: get(each) for key, each in coefficients.items()})
+
+    @property
+    def history(self) -> History:
+        return self.run.history
 
     @property
     def swarm(self) -> Swarm:
@@ -74,9 +77,7 @@ class Generation:
                 [history.targets[latest, history.n_obj :], parents.points.constraints]
             )
             X = X.copy()
-            X[rows] = Correction(self._models, self.limits, space, anchors, known, parents.rng)(
-                X[rows]
-            )
+            X[rows] = Correction(self._models, self.limits, space, anchors, known)(X[rows])
         return onto_hull(X, history, self.limits, space)
 
     def onto_equalities(self, X: FloatArray) -> FloatArray:

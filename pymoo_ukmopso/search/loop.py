@@ -14,7 +14,6 @@ from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.constraints.unconstrained import offer_unconstrained
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
-from pymoo_ukmopso.core.dominance import ranks
 from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.models.surrogate import Kernels
@@ -110,7 +109,7 @@ class Search:
 
     def generation(self) -> Generation:
         parts, run, learnt, progress = self.parts, self.run, self.learnt, self.effort.progress
-        source, space = parts.breeding.source(run, learnt, progress), self.space
+        source, space = parts.breeding.source(run, learnt), self.space
         operators = self.operators
         n_parents = parts.n_kept if operators.only_recombine else parts.breeding.n_parents
         points = source.points[: max(source.n_front, n_parents)]
@@ -120,7 +119,6 @@ class Search:
             parents=Parents(points, source.n_front, objectives, self._split, space, *drawing),
             run=run,
             learnt=learnt,
-            history=learnt.denoiser.smoothed(run.history, space),
             limits=self.limits,
             leadership=parts.leaders,
             operators=operators if space is operators.space else replace(operators, space=space),
@@ -138,8 +136,7 @@ class Search:
     def _nearest_to_best_results(self) -> FloatArray:
         """With no result inside the space, the best of those outside show where to begin."""
         past = self.run.history[self.run.history.is_whole]
-        F, constraints = np.hsplit(past.values, [past.n_obj])
-        return self.space.nearest(past.X[ranks(F, self.limits.violation(constraints)) == 0])
+        return self.space.nearest(past.X[self.limits.ranks(past.values) == 0])
 
     def _archive(self, new: Points) -> ArchiveUpdate:
         parts = self.parts

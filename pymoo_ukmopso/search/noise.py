@@ -2,7 +2,7 @@
 
 import copy
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from pymoo.core.individual import Individual
@@ -13,16 +13,14 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, first_occu
 from pymoo_ukmopso.core.dominance import ranks
 from pymoo_ukmopso.models.smoother import Smoother
 from pymoo_ukmopso.space.space import Space
-from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.status import are_penalties
 
 _CAPACITY = 5_000  # raw results: more would average better, but slow every fresh fit
 _MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25  # enough to see the noise, and cheap on any budget
 _GROWTH, _LONGEST_WAIT = 1.3, 600  # of the results, before a fresh fit is worth its time
-_N_SMOOTHED = 600  # results that the cheap models see, each of which is smoothed every generation
 _N_CONTENDERS = 500  # offered to the archive after a fresh fit: the rest can't reach the front
-_TRIFLE, _PLAIN = 0.3, 3.0  # differences of estimates, in standard deviations of the noise
+_NEGLIGIBLE, _SIGNIFICANT = 0.3, 3.0  # differences of estimates, in the noise's deviations
 _LARGEST = 1e100  # whose square doesn't overflow
 
 
@@ -60,28 +58,20 @@ class Denoiser:
         self.raw, values = known[-_CAPACITY:], told.values
         self.n_seen += len(told)
         if self.smoother and len(told):
-            is_sound, X = _is_sound(known)[-len(told) :], space.features(told.X)
+            is_usable, X = _is_usable(known)[-len(told) :], space.features(told.X)
             with suppress(np.linalg.LinAlgError):  # the results then stand as they came
-                self.smoother.add(X[is_sound], values[is_sound])
-                values[is_sound] = self.smoother.smooth(X[is_sound], values[is_sound])
+                self.smoother.add(X[is_usable], values[is_usable])
+                values[is_usable] = self.smoother.smooth(X[is_usable], values[is_usable])
         return _with_values(told, values)
 
     def pooled(self, X: FloatArray, values: FloatArray, n_obj: int, space: Space) -> FloatArray:
         """Return estimates for results that were taken in before."""
-        values, is_sound = values.copy(), _are_sound(values, n_obj)
-        if self.smoother and is_sound.any():
+        values, is_usable = values.copy(), _are_usable(values, n_obj)
+        if self.smoother and is_usable.any():
             with suppress(np.linalg.LinAlgError):
-                X = space.features(X[is_sound])
-                values[is_sound] = self.smoother.smooth(X, values[is_sound])
+                X = space.features(X[is_usable])
+                values[is_usable] = self.smoother.smooth(X, values[is_usable])
         return values
-
-    def smoothed(self, history: History, space: Space) -> History:
-        """Return the latest results as estimates, for the cheap models to learn from."""
-        if not self.smoother:
-            return history
-        latest = history[-_N_SMOOTHED:]
-        values = self.pooled(latest.X, latest.values, latest.n_obj, space)
-        return replace(latest, values=values, n_new=history.n_new)
 
     def are_spurious(self, F: FloatArray) -> BoolArray:
         """Mark the points of a front that pay much for a gain which is lost in the noise.
@@ -92,8 +82,8 @@ class Denoiser:
             return np.zeros(len(F), dtype=bool)
         is_matched, is_beaten = np.ones((len(F), len(F)), bool), np.zeros((len(F), len(F)), bool)
         for values, deviation in zip(F.T, noise, strict=True):
-            is_matched &= values <= values[:, None] + _TRIFLE * deviation
-            is_beaten |= values < values[:, None] - _PLAIN * deviation
+            is_matched &= values <= values[:, None] + _NEGLIGIBLE * deviation
+            is_beaten |= values < values[:, None] - _SIGNIFICANT * deviation
         is_spurious = (is_matched & is_beaten).any(axis=1)
         return np.asarray(is_spurious & ~is_spurious.all())
 
@@ -103,14 +93,21 @@ class Denoiser:
         """Fit afresh, and return the best of all points by the new estimates, if there are any."""
         if self.raw is None or not self.differences:
             return None
-        self.n_at_refit, sound, n_obj = self.n_seen, self.raw[_is_sound(self.raw)], elite.F.shape[1]
-        X, measured = space.features(sound.X), np.sqrt(np.square(self.differences).mean(axis=0) / 2)
+        self.n_at_refit, usable, n_obj = (
+            self.n_seen,
+            self.raw[_is_usable(self.raw)],
+            elite.F.shape[1],
+        )
+        X, measured = (
+            space.features(usable.X),
+            np.sqrt(np.square(self.differences).mean(axis=0) / 2),
+        )
         if len(X) < 5 or X.shape[1] == 0:
             return None
         # Few repeats give a rough figure, so the fit may find several times as much noise.
         ceiling = measured * np.sqrt(2 + 24 / len(self.differences))
         try:
-            self.smoother = Smoother.fit(X, sound.values, ceiling, self.smoother, rng)
+            self.smoother = Smoother.fit(X, usable.values, ceiling, self.smoother, rng)
         except np.linalg.LinAlgError:
             return None
         if not measured.any():
@@ -143,7 +140,7 @@ def as_told(individual: Individual) -> Individual:
 
 
 def _as_told(points: Points) -> Points:
-    points = points[_is_sound(points)]
+    points = points[_is_usable(points)]
     pop = Population([as_told(each) for each in points.pop]) if len(points) else points.pop
     values = np.array([np.hstack([each.F, *_constraints(each)]) for each in pop], dtype=float)
     return Points(
@@ -155,11 +152,11 @@ def _constraints(individual: Individual) -> list[FloatArray]:
     return [np.ravel([] if part is None else part) for part in (individual.G, individual.H)]
 
 
-def _is_sound(points: Points) -> BoolArray:
-    return _are_sound(points.values, points.F.shape[1])
+def _is_usable(points: Points) -> BoolArray:
+    return _are_usable(points.values, points.F.shape[1])
 
 
-def _are_sound(values: FloatArray, n_obj: int) -> BoolArray:
+def _are_usable(values: FloatArray, n_obj: int) -> BoolArray:
     return np.asarray(((abs(values) < _LARGEST) & ~are_penalties(values, n_obj)).all(axis=1))
 
 

@@ -25,7 +25,7 @@ class PublishedBreeding:
     flight: dict[str, Any]
     n_parents: ClassVar[int] = 0  # no runner-up breeds
 
-    def source(self, run: RunState, learnt: Learnt, progress: float) -> Archive:
+    def source(self, run: RunState, learnt: Learnt) -> Archive:
         return run.elite
 
     def population(self, run: RunState, pop_size: int) -> Points:

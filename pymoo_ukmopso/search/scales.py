@@ -1,12 +1,10 @@
-"""Finding out which variables are logarithmic, and which catalogues' numbers are only labels."""
+"""Finding out which variables are logarithmic, and which catalogues' options are only labels."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.objectives import scale_objectives
 from pymoo_ukmopso.models.scale_tests import are_labels, are_logarithmic
 from pymoo_ukmopso.space.space import Space
@@ -20,7 +18,7 @@ _GROWTH = 1.15  # of the results, before they can tell anything new
 @dataclass
 class Scales:
     is_log: Any = False  # for each variable whose scale is open
-    is_label: Any = False
+    is_label: Any = None  # likewise, or None for the space's first guess
     n_judged: int = 0  # results at the last look
     is_settled: bool = False
     ranges: Any = 0.0  # of the variables that varied in old results, and are now fixed
@@ -35,7 +33,7 @@ class Scales:
         return self._judge_open(history, space) or has_grown
 
     def _judge_open(self, history: History, space: Space) -> bool:
-        if not (space.may_be_log | space.may_be_ordered).any() or self.is_settled:
+        if not (space.may_be_log | space.may_be_labels).any() or self.is_settled:
             return False
         X, values = history.X[history.is_whole], history.values[history.is_whole]
         self.is_settled = len(X) >= _ENOUGH
@@ -43,28 +41,24 @@ class Scales:
             return False
         rows = np.linspace(0, len(X) - 1, min(len(X), _MOST)).astype(int)
         is_early, self.n_judged = self.n_judged < _MOST, len(X)
-        X, values, before = X[rows], scale_objectives(values)[rows], (self.is_log, self.is_label)
+        X, values, before = (
+            X[rows],
+            scale_objectives(values)[rows],
+            (self.is_log, self.applied_to(space).is_label),
+        )
         if space.may_be_log.any() and is_early:  # later results seldom span the decades
-            both = (space.with_scales(is_log).features(X).clip(-2, 3) for is_log in (False, True))
-            self.is_log = _ask(
-                are_logarithmic, [*both, values], space.may_be_log, self.is_log, space
+            both = [space.with_scales(is_log).features(X).clip(-2, 3) for is_log in (False, True)]
+            self.is_log, numbers = space.may_be_log & self.is_log, space.numbers
+            masks = (
+                np.pad(each[numbers], (0, space.n_features - len(numbers)))
+                for each in (space.may_be_log, self.is_log)
             )
+            self.is_log[numbers] = are_logarithmic(both[0], both[1], values, *masks)[: len(numbers)]
         if space.may_be_labels.any():
-            U = np.hstack([space.with_scales(self.is_log).to_unit(X), 1e3 * X[:, space.categories]])
-            self.is_label = _ask(are_labels, [U, values], space.may_be_labels, self.is_label, space)
-        return bool(np.any(self.is_log != before[0]) or np.any(self.is_label != before[1]))
-
-
-def _ask(
-    test: Callable[..., BoolArray],
-    tables: list[FloatArray],
-    is_open: BoolArray,
-    guess: Any,
-    space: Space,
-) -> BoolArray:
-    """Put a question about columns, which begin with the numbers, and answer for the variables."""
-    answer: BoolArray = np.zeros(len(space.low), dtype=bool) | guess
-    n_numbers, n_columns = len(space.numbers), tables[0].shape[1]
-    masks = (np.pad(each[space.numbers], (0, n_columns - n_numbers)) for each in (is_open, answer))
-    answer[space.numbers] = test(*tables, *masks)[:n_numbers]
-    return answer
+            gaps = space.with_scales(self.is_log, is_label=False).distances(X)[space.width > 0]
+            self.is_label = self.applied_to(space).is_label.copy()
+            masks = (each[space.width > 0] for each in (space.may_be_labels, self.is_label))
+            self.is_label[space.width > 0] = are_labels(gaps, values, *masks)
+        return bool(
+            np.any(self.is_log != before[0]) or np.any(self.applied_to(space).is_label != before[1])
+        )

@@ -3,12 +3,15 @@
 import pickle
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cached_property
 from numbers import Real as Number
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.space.properties import have_an_order
 
 _CHANCE_OF_MORE = 0.45  # of another change of option, up to three: more explores, but fails more
 _CHANCE_OF_SWAP = 0.7  # which keeps a count, such as a sack's load, about the same
@@ -21,22 +24,30 @@ _KEYS: tuple[Callable[[Any], Any], ...] = (
     pickle.dumps,
     lambda value: value if isinstance(value, str) else str(value),
 )
-_UNLISTED = (
-    1e3  # a number that isn't listed is held as minus this, less its place in the list's range
-)
+_UNLISTED = 1e3  # the code of a number that isn't listed is minus this, less its place in the range
+_FEWEST_ORDERED = 5  # numbers in a catalogue: fewer are learnt as quickly one by one
+_MOST_NEIGHBOURS = 200  # among which a similar option is drawn, the nearer the likelier
 
 
 class Options:
-    """The options of one variable, which may be any objects."""
+    """The options of one variable, which may be any objects. `coordinates` come from properties."""
 
-    def __init__(self, name: Any, values: Iterable[Any]) -> None:
+    def __init__(
+        self, name: Any, values: Iterable[Any], coordinates: FloatArray | None = None
+    ) -> None:
         self.name, self.values = name, list(values)
         self._tables: dict[int, dict[Any, int]] = {}
         self.objects = np.fromiter(self.values, dtype=object)
-        are_numbers = all(isinstance(x, Number) and not isinstance(x, bool) for x in self.values)
+        are_numbers = all(
+            x is not bool and issubclass(x, Number) for x in set(map(type, self.values))
+        )
         numbers = self.objects.astype(float) if are_numbers else np.full(1, np.nan)
         self.numbers = numbers if np.isfinite(numbers).all() else None
-        self.ascending = numbers.argsort(kind="stable")  # positions, if the options are numbers
+        self.coordinates = np.empty((len(self.values), 0)) if coordinates is None else coordinates
+        self.has_order = self.numbers is not None and len(self.values) >= _FEWEST_ORDERED
+        if self.coordinates.size:
+            numbers, self.has_order = self.coordinates[:, 0], have_an_order(self.coordinates)
+        self.ascending = numbers.argsort(kind="stable")  # the options' positions, in their order
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_tables": {}}  # the copies have other identities
@@ -66,15 +77,30 @@ class Options:
         return np.where(codes < 0, np.where(codes == -1, np.nan, unlisted), self.numbers[positions])
 
     def ranks(self, codes: FloatArray) -> FloatArray:
-        """Return the numbers' places in ascending order, with fractions for those not listed."""
-        if (codes >= 0).all():
-            return np.asarray(self.ascending.argsort().take(codes.astype(int), mode="clip"), float)
-        numbers, ascending = (
-            np.nan_to_num(self.at(codes)),
-            self.objects[self.ascending].astype(float),
-        )
+        """Return the options' places in their order, with fractions for numbers not listed."""
+        if (codes >= 0).all() or self.coordinates.size:
+            ranks = self.ascending.argsort().take(codes.astype(int), mode="clip")
+            return np.where(codes < 0, len(self.values) / 2, ranks)
+        numbers, ascending = np.nan_to_num(self.at(codes)), np.sort(self.objects.astype(float))
         beyond = (numbers - numbers.clip(ascending[0], ascending[-1])) / self._span * len(ascending)
         return np.asarray(np.interp(numbers, ascending, np.arange(len(ascending))) + beyond)
+
+    def placed(self, codes: FloatArray) -> FloatArray:
+        """Return the options' coordinates. One that is no longer listed lies in the middle."""
+        return np.where(
+            codes[:, None] < 0, 0.5, self.coordinates.take(codes.astype(int), 0, mode="clip")
+        )
+
+    def similar(self, codes: FloatArray, rng: np.random.Generator) -> IntArray:
+        """Draw an option with similar properties for each of these."""
+        n_near = min(_MOST_NEIGHBOURS, len(self.values))
+        distinct, rows = np.unique(codes, return_inverse=True)
+        nearest = self._tree.query(self.placed(distinct), n_near)[1]
+        return np.asarray(nearest[rows, (n_near ** rng.random(len(codes))).astype(int)])
+
+    @cached_property
+    def _tree(self) -> Any:
+        return cKDTree(self.coordinates)
 
     @property
     def _span(self) -> float:

@@ -46,8 +46,8 @@ class OwnSpace(Space):
         low = np.where(np.isfinite(self.bounds[0]), self.bounds[0], np.floor(X.min()))
         high = np.where(np.isfinite(self.bounds[1]), self.bounds[1], np.ceil(X.max()))
         super().__init__(replace(variables, low=low, high=np.maximum(high, low)), rounded)
-        self._order(np.zeros(len(low), dtype=bool))
-        self.may_be_ordered = self.may_be_labels = np.zeros(len(low), dtype=bool)
+        self._set_labels(self.is_listed)
+        self.may_be_labels = np.zeros(len(low), dtype=bool)
         self.sample_dtype = encoding.dtype if self.dtype is float else self.dtype
         self.items = None if self.names else permuted_items(X)
         if self.items is not None:

@@ -31,10 +31,10 @@ class Relaxed:
             values[:, column] = options.objects[X[:, column].astype(int)]
         return (self._scaled(values[:, self.columns]) - self.low) / (self.high - self.low)
 
-    def values(self, X: FloatArray, U: FloatArray) -> dict[str, Any]:
-        """Return, by name, the values of points with the options of `X` and the numbers `U`."""
+    def columns_of(self, U: FloatArray) -> dict[str, Any]:
+        """Return the numbers' values, by name."""
         names = np.array(self.space.names, dtype=object)[self.columns]
-        return self.space.variables.columns(X) | dict(zip(names, self._values(U).T, strict=True))
+        return dict(zip(names, self._values(U).T, strict=True))
 
     def rounded(self, X: FloatArray, U: FloatArray) -> FloatArray:
         """Return `X` with the numbers `U`, each on its nearest step."""

@@ -16,6 +16,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.designs import shifted_design
@@ -24,9 +25,9 @@ from pymoo_ukmopso.space.options import exchanged
 from pymoo_ukmopso.space.variables import Variables, read_variables
 
 _WIDEST_BOUND = 1e150  # its square must not overflow
-_BOUND_TOLERANCE = 1e-6  # of a value's size: points that were saved as text or float32
+BOUND_TOLERANCE = 1e-6  # of a bound's size: points that were saved as text or float32
 _MOST_MODELLED_OPTIONS = 60  # each is a feature, and a fit needs more points than features
-_FEWEST_ORDERED = 5  # numbers in a catalogue: fewer are learnt as quickly one by one
+_CHANCE_OF_SIMILAR = 0.7  # that a new option is one with similar properties, where there are any
 
 
 class Kind(Flag):
@@ -70,11 +71,15 @@ class Space:
         self.dtype = bool if variables.is_bits else int if self.is_integer.all() else float
         self.is_listed = np.isin(np.arange(len(self.low)), list(self.options))
         self.is_listed |= variables.is_bits and not numbers_only
-        has_numbers = [column for column, each in self.options.items() if each.numbers is not None]
-        self.may_be_ordered = np.isin(np.arange(len(self.low)), has_numbers)
-        self.may_be_ordered &= self.width + 1 >= _FEWEST_ORDERED
-        self.may_be_labels = self.may_be_ordered & (self.width < _MOST_MODELLED_OPTIONS)
-        self._order(self.may_be_ordered)
+        options = [self.options.get(column) for column in range(len(self.low))]
+        self._has_order = np.array([bool(each and each.has_order) for each in options])
+        self._has_properties = np.array([bool(each and each.coordinates.size) for each in options])
+        self.may_be_labels = (self._has_order | self._has_properties) & (
+            self.width < _MOST_MODELLED_OPTIONS
+        )
+        self._set_labels(
+            self.may_be_labels & ~self._has_order
+        )  # such properties are doubted at first
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
         self.is_log = is_log & ~self.is_listed & (self.width > 0)
         self.may_be_log = may_be_log & ~self.is_listed
@@ -113,16 +118,17 @@ class Space:
         is_real = ~self.is_integer[self.is_free_number]
         return np.asarray(is_real | ~is_real.any())
 
-    def with_scales(self, is_log: Any, is_label: Any = False, ranges: Any = 0.0) -> Space:
-        """Return the space with its open scales settled. A catalogue of labels has no order.
+    def with_scales(self, is_log: Any, is_label: Any = None, ranges: Any = 0.0) -> Space:
+        """Return the space with its open scales settled. Labels have no order and no properties.
 
         `ranges` are those of `past_ranges`, over which fixed variables are shown to the models.
         """
-        if not (self.may_be_log | self.may_be_ordered | (ranges > 0)).any():
+        if not (self.may_be_log | self.may_be_labels | (ranges > 0)).any():
             return self
         space = copy.copy(self)
         space.is_log, space._ranges = np.where(self.may_be_log, is_log, self.is_log), ranges
-        space._order(self.may_be_ordered & ~np.asarray(is_label))
+        if is_label is not None:
+            space._set_labels(self.may_be_labels & is_label)
         return space
 
     def past_ranges(self, X: FloatArray) -> FloatArray:
@@ -170,9 +176,12 @@ class Space:
 
     def exchange(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Give one to three variables of each point another option, if any has options."""
-        X, columns = X.copy(), self.categories
-        X[:, columns] = exchanged(X[:, columns], self.width[columns].astype(int) + 1, rng)
-        return X
+        new, columns = X.copy(), self.categories
+        new[:, columns] = exchanged(X[:, columns], self.width[columns].astype(int) + 1, rng)
+        for column in np.flatnonzero(self.is_option & self._is_placed):
+            is_near = (new != X)[:, column] & (rng.random(len(X)) < _CHANCE_OF_SIMILAR)
+            new[is_near, column] = self.options[column].similar(X[is_near, column], rng)
+        return new
 
     def with_rare_options(self, X: FloatArray, tried: FloatArray, n_due: float) -> FloatArray:
         """Give each point another of the options that are in under `n_due` of the `tried` points.
@@ -180,7 +189,7 @@ class Space:
         The rarest comes first, and points that are left without one are dropped.
         """
         rare = []
-        for column in self.categories.tolist():
+        for column in np.flatnonzero(self.is_free_option & ~self._is_placed).tolist():
             codes, n_options = tried[:, column].astype(int), int(self.high[column]) + 1
             counts = np.bincount(codes[codes >= 0], minlength=n_options)[:n_options]
             is_rare = counts < min(n_due, len(tried) / n_options / 2)  # half of an even share
@@ -191,8 +200,11 @@ class Space:
         return X
 
     def contains(self, X: FloatArray) -> BoolArray:
-        slack = _BOUND_TOLERANCE * np.maximum(abs(self.low), abs(self.high))
-        is_inside = (self.low - slack <= X) & (self.high + slack >= X)
+        low, high = (
+            self.low - BOUND_TOLERANCE * abs(self.low),
+            self.high + BOUND_TOLERANCE * abs(self.high),
+        )
+        is_inside = (low <= X) & (high >= X)
         if self.names:
             is_inside &= ~self.is_integer | (X % 1 == 0)
         return np.asarray(is_inside.all(axis=1))
@@ -207,9 +219,7 @@ class Space:
             return self.confine(self.unwarp(Z))
         tries_log = np.arange(len(U)) % 2 == 1 if tries_log is None else tries_log
         return self.confine(
-            np.where(
-                tries_log[:, None], self.with_scales(True, self.is_option).unwarp(Z), self.unwarp(Z)
-            )
+            np.where(tries_log[:, None], self.with_scales(True).unwarp(Z), self.unwarp(Z))
         )
 
     def explore(self, n_points: int, rng: np.random.Generator) -> FloatArray:
@@ -230,17 +240,35 @@ class Space:
         return np.where(is_changed, self.unwarp(Z), X)
 
     def features(self, X: FloatArray) -> FloatArray:
-        """Return what a model sees: `to_unit`, and then a column for each option."""
+        """Return what a model sees: `to_unit`, properties, and a column for each other option."""
         columns = [self.to_unit(X)]
         if np.any(is_past := self._ranges > 0):
             columns.append(self._offsets(X)[:, is_past] / self._ranges[is_past])
-        if self.is_free_option.any():
-            pairs = X[:, self.is_free_option & (self.width == 1)]
+        for column in self._is_placed.nonzero()[0]:  # the first axis of an order is its rank
+            columns.append(
+                self.options[column].placed(X[:, column])[:, int(self._has_order[column]) :]
+            )
+        if (is_label := self.is_free_option & ~self._is_placed).any():
+            pairs = X[:, is_label & (self.width == 1)]
             columns.append(np.where(pairs < 0, 0.5, pairs))
-            is_modelled = self.is_option & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
+            is_modelled = is_label & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
             for column in np.flatnonzero(is_modelled):
                 columns.append(X[:, [column]] == np.arange(self.width[column] + 1))
         return columns[0] if len(columns) == 1 else np.hstack(columns)
+
+    def distances(self, X: FloatArray) -> FloatArray:
+        """Return (variables, points, points) distances, with 1,000 between labels."""
+        U = (self.warp(X) / np.where(self.width > 0, self.width, np.inf)).T
+        distances = abs(U[:, :, None] - U[:, None])
+        distances[self.is_option] = 1e3 * (distances[self.is_option] > 0)
+        for column in np.flatnonzero(self._is_placed):
+            placed = self.options[column].placed(X[:, column])
+            distances[column] = (
+                cdist(placed, placed)
+                / np.linalg.norm(self.options[column].coordinates.std(axis=0))
+                * 0.3
+            )
+        return np.asarray(distances)
 
     @cached_property
     def n_features(self) -> int:
@@ -297,7 +325,9 @@ class Space:
                 + (", that hold a whole number" if self.is_integer[index] else "")
             )
 
-    def _order(self, is_ordered: BoolArray) -> None:
+    def _set_labels(self, is_label: BoolArray) -> None:
+        is_ordered, self._is_placed = self._has_order & ~is_label, self._has_properties & ~is_label
+        self.is_label = is_label
         self.is_option = self.is_listed & ~is_ordered
         self.is_free_number = ~self.is_option & (self.width > 0)
         self.is_free_option = self.is_option & (self.width > 0)
@@ -312,16 +342,16 @@ class Space:
 
     def _switched_off(self, X: FloatArray) -> FloatArray:
         """Give a variable that is off its middle value, so that equal designs have equal rows."""
-        if (rules := self.variables.rules) is None or not rules.only_if:
+        if (rules := self.variables.rules) is None or not rules.switchable:
             return X
         is_on, middle = rules.are_on(self.variables.columns(X)), (self.low + self.high) / 2
         are_on = [np.broadcast_to(is_on.get(name, True), len(X)) for name in self.names or ()]
         return np.where(np.transpose(are_on), X, np.where(self.is_integer, middle // 1, middle))
 
     def _row(self, point: Any, may_be_old: bool) -> list[Any]:
-        if isinstance(point, dict) and (rules := self.variables.rules):
-            first = self.decode(self.low[None])[0] if rules.only_if.keys() - point else {}
-            point = {name: first[name] for name in rules.only_if.keys() - point} | point
+        rules = self.variables.rules
+        if isinstance(point, dict) and rules and (absent := rules.switchable - point.keys()):
+            point = {k: x for k, x in self.decode(self.low[None])[0].items() if k in absent} | point
         row = [point[name] for name in self.names or ()] if isinstance(point, dict) else list(point)
         for column, options in self.options.items():
             row[column] = (options.code if may_be_old else options.index)(row[column])

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
@@ -13,21 +14,39 @@ from pymoo_ukmopso.space.options import Options
 
 
 class Rules:
-    """A problem with `vars` that is also this. `values` has an array for each variable's name."""
+    """What a `Task` knows without evaluating. `columns` has each variable's values, by name."""
 
-    only_if: dict[str, str]  # the variables that may be off
+    n_constr: int
 
-    def are_on(self, values: Mapping[str, Any]) -> dict[str, BoolArray]:
+    @property
+    def switchable(self) -> set[str]:
+        """The variables that may be off."""
+        raise NotImplementedError
+
+    def are_on(self, columns: Mapping[str, Any]) -> dict[str, BoolArray]:
         """Tell, for each variable that may be off, in which designs it is on."""
         raise NotImplementedError
 
     @property
-    def known(self) -> list[tuple[int, str]]:
-        """The constraints on variables alone: each one's column among G and H, and its text."""
+    def known(self) -> dict[int, str]:
+        """The texts of the constraints on variables alone, by their columns among G and H."""
         raise NotImplementedError
 
-    def known_excesses(self, values: Mapping[str, Any]) -> list[FloatArray]:
-        """Return the values of those constraints."""
+    def known_gaps(
+        self, columns: Mapping[str, Any], switches: Mapping[str, Any]
+    ) -> list[tuple[FloatArray, Any]]:
+        """Return how far each of those is broken, as (designs, elements), and its size.
+
+        Which variables are off is read from `switches`, so that a small step switches none.
+        """
+        raise NotImplementedError
+
+    def known_patterns(self) -> list[Any]:
+        """Mark what each of those depends on, as (variables, elements)."""
+        raise NotImplementedError
+
+    def elements(self, individual: Individual) -> list[FloatArray] | None:
+        """Return every element of each constraint, where G and H hold only the worst."""
         raise NotImplementedError
 
 
@@ -111,7 +130,7 @@ def _read_named(variables: dict[Any, Any]) -> Variables:
             raise ValueError(f"variable {name!r} is a Choice with no options: give it at least one")
         if isinstance(values, set | frozenset):  # their order differs between processes
             values = sorted(values, key=repr)
-        options[column] = Options(name, values)
+        options[column] = Options(name, values, getattr(variable, "coordinates", None))
         bounds.append((0, len(values) - 1))
     low, high = np.array(bounds, dtype=float).T
     is_integer = np.array([not isinstance(variable, Real) for variable in variables.values()])

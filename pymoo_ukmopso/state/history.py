@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, are_new
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.state.status import are_penalties
 
 _CAPACITY = 1_500  # points: enough for each cluster's fit, and quick to search
@@ -31,10 +31,10 @@ class History:
     def __getitem__(self, rows: Any) -> History:
         return History(self.X[rows], self.values[rows], self.status[rows], self.n_obj)
 
-    def add(self, X: FloatArray, values: FloatArray, status: IntArray) -> History:
-        kept = slice(-min(_CAPACITY, max(_MAX_VALUES // X.shape[1], 10)), None)
-        X, values = np.vstack([self.X, X])[kept], np.vstack([self.values, values])[kept]
-        return History(X, values, np.append(self.status, status)[kept], self.n_obj, len(status))
+    def add(self, new: History) -> History:
+        kept = slice(-min(_CAPACITY, max(_MAX_VALUES // new.X.shape[1], 10)), None)
+        X, values = np.vstack([self.X, new.X])[kept], np.vstack([self.values, new.values])[kept]
+        return History(X, values, np.append(self.status, new.status)[kept], self.n_obj, len(new))
 
     @cached_property
     def targets(self) -> FloatArray:
@@ -45,12 +45,6 @@ class History:
     def is_whole(self) -> BoolArray:
         """Mark the points that have every target."""
         return np.asarray(~np.isnan(self.targets).any(axis=1))
-
-    def best_and_latest(self, best: FloatArray, n: int, is_allowed: BoolArray) -> IntArray:
-        """Return up to `n` allowed rows, in order: half from these `best` points, then the last."""
-        rows = np.flatnonzero(is_allowed)[::-1]
-        is_other = are_new(self.X[rows], best[: n // 2])
-        return np.sort(rows[is_other.argsort(kind="stable")[:n]])
 
     def latest(self, n_least: int) -> slice:
         """Return the rows that were told last, and earlier ones up to `n_least`."""

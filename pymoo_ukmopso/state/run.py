@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, digests
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, digests
 from pymoo_ukmopso.space.own_space import Encoding
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
@@ -31,6 +31,7 @@ class RunState:
     seen: dict[int, None] = field(default_factory=dict)  # evaluated points' digests, oldest first
     mates: Points | None = None  # in the paper, the parents of the next batch, mating by mating
     encoding: Encoding | None = None  # once the first sample has shown it
+    widths: IntArray | None = None  # the columns that each constraint has here, if it is an array
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # points of the first sample that came with their results
@@ -41,6 +42,19 @@ class RunState:
         history = History(nothing.X, nothing.values, np.empty(0, dtype=int), nothing.F.shape[1])
         pending = Pending.of(Batch.of(nothing.X), nothing.pop)
         return cls(Swarm.at_rest(nothing), Archive(nothing), Archive(nothing), history, pending)
+
+    def widen(self, widths: IntArray) -> None:
+        """Give each constraint this many columns. No result but failures may have come yet."""
+        history, self.widths = self.history, widths
+        nothing = Points.none(history.X.shape[1], history.n_obj, int(widths.sum()))
+        self.swarm, self.elite, self.unconstrained = (
+            Swarm.at_rest(nothing),
+            Archive(nothing),
+            Archive(nothing),
+        )
+        self.history = replace(
+            history, values=np.full((len(history), nothing.values.shape[1]), np.nan)
+        )
 
     def remember(self, X: FloatArray) -> None:
         self.seen.update(dict.fromkeys(digests(X)))

@@ -1,17 +1,17 @@
 """Describing a plan as flat text, to tell whether a folder belongs to it."""
 
 import ast
-import hashlib
 import inspect
 import textwrap
 from collections.abc import Iterator, Mapping
 from functools import partial
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 from pymoo.core.parameters import flatten, get_params
 
+from pymoo_ukmopso.core.code import bytecode, short_digest
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.study.arguments import Plan
 
@@ -77,7 +77,7 @@ def _open(value: Any) -> tuple[str, Mapping[Any, Any]]:
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, np.ndarray) and value.dtype != object:
-        return f"array {_digest(repr(value.shape).encode() + value.tobytes())}", {}
+        return f"array {short_digest(repr(value.shape).encode() + value.tobytes())}", {}
     if isinstance(value, Mapping):
         return str(sorted(map(str, value))), value
     if isinstance(value, set | frozenset):
@@ -150,28 +150,19 @@ def _is_users(function: FunctionType) -> bool:
 
 def _code(function: FunctionType) -> str:
     try:
-        return _digest(inspect.getsource(function).strip().encode())
+        return short_digest(inspect.getsource(function).strip().encode())
     except OSError:  # typed at a prompt
-        return _digest(_bytecode(function.__code__))
+        return short_digest(bytecode(function.__code__))
 
 
 def _logic(function: FunctionType) -> str:
     try:
-        return _digest(
+        return short_digest(
             ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function)))).encode()
         )
     except (OSError, SyntaxError):  # typed at a prompt, or a lambda in the middle of a statement
-        return _digest(_bytecode(function.__code__))
-
-
-def _bytecode(code: CodeType) -> bytes:
-    parts = (_bytecode(c) if isinstance(c, CodeType) else repr(c).encode() for c in code.co_consts)
-    return code.co_code + repr(code.co_names).encode() + b"".join(parts)
+        return short_digest(bytecode(function.__code__))
 
 
 def _shorten(text: str) -> str:
-    return text if len(text) <= 80 else f"{text[:60]}... {_digest(text.encode())}"
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:12]
+    return text if len(text) <= 80 else f"{text[:60]}... {short_digest(text.encode())}"

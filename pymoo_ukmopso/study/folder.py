@@ -4,7 +4,6 @@ import hashlib
 import json
 import os
 import re
-import uuid
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from pymoo_ukmopso.core.files import write_whole
 from pymoo_ukmopso.study.fingerprint import first_difference
 from pymoo_ukmopso.study.single_run import Key, Run, as_table
 
@@ -95,17 +95,10 @@ def _checksum(content: Any) -> str:
 
 
 def _write(path: Path, content: dict[str, Any]) -> None:
-    """Write all or nothing, even if the process is killed."""
     content = json.loads(json.dumps(content, default=_plain, skipkeys=True))
     document = {"format": FORMAT, "sha256": _checksum(content), "content": content}
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("w", encoding="utf-8") as file:
-            json.dump(document, file)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        write_whole(path, json.dumps(document))
     except OSError as error:
         raise StudyFolderError(f"can't write {path}: {error}") from error
 

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import sqlite3
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
+from pymoo_ukmopso.core.code import code_digest
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, obstacle, scored
+from pymoo_ukmopso.tables.records import ENDED, OUTAGE, STATUSES, Record, obstacle, scored
 
-FORMAT = 2
+FORMAT = 3
 
 _APPLICATION_ID = int.from_bytes(b"UKMO", "big")
 _WAIT_FOR_READERS = 300  # seconds
@@ -35,7 +38,7 @@ class JournalError(ValueError):
     """The file isn't a journal that this campaign can use. It was left as it was."""
 
 
-_COLUMNS = [field.name for field in fields(Record)]
+_COLUMNS = [field.name for field in fields(Record) if field.name != "is_by_hand"]
 
 
 class Journal:
@@ -86,19 +89,33 @@ def open_journal(path: str | os.PathLike[str] | None, layout: Layout) -> Iterato
         saved, records = _read(connection, file)
         if saved and (cause := obstacle(layout, saved, records)):
             raise JournalError(
-                f"{file} belongs to another problem: {cause}. To carry its rows over, get them "
-                "with read_journal, add or rename the columns that differ, and pass that table as "
-                "known= with a new journal."
+                f"{file} belongs to another problem: {cause}. Get its rows with read_journal, mend "
+                "their columns, and pass that table as known= with a new journal."
             )
-        rescored = scored(records, layout)
+        rescored, stated = [scored(record, layout) for record in records], layout.saved()
+        stated["code"] = layout.task and code_digest(layout.task.simulate)
+        if any(record.status in ENDED for record in rescored):
+            _warn_of_other_code(connection, stated["code"])
         with _writing(connection):  # a real write, which finds a read-only file before it costs
             for statement in () if saved else _SCHEMA:
                 connection.execute(statement)
             if saved and connection.execute("PRAGMA user_version").fetchall() == [(1,)]:
                 _upgrade(connection, records)
             connection.execute(f"PRAGMA user_version = {FORMAT}")
-            connection.execute("UPDATE problem SET layout = ?", [json.dumps(layout.saved())])
+            connection.execute("UPDATE problem SET layout = ?", [json.dumps(stated)])
         yield Journal(connection, rescored)
+
+
+def _warn_of_other_code(connection: sqlite3.Connection, now: list[str] | None) -> None:
+    before = json.loads(connection.execute("SELECT layout FROM problem").fetchall()[0][0]).get(
+        "code"
+    )
+    if before and now and before[0] == now[0] and before != now:
+        warnings.warn(
+            "the code of simulate has changed since the journal's last results. If it now gives "
+            "other outputs, stop, and name a new journal.",
+            stacklevel=5,
+        )
 
 
 def _upgrade(connection: sqlite3.Connection, records: list[Record]) -> None:
@@ -116,7 +133,7 @@ def load(path: str | os.PathLike[str]) -> tuple[Layout, list[Record]]:
         layout, records = _read(connection, file)
     if layout is None:
         raise JournalError(f"{file} is empty: no campaign has begun in it")
-    return layout, scored(records, layout)
+    return layout, [scored(record, layout) for record in records]
 
 
 def _connect(file: Path, mode: str, patience: float | None = None) -> sqlite3.Connection:
@@ -195,7 +212,12 @@ def _read(connection: sqlite3.Connection, file: Path) -> tuple[Layout | None, li
 
 def _cell(record: Record, name: str) -> Any:
     value = getattr(record, name)
-    return json.dumps(value, allow_nan=False) if name in _JSON_COLUMNS else value
+    if name not in _JSON_COLUMNS:
+        return value
+    # JSON has no word for infinity, but every reader takes a number that overflows for it.
+    return re.sub(
+        r'("(?:[^"\\]|\\.)*")|Infinity', lambda match: match[1] or "1e999", json.dumps(value)
+    )
 
 
 def _record(row: Sequence[Any], layout: Layout, version: int) -> Record:
@@ -205,7 +227,7 @@ def _record(row: Sequence[Any], layout: Layout, version: int) -> Record:
         if version == 1 and variable.kind == "object":  # it was stored as its position
             record.design[name] = variable.options[record.design[name]]
         if name in record.design or not layout.task:
-            variable.holds(record.design[name])  # raises on a value of the wrong kind
+            variable.allowed(record.design[name], 0)  # raises on a value of the wrong kind
     has_results = layout.task or len(layout.values([record.results])) == 1
     if record.status not in STATUSES or not has_results or not isinstance(record.extras, dict):
         raise ValueError("a row has an unknown status, or the wrong number of results")

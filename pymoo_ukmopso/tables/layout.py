@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -16,14 +17,16 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.space.space import BOUND_TOLERANCE, Space
 from pymoo_ukmopso.space.variables import read_variables
 from pymoo_ukmopso.state.status import Status
 from pymoo_ukmopso.task.task import Task
+from pymoo_ukmopso.task.variables import vector
 
 Design = dict[str, Any]  # as a table shows it, without the variables that are off
 
 OWN_COLUMNS = ("status", "error", "seconds", "feasible", "on_front")
+NEAR_ENOUGH = 0.01  # of a value or its range, whichever is less: people weigh and dose by hand
 _COUNTS = ("n_obj", "n_ieq_constr", "n_eq_constr")
 _FORMULAS = ("minimize", "maximize", "constraints", "only_if")
 
@@ -52,14 +55,21 @@ class Variable:
         """Return an option's position. It may have been written when others stood beside it."""
         return self._places.get(value, self._places.get(str(value)))
 
-    def holds(self, value: Any) -> bool:
-        if self.options:
-            return self.place(value) is not None
-        low, high = self.bounds or (-math.inf, math.inf)
-        slack = 1e-6 * max(abs(low), abs(high))
-        return bool(
-            low - slack <= value <= high + slack and (self.kind == "real" or value % 1 == 0)
+    def allowed(self, value: Any, slack: float) -> Any:
+        """Return the value, or an allowed one that is within `slack` of it, or else None."""
+        if self.options and (
+            self.place(value) is not None or not self.is_number or isinstance(value, str)
+        ):
+            return None if self.place(value) is None else value
+        low, high = self.bounds or (
+            min(self.options, default=-math.inf),
+            max(self.options, default=math.inf),
         )
+        nearest = min(max(round(value) if self.kind == "integer" else value, low), high)
+        if self.options:
+            nearest = min(self.options, key=lambda option: abs(option - value))
+        is_near = abs(value - nearest) <= slack * min(abs(nearest), high - low or math.inf)
+        return (int(nearest) if self.kind == "integer" else nearest) if is_near else None
 
     def for_pymoo(self) -> Any:
         if self.options or self.kind == "binary":
@@ -73,13 +83,17 @@ class Variable:
 
 @dataclass(frozen=True)
 class Layout:
-    """The variables by their columns' names, the counts of F, G and H, and the `task` if any."""
+    """The variables by their columns' names, the counts of F, G and H, and the `task` if any.
+
+    `measured` are the names that the results go by, once those are known.
+    """
 
     variables: dict[str, Variable]
     n_obj: int
     n_ieq_constr: int
     n_eq_constr: int
     task: Task | None = None
+    measured: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, problem: Problem) -> Layout:
@@ -105,14 +119,25 @@ class Layout:
         task = None
         if formulas := saved.get("task"):
             stated = {name: each.for_pymoo() for name, each in variables.items()}
-            task = Task(stated, **{name: formulas[name] for name in _FORMULAS})
+            for name, parts in formulas.get("vectors", {}).items():
+                stated = {
+                    name if k in parts else k: vector(x, len(parts)) if k in parts else x
+                    for k, x in stated.items()
+                }
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # its author has heard them
+                task = Task(stated, **{name: formulas[name] for name in _FORMULAS})
         n_obj, n_ieq, n_eq = (saved[name] for name in _COUNTS)
         return cls(variables, n_obj, n_ieq, n_eq, task)
 
     def saved(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _COUNTS} | {
-            "variables": {name: asdict(each) for name, each in self.variables.items()},
-            "task": self.task and {name: getattr(self.task, name) for name in _FORMULAS},
+            "variables": {
+                name: {"kind": x.kind, "options": x.options, "bounds": x.bounds}
+                for name, x in self.variables.items()
+            },
+            "task": self.task
+            and {name: getattr(self.task, name) for name in (*_FORMULAS, "vectors")},
         }
 
     @cached_property
@@ -121,10 +146,10 @@ class Layout:
         counts = {"f": self.n_obj, "g": self.n_ieq_constr, "h": self.n_eq_constr}
         return [f"{letter}{i + 1}" for letter, n in counts.items() for i in range(n)]
 
-    @property
+    @cached_property
     def outputs(self) -> list[str]:
         """The columns that hold what was measured."""
-        return self.task.outputs if self.task else self.scores
+        return self.task.outputs_among(self.measured) if self.task else self.scores
 
     @property
     def objectives(self) -> list[str]:
@@ -155,11 +180,16 @@ class Layout:
         return self.without_off({name: each.shown(number) for (name, each), number in pairs})
 
     def without_off(self, design: Design) -> Design:
-        is_on = self.task.are_on(self._point(design)) if self.task and self.task.only_if else {}
-        return {name: value for name, value in design.items() if is_on.get(name, True)}
+        off = self.task.off_in(self._point(design)) if self.task and self.task.only_if else ()
+        return {name: value for name, value in design.items() if name not in off}
 
-    def fits(self, design: Design) -> bool:
-        return all(self.variables[name].holds(value) for name, value in design.items())
+    def allowed(self, design: Design, is_by_hand: bool = False) -> Design | None:
+        """Return the design of today's problem that a result stands for, if there is one."""
+        slack = NEAR_ENOUGH if is_by_hand else BOUND_TOLERANCE
+        near = {name: self.variables[name].allowed(value, slack) for name, value in design.items()}
+        if None in near.values() or len(self.without_off(design)) < len(design):
+            return None
+        return near if is_by_hand else design
 
     def rows(self, designs: Sequence[Design], space: Space) -> FloatArray:
         """Return designs as the search holds them, also those that no longer fit."""
@@ -173,15 +203,25 @@ class Layout:
             pop[row].X = self._point(designs[row], space) if space.names else X[row]
         return pop
 
-    def score(self, design: Design, outputs: Mapping[str, Any]) -> FloatArray:
+    def score(
+        self, design: Design, outputs: Mapping[str, Any], is_by_hand: bool = False
+    ) -> FloatArray:
         """Return F, G and H from what was measured, with NaN for what is missing."""
-        if self.task:
-            values = self.task.score(self._point(self.without_off(design)), outputs)
-        else:
-            values = np.array([outputs.get(name) for name in self.scores], dtype=float)
-        return np.where(np.isfinite(values), values, np.nan)
+        if not self.task:
+            return np.array([outputs.get(name) for name in self.scores], dtype=float)
+        values = self.task.score(self._point(design), outputs)
+        for column in self.task.known if is_by_hand else ():
+            names = (
+                part
+                for name in self.task.limits[column].names
+                for part in self.task.vectors.get(name, [name])
+            )
+            is_counted = all(type(design.get(name, 0)) is not float for name in names)
+            if not is_counted and 0 < round(abs(values[self.n_obj + column]), 9) <= NEAR_ENOUGH:
+                values[self.n_obj + column] = 0
+        return values
 
-    def values(self, results: Iterable[Sequence[float | None]]) -> FloatArray:
+    def values(self, results: Iterable[Any]) -> FloatArray:
         """Return F, G and H side by side, with NaN for what is missing."""
         return np.array(list(results), dtype=float).reshape(-1, len(self.scores))
 
@@ -189,13 +229,6 @@ class Layout:
         """Judge the values of one evaluation that came to its end."""
         status = self.limits.status(np.where(np.isfinite(values), values, np.nan)[None])[0]
         return {Status.OK: "ok", Status.SKIPPED: "infeasible", Status.FAILED: "nan"}[status]
-
-    def set_results(self, pop: Population, values: FloatArray) -> Population:
-        for individual, row in zip(pop, values, strict=True):
-            parts = np.split(row, [self.n_obj, self.n_obj + self.n_ieq_constr])
-            individual.F, individual.G, individual.H = parts
-            individual.evaluated.update("FGH")
-        return pop
 
     def _point(self, design: Design, space: Space | None = None) -> Any:
         """Return a design as the problem takes it, with the very options."""
@@ -218,7 +251,7 @@ class Layout:
 def _choice(options: list[Any]) -> Variable:
     options = [each.item() if isinstance(each, np.generic) else each for each in options]
     # An object's address would differ in the next process.
-    labels = [re.sub(r" at 0x[0-9a-fA-F]+", "", str(each)) for each in options]
+    labels = [x if type(x) is str else re.sub(r" at 0x[0-9a-fA-F]+", "", str(x)) for x in options]
     is_plain = all(
         type(each) in (str, int, bool) or (type(each) is float and math.isfinite(each))
         for each in options

@@ -1,23 +1,30 @@
-"""One evaluation's record, and carrying old records over to a problem that has changed."""
+"""One row of results, and scoring it against the problem as that stands today."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.host.results import PARTIAL
+from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.tables.layout import Design, Layout
 
 ENDED = ("ok", "infeasible", "nan")  # the simulation returned
 BROKEN = ("error", "timeout", "crashed")
 OUTAGE = "outage"  # it failed through no fault of its own, and doesn't count
 STATUSES = (*ENDED, *BROKEN, OUTAGE)
+UNDER_WAY = ("planned", "running", "partial")  # only a sheet has these, and "failed"
 
 
 @dataclass(frozen=True)
 class Record:
-    """`results` holds F, G and H in turn, with None for what isn't finite."""
+    """`results` holds F, G and H in turn, with None for what isn't finite.
+
+    `extras` holds a task's outputs, from which its results follow, or a problem's other outputs.
+    """
 
     design: Design
     results: list[float | None]
@@ -29,32 +36,60 @@ class Record:
     started: float = 0.0
     seconds: float = 0.0
     folder: str = ""
+    is_by_hand: bool = False  # it comes from a sheet, whose values need only be near enough
 
     def with_values(self, values: FloatArray, layout: Layout) -> "Record":
         """Return the record with these results, and the status that they give it."""
-        results = as_results(values)
-        if self.status not in ENDED:
-            return replace(self, results=[None] * len(results))
+        results = [value if np.isfinite(value) else None for value in values.tolist()]
         measured = self.extras if layout.task else dict(zip(layout.scores, results, strict=True))
         lacking = [name for name in layout.outputs if measured.get(name) is None]
         status, error = layout.status(values), f"no finite {', '.join(lacking) or 'formula'}"
-        return replace(self, results=results, status=status, error=error * (status == "nan"))
-
-
-def as_results(values: FloatArray) -> list[float | None]:
-    return [value if np.isfinite(value) else None for value in values.tolist()]
-
-
-def scored(records: Sequence[Record], layout: Layout) -> list[Record]:
-    """A task's records keep the raw outputs, so they follow any change in its formulas."""
-    if not layout.task:
-        return list(records)
-    return [
-        each.with_values(
-            layout.score(each.design, each.extras if each.status in ENDED else {}), layout
+        return replace(
+            self, results=results, status=status, error=error * (status == "nan"), traceback=""
         )
-        for each in records
+
+
+def scored(record: Record, layout: Layout) -> Record:
+    """Score a record, as it comes or after any change of the task.
+
+    An error that has outputs was the task's, which may have been mended since.
+    """
+    task, unscored = layout.task, replace(record, results=[None] * len(layout.scores))
+    if record.status not in ENDED and not (
+        task and record.extras and record.status in ("error", OUTAGE)
+    ):
+        return unscored
+    if not task:
+        return record.with_values(layout.values([record.results])[0], layout)
+    try:
+        if record.status not in ENDED:
+            task.check_outputs(record.extras)
+        values = layout.score(record.design, record.extras, record.is_by_hand)
+    except ValueError as error:
+        status = OUTAGE if record.status == OUTAGE else "error"
+        return replace(unscored, status=status, error=f"{type(error).__name__}: {error}")
+    return record.with_values(values, replace(layout, measured=frozenset(record.extras)))
+
+
+def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Population:
+    """Return individuals for the search, less those that used a variable which is now off."""
+    records = [each for each in records if len(layout.without_off(each.design)) == len(each.design)]
+    designs = [
+        layout.allowed(x.design, True) or x.design if x.is_by_hand else x.design for x in records
     ]
+    pop = layout.population(designs, space)
+    for individual, record in zip(pop, records, strict=True):
+        individual.data.update({"outputs": record.extras} if layout.task else record.extras)
+        if record.status == "partial":
+            individual.data[PARTIAL] = True
+        if record.status != "planned":
+            values, cuts = (
+                layout.values([record.results])[0],
+                np.cumsum([layout.n_obj, layout.n_ieq_constr]),
+            )
+            individual.F, individual.G, individual.H = np.split(values, cuts)
+            individual.evaluated.update("FGH")
+    return pop
 
 
 def obstacle(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | None:
@@ -73,12 +108,14 @@ def obstacle(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | 
         return None
     for design in (each.design for each in records if len(each.design) < len(layout.variables)):
         filled = dict.fromkeys(layout.variables, np.nan) | design
-        if lacking := layout.without_off(filled).keys() - design.keys():
-            return f"the variable {lacking.pop()!r} is now on in designs that have no value for it"
-    ended = [each.extras for each in records if each.status in ENDED]
-    for name in layout.outputs if ended else ():
-        if not any(name in extras for extras in ended):
-            return f"its rows have no output {name!r}"
+        if absent := layout.without_off(filled).keys() - design.keys():
+            return f"the variable {absent.pop()!r} is now on in designs that have no value for it"
+    for record in records:
+        lacking = [
+            name for name in layout.task.outputs_among(record.extras) if name not in record.extras
+        ]
+        if lacking and scored(record, layout).status != "ok" == scored(record, saved).status:
+            return f"some of its rows have no output {lacking[0]!r}"
     return None
 
 

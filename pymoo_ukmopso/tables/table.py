@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.dominance import non_dominated
+from pymoo_ukmopso.core.values import elements_of, flattened
 from pymoo_ukmopso.spreadsheets import Table
 from pymoo_ukmopso.tables.journal import load
 from pymoo_ukmopso.tables.layout import Layout
@@ -20,8 +22,16 @@ def read_journal(journal: str | os.PathLike[str]) -> pd.DataFrame:
     layout, records = load(journal)
     values = layout.values(record.results for record in records)
     feasible = are_feasible(layout, values)
-    fits = np.array([layout.fits(record.design) for record in records], dtype=bool)
-    return tabulate(layout, records, feasible, best_of(values[:, : layout.n_obj], feasible & fits))
+    return tabulate(
+        layout,
+        records,
+        feasible,
+        best_of(values[:, : layout.n_obj], feasible & are_allowed(layout, records)),
+    )
+
+
+def are_allowed(layout: Layout, records: Sequence[Record]) -> BoolArray:
+    return np.array([layout.allowed(x.design, x.is_by_hand) is not None for x in records], bool)
 
 
 def are_feasible(layout: Layout, values: FloatArray) -> BoolArray:
@@ -47,14 +57,21 @@ def tabulate(
     values = layout.values(each.results for each in records)
     for name, column in _named(layout, values).items():
         columns.setdefault(name, column)
-    others: dict[str, Any] = {}
-    for name in layout.outputs if layout.task else ():  # also where they give no objective
-        columns[name] = [record.extras.get(name, np.nan) for record in records]
+    layout = replace(layout, measured=frozenset(name for each in records for name in each.extras))
+    extras, others = [flattened(each.extras, layout.outputs) for each in records], dict[str, Any]()
+    found = dict.fromkeys(name for each in extras for name in each)
+    for output in layout.outputs if layout.task else ():  # also where they give no objective
+        for name in elements_of(output, found):
+            columns[name] = [np.nan if each.get(name) is None else each[name] for each in extras]
     if estimates is not None:
         others |= {f"{name}_estimate": each for name, each in _named(layout, estimates).items()}
-    for name in dict.fromkeys(name for record in records for name in record.extras):
-        if not (layout.task and name in layout.outputs):
-            others[name] = [record.extras.get(name) for record in records]
+    for name in found:
+        if not (
+            layout.task
+            and name not in layout.variables
+            and (name in columns or name in layout.outputs)
+        ):
+            others[name] = [each.get(name) for each in extras]
     columns |= {layout.free_name(name, "out_"): each for name, each in others.items()}
     names = ["folder"] * any(record.folder for record in records) + ["status", "error", "seconds"]
     ours: dict[str, Any] = {name: [getattr(record, name) for record in records] for name in names}

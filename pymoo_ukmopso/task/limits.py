@@ -7,21 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.task.expressions import (
-    Values,
-    difference,
-    evaluate,
-    is_condition,
-    names_in,
-    parse,
-)
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.task.expressions import Scope
+from pymoo_ukmopso.task.parsing import function_of, is_condition, names_in, operands, parse
 
-_STRICTNESS = 1e-9  # of its scale, by which a < or a > must hold
+_ON_A_STRICT_LIMIT = 1e-9  # of its size, by which a value that lies exactly on a < or > breaks it
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Limit:
-    """`small` may be at most, or must equal, `large`. Without `large`, it is a condition."""
+    """`small` may be at most, or must equal, `large`. Without `large`, it is a condition.
+
+    Its `scale` is the largest plain number in it. Without one, its terms' own size serves.
+    """
 
     text: str
     names: list[str]
@@ -29,62 +27,85 @@ class Limit:
     large: ast.expr | None = None
     is_equality: bool = False
     is_strict: bool = False
-    scale: float | None = 1.0  # or None, where no number in it shows its size
+    scale: float | None = 1.0
 
     def __repr__(self) -> str:
         return self.text
 
-    def excess(self, values: Values) -> Any:
-        """Return how far it is broken, in units of its own size, so that all limits weigh alike."""
-        small = evaluate(self.small, values)
+    @property
+    def sides(self) -> ast.expr:
+        return ast.Tuple([self.small, *filter(None, [self.large])])
+
+    def gap(self, scope: Scope) -> tuple[FloatArray, Any]:
+        """Return how far each element breaks it, and the size that this is to be divided by."""
+        size: Any
         if self.large is None:
-            return np.where(small == 0.5, np.nan, 1.0 - 2 * small)
-        gap = difference(small, large := evaluate(self.large, values))
-        with np.errstate(all="ignore"):
-            sizes = abs(np.asarray(small, dtype=float)) + abs(np.asarray(large, dtype=float))
-            return gap / (self.scale or sizes / 2 + 1e-300) + _STRICTNESS * self.is_strict
+            truth = scope.value(self.small)
+            gap, size = np.where(truth == 0.5, np.nan, 1.0 - 2 * truth), 1.0
+        else:
+            gap, size = scope.difference(self.small, self.large)
+        size = self.scale or np.where(np.isfinite(size) & (size > 0), size, 1.0)
+        if self.is_strict:
+            gap = np.where(gap == 0, _ON_A_STRICT_LIMIT * size, gap)
+        # It doesn't apply to a variable that is off. An infinite margin is no failure.
+        is_moot = scope.is_off(self.sides) | ((gap == -np.inf) & (not self.is_equality))
+        return np.where(is_moot, 0.0 if self.is_equality else -size, gap), size
+
+    @property
+    def has_no_size(self) -> bool:
+        """Whether it compares a single term with 0, so that nothing in it shows its units."""
+        is_sum = (
+            isinstance(getattr(node, "op", None), ast.Add | ast.Sub)
+            or function_of(node) in ("sum", "mean")
+            for node in ast.walk(self.sides)
+        )
+        has_number = not self.large or any(map(_largest_term, operands(self.sides)))
+        return not (has_number or all(map(names_in, operands(self.sides))) or any(is_sum))
 
 
 def read_limits(text: str, unordered: Collection[str]) -> list[Limit]:
     """`unordered` are the variables whose options aren't numbers.
 
-    >>> [float(limit.excess({"x": 9})) for limit in read_limits("2 <= x <= 8", ())]
+    >>> [float(np.divide(*limit.gap(Scope({"x": 9})))) for limit in read_limits("2 <= x <= 8", ())]
     [-3.5, 0.125]
     """
     if not is_condition(tree := parse(text)) or not names_in(tree):
         raise ValueError(f"the constraint {text!r} must compare a name, as in 'stress <= 60'")
     is_list = isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And)
-    limits, names = [], names_in(tree)
-    for part in getattr(tree, "values", []) if is_list else [tree]:
+    limits = []
+    for part in operands(tree) if is_list else [tree]:
         if not isinstance(part, ast.Compare):
-            limits.append(Limit(text, names, ast.BoolOp(ast.And(), [part])))
+            limits.append(Limit(text, names_in(part), ast.BoolOp(ast.And(), [part])))
             continue
         for left, op, right in zip(
             [part.left, *part.comparators], part.ops, part.comparators, strict=False
         ):
+            names = names_in(whole := ast.Compare(left, [op], [right]))
             is_equality, is_strict = isinstance(op, ast.Eq), isinstance(op, ast.Lt | ast.Gt)
-            has_size = not any(_is_label(side, unordered) for side in (left, right))
-            if not has_size or isinstance(op, ast.NotEq | ast.In | ast.NotIn):
-                limits.append(Limit(text, names, ast.Compare(left, [op], [right])))
+            has_label = any(_is_label(side, unordered) for side in (left, right))
+            if has_label or isinstance(op, ast.NotEq | ast.In | ast.NotIn):
+                limits.append(Limit(text, names, whole))
                 continue
             sides = (right, left) if isinstance(op, ast.Gt | ast.GtE) else (left, right)
-            is_relative = not is_equality and all(map(names_in, sides))
-            scale = max(map(_largest_term, sides)) or (None if is_relative else 1.0)
+            scale = max(map(_largest_term, sides)) or None
             limits.append(Limit(text, names, *sides, is_equality, is_strict, scale))
     return limits
+
+
+def terms(node: ast.expr) -> list[ast.expr]:
+    """Return the parts that are added up or taken away."""
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub) and names_in(node):
+        return terms(node.left) + terms(node.right)
+    return [node]
 
 
 def _is_label(node: ast.expr, unordered: Collection[str]) -> bool:
     if isinstance(node, ast.Constant):
         return isinstance(node.value, str | bool | None)
-    return isinstance(node, ast.Name) and node.id in unordered
+    return isinstance(node, ast.Name | ast.Subscript) and names_in(node)[0] in unordered
 
 
 def _largest_term(node: ast.expr) -> float:
-    """Return the largest of the plain numbers that are added up, or 0."""
-    if not names_in(node):
-        size = abs(float(difference(evaluate(node, {}), 0)))
-        return size if np.isfinite(size) else 0.0
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
-        return max(_largest_term(node.left), _largest_term(node.right))
-    return 0.0
+    with np.errstate(all="ignore"):
+        sizes = [abs(Scope({}).number(each)).item() for each in terms(node) if not names_in(each)]
+    return float(max(filter(np.isfinite, sizes), default=0.0))

@@ -1,6 +1,10 @@
 """A task's variables, from the short forms in which people state them."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from math import isfinite
 from numbers import Real as Number
 from typing import Any
@@ -8,7 +12,28 @@ from typing import Any
 import numpy as np
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
+from pymoo_ukmopso.core.checks import check_integer
+from pymoo_ukmopso.space.properties import coordinates_of
+
 _MOST_VALUES = 100_001  # in a list, which every table and journal carries
+
+
+@dataclass(frozen=True)
+class Vector:
+    kind: Any
+    n: int
+
+
+def vector(kind: Any, n: int) -> Vector:
+    """Return `n` variables of one kind for a `Task`, which `simulate` gets as a NumPy array.
+
+    >>> from pymoo_ukmopso import Task
+    >>> list(Task({"area": vector((1, 9), 3)}, minimize="sum(area)").vars)
+    ['area[0]', 'area[1]', 'area[2]']
+    """
+    if isinstance(kind, Vector):
+        raise ValueError("a vector can't hold vectors: make one long vector, and reshape it")
+    return Vector(kind, check_integer("a vector's length", n))
 
 
 def steps(low: float, high: float, step: float) -> list[float]:
@@ -29,28 +54,54 @@ def steps(low: float, high: float, step: float) -> list[float]:
     return [min(float(first + index * gap), float(high)) for index in range(n_values)]
 
 
-def read_variable(name: Any, given: Any) -> Variable:
-    if not isinstance(name, str) or not name:
-        raise ValueError(f"a variable's name must be a text, not {name!r}")
-    try:
-        return _checked(given if isinstance(given, Variable) else _variable(given))
-    except ValueError as error:
-        raise ValueError(f"variable {name!r} {error}") from None
+def read_task_variables(
+    given: Mapping[Any, Any],
+) -> tuple[dict[str, Variable], dict[str, list[str]]]:
+    """Return pymoo's variables by name, and the names of those in each vector."""
+    variables, vectors = dict[str, Variable](), dict[str, list[str]]()
+    for name, each in given.items():
+        if not isinstance(name, str) or not name:
+            raise ValueError(f"a variable's name must be a text, not {name!r}")
+        if isinstance(each, Vector):
+            vectors[name], each = [f"{name}[{i}]" for i in range(each.n)], each.kind
+            if twice := given.keys() & vectors[name]:
+                raise ValueError(f"variable {twice.pop()!r} is also a part of the vector {name!r}")
+        try:
+            variable = _checked(each if isinstance(each, Variable) else _variable(each))
+        except ValueError as error:
+            raise ValueError(f"variable {name!r} {error}") from None
+        variables |= dict.fromkeys(vectors.get(name, [name]), variable)
+    return variables, vectors
+
+
+def describe(variable: Variable) -> str:
+    """Say how a variable was understood."""
+    if isinstance(variable, Real | Integer):
+        kind = "any number" if isinstance(variable, Real) else "a whole number"
+        return "{} from {:g} to {:g}".format(kind, *variable.bounds)
+    options = [False, True] if isinstance(variable, Binary) else list(variable.options)
+    shown = ", ".join(map(repr, options[:8])) + ", ..." * (len(options) > 8)
+    how = " (with properties)" * hasattr(variable, "coordinates")
+    return (
+        f"one of {len(options):,} values{how}: {shown}" if len(options) > 1 else f"fixed at {shown}"
+    )
 
 
 def _variable(given: Any) -> Variable:
     if isinstance(given, tuple):
-        if len(given) != 2 or not all(isinstance(end, Number) for end in given):
+        if len(given) != 2 or not all(
+            isinstance(end, Number) and not isinstance(end, bool) for end in given
+        ):
             raise ValueError(f"is {given!r}: a pair of numbers is a real, and options need a list")
         return Real(bounds=(float(given[0]), float(given[1])))
     if isinstance(given, range) and given and abs(given.step) == 1:
         return Integer(bounds=tuple(sorted((given[0], given[-1]))))
     if isinstance(given, set | frozenset):  # their order differs between processes
         given = sorted(given, key=repr)
-    if isinstance(given, dict):
-        raise ValueError(
-            "is a dictionary: give a list of its keys, and look them up as you simulate"
-        )
+    if isinstance(given, Mapping) or hasattr(given, "columns"):
+        return _catalogue(given)
+    if isinstance(given, Iterator):
+        given = list(islice(given, _MOST_VALUES + 1))
     is_list = hasattr(given, "__len__") and not isinstance(given, str | bytes | type)
     values = given if is_list else [given]
     if len(values[: _MOST_VALUES + 1] if isinstance(values, range) else values) > _MOST_VALUES:
@@ -63,6 +114,35 @@ def _variable(given: Any) -> Variable:
     elif all(type(each) is str for each in options):
         options = list(dict.fromkeys(options))
     return Choice(options=options)
+
+
+def _catalogue(given: Any) -> Variable:
+    """Read names with properties, from a dictionary or from the rows of a `DataFrame`."""
+    if isinstance(given, Mapping):
+        names = list(given)
+        rows = [each if hasattr(each, "keys") else {"value": each} for each in given.values()]
+        labels = list({label: None for row in rows for label in row.keys()})  # noqa: SIM118
+        cells = np.array([np.fromiter(map(row.get, labels), object) for row in rows])
+    else:
+        names, labels, cells = given.index.tolist(), list(given.columns), given.to_numpy()
+    if not 0 < len(names) <= _MOST_VALUES:
+        raise ValueError(f"has {len(names):,} values: give it from 1 to {_MOST_VALUES:,}")
+    if (commonest := Counter(names).most_common(1)[0])[1] > 1:
+        raise ValueError(f"lists {commonest[0]!r} twice")
+    is_number = np.vectorize(lambda x: isinstance(x, Number | np.bool_) and isfinite(x), [bool])
+    if len(
+        faults := np.argwhere(
+            ~(np.isfinite(cells) if cells.dtype.kind in "biuf" else is_number(cells))
+        )
+    ):
+        row, column = faults[0]
+        advice = ". A table's names go in its index" * isinstance(cells[row, column], str)
+        raise ValueError(
+            f"needs a finite number for the property {labels[column]!r} of {names[row]!r}{advice}"
+        )
+    choice = Choice(options=names)
+    choice.coordinates = coordinates_of(cells.astype(float))
+    return choice
 
 
 def _checked(variable: Variable) -> Variable:

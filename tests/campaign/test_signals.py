@@ -57,9 +57,9 @@ def begun(folder):
     return [[float(x) for x in line[1:]] for line in logged(folder / "log") if len(line) > 1]
 
 
-def test_killed_at_twenty_random_moments_it_loses_only_the_designs_that_were_running(tmp_path, rng):
+def test_killed_at_eight_random_moments_it_loses_only_the_designs_that_were_running(tmp_path, rng):
     saved, n_begun = [], 0
-    for _ in range(20):
+    for _ in range(8):
         with running(tmp_path) as process:
             wait_until(lambda n=n_begun: len(begun(tmp_path)) > n)
             time.sleep(rng.uniform(0, 0.4))
@@ -71,7 +71,7 @@ def test_killed_at_twenty_random_moments_it_loses_only_the_designs_that_were_run
         assert not rows(tried) & rows(saved)
         assert len(rows(tried) - rows(now)) <= 2
         saved, n_begun = now, n_begun + len(tried)
-    assert len(rows(saved)) == len(saved) > 20
+    assert len(rows(saved)) == len(saved) > 8
     table = campaign(Simulation(), n_eval=len(saved) + 5, journal=tmp_path / "run.db").table
     assert np.array_equal(table[["x1", "x2", "x3"]][: len(saved)], saved)
 

@@ -5,6 +5,7 @@ from scipy.spatial.distance import cdist, pdist
 
 from pymoo_ukmopso import Task, steps
 from pymoo_ukmopso.campaign import suggest
+from pymoo_ukmopso.campaign.suggesting import predict
 
 SHARES = ["resin", "sand", "fibre"]
 MIX = Task(
@@ -109,3 +110,32 @@ def test_a_space_that_has_run_out_says_so():
     task = Task({"n": range(3)}, minimize="f")
     with pytest.raises(ValueError, match="only 1 new"):
         suggest(task, pd.DataFrame({"n": [0, 2]}), 2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_design_is_predicted_to_be_infeasible_while_feasible_ones_are_in_reach(seed):
+    sheet = bowl(20, np.random.default_rng(seed)).eval("heat = 100 * a")
+    task = Task(BOWL.vars, minimize="miss", maximize="gain", constraints="heat <= 40")
+    assert suggest(task, sheet, 8, seed=seed).heat_predicted.max() <= 40
+
+
+def test_a_dose_over_four_decades_is_modelled_by_its_logarithm(rng):
+    sheet = pd.DataFrame({"dose": 10 ** rng.uniform(-4, 0, 16)})
+    sheet["gain"] = np.sin(np.log10(sheet.dose) * 1.5)
+    found = predict(
+        Task({"dose": (1e-4, 1)}, maximize="gain"), sheet, [{"dose": 1e-3}], noisy=False
+    )
+    assert found.gain_predicted[0] == pytest.approx(np.sin(-4.5), abs=0.02)
+
+
+def test_predict_keeps_a_tables_index_and_takes_the_sheets_own_headers(rng):
+    sheet, mine = (
+        bowl(30, rng).rename(columns={"a": "A (m)"}),
+        pd.DataFrame({"a": [0.5], "b": [0.9]}, ["mine"]),
+    )
+    for designs in (mine, mine.rename(columns={"a": "A (m)"})):
+        found = predict(BOWL, sheet, designs, noisy=False, columns={"A (m)": "a"})
+        assert list(found) == ["a", "b", "miss_predicted", "miss_sd", "gain_predicted", "gain_sd"]
+        assert found.miss_predicted["mine"] == pytest.approx(0.16, abs=0.01)
+    with pytest.raises(ValueError, match="no results yet"):
+        predict(BOWL, mine, mine)

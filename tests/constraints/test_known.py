@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -116,3 +118,14 @@ def test_shares_add_up_after_a_warm_start_in_which_they_always_did(make, rng):
     start = Population.new(X=X, F=two_wells(X), H=np.zeros((15, 1)))
     solve(problem := Recorded(H=lambda X: X.sum(axis=1) - 1), make(sampling=start), ("n_eval", 20))
     assert (abs(problem.seen.sum(axis=1) - 1) < 1e-4).mean() >= 0.8
+
+
+def test_many_limits_on_many_variables_take_little_memory():
+    sums = [f"v{i} + v{i + 1} + v{i + 2} <= 1" for i in range(0, 99, 3)]
+    task = Task({f"v{i}": (0, 1) for i in range(100)}, minimize=["v0", "v5"], constraints=sums)
+    tracemalloc.start()
+    pop = UKMOPSO().setup(task, seed=1).ask()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 40e6
+    assert task.evaluate(pop.get("X"))[1].max() <= 0

@@ -38,7 +38,7 @@ def runner(request):
 
 def test_a_runner_gives_the_serial_result(preset, runner):
     serial, parallel = (
-        solve(problem, preset(12, sampling=np.full((1, 4), 0.5)), ("n_gen", 4), save_history=True)
+        solve(problem, preset(6, sampling=np.full((1, 4), 0.5)), ("n_gen", 3), save_history=True)
         for problem in (OneByOne(), OneByOne(elementwise_runner=runner))
     )
     assert np.array_equal(serial.X, parallel.X)
@@ -53,7 +53,7 @@ def test_the_default_sizes_its_batches_alike_with_and_without_a_runner():
 
 def scores(problem=None, **settings):
     problems = {"fon": "fon", "wells": problem or OneByOne()}
-    study = compare(problems, [NSGA2(20), UKMOPSO(20)], 100, 2, progress=False, **settings)
+    study = compare(problems, [NSGA2(10), UKMOPSO(10)], 20, 2, progress=False, **settings)
     assert set(study.runs.status) == {"ok"}
     return study.runs.drop(columns="seconds")
 

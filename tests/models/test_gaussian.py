@@ -1,4 +1,5 @@
-import moocore
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from scipy.optimize import approx_fprime
@@ -6,7 +7,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 from pymoo_ukmopso.core.dominance import advance
-from pymoo_ukmopso.models.acquisition import ExpectedAdvance, ExpectedImprovement
+from pymoo_ukmopso.models.acquisition import Acquisition
 from pymoo_ukmopso.models.gaussian import Process, kernel, loss, sparse_weights
 
 SETTINGS = np.log([0.3, 1.0, 2.0, 1.5, 0.01])
@@ -63,25 +64,21 @@ def test_far_from_all_points_it_expects_its_level(data):
     assert process.predict(X[:1] + 100)[0] == pytest.approx(7)
 
 
-@pytest.mark.parametrize("straighten", [np.asarray, np.sinh])
-@pytest.mark.parametrize("n_obj", [1, 2, 3])
-def test_expected_improvement_matches_sampling(n_obj, straighten, rng):
-    front, reference = rng.dirichlet(np.ones(n_obj), 8), np.full(n_obj, 1.2)
-    mean, deviation = np.full(n_obj, 0.8 / n_obj), np.linspace(0.1, 0.2, n_obj)
-    found = ExpectedImprovement(front, reference, straighten)(mean[None], deviation[None])
-    draws = straighten(rng.normal(mean, deviation, (4000, n_obj)))
-    front, reference = straighten(front), straighten(reference)
-    if n_obj > 1:
-        volumes = [moocore.hypervolume(np.vstack([front, each]), ref=reference) for each in draws]
-        gains = np.array(volumes) - moocore.hypervolume(front, ref=reference)
-    else:
-        gains = advance(draws, front).clip(0)
-    # Below the front's best value the slope stays as it is there, and a true one would flatten.
-    assert found == pytest.approx(gains.mean(), rel=0.05 if straighten is np.asarray else 0.15)
-
-
-def test_expected_advance_matches_sampling(rng):
-    front, mean, deviation = np.eye(5), np.full(5, 0.6), np.linspace(0.1, 0.2, 5)
-    gains = advance(rng.normal(mean, deviation, (4000, 5)), front).clip(0)
-    found = ExpectedAdvance(front, np.ones(5), np.asarray, rng)(mean[None], deviation[None])
-    assert found == pytest.approx(gains.mean(), rel=0.2)
+@pytest.mark.parametrize("n_obj", [1, 2, 5])
+def test_the_expected_advance_matches_sampling(n_obj, rng):
+    front, mean, deviation = (
+        np.eye(n_obj),
+        np.full(n_obj, 0.9 if n_obj == 1 else 0.6),
+        np.linspace(0.2, 0.4, n_obj),
+    )
+    processes = [
+        SimpleNamespace(predict=lambda X, m=m, d=d: (np.full((1, 1), m), np.full(1, 2 * d)))
+        for m, d in zip(mean, deviation, strict=True)
+    ]
+    reference, none = front.min(axis=0) + 1, np.empty(0)
+    found = [
+        Acquisition.of(processes, front, reference, none, none, rng)(np.zeros((1, 1)))
+        for _ in range(40)
+    ]
+    gains = advance(rng.normal(mean, deviation, (20_000, n_obj)), front).clip(0)
+    assert np.exp(found).mean() == pytest.approx(gains.mean(), rel=0.25)

@@ -28,13 +28,7 @@ def test_a_linear_limit_stays_nearly_linear_when_results_crowd_around_it(rng):
     assert np.corrcoef(tamed.ravel(), values.ravel())[0, 1] > 0.98  # a step would give 0.5
 
 
-def test_straightening_undoes_the_bend(rng):
+def test_the_inverse_undoes_the_bend(rng):
     X = rng.random((30, 1))
     warp = fitted(X, values := np.exp(8 * X))
-    assert 4 * warp.knee * warp.straighten(warp(values)) == pytest.approx(values)
-
-
-def test_results_that_tie_at_zero_do_not_force_a_sharp_knee(rng):
-    X = rng.random((40, 3))
-    X[:16, 0] = 0
-    assert likeliest_knees(X, X[:, :1], np.zeros(1), prior_settings(3, is_noisy=False)) >= 1
+    assert warp.inverse(warp(values)) == pytest.approx(values)

@@ -170,3 +170,14 @@ def test_bad_input_is_named_and_nothing_is_overwritten(tmp_path):
     with pytest.raises(ValueError, match="the source itself"):
         write_report(sheet, sheet, problem=LINE)
     assert list(tmp_path.iterdir()) == [sheet]
+
+
+def test_a_full_disk_leaves_the_previous_report_whole(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    before = write_report(STORED / "journal-2.db", tmp_path / "run.html").read_bytes()
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(OSError, match="No space"):
+        write_report(campaign(Beam(), n_eval=3), tmp_path / "run.html")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]

@@ -14,7 +14,6 @@ from support import Recorded, campaign, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.search.adaptive import AdaptiveBreeding
-from pymoo_ukmopso.search.moves.success import REFINED
 from pymoo_ukmopso.search.schedule import effort
 
 
@@ -132,7 +131,6 @@ def test_no_spare_candidates_are_bred_when_no_model_chooses(screening, total, mo
     algorithm = UKMOPSO(20, screening=screening)
     assert sizes(algorithm, ("n_eval", total), n_gen=8) == [20] * 8
     assert set(asked) == {20}
-    assert algorithm.learnt.success.costs[REFINED] == 0
 
 
 def test_a_large_batch_needs_no_other_setting():

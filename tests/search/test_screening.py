@@ -8,7 +8,6 @@ from support import Recorded, assert_is_front, distance_to_front, rows, solve, t
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
 from pymoo_ukmopso.search import schedule
-from pymoo_ukmopso.search.moves.success import REFINED
 
 FITS = []
 
@@ -62,12 +61,6 @@ def test_screening_alone_gains_on_the_plain_loop(monkeypatch):
     assert all(
         score(UKMOPSO(), 60, seed, 200) < 0.7 * score(plain, 60, seed, 200) for seed in (1, 2)
     )
-
-
-def test_a_model_that_misleads_loses_its_places():
-    res = solve(Recorded(), UKMOPSO.surrogate(20, model=Liar()), ("n_eval", 300))
-    costs = res.algorithm.learnt.success.costs
-    assert 0.15 < costs[REFINED] / costs.sum() < 0.4
 
 
 def test_a_constraint_that_is_cut_off_at_zero_still_guides():

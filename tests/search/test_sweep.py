@@ -14,8 +14,3 @@ def test_it_spends_its_draws_on_the_rugged_variable():
     rugged = sweep_after(lambda X: two_wells(X[:, :3]) + 1 - np.cos(40 * X[:, 3:]))
     assert rugged.n_drawn[3] > 2 * rugged.n_drawn[:3].max()
     assert rugged.n_drawn.sum() > 1.5 * smooth.n_drawn.sum()
-
-
-def test_values_that_screening_passes_over_are_not_counted_as_tried():
-    known = sweep_after(two_wells, n_gen=25, screening=True)
-    assert 0 < known.n_seen.sum() < known.n_drawn.sum() / 3

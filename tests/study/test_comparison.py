@@ -39,12 +39,12 @@ def quick(problems, algorithms, n_eval=100, seeds=2, **settings):
 
 @pytest.fixture(scope="module")
 def study():
-    algorithms = {"NSGA-II": NSGA2(20), "ours": UKMOPSO(), "tiny": NSGA2(4)}
+    algorithms = {"NSGA-II": NSGA2(20), "ours": UKMOPSO(screening=False), "tiny": NSGA2(4)}
     return quick(["fon", "DTLZ2"], algorithms, 400, 6)
 
 
 def test_a_run_is_what_minimize_gives(study):
-    F = solve(FON(), UKMOPSO(), ("n_eval", 400), seed=3).F
+    F = solve(FON(), UKMOPSO(screening=False), ("n_eval", 400), seed=3).F
     row = study.runs.set_index(["problem", "algorithm", "seed"]).loc["fon", "ours", 3]
     front = FON().pareto_front()
     assert np.array_equal(study.run("fon", "ours", 3).F, F)

@@ -20,7 +20,7 @@ from pymoo_ukmopso.study import StudyFolderError, compare, folder, load
 def run(path, **changes):
     settings = {
         "problems": Recorded(),
-        "algorithms": [NSGA2(20), UKMOPSO()],
+        "algorithms": [NSGA2(20), UKMOPSO(screening=False)],
         "n_eval": 60,
         "seeds": 2,
     }
@@ -44,7 +44,10 @@ def test_a_study_resumes_and_loads(tmp_path):
     ("changes", "named"),
     [
         ({"n_eval": 80}, "n_eval was 60 and is now 80"),
-        ({"algorithms": [NSGA2(20, crossover=SBX(eta=3)), UKMOPSO()]}, "crossover.eta"),
+        (
+            {"algorithms": [NSGA2(20, crossover=SBX(eta=3)), UKMOPSO(screening=False)]},
+            "crossover.eta",
+        ),
         ({"algorithms": [NSGA2(20), UKMOPSO.surrogate()]}, "algorithms.UKMOPSO"),
         ({"problems": Recorded(xu=2)}, "Recorded.xu"),
         ({"problems": Recorded(lambda X: 2 * two_wells(X))}, "'Recorded' has changed"),

@@ -5,8 +5,10 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pymoo_ukmopso.task.expressions import evaluate, names_in, parse
+from pymoo_ukmopso.task.expressions import Scope
+from pymoo_ukmopso.task.formulas import explaining
 from pymoo_ukmopso.task.limits import read_limits
+from pymoo_ukmopso.task.parsing import names_in, parse
 
 VALUES = {"a": 2.0, "b": -3.0, "metal": "tin"}
 PIECES = [
@@ -42,7 +44,7 @@ PIECES = [
     ],
 )
 def test_a_formula_means_what_it_means_in_python(text):
-    assert evaluate(parse(text), VALUES) == pytest.approx(float(eval(text, vars(math) | VALUES)))
+    assert Scope(VALUES).value(parse(text)) == pytest.approx(float(eval(text, vars(math) | VALUES)))
 
 
 def test_odd_names():
@@ -60,9 +62,10 @@ def test_odd_names():
 @example("'a' * 99999999999 < a")
 def test_any_text_is_worked_out_or_gets_a_value_error(text):
     try:
-        values = dict.fromkeys(names_in(tree := parse(text)), 1.0)
-        assert np.ndim(evaluate(tree, values)) == 0
-        assert all(np.ndim(limit.excess(values)) == 0 for limit in read_limits(text, ()))
+        values = dict.fromkeys(names_in(tree := parse(text)), np.ones((1, 1)))
+        with explaining(text, values):
+            assert np.size(Scope(values).value(tree)) == 1
+            assert all(np.size(x.gap(Scope(values))[0]) == 1 for x in read_limits(text, ()))
     except ValueError:
         pass
 
@@ -75,7 +78,8 @@ def test_any_text_is_worked_out_or_gets_a_value_error(text):
         "a.real",
         "[a for a in '{}']",
         "(a := 1)",
-        "a[0]",
+        "a[b]",
+        "a[:999999999]",
         "f'{{a}}'",
     ],
 )
@@ -89,10 +93,45 @@ def test_code_is_refused_and_never_runs(text, tmp_path):
 def test_limits_of_any_size_weigh_alike(text):
     for size in (6e7, 0.001):
         [limit] = read_limits(text.format(size), ())
-        assert limit.excess({"x": 1.5 * size}) == pytest.approx(0.5)
+        assert np.divide(*limit.gap(Scope({"x": 1.5 * size}))) == pytest.approx(0.5)
 
 
-def test_rounding_breaks_no_limit_and_meets_no_strict_one():
-    values = {"a": 0.1, "b": 0.2}
-    assert read_limits("a + b <= 0.3", ())[0].excess(values) == 0
-    assert read_limits("a + b > 0.3", ())[0].excess(values) > 0
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("a + b {} 0.3", (0.1, 0.2)),
+        ("a - b {} 0.1", (99.9, 99.8)),
+        ("1000 * abs(a - b) / 2 {} 50", (99.8, 99.9)),
+        ("a - b {} 0", (3e-12, 3e-12)),
+    ],
+)
+def test_rounding_breaks_no_limit_and_meets_no_strict_one(text, values):
+    scope = Scope(dict(zip("ab", values, strict=True)))
+    gaps = {
+        sign: read_limits(text.format(sign), ())[0].gap(scope)[0]
+        for sign in ("<=", ">=", "==", "<", ">")
+    }
+    assert {sign: np.sign(gap) for sign, gap in gaps.items()} == {
+        "<=": 0,
+        ">=": 0,
+        "==": 0,
+        "<": 1,
+        ">": 1,
+    }
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+def test_a_comment_ends_with_its_line(end):
+    assert names_in(parse(f"a <= 1  # the 'frame{end}and `b #2` == '#'")) == ["a", "b #2"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["sum(a * b)", "max(abs(a[1:] - a[:-1]))", "a[-1] + b[::2]", "min(b) - mean(a)", "sum(a < b)"],
+)
+def test_arrays_mean_what_they_mean_in_numpy(text, rng):
+    a, b = rng.normal(size=(2, 3, 5))
+    expected = [eval(text, {"mean": np.mean, "a": x, "b": y}) for x, y in zip(a, b, strict=True)]
+    assert Scope({"a": a, "b": b}).value(parse(text)) == pytest.approx(
+        np.reshape(expected, (3, -1))
+    )

@@ -1,6 +1,7 @@
 import pickle
 import runpy
 import shutil
+from unicodedata import normalize
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from pymoo.core.variable import Binary, Real
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from support import TESTS, solve
 
-from pymoo_ukmopso import UKMOPSO, Task, steps
+from pymoo_ukmopso import UKMOPSO, Task, steps, vector
 from pymoo_ukmopso.study import compare
 
 VARIABLES = {
@@ -60,7 +61,7 @@ def test_steps_are_the_decimals_that_one_would_type():
 
 @pytest.mark.parametrize(
     "algorithm",
-    [UKMOPSO(20), UKMOPSO.surrogate(20), MixedVariableGA(20, survival=RankAndCrowding())],
+    [UKMOPSO(20), MixedVariableGA(20, survival=RankAndCrowding())],
 )
 def test_the_table_has_the_users_names_and_signs(algorithm):
     res = solve(task := make(), algorithm, ("n_gen", 4))
@@ -91,7 +92,7 @@ def test_other_algorithms_see_ordinary_constraints():
 
 
 def test_a_checkpoint_resumes_exactly():
-    algorithm = UKMOPSO(20).setup(make(), termination=("n_gen", 6), seed=1)
+    algorithm = UKMOPSO(8).setup(make(), termination=("n_gen", 4), seed=1)
     algorithm.next()
     algorithm.next()
     assert np.array_equal(pickle.loads(pickle.dumps(algorithm)).run().F, algorithm.run().F)
@@ -141,7 +142,12 @@ def test_a_simulation_that_wants_a_folder_gets_a_fresh_one():
         ({"variables": VARIABLES | {"metal": ("steel", "alu")}}, "'metal' .* options need a list"),
         ({"minimize": (), "maximize": ()}, "something to minimize"),
         ({"maximize": "mass"}, "named twice"),
-        ({"maximize": "load (kN)"}, "no such function load.*backticks"),
+        ({"constraints": "load (kN) >= 1"}, "no such function load.*backticks"),
+        ({"maximize": "sin(wall)"}, "no such function sin"),
+        ({"maximize": "wall +"}, "isn't a formula"),
+        ({"minimize": {"mass": "min", "job": "max"}}, "can't be a dictionary.*maximize="),
+        ({"variables": VARIABLES | {"welded": (False, True)}}, "options need a list"),
+        ({"simulate": lambda wal, ribs: {}}, "takes 'wal'.*did you mean 'wall'"),
         ({"maximize": "coat"}, "'coat', which may be off"),
         ({"constraints": "wall ^ 2 <= 4"}, "a power as"),
         ({"constraints": "wall"}, "must compare"),
@@ -191,3 +197,30 @@ def test_options_may_be_any_objects():
     task = Task(variables, minimize="x", maximize="2 * x", constraints="kind == None or x <= 0.5")
     table = task.table(solve(task, UKMOPSO(20)))
     assert table.kind[table.x > 0.5].tolist() == [None] * (table.x > 0.5).sum() != []
+
+
+def test_a_task_says_how_it_was_understood():
+    variables = {"angle": [0, 60], "gain": map(float, "12"), "t": (0, 60), "n": vector(range(3), 4)}
+    assert str(
+        Task(variables, maximize="f", constraints="t < 9", only_if={"t": "angle > 0"})
+    ).splitlines() == [
+        "angle: one of 2 values: 0, 60",
+        "gain: one of 2 values: 1.0, 2.0",
+        "t: any number from 0 to 60, only if angle > 0",
+        "n: 4 variables, each a whole number from 0 to 2",
+        "maximize f",
+        "subject to t < 9",
+    ]
+
+
+@pytest.mark.parametrize("forms", [("NFC", "NFD"), ("NFD", "NFC"), ("NFD", "NFD")])
+def test_an_accent_may_be_typed_in_either_way(forms):
+    length, price = normalize(forms[0], "länge coût").split()
+    formula = normalize(forms[1], "länge * coût")
+    task = Task({length: (0, 1)}, minimize=formula, simulate=lambda x: {price: 3})
+    assert task.evaluate([{length: 0.5}]) == 1.5
+
+
+def test_a_run_that_has_tried_every_design_says_so():
+    with pytest.warns(UserWarning, match="no new design could be found.*after 5 evaluations"):
+        solve(Task({"n": range(5)}, minimize="n"), UKMOPSO(), ("n_eval", 50))

@@ -1,7 +1,7 @@
 """What runs in a worker.
 
-It is sent by value and imports nothing of this package, so that a worker starts quickly and a
-cluster needs only pymoo and the user's own modules.
+It is sent by value, with `core/values.py`, so that a worker starts quickly and a cluster needs only
+pymoo and the user's own modules.
 """
 
 import inspect
@@ -20,7 +20,8 @@ from typing import Any
 
 import numpy as np
 
-_LONGEST_TEXT, _LARGEST_ARRAY = 4_000, 100_000
+from pymoo_ukmopso.core.values import LONGEST_TEXT, as_stored
+
 _MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
 _MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
 
@@ -129,29 +130,16 @@ def _numbers(given: Any, name: str, n: int) -> Any:
     if given is None:
         return np.full(n, np.inf)
     parts = given if isinstance(given, list | tuple) else [given]
-    if (numbers := np.concatenate([np.ravel(each) for each in parts]).astype(float)).size != n:
+    if (numbers := np.ma.hstack([np.ma.ravel(each) for each in parts])).size != n:
         raise TypeError(f"the problem gave {numbers.size} values in {name}, and declares {n}")
-    return numbers
+    return numbers.astype(float).filled(np.nan)
 
 
 def _one(value: Any) -> Any:
-    plain = _plain(value)
+    plain = as_stored(value)
     while isinstance(plain, list) and len(plain) == 1:
         plain = plain[0]
     return plain
-
-
-def _plain(value: Any, depth: int = 0) -> Any:
-    """Return what JSON can hold, with None for a number that isn't finite."""
-    is_array = hasattr(value, "tolist") and np.size(value) <= _LARGEST_ARRAY
-    value = value.tolist() if is_array else value
-    if isinstance(value, dict) and depth < 20:
-        return {_text(str(key)): _plain(each, depth + 1) for key, each in value.items()}
-    if isinstance(value, list | tuple) and depth < 20 and len(value) <= _LARGEST_ARRAY:
-        return [_plain(each, depth + 1) for each in value]
-    if isinstance(value, float):
-        return value if np.isfinite(value) else None
-    return value if value is None or type(value) in (int, bool) else _text(str(value))
 
 
 def _failure(error: BaseException) -> dict[str, Any]:
@@ -161,11 +149,7 @@ def _failure(error: BaseException) -> dict[str, Any]:
     is_mistake = isinstance(error, _MISTAKES + _MISTAKES_TOO) or hasattr(error, "is_mistake")
     return {
         "status": "error",
-        "error": _text(summary),
-        "traceback": _text(traceback.format_exc()[-_LONGEST_TEXT:]),
+        "error": as_stored(summary),
+        "traceback": as_stored(traceback.format_exc()[-LONGEST_TEXT:]),
         "is_mistake": is_mistake or getattr(error, "returncode", 0) == 127,  # no such command
     }
-
-
-def _text(text: str) -> str:
-    return text[:_LONGEST_TEXT].encode(errors="backslashreplace").decode()

@@ -9,8 +9,10 @@ import cloudpickle
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.campaign.workers import remote
+from pymoo_ukmopso.core import values
 
 cloudpickle.register_pickle_by_value(remote)
+cloudpickle.register_pickle_by_value(values)
 
 
 class PickledProblem:

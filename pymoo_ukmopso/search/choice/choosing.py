@@ -48,20 +48,21 @@ class Choosing:
             return choosers, size
         if not (surrogate := self._surrogate(generation, effort.n_kernels)):
             return choosers, size
-        inputs = (surrogate, parents, run.history, generation.limits, generation.onto_equalities)
+        inputs = (surrogate, parents, generation.limits, generation.onto_equalities)
         by_model: list[Chooser] = []
         if effort.n_improved and self.model is None:
-            by_model.append(Improvement(*inputs, run.elite.front, effort.n_improved, self.is_noisy))
+            by_model.append(
+                Improvement(*inputs, run.history, run.elite.front, effort.n_improved, self.is_noisy)
+            )
         if len(parents.points):
             choosers.append(partial(choose_rare_options, parents, run.history.X))
-            by_model.append(Screening(*inputs, learnt.success, self.model, self.refines))
+            by_model.append(Screening(*inputs, self.model, self.refines))
         choosers += [partial(self._guarded, each, learnt) for each in by_model]
         return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
 
     def _surrogate(self, generation: Generation, n_kernels: int) -> Surrogate | None:
         run, parents, history = generation.run, generation.parents, generation.run.history
-        has_any = ~np.isnan(history.targets).all(axis=1)
-        rows = history.best_and_latest(parents.points.X, self.n_training, has_any)
+        rows = np.flatnonzero(~np.isnan(history.targets).all(axis=1))[-self.n_training :]
         F, constraints = np.hsplit(history.targets[rows], [history.n_obj])
         X, values = (
             parents.space.features(history.X[rows]),

@@ -28,8 +28,8 @@ _MOST_PICKS = 100  # in a batch: later ones would rest on more assumed results t
 _TOLERATED_RISK = 0.25  # of a failure: the best designs often lie next to a region that fails
 _RISK_RESULTS, _RISK_TRIALS = 200, 10  # for the model of failures, which is tuned afresh each time
 _MOST_BRED = 400  # candidates to start from, each of which is scored again for every point
-_N_RANDOM = 150  # starts beside the bred ones, for regions that have no parent yet
-_N_ROUNDS, _N_BEST, _N_RIVALS = 8, 4, 28  # more find higher peaks, which the model can't vouch for
+_N_ROUNDS, _N_RIVALS = 8, 112  # more find higher peaks, which the model can't vouch for
+_N_REPAIRED = 10  # of the best rivals, where making a point valid is slow
 _LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
 _STEP_SHARE, _LEAP_SHARE = 0.8, 0.35  # a leap takes a variable to a bound, or over a whole step
 
@@ -43,9 +43,9 @@ class Improvement:
 
     surrogate: Surrogate
     parents: Parents
-    history: History
     limits: Limits
     onto_equalities: Step
+    history: History
     front: Points
     most: int
     is_noisy: bool
@@ -56,13 +56,11 @@ class Improvement:
         n = min(places.count(_SHARE if has_plenty else 1.0), self.most, _MOST_PICKS)
         if not (n and space.kinds & (Kind.NUMBERS | Kind.OPTIONS)):
             return places.candidates[:0]
-        starts = np.vstack(
-            [bred[sample_rows(len(bred), _MOST_BRED, rng)], space.explore(_N_RANDOM, rng)]
-        )
-        starts = places.admit(Batch.of(self.onto_equalities(starts)), places.taken).X
+        starts = self.onto_equalities(bred[sample_rows(len(bred), _MOST_BRED, rng)])
+        starts = places.admit(Batch.of(starts), places.taken).X
         acquisition, latest, chosen = self._acquisition(), places.taken, bred[:0]
 
-        def best(X: FloatArray, n_kept: int = _N_BEST) -> FloatArray:
+        def best(X: FloatArray, n_kept: int = 1) -> FloatArray:
             X = X[are_new(X, chosen)]
             return (
                 X[(-acquisition(space.features(X))).argsort(kind="stable")[:n_kept]]
@@ -71,7 +69,7 @@ class Improvement:
             )
 
         def best_valid(X: FloatArray) -> FloatArray:
-            X = best(space.confine(X), 3 * _N_BEST) if places.admit.may_be_slow else X
+            X = best(space.confine(X), _N_REPAIRED) if places.admit.may_be_slow else X
             return best(places.admit(Batch.of(self.onto_equalities(X)), places.taken).X)
 
         for _ in range(min(n, len(starts))):
@@ -79,7 +77,7 @@ class Improvement:
                 acquisition = acquisition.assuming(space.features(latest))
             latest = climb(
                 best(starts), partial(_step, space=space, rng=rng), best_valid, _N_ROUNDS, _N_RIVALS
-            )[:1]
+            )
             chosen = np.vstack([chosen, latest])
         return Batch.of(chosen)
 
@@ -105,9 +103,7 @@ class Improvement:
             F = F[((excess <= highs[: len(limits)]) | limits.is_equality).all(axis=1)]
             F = F[non_dominated(F)]
         reference = reference_point(F, surrogate.targets[:, : surrogate.n_obj])
-        return Acquisition(
-            processes, F, reference, lows, highs, objectives.straighten, self.parents.rng
-        )
+        return Acquisition.of(processes, F, reference, lows, highs, self.parents.rng)
 
     def _prior_mean_factor(self) -> float:
         """Options take it away, since another option is far from the results however good it is."""

@@ -1,5 +1,6 @@
 """Choosing candidates by the surrogate's predictions, and refining them on it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,83 +13,83 @@ from pymoo_ukmopso.core.dominance import advance, margins
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
-from pymoo_ukmopso.search.choice.forecast import Forecast, Predict
 from pymoo_ukmopso.search.climbing import Step, climb
-from pymoo_ukmopso.search.moves.success import REFINED, Success
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
-from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.batch import NOBODY, Batch
 
-_SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
+_SHARE = 0.7  # of the places: a model that misjudges a region mustn't shut it out for good
 _MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
 _N_ROUNDS = 6  # of refining: more find the model's errors, and not better designs
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
+_OFF_BOUNDS_SHARE = 0.75  # of the generations: in the others, an optimum on a bound can be reached
+_LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
+
+Forecast = Callable[[FloatArray], tuple[FloatArray, FloatArray]]  # objectives and violation
 
 
 @dataclass(frozen=True)
 class Screening:
     """Judges by the surrogate's mean, or by a `model` of the user's that is fitted to its data.
 
-    Candidates meet in tournaments. If it `refines`, each winner then meets its own variants, in
-    fewer rounds where the model has few results for each variable.
+    Candidates meet in tournaments. If it `refines`, each winner then climbs on the model.
     """
 
     surrogate: Surrogate
     parents: Parents
-    history: History
     limits: Limits
     onto_equalities: Step
-    success: Success
     model: Any
     refines: bool
 
     def __call__(self, places: Places) -> Batch:
-        candidates, parents, surrogate = places.candidates, self.parents, self.surrogate
-        if not 0 < (n := places.count(self._share)) < len(candidates):
+        candidates, space, rng = places.candidates, self.parents.space, places.rng
+        if not 0 < (n := places.count(_SHARE)) < len(candidates):
             return candidates[:0]
-        model: Predict = surrogate.mean
-        if self.model is not None:
-            model = Regressors(self.model, surrogate.X, surrogate.targets, places.rng)
-        forecast = Forecast(surrogate, model, parents, self.history, self.limits)
-        front = forecast.front
+        forecast, front = self._forecast()
         if len(places.taken):
             F, violation = forecast(places.taken)
             front = np.vstack([front, F[violation == 0]])
-        rows = places.rng.permutation(len(candidates))[: len(candidates) // n * n]
+        rows = rng.permutation(len(candidates))[: len(candidates) // n * n]
         winners = candidates[rows[_winners(*forecast(candidates.X[rows]), front, n)]]
-        if not self.refines or Kind.OWN in parents.space.kinds:
+        if not self.refines or Kind.OWN in space.kinds:  # a variant may break the user's encoding
             return winners
-        if self._may_vary:
-            vary = partial(
-                _variants,
-                donors=parents.space.warp(candidates.X),
-                space=parents.space,
-                rng=places.rng,
-            )
-            n_rounds = min(_N_ROUNDS, max(len(surrogate.X) // winners.X.shape[1], 1))
-            X = climb(
-                winners.X, vary, lambda X: X[_winners(*forecast(X), front, n)], n_rounds, _N_RIVALS
-            )
-            makers = winners.move if parents.ignore_constraints else np.full(n, REFINED)
-            winners = replace(winners, X=X, move=makers)
-        # The few candidates that went uncorrected look best to a model that ignores equalities.
-        return places.admit(replace(winners, X=self.onto_equalities(winners.X)), places.taken)
+        if self.limits.is_equality.any():  # a variant would leave it, as an uncorrected winner has
+            return places.admit(replace(winners, X=self.onto_equalities(winners.X)), places.taken)
+        vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=rng)
+        X = climb(
+            winners.X, vary, lambda X: X[_winners(*forecast(X), front, n)], _N_ROUNDS, _N_RIVALS
+        )
+        return places.admit(replace(winners, X=X, move=np.full(n, NOBODY)), places.taken)
 
-    @property
-    def _may_vary(self) -> bool:
-        """A variant would leave an equality, and may break an encoding of the user's own."""
-        is_bound = self.limits.is_equality.any() or Kind.OWN in self.parents.space.kinds
-        return self.refines and not is_bound
+    def _forecast(self) -> tuple[Forecast, FloatArray]:
+        """Return it and the front, both with warped objectives in units of the front's range."""
+        surrogate, parents, n_obj = self.surrogate, self.parents, self.surrogate.n_obj
+        model: Step = surrogate.mean
+        if self.model is not None:
+            model = Regressors(self.model, surrogate.X, surrogate.targets, parents.rng)
+        # Corrections meet the equalities. A model would favour the points nearest to its results.
+        ignored = np.flatnonzero(self.limits.is_equality | parents.ignore_constraints).tolist()
+        limits = Limits(
+            self.limits.is_equality, surrogate.warp[n_obj:](self.limits.tolerances)
+        ).without(ignored)
+        best = surrogate.warp[:n_obj](
+            parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)]
+        )
+        best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
+        span = np.where(np.ptp(best, axis=0) < 1e-12, 1.0, np.ptp(best, axis=0))
+        # A model carries every trend on to the bounds, and would leave all variety behind there.
+        is_avoided = parents.space.is_on_bounds(parents.points.X).mean(axis=0) < 0.5
+        is_avoided &= parents.rng.random() < _OFF_BOUNDS_SHARE
 
-    @property
-    def _share(self) -> float:
-        """Screening's share of the batch follows the success rate of its earlier picks."""
-        if not self._may_vary:
-            return _SHARES[1]
-        share = self.success.share_of(REFINED, untried=0.5)
-        return float(np.clip(share**2 / (share**2 + (1 - share) ** 2), *_SHARES))
+        def forecast(X: FloatArray) -> tuple[FloatArray, FloatArray]:
+            if not np.isfinite(predicted := model(parents.space.features(X))).all():
+                raise np.linalg.LinAlgError("a prediction wasn't finite")
+            tie_break = 1e-9 * (parents.space.is_on_bounds(X) & is_avoided).any(axis=1)
+            return predicted[:, :n_obj] / span, limits.violation(predicted[:, n_obj:]) + tie_break
+
+        return forecast, best[: parents.n_front] / span
 
 
 def _variants(

@@ -9,13 +9,12 @@ from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.search.adapter import OperatorAdapter
-from pymoo_ukmopso.search.moves.model_step import descend
+from pymoo_ukmopso.search.climbing import climb
 from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.space.space import Kind
 from pymoo_ukmopso.state.batch import Batch
 
 _N_MUTANTS, _N_OWN_MUTANTS = 24, 12  # more find better picks, but a user's mutation is slow
-_MOST_ROUNDS, _CHANCE_OF_MORE = 3, 0.6  # further rounds leave the data that the model has seen
 
 
 @dataclass(frozen=True)
@@ -40,27 +39,16 @@ class ModelChoice(Move):
         drawn = parents.draw(n)
         nearest = models.nearest(parents.features[drawn])
         drawn, nearest = drawn[nearest.argsort(kind="stable")], np.sort(nearest)
-        X, rows = parents.points.X[drawn], np.arange(n)
-        for _ in range(1 if Kind.OWN in parents.space.kinds else _MOST_ROUNDS):
-            X[rows] = self._best_mutants(X[rows], drawn[rows], nearest[rows])
-            rows = rows[parents.rng.random(len(rows)) < _CHANCE_OF_MORE]
-            if len(rows) == 0:
-                break
-        return Batch.of(X)
+        n_rivals = _N_OWN_MUTANTS if Kind.OWN in parents.space.kinds else _N_MUTANTS
+        X, sources = parents.points.X[drawn], drawn.repeat(n_rivals)
 
-    def _best_mutants(self, X: FloatArray, drawn: IntArray, nearest: IntArray) -> FloatArray:
-        space, parents, n_points = self.parents.space, self.parents, len(X)
-        n_each = _N_OWN_MUTANTS if Kind.OWN in space.kinds else _N_MUTANTS
-        X = self.operators.vary(X.repeat(n_each, axis=0))
-        drawn, nearest = drawn.repeat(n_each), nearest.repeat(n_each)
-        if Kind.NUMBERS in space.kinds:  # other options may want other numbers
-            X[::2] = space.confine(
-                descend(X[::2], drawn[::2], nearest[::2], parents, self.models())
-            )
-        F, violation = self._predict(X, drawn, nearest)
-        is_same = (parents.points.X[drawn] == X).all(axis=1)
-        keys = np.reshape([-parents.advance(F), violation, is_same], (3, n_points, n_each))
-        return np.asarray(X[np.arange(n_points) * n_each + np.lexsort(keys)[:, 0]])
+        def best(rivals: FloatArray) -> FloatArray:
+            F, violation = self._predict(rivals, sources, nearest.repeat(n_rivals))
+            is_parent = (parents.points.X[sources] == rivals).all(axis=1)
+            keys = np.reshape([-parents.advance(F), violation, is_parent], (3, n, n_rivals))
+            return np.asarray(rivals[np.arange(n) * n_rivals + np.lexsort(keys)[:, 0]])
+
+        return Batch.of(climb(X, self.operators.vary, best, 1, n_rivals))
 
     def _predict(
         self, X: FloatArray, drawn: IntArray, nearest: IntArray

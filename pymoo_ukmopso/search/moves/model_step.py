@@ -13,7 +13,6 @@ from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.state.batch import Batch
 
 _LOG_RADII = (-2.2, 0.2)  # in the unit cube: each is drawn, as a model's reach isn't known
-_JITTER = 0.2  # of the weights, so that one parent's steps spread along the front
 
 
 @dataclass(frozen=True)
@@ -31,16 +30,14 @@ class ModelStep(Move):
             return Batch.of(parents.points.X[:0])
         drawn = parents.draw(n)
         nearest = models.nearest(parents.features[drawn])
-        return Batch.of(descend(parents.points.X[drawn], drawn, nearest, parents, models))
+        return Batch.of(descend(drawn, nearest, parents, models))
 
 
 def descend(
-    X: FloatArray, drawn: IntArray, nearest: IntArray, parents: Parents, models: ClusterModels
+    drawn: IntArray, nearest: IntArray, parents: Parents, models: ClusterModels
 ) -> FloatArray:
-    """Step each point's numbers towards the part of the front where its parent lies.
-
-    For each row of `X`, `drawn` has its row among the parents, and `nearest` its model.
-    """
+    """Step the numbers of the `drawn` parents, each on its `nearest` model."""
+    X = parents.points.X[drawn]
     objectives, n_numbers = np.arange(parents.objectives.shape[1]), len(parents.space.numbers)
     U, weights = parents.space.features(X), _weights(parents, drawn)
     radii = 10 ** parents.rng.uniform(*_LOG_RADII, len(X))
@@ -66,5 +63,4 @@ def _weights(parents: Parents, drawn: IntArray) -> FloatArray:
     near = near - near.mean(axis=1, keepdims=True)
     normals = abs(np.linalg.eigh(near.transpose(0, 2, 1) @ near)[1][:, :, 0])
     is_end = drawn[:, None] == parents.ends
-    weights = np.where(is_end.any(axis=1, keepdims=True), is_end + 0.01, normals)
-    return np.asarray(weights * parents.rng.lognormal(0, _JITTER, weights.shape))
+    return np.where(is_end.any(axis=1, keepdims=True), is_end + 0.01, normals)

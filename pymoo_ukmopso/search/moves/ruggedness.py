@@ -12,18 +12,20 @@ from pymoo_ukmopso.state.points import Points
 _N_TRIALS = 16  # for each variable: older ones were made from parents that are long gone
 _DIP = 0.3  # a longer step that does this part of a shorter one's harm has found another basin
 _RUGGED = 0.15  # the share of dips that smooth landscapes seldom reach by chance
-_THOROUGH = 400  # values of one variable, after which few basins can be left to find
 
 
 @dataclass
 class Ruggedness:
-    """For each variable: where its sweep began, how far it has got, and what it has shown."""
+    """For each variable: where its sweep began, how far it has got, and what it has shown.
+
+    A dip is a pair of steps in one direction, of which the longer did much less harm.
+    """
 
     phases: FloatArray
     n_drawn: IntArray
     n_seen: IntArray
-    trials: FloatArray  # the latest steps, each followed by its harm to each objective
-    dips: FloatArray
+    trials: FloatArray  # (variables, steps, 1 + objectives): each step, and its changes in F
+    dips: FloatArray  # as a share of such pairs
 
     @classmethod
     def unknown(cls, phases: FloatArray, n_obj: int) -> Ruggedness:
@@ -32,10 +34,9 @@ class Ruggedness:
         return cls(phases, n_drawn, n_seen, trials, np.zeros(len(phases)))
 
     @property
-    def promise(self) -> FloatArray:
-        """From 0 to 1 for each variable: how likely a further sweep is to find a better basin."""
-        unswept = 1 / (1 + np.square(self.n_seen / _THOROUGH))
-        return np.asarray(np.minimum(self.dips / _RUGGED, 1) * unswept)
+    def evidence(self) -> FloatArray:
+        """From 0 to 1 for each variable: how sure it is that there are several basins."""
+        return np.asarray(np.minimum(self.dips / _RUGGED, 1))
 
     def observe(self, parents: Points, told: Points) -> None:
         """Learn from the told points that differ from a parent in one variable."""

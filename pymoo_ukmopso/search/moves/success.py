@@ -11,8 +11,6 @@ from pymoo_ukmopso.state.archive import ArchiveUpdate
 from pymoo_ukmopso.state.batch import NOBODY
 
 _N_MOVES = 16  # places in the record, with room for later moves
-UNCONSTRAINED = _N_MOVES - 1  # stands for any move that bred from the front without constraints
-REFINED = _N_MOVES - 2  # stands for any move whose point was then refined on a model
 _MEMORY = 0.7  # of a record after 100 more evaluations: more is steadier, but adapts late
 
 
@@ -27,28 +25,14 @@ class Success:
     def rates(self) -> FloatArray:
         return np.asarray(self.gains / np.maximum(self.costs, 1e-9) + 1e-12)
 
-    def share_of(self, number: int, untried: float) -> float:
-        """Return the rate of the points with this number, beside that of all the others."""
-        if not self.costs[number]:
-            return untried
-        gains, costs = self.gains.sum() - self.gains[number], self.costs.sum() - self.costs[number]
-        return float(self.rates[number] / (self.rates[number] + gains / max(costs, 1e-9)))
-
     def credit(self, moves: IntArray, rows: IntArray, update: ArchiveUpdate) -> None:
         """For each design of a batch, `moves` has its move and `rows` its row of `update.new`."""
         moves, rows = moves[moves != NOBODY], rows[moves != NOBODY]
-        gains = np.append(_gains(update), 0.0)[rows]  # a failure's row, NOBODY, reads the 0
+        gains, old = np.zeros(len(update.new) + 1), update.before.front  # a failure reads the last
+        if len(moves) and len(old) and len(entered := np.flatnonzero(update.has_entered)):
+            scaled = scale_objectives(np.vstack([update.new.F_or_worst[entered], old.F_or_worst]))
+            advances = advance(scaled[: len(entered)], scaled[len(entered) :]).clip(1e-12)
+            gains[entered] = advances / advances.mean()
         kept = _MEMORY ** (len(moves) / 100)
-        self.gains = kept * self.gains + np.bincount(moves, gains, _N_MOVES)
+        self.gains = kept * self.gains + np.bincount(moves, gains[rows], _N_MOVES)
         self.costs = kept * self.costs + np.bincount(moves, minlength=_N_MOVES)
-
-
-def _gains(update: ArchiveUpdate) -> FloatArray:
-    """Return how far each new point advanced the front, over the mean of those that did."""
-    gains, old = np.zeros(len(update.new)), update.before.front
-    if update.has_entered.any() and len(old):
-        entered = update.new.F_or_worst[update.has_entered]
-        scaled = scale_objectives(np.concatenate([entered, old.F_or_worst]))
-        advances = np.maximum(advance(scaled[: len(entered)], scaled[len(entered) :]), 1e-12)
-        gains[update.has_entered] = advances / advances.mean()
-    return gains

@@ -9,8 +9,8 @@ from pymoo_ukmopso.search.moves.ruggedness import Ruggedness, take_turns
 from pymoo_ukmopso.state.batch import Batch
 
 _GOLDEN_RATIO = (1 + 5**0.5) / 2  # its multiples fill the unit interval evenly, however many
-_LARGEST_CLAIM = 0.5  # the other moves must still descend into the basins that it finds
-_LEAST_PROMISE = 0.2  # so that a variable that looks smooth is still tried
+_LARGEST_SHARE = 0.5  # the other moves must still descend into the basins that it finds
+_LEAST_EVIDENCE = 0.2  # so that a variable that looks smooth is still tried
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Sweep(Move):
     """Give one variable of a parent the next value of a sequence that covers its range evenly.
 
     That is wasted where harm grows with the length of the step. So the move watches for
-    variables where it doesn't, and claims evaluations for those.
+    variables where it doesn't, and reserves evaluations for those.
     """
 
     least_share = 0.3  # just enough to notice ruggedness
@@ -29,12 +29,12 @@ class Sweep(Move):
 
     @property
     def reserved_share(self) -> float:
-        return _LARGEST_CLAIM * float(self.ruggedness.promise.mean())
+        return _LARGEST_SHARE * float(self.ruggedness.evidence.mean())
 
     def propose(self, n: int) -> Batch:
         space, rng, known = self.parents.space, self.parents.rng, self.ruggedness
         X = self.parents.points.X[self.parents.draw(n)]
-        ends = np.cumsum(known.promise[space.numbers] + _LEAST_PROMISE)
+        ends = np.cumsum(known.evidence[space.numbers] + _LEAST_EVIDENCE)
         variables = space.numbers[ends.searchsorted((np.arange(n) + rng.random()) / n * ends[-1])]
         turns = take_turns(known.n_drawn, variables)
         places = (known.phases[variables] + turns * _GOLDEN_RATIO) % 1

@@ -60,9 +60,7 @@ def plot_models(seed: int = 1) -> Figure:
     parents = np.arange(len(generation.parents.points))
     nearest = generation.models().nearest(generation.parents.features)
     steps = generation.parents.space.confine(
-        descend(
-            generation.parents.points.X, parents, nearest, generation.parents, generation.models()
-        )
+        descend(parents, nearest, generation.parents, generation.models())
     )
     right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
     before, after = generation.parents.points.F, problem.evaluate(steps)

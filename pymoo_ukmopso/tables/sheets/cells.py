@@ -1,5 +1,6 @@
 """Reading one cell as a number, a yes or no, or an option."""
 
+import json
 import math
 import re
 import unicodedata
@@ -10,16 +11,76 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import Variable
+from pymoo_ukmopso.tables.records import BROKEN
 
 _YES = ("true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "1", "1.0", "1,0")
 _NO = ("false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "0", "0.0", "0,0")
-_MISSING = ("na", "n/a", "n.a.", "none", "null", "nd", "n.d.", "-", "--", "\u2013", "\u2014", "?")
+WAITING = ("new", "todo", "to do", "tbd", "planned", "pending", "waiting")
+RUNNING = ("running", "started", "in progress", "under way", "underway", "queued", "submitted")
+FAILED = (
+    *BROKEN,
+    "fail",
+    "failed",
+    "failure",
+    "crash",
+    "aborted",
+    "abandoned",
+    "diverged",
+    "pruned",
+)
+_MISSING = (
+    "na",
+    "n/a",
+    "n.a.",
+    "none",
+    "null",
+    "nd",
+    "n.d.",
+    "n.d",
+    "nan",
+    "missing",
+    "-",
+    "--",
+    "\u2013",
+    "\u2014",
+    "?",
+)
 _SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+")
 _PLAIN = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf|infinity)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+# A number with a sign that makes it a bound, and a currency before it or a unit after it.
+_LETTER = r"(?:(?![\u00b2-\u00b3\u00b9\u00bc-\u00be\u2070-\u2079])[^\W\d_]|[%‰°℃$€£¥])"
+_ADORNED = re.compile(
+    r"\s*(?P<bound>[<>\u2264\u2265]=?|[~\u2248])?\s*(?P<sign>[+\u2212-]?)"
+    r"(?P<before>[$\u20ac\u00a3\u00a5]|USD|EUR|GBP|CHF)?\s*"
+    r"(?P<number>[+\u2212-]?[\d.,' \u2019]*\d(?:[eE][+-]?\d+)?)\s*"
+    rf"(?P<after>(?:/?{_LETTER}(?:\^?-?[123\u00b2\u00b3])?[ .\u00b7]?)*)\s*"
+)
+
+
+class Percentage(float):
+    """A workbook's cell that holds 0.85, and shows 85%."""
+
+
+def split_unit(cell: Any) -> tuple[Any, str, bool]:
+    """Return a cell without its unit, that unit, and whether the number is only a bound.
+
+    >>> split_unit("40 °C"), split_unit("-$1,200.5"), split_unit("<5"), split_unit("5-10")
+    (('40', '°C', False), ('-1,200.5', '$', False), ('5', '', True), ('5-10', '', False))
+    """
+    parts = (
+        isinstance(cell, str)
+        and len(cell) < 50
+        and _ADORNED.fullmatch(as_written(cell).replace("\xa0", " "))
+    )
+    if not parts or not (parts["bound"] or parts["before"] or parts["after"]):
+        return cell, "", False
+    unit = unicodedata.normalize("NFKC", (parts["before"] or "") + parts["after"].replace(" ", ""))
+    return parts["sign"] + parts["number"], unit, bool(parts["bound"])
 
 
 def folded(cell: Any) -> str:
@@ -62,18 +123,30 @@ def read_number(cell: Any, marks: set[str]) -> float:
     return float(text.replace(",", "."))
 
 
-def read_result(cell: Any, marks: set[str]) -> float | None:
-    """Return None for an empty cell, and NaN for one that says that there is no result."""
-    if (text := folded(cell)) in _MISSING or _SHEET_ERROR.fullmatch(text):
-        return np.nan
-    return read_number(cell, marks) if text else None
+def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
+    """Return a number, a yes or no, or an array. None stands for a result that doesn't exist."""
+    if isinstance(cell, list | tuple | np.ndarray):
+        return as_stored(cell)
+    if (text := folded(cell)) in _MISSING or not text or _SHEET_ERROR.fullmatch(text):
+        return None
+    if (
+        text.isalpha()
+        and len(text) > 1
+        and text in (("true", "false") if may_be_text else _YES + _NO)
+    ):
+        return text in _YES
+    with suppress(*[ValueError] * may_be_text):
+        if text.startswith("["):  # a long array, as our tables write it
+            return as_stored(json.loads(text.replace("none", "null").replace("inf", "1e999")))
+        return read_number(cell, marks)
+    return as_written(str(cell)).strip()
 
 
 def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bool) -> Any:
     """Return the variable's value. That of an old row may be one that it can no longer take."""
     if variable.options:
         with suppress(*[ValueError] * may_be_old):
-            return variable.options[_position(cell, variable.options, marks)]
+            return variable.options[_position(cell, variable, marks)]
         if not variable.is_number and folded(cell):
             return as_written(str(cell)).strip()
     if variable.kind == "binary":
@@ -86,14 +159,15 @@ def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bo
     return int(number) if is_whole and not number % 1 else number
 
 
-def _position(cell: Any, options: list[Any], marks: set[str]) -> int:
+def _position(cell: Any, variable: Variable, marks: set[str]) -> int:
     """Find an option by its exact text, then by its folded text, then as a number or a yes."""
     text = "" if cell is None else as_written(str(cell))
-    if all(type(each) in (int, float) for each in options):
+    options = variable.options
+    if variable.is_number:
         gaps = abs(np.array(options) - (number := read_number(cell, marks)))
         found = np.flatnonzero((gaps == gaps.min()) & (gaps <= 1e-14 * abs(number))).tolist()
     else:
-        found = [i for i, option in enumerate(options) if str(option) == text]
+        found = [] if (place := variable.place(text)) is None else [place]
         found = found or [i for i, option in enumerate(options) if folded(option) == folded(text)]
     if not found and _is_numeral(cell):
         number = read_number(cell, marks)

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from typing import Any
 import pandas as pd
 
 from pymoo_ukmopso.core.checks import check_study_extra
+from pymoo_ukmopso.tables.sheets.cells import Percentage
 
 MAX_ROWS, MAX_BYTES = 100_000, 50_000_000
 _DELIMITERS = ",;\t|"
@@ -30,24 +32,24 @@ _END = "\x03"
 OPEN_QUOTE = object()  # stands for a row that never ends
 UNCALCULATED = "=(not calculated)"  # stands for a formula whose value the file doesn't hold
 
-Row = tuple[Any, list[Any]]  # its number as the user sees it, and its cells
+Line = tuple[Any, list[Any]]  # its number as the user sees it, and its cells
 
 
 @dataclass(frozen=True)
 class Sheet:
     """One way to read a source: a sheet of a workbook, or text split at one `delimiter`."""
 
-    head: list[Row]
-    rest: Iterator[Row]
+    head: list[Line]
+    rest: Iterator[Line]
     delimiter: str = ""
     title: str = ""
     is_hidden: bool = False
 
     @classmethod
-    def of(cls, rows: Iterator[Row], delimiter: str = "") -> "Sheet":
+    def of(cls, rows: Iterator[Line], delimiter: str = "") -> "Sheet":
         return cls(list(islice(rows, _HEAD)), rows, delimiter)
 
-    def rows_after(self, header: int) -> list[Row]:
+    def rows_after(self, header: int) -> list[Line]:
         rows = self.head[header + 1 :] + list(islice(self.rest, MAX_ROWS + 1))
         _check_size(len(rows), MAX_ROWS, "rows")
         if rows and rows[-1][1][:1] == [OPEN_QUOTE]:
@@ -100,7 +102,7 @@ def _decode(data: bytes) -> str:
     raise ValueError("it isn't text in UTF-8, UTF-16 or Windows-1252: save it as CSV UTF-8")
 
 
-def _split(text: str, delimiter: str) -> Iterator[Row]:
+def _split(text: str, delimiter: str) -> Iterator[Line]:
     """Yield the rows. An open quote would swallow those after it, and so the line added here."""
     lines = io.StringIO(f"{text}\n{_END}")
     number = 0
@@ -129,9 +131,13 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
-    except zipfile.BadZipFile as error:
+            _check_size(size, MAX_BYTES, "bytes when unpacked")
+            # Scripts set this flag, and store 0 for each formula. openpyxl can't tell if it is set.
+            is_stale = bool(
+                re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
+            )
+    except (KeyError, zipfile.BadZipFile) as error:
         raise ValueError(f"it is a damaged .xlsx file ({error})") from error
-    _check_size(size, MAX_BYTES, "bytes when unpacked")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that it can't read
@@ -140,20 +146,24 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
                 for is_data in (True, False)
             )
             with closing(values), closing(formulas):
-                return list(map(_sheet, values.worksheets, formulas.worksheets))
+                return list(map(partial(_sheet, is_stale), values.worksheets, formulas.worksheets))
     except Exception as error:  # openpyxl has no one kind of error for a bad file
         raise ValueError(f"it isn't a readable .xlsx file ({error})") from error
 
 
-def _sheet(values: Any, formulas: Any) -> Sheet:
+def _sheet(is_stale: bool, values: Any, formulas: Any) -> Sheet:
     values.reset_dimensions(), formulas.reset_dimensions()  # programs often state them wrongly
     pairs = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
-    rows = enumerate((list(map(_value, *pair)) for pair in pairs), 1)
+    rows = enumerate((list(map(partial(_value, is_stale), *pair)) for pair in pairs), 1)
     filled = [(number, cells) for number, cells in rows if any(c is not None for c in cells)]
     is_hidden = values.sheet_state != "visible"
     return Sheet(filled[:_HEAD], iter(filled[_HEAD:]), title=values.title, is_hidden=is_hidden)
 
 
-def _value(cell: Any, formula: Any) -> Any:
-    is_lost = formula.data_type == "f" and cell.value is None and cell.data_type != "str"
-    return UNCALCULATED if is_lost else cell.value
+def _value(is_stale: bool, cell: Any, formula: Any) -> Any:
+    if formula.data_type == "f" and (is_stale or (cell.value is None and cell.data_type != "str")):
+        return UNCALCULATED
+    is_percentage = type(cell.value) in (int, float) and "%" in re.sub(
+        r'"[^"]*"|\\.', "", cell.number_format
+    )
+    return Percentage(cell.value) if is_percentage else cell.value

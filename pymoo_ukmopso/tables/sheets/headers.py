@@ -1,9 +1,12 @@
 """Finding a table's header, and the column of each variable and result."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count, takewhile
 from typing import Any
 
+from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.sheets.cells import folded
@@ -27,7 +30,10 @@ def read_sources(columns: Mapping[Any, Any] | None, layout: Layout) -> dict[str,
     """Return the source of each of our columns, from the user's `columns`."""
     if not isinstance(columns, Mapping | None):
         raise TypeError(f"columns must be a dictionary from your headers to ours, not {columns!r}")
-    ours, named = [*layout.variables, *layout.outputs, layout.own_name("status")], {}
+    ours, named = (
+        [*layout.variables, *layout.outputs, *layout.objectives, layout.own_name("status")],
+        {},
+    )
     for header, target in (columns or {}).items():
         is_pair = isinstance(target, tuple | list) and len(target) == 2 and callable(target[1])
         name, convert = target if is_pair else (target, None)
@@ -79,34 +85,72 @@ def find_header(
     return sheet, row
 
 
-def find_columns(
-    header: Sequence[Any], number: Any, sources: Mapping[str, Source], layout: Layout
-) -> dict[str, int]:
-    """Return the place of each of our columns. Results may be absent, but only all together."""
+def find_columns(header: Sequence[Any], sources: Mapping[str, Source]) -> dict[str, list[int]]:
+    """Return the place of each of our columns that is there, or those of an array's elements."""
     texts = [as_written(str(cell)).strip() for cell in header]
     places: dict[str, int] = {}
     # Exact matches go first, since `r` and `R` may both be variables. So do the user's own names.
-    for matches in (lambda i, h: texts[i] == h, lambda i, h: _label(header[i]) == folded(h)):
+    for labels, key in ((texts, str), ([*map(_label, header)], folded)):
+        index, taken = defaultdict(list), set(places.values())
+        for place, label in enumerate(labels):
+            index[label].append(place)
         for name, source in sorted(sources.items(), key=lambda item: not item[1].is_named):
-            free = set(range(len(header))) - set(places.values())
-            found = [] if name in places else [i for i in free if matches(i, source.header)]
+            found = (
+                []
+                if name in places
+                else [i for i in index.get(key(source.header), ()) if i not in taken]
+            )
             if len(found) > 1:
                 raise ValueError(f"two columns have the header {source.header!r}")
             if found:
                 places[name] = found[0]
+                taken.add(found[0])
+    arrays = {}
+    for name in sources.keys() - places:
+        elements = (index.get(f"{folded(sources[name].header)}[{i}]", [-1])[0] for i in count())
+        arrays[name] = list(takewhile(lambda place: place >= 0, elements))
+    return {name: [place] for name, place in places.items()} | {
+        name: x for name, x in arrays.items() if x
+    }
+
+
+def check_columns(
+    header: Sequence[Any],
+    number: Any,
+    found: Collection[str],
+    sources: Mapping[str, Source],
+    layout: Layout,
+) -> None:
+    """Results may be absent, but only all together. So may a task's fixed variables."""
     needed = [
         name for name, x in layout.variables.items() if not layout.task or len(x.options) != 1
     ]
-    needed += [*(name for name, each in sources.items() if each.is_named)]
-    if set(layout.outputs) & {*places, *needed}:
+    needed += [name for name, each in sources.items() if each.is_named]
+    if set(layout.outputs) & {*found, *needed}:
         needed += layout.outputs
-    if missing := [sources[name].header for name in dict.fromkeys(needed) if name not in places]:
+    if missing := [sources[name].header for name in dict.fromkeys(needed) if name not in found]:
         where = "its header" if number is None else f"its header, in row {number},"
         raise ValueError(
             f"the column {', '.join(map(repr, missing))} is missing: {where} has "
-            f"{', '.join(map(repr, texts[:30]))[:500]}. Map your headers to ours with columns=."
+            f"{', '.join(repr(str(x).strip()) for x in header[:30])[:500]}. Map them with columns=."
         )
-    return places
+
+
+def suggestion_columns(
+    headers: Sequence[str], layout: Layout, has_predictions: bool = True
+) -> list[str]:
+    """Return the columns of `suggest`'s rows for a sheet: its own, those it lacks, predictions."""
+    outputs = [x for name in layout.outputs for x in elements_of(name, headers)]
+    predictions = [
+        layout.own_name(f"{name}_{what}")
+        for name in outputs
+        for what in ("predicted", "sd")
+        if has_predictions
+    ]
+    return [
+        *headers,
+        *(name for name in (*layout.variables, *outputs, *predictions) if name not in headers),
+    ]
 
 
 def _label(cell: Any) -> str:

@@ -1,38 +1,34 @@
 """Reading a table's rows: each one's design, what was measured, and how far it has got."""
 
 import os
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import check_kind
-from pymoo_ukmopso.tables.layout import Design, Layout
-from pymoo_ukmopso.tables.records import BROKEN, OUTAGE
+from pymoo_ukmopso.tables.layout import OWN_COLUMNS, Design, Layout
+from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, scored
 from pymoo_ukmopso.tables.sheets.cells import (
-    decimal_marks,
+    FAILED,
+    RUNNING,
+    WAITING,
     folded,
     read_number,
-    read_result,
+    read_output,
     read_variable,
 )
-from pymoo_ukmopso.tables.sheets.files import (
-    UNCALCULATED,
-    Sheet,
-    file_sheets,
-    frame_sheet,
-    is_journal,
-)
+from pymoo_ukmopso.tables.sheets.columns import Columns
+from pymoo_ukmopso.tables.sheets.files import UNCALCULATED, file_sheets, frame_sheet, is_journal
 from pymoo_ukmopso.tables.sheets.headers import (
     EmptyTableError,
     Source,
-    find_columns,
     find_header,
     pick_sheets,
     read_sources,
@@ -40,22 +36,15 @@ from pymoo_ukmopso.tables.sheets.headers import (
 from pymoo_ukmopso.tables.table import read_journal
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-State = Literal["planned", "running", "partial", "done", "failed"]
 
 _FINISHED = ("ok", "done", "success", "complete", "completed", "finished", "converged")
-_PLANNED = ("", "new", "todo", "to do", "planned", "pending")
-_RUNNING = ("running", "started", "in progress", "under way", "underway", "queued", "submitted")
-_FAILED = (*BROKEN, "nan", "infeasible", "fail", "failed", "failure", "aborted", "diverged")
-
-
-@dataclass(frozen=True)
-class Row:
-    """`outputs` holds only what is finite. `values` are the F, G and H that follow from it."""
-
-    design: Design
-    outputs: dict[str, float]
-    values: FloatArray
-    state: State
+_STATUSES = {
+    **dict.fromkeys(("", *WAITING), "planned"),
+    **dict.fromkeys(RUNNING, "running"),
+    **dict.fromkeys((*FAILED, "nan"), "failed"),
+    **dict.fromkeys((*_FINISHED, "infeasible"), "ok"),
+    OUTAGE: OUTAGE,
+}
 
 
 def read_rows(
@@ -64,8 +53,7 @@ def read_rows(
     columns: Mapping[Any, Any] | None = None,
     decimal: str | None = None,
     sheet: str | int | None = None,
-) -> tuple[list[Row], list[str]]:
-    """Return the rows, and the table's headers, with our names for the columns that we know."""
+) -> tuple[list[Record], Columns]:
     check_kind("source", source, str | os.PathLike | pd.DataFrame, "a path or a DataFrame")
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
@@ -74,155 +62,167 @@ def read_rows(
     frame = source if file is None else read_journal(file) if is_journal(file) else None
     try:
         sheets = file_sheets(file) if file and frame is None else [frame_sheet(frame)]
-        reader = _Reader(pick_sheets(sheets, sheet), sources, layout, decimal)
-        return reader.rows(), reader.headers
+        table = Columns(
+            *find_header(pick_sheets(sheets, sheet), sources, layout), sources, layout, decimal
+        )
+        rows = [_Row(table, sources, *line) for line in table.lines]
+        records = [row.record() for row in rows[bool(rows and rows[0].holds_units()) :]]
     except ValueError as error:
         kind = type(error) if isinstance(error, EmptyTableError) else ValueError
         raise kind(f"{file or 'the table'}: {error}") from error
+    outputs, unused = table.layout.outputs, [x for x in table.headers if x and x not in sources]
+    if outputs and outputs[0] not in table.places and len(unused) >= len(outputs):
+        warnings.warn(
+            f"no column holds {outputs[0]}, so no row has results. If {unused} hold them, map "
+            "them with columns=.",
+            stacklevel=3,
+        )
+    return [record for record in records if record.status != OUTAGE], table
 
 
-class _Reader:
+class _Row:
     def __init__(
-        self,
-        sheets: list[Sheet],
-        sources: Mapping[str, Source],
-        layout: Layout,
-        decimal: str | None,
+        self, table: Columns, sources: Mapping[str, Source], number: Any, cells: list[Any]
     ) -> None:
-        sheet, start = find_header(sheets, sources, layout)
-        number, header = sheet.head[start]
-        self.layout, self.sources, self.header = layout, sources, header
-        self.places = places = find_columns(header, number, sources, layout)
-        names = {place: name for name, place in places.items()}
-        self.headers = [names.get(i, str(x).strip()) for i, x in enumerate(header) if folded(x)]
-        self.is_ours = layout.own_name("on_front") in self.headers  # so it holds no slips of typing
-        self.lines: list[tuple[Any, dict[str, Any]]] = []
-        for number, cells in sheet.rows_after(start):
-            if (
-                sheet.delimiter
-                and any(map(folded, cells[len(header) :]))
-                and not self._has_predictions(cells)
-            ):
-                raise ValueError(
-                    f"row {number} has more cells than the header: a cell that holds "
-                    f"{sheet.delimiter!r} must be in quotes"
-                )
-            cells = cells + [None] * (len(header) - len(cells))
-            line = {name: cells[place] for name, place in places.items()}
-            is_header = all(folded(line[name]) == folded(header[i]) for name, i in places.items())
-            if any(map(folded, line.values())) and not is_header:
-                self.lines.append((number, line))
-        unused = [name for name in self.headers if name not in places]
-        if (
-            layout.outputs
-            and layout.outputs[0] not in places
-            and len(unused) >= len(layout.outputs)
-        ):
-            warnings.warn(
-                f"no column holds {layout.outputs[0]}, so no row has results. If {unused} hold "
-                "them, map them with columns=.",
-                stacklevel=4,
+        self.table, self.layout, self.sources, self.number, self.cells = (
+            table,
+            table.layout,
+            sources,
+            number,
+            cells,
+        )
+        self.words = {
+            name: {folded(cells[i]) for i in each} - {""} for name, each in table.places.items()
+        }
+
+    def holds_units(self) -> bool:
+        """Such a row has words, and no value of any variable or result."""
+        for name, (place, *_) in self.table.places.items():
+            with suppress(Exception):
+                if name in self.layout.variables and not self.layout.variables[name].is_number:
+                    self._variable(name, place, may_be_old=False)
+                else:
+                    read_number(self.cells[place], {".", ","} & set(str(self.cells[place])))
+                return False
+        return not any(cell is UNCALCULATED for cell in self.cells)
+
+    def record(self) -> Record:
+        layout, is_ours = self.layout, self.table.is_ours
+        filled = [
+            name for name in layout.outputs if self.words.get(name, set()) - {*WAITING, *RUNNING}
+        ]
+        outputs = {name: self._read(name, self._output) for name in filled}
+        found = [
+            x is not None
+            for name in layout.outputs
+            for x in np.array(outputs.get(name), object).flat
+        ]
+        status = self._status(has_results=any(found) and all(found))
+        design = self._design(is_tried=bool(outputs) or status != "planned")
+        results = [] if layout.task else layout.score(design, outputs).tolist()
+        extras = outputs | self._other_columns() if layout.task else {}
+        record = Record(design, results, extras, status, is_by_hand=not is_ours)
+        if status == OUTAGE or (is_ours and status in STATUSES):
+            return scored(record, layout)
+        result = scored(replace(record, status="ok"), layout)
+        if result.status == "error":
+            raise ValueError(f"row {self.number}: {result.error.partition(': ')[2]}")
+        if result.status == "infeasible" and any(found) and (status == "failed" or not layout.task):
+            return result  # a broken limit has spared the rest of its evaluation
+        if status == "failed" or (outputs and not any(found)):
+            return scored(
+                replace(record, status="failed", error="the sheet marks it as failed"), layout
             )
-        texts = {name: [line[name] for _, line in self.lines] for name in places}
-        self.marks = _marks(texts, sheet.delimiter, decimal)
-
-    def rows(self) -> list[Row]:
-        has_units = bool(self.lines) and self._holds_units(self.lines[0][1])
-        return [row for line in self.lines[has_units:] if (row := self._row(*line))]
-
-    def _has_predictions(self, cells: list[Any]) -> bool:
-        """Tell a row that was pasted from `suggest` under a header that lacks its last columns."""
-        return bool(self.layout.task) and len(cells) == len(self.header) + 2 * len(
-            self.layout.outputs
+        if any(found):
+            return (
+                result
+                if all(found) or result.status == "ok"
+                else replace(result, status="partial", error="")
+            )
+        return scored(
+            replace(record, status="running" if status == "running" else "planned"), layout
         )
 
-    def _holds_units(self, line: dict[str, Any]) -> bool:
-        """Such a row has words, and no value of any variable or result."""
-        for name, cell in line.items():
-            with suppress(Exception):
-                variable = self.layout.variables.get(name)
-                if variable and not variable.is_number:
-                    self._variable(name, cell, may_be_old=False)
-                else:
-                    read_number(cell, {".", ","} & set(str(cell)))
-                return False
-        return UNCALCULATED not in line.values()
-
-    def _row(self, number: Any, line: dict[str, Any]) -> Row | None:
-        def read(name: str, function: Callable[..., Any], *more: Any) -> Any:
+    def _read(self, name: str, reader: Callable[..., Any], *more: Any) -> Any:
+        values = []
+        for place in self.table.places[name]:
             try:
-                if line.get(name) is UNCALCULATED:
+                if self.cells[place] is UNCALCULATED:
                     raise ValueError("its formula has no value: open the workbook, and save it")
-                return function(name, line.get(name), *more)
+                values.append(reader(name, place, *more))
             except Exception as error:  # a user's function may raise anything
-                header = str(self.header[self.places[name]]).strip()
-                raise ValueError(
-                    f"row {number}, column {header!r}: {str(error) or repr(error)}"
-                ) from error
+                where = f"row {self.number}, column {self.table.as_written[place]!r}"
+                raise ValueError(f"{where}: {str(error) or repr(error)}") from error
+        return values if len(values) > 1 else values[0]
 
-        layout = self.layout
-        given = {name: read(name, self._result) for name in layout.outputs}
-        outputs = {name: x for name, x in given.items() if x is not None and np.isfinite(x)}
-        is_whole = bool(given) and len(outputs) == len(given)
-        if (status := read(layout.own_name("status"), self._status, is_whole)) == OUTAGE:
-            return None
-        is_tried = status in (*_FAILED, *_RUNNING) or any(x is not None for x in given.values())
-        may_be_off = layout.task.only_if if layout.task else ()
-        filled = [
-            name for name in layout.variables if folded(line.get(name)) or name not in may_be_off
+    def _status(self, has_results: bool) -> str:
+        """A word in the place of a result counts too."""
+
+        def read(name: str, place: int) -> str:
+            word = folded((self.sources[name].convert or folded)(self.cells[place]))
+            if self.table.is_ours and word in STATUSES:
+                return word
+            if word not in _STATUSES and (has_results or self.layout.task):
+                raise ValueError(f"{word!r} must be 'ok' or 'failed', or 'running' or empty")
+            return _STATUSES.get(word, "failed")
+
+        numbers = [name for name in self.layout.outputs if not self.table.may_be_text(name)]
+        if said := {
+            _STATUSES[x]
+            for name in numbers
+            for x in self.words.get(name, ())
+            if x in (*FAILED, *RUNNING)
+        }:
+            return "failed" if "failed" in said else "running"
+        name = self.layout.own_name("status")
+        return str(self._read(name, read)) if name in self.words else "planned"
+
+    def _design(self, is_tried: bool) -> Design:
+        """A user may leave any value where a variable is off. In our own tables, it was in use."""
+        layout, design = self.layout, dict[str, Any]()
+        for name, variable in layout.variables.items():
+            if name not in self.words:  # it is fixed
+                design[name] = variable.options[0]
+            elif self.words[name] or not (layout.task and layout.task.only_if):
+                design[name] = self._read(name, self._variable, is_tried)
+        are_on = layout.without_off(dict.fromkeys(layout.variables, np.nan) | design)
+        kept = [
+            x for x in layout.variables if x in are_on or (self.table.is_ours and self.words.get(x))
         ]
-        design = {name: read(name, self._variable, is_tried) for name in filled}
-        for name in layout.without_off(dict.fromkeys(layout.variables, np.nan) | design):
-            design[name] = design[name] if name in design else read(name, self._variable, False)
-        design = layout.without_off(design)
-        values = layout.score(design, outputs)
-        verdict = layout.status(values)
-        if status in _FAILED and not (status == "infeasible" and verdict == "ok"):
-            is_skipped = bool(outputs) and verdict == "infeasible"
-            values[: layout.n_obj if is_skipped else None] = np.nan
-            return Row(
-                design, outputs if is_skipped else {}, values, "done" if is_skipped else "failed"
-            )
-        if is_whole or (outputs and verdict == "infeasible" and not layout.task):
-            return Row(design, outputs, values, "failed" if verdict == "nan" else "done")
-        if outputs:
-            return Row(design, outputs, values, "partial")
-        state: State = "running" if status in _RUNNING else "failed" if is_tried else "planned"
-        return Row(design, {}, np.full(len(values), np.nan), state)
+        return {x: design[x] if x in design else self._read(x, self._variable, False) for x in kept}
 
-    def _result(self, name: str, cell: Any) -> float | None:
-        number = read_result(cell, self.marks[name]) if name in self.places else None
-        return None if number is None else float((self.sources[name].convert or float)(number))
+    def _other_columns(self) -> dict[str, Any]:
+        """Keep notes and further outputs, but not what we work out or add ourselves."""
+        layout, others = self.layout, {}
+        ours = {*layout.variables, *layout.outputs, *map(layout.own_name, (*OWN_COLUMNS, "folder"))}
+        ours.update(layout.objectives if self.table.is_ours else ())
+        for name, cell in zip(self.table.headers, self.cells, strict=False):
+            is_added = re.search("^$|^Unnamed: |_(predicted|sd|estimate)$", name)
+            if (
+                folded(cell)
+                and cell is not UNCALCULATED
+                and not (is_added or {name, name.rpartition("[")[0]} & ours)
+            ):
+                others[name] = read_output(cell, {"."}, may_be_text=True)
+        return others
 
-    def _status(self, name: str, cell: Any, has_results: bool) -> str:
-        status = folded((self.sources[name].convert or folded)(cell)) if name in self.places else ""
-        if status in (*_FINISHED, *_PLANNED, *_RUNNING, *_FAILED, OUTAGE):
-            return status
-        if has_results or self.layout.task:
-            raise ValueError(f"{status!r} must be 'ok' or 'failed', or 'running' or empty")
-        return "failed"
+    def _output(self, name: str, place: int) -> Any:
+        cell, may_be_text, convert = (
+            self.cells[place],
+            self.table.may_be_text(name),
+            self.sources[name].convert,
+        )
+        if not may_be_text and folded(cell) in _STATUSES.keys() - _FINISHED:
+            return None
+        value = read_output(cell, self.table.marks[place], may_be_text)
+        return float(convert(value)) if convert and isinstance(value, float) else value
 
-    def _variable(self, name: str, cell: Any, may_be_old: bool) -> Any:
+    def _variable(self, name: str, place: int, may_be_old: bool) -> Any:
         variable, convert = self.layout.variables[name], self.sources[name].convert
-        if name not in self.places:  # it is fixed
-            return variable.options[0]
+        cell, marks = self.cells[place], self.table.marks[place]
         if convert and variable.kind in ("real", "integer"):
-            cell = read_number(cell, self.marks[name])
+            cell = read_number(cell, marks)
         # An unknown word among several options is more likely a slip than an option that has gone.
         is_open = variable.is_number and bool(variable.options or self.layout.task)
-        may_be_old &= is_open or self.is_ours or len(variable.options) == 1
-        return read_variable(
-            convert(cell) if convert else cell, variable, self.marks[name], may_be_old
-        )
-
-
-def _marks(
-    columns: dict[str, list[Any]], delimiter: str, decimal: str | None
-) -> dict[str, set[str]]:
-    """Judge each column's decimal mark by its own numbers, then the table's, then the delimiter."""
-    if decimal:
-        return {name: {decimal} for name in columns}
-    shown = {name: decimal_marks(cells) for name, cells in columns.items()}
-    n_commas = sum("," in str(cell) for cells in columns.values() for cell in cells)
-    usual = ({","} if n_commas > 1 else set()) if delimiter == ";" else {"."}
-    return {name: marks or set().union(*shown.values()) or usual for name, marks in shown.items()}
+        may_be_old &= is_open or self.table.is_ours or len(variable.options) == 1
+        return read_variable(convert(cell) if convert else cell, variable, marks, may_be_old)

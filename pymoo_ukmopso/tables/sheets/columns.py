@@ -1,0 +1,141 @@
+"""A sheet as columns of cells under our own names, before any cell is read."""
+
+import re
+import warnings
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pymoo_ukmopso.spreadsheets import as_written
+from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.sheets.cells import Percentage, decimal_marks, folded, split_unit
+from pymoo_ukmopso.tables.sheets.files import Line, Sheet
+from pymoo_ukmopso.tables.sheets.headers import (
+    Source,
+    check_columns,
+    find_columns,
+    suggestion_columns,
+)
+
+_THOUSANDS = re.compile(r"(^|,)\D?\d{1,3},\d{3}(\.\d+)?(,|$)")
+_DECIMALS = re.compile(r"\d,\d+(,|$)")
+_LONG_NUMBER = re.compile(r"[+-]?[\d.,]{7,}(e[+-]?\d+)?", re.I)
+
+
+class Columns:
+    """`places` has the columns of each of our names, and `lines` each row's number and cells.
+
+    `headers` has our names for the columns that we know, and "" for one without a header.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        start: int,
+        sources: Mapping[str, Source],
+        layout: Layout,
+        decimal: str | None,
+    ) -> None:
+        number, header = sheet.head[start]
+        while not (sheet.delimiter or folded(header[-1])):  # a workbook's row may run on, unused
+            header = header[:-1]
+        self.as_written = [as_written(str(cell)).strip() if folded(cell) else "" for cell in header]
+        self.places = find_columns(header, sources)
+        self.layout = layout = replace(layout, measured=frozenset(self.places))
+        check_columns(header, number, self.places, sources, layout)
+        names = {
+            place: f"{name}[{i}]" if len(places) > 1 else name
+            for name, places in self.places.items()
+            for i, place in enumerate(places)
+        }
+        self.headers = [names.get(place, text) for place, text in enumerate(self.as_written)]
+        self.is_ours = layout.own_name("on_front") in self.headers  # so its values are exact
+
+        lines, pasted = sheet.rows_after(start), suggestion_columns(self.headers, layout)
+        n_predicted = sum(name.endswith(("_predicted", "_sd")) for name in pasted[len(header) :])
+        n_pasted = (len(pasted), len(pasted) - n_predicted) if layout.task else ()
+        _check_widths(lines, sheet.delimiter, len(header), n_pasted)
+        self.lines = []
+        for number, cells in lines:
+            cells = cells + [None] * (len(header) - len(cells))
+            is_header = all(folded(cells[place]) == folded(header[place]) for place in names)
+            if any(folded(cells[place]) for place in names) and not is_header:
+                self.lines.append((number, cells))
+        self._take_units_off()
+        self.marks = _marks(
+            {i: [cells[i] for _, cells in self.lines] for i in names}, sheet.delimiter, decimal
+        )
+
+    def may_be_text(self, output: str) -> bool:
+        return self.is_ours or bool(self.layout.task and output in self.layout.task.words)
+
+    def _take_units_off(self) -> None:
+        bounds, names = [], [name for name, each in self.layout.variables.items() if each.is_number]
+        names += [name for name in self.layout.outputs if not self.may_be_text(name)]
+        for place in (place for name in names for place in self.places.get(name, ())):
+            column, found = _without_units(
+                self.as_written[place], [cells[place] for _, cells in self.lines]
+            )
+            bounds += [f"{cell} in {self.as_written[place]}" for cell in found]
+            for (_, cells), cell in zip(self.lines, column, strict=True):
+                cells[place] = cell
+        if bounds:
+            listed = ", ".join(bounds[:20]) + f", and {len(bounds) - 20} more" * (len(bounds) > 20)
+            warnings.warn(f"these bounds are read as their numbers: {listed}", stacklevel=5)
+
+
+def _check_widths(
+    lines: Sequence[Line], delimiter: str, n_headers: int, n_pasted: Collection[int]
+) -> None:
+    """Refuse a line with more cells than the header, unless that can't have shifted a number.
+
+    A row from `suggest` has `n_pasted` cells, and may end with its predictions.
+    """
+    shortest = min((len(cells) for _, cells in lines if any(cells)), default=0)
+    for number, cells in lines:
+        if not (delimiter and len(cells) > n_headers and any(map(folded, cells[n_headers - 1 :]))):
+            continue
+        text = ",".join(cells) if delimiter == "," else ""
+        if any(map(folded, cells[n_headers:])):
+            is_predicted = all(map(_LONG_NUMBER.fullmatch, cells[-2:]))
+            is_sound = len(cells) in n_pasted and (is_predicted or not _THOUSANDS.search(text))
+        else:  # a comma at the end of every line is harmless, but not at the end of a few
+            is_sound = not (_DECIMALS if len(cells) > shortest else _THOUSANDS).search(text)
+        if not is_sound:
+            raise ValueError(
+                f"row {number} has more cells than the header: a cell that holds {delimiter!r} "
+                "must be in quotes"
+            )
+
+
+def _without_units(header: str, cells: Sequence[Any]) -> tuple[list[Any], list[str]]:
+    """Return a column's bare numbers, and its cells that were only bounds, such as <5."""
+    parts = list(map(split_unit, cells))
+    units = Counter(unit for number, unit, _ in parts if re.search(r"\d", str(number)))
+    if len(found := sorted(units.keys() - {""})) > 1:
+        raise ValueError(f"the column {header!r} mixes the units {', '.join(found[:5])}: use one")
+    if found == ["%"] and any(isinstance(cell, Percentage) for cell in cells):
+        raise ValueError(
+            f"the column {header!r} has texts such as 85% beside cells in percent format, which "
+            "hold 0.85. Which is meant? Write them all in one way."
+        )
+    for unit in found:  # pasted rows have no unit, but a rare one may not be the column's
+        is_named = unit in re.split(r"[\s()\[\]_,]", header) or not re.search(r"^\w|[kM]$", unit)
+        if units[unit] < units[""] and not is_named:
+            message = f"few cells of {header!r} have the unit {unit}, and all are read as typed"
+            warnings.warn(message, stacklevel=2)
+    bounds = [cell for cell, (_, _, is_bound) in zip(cells, parts, strict=True) if is_bound]
+    return [number for number, _, _ in parts], bounds
+
+
+def _marks(
+    columns: dict[int, list[Any]], delimiter: str, decimal: str | None
+) -> dict[int, set[str]]:
+    """Judge each column's decimal mark by its own numbers, then the table's, then the delimiter."""
+    if decimal:
+        return {place: {decimal} for place in columns}
+    shown = {place: decimal_marks(cells) for place, cells in columns.items()}
+    n_commas = sum("," in str(cell) for cells in columns.values() for cell in cells)
+    usual = ({","} if n_commas > 1 else set()) if delimiter == ";" else {"."}
+    return {place: marks or set().union(*shown.values()) or usual for place, marks in shown.items()}

@@ -1,0 +1,167 @@
+"""Reading a formula in Python's syntax into a tree, which is only ever walked and never run."""
+
+import ast
+import difflib
+import keyword
+import re
+import warnings
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+_LONGEST, _DEEPEST = 5_000, 200  # characters and levels: enough for a sum of 150 shares
+_LARGEST_INDEX = 100_000
+ARITHMETIC: dict[type, Any] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.FloorDiv: np.floor_divide,
+    ast.Mod: np.mod,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+}
+FUNCTIONS = ("abs", "sqrt", "log", "log10", "exp")  # of NumPy, on each element
+REDUCTIONS = ("sum", "mean", "min", "max")  # likewise, of one array or of several values
+_COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq, ast.In, ast.NotIn)
+# Quotes, a comment, or a name. Python's \w leaves out the accents and vowels that are marks.
+_MARKS = r"\u0300-\u036f\u0590-\u109f\u1ab0-\u1dff\u20d0-\u20ff\u3099\u309a"
+_WORDS = re.compile(rf"""'[^']*'|"[^"]*"|`[^`]+`|#[^\r\n]*|(?<![\w.])[^\W\d][\w{_MARKS}]*""")
+_KEPT_WORDS = {"and", "or", "not", "in", "True", "False", "None"}
+_SLIPS = {r"\^": "write a power as **", "(?<![<>=!])=(?!=)": "write an equality as =="}
+
+
+def parse(text: Any) -> ast.expr:
+    """Return the tree of a formula or a condition, or raise a `ValueError`.
+
+    >>> names_in(parse("abs(`gain (dB)` - target)  # in the pass band"))
+    ['gain (dB)', 'target']
+    """
+    if not isinstance(text, str) or len(text) > _LONGEST:
+        raise ValueError(f"{text!r:.60} must be a text of at most {_LONGEST:,} characters")
+    quoted: dict[str, str] = {}
+
+    def stand_in(match: re.Match[str]) -> str:
+        word = match[0]  # Python would refuse a keyword, and respell a name such as µ
+        is_plain = word.isascii() and not keyword.iskeyword(word) and word[0] not in "_`#"
+        if word[0] in "'\"" or word in _KEPT_WORDS or is_plain:
+            return word
+        quoted[name := f"_{len(quoted)}"] = word.strip("`")
+        return "" if word[0] == "#" else f" {name} "
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            source = re.sub(r"[\r\n\xa0]", " ", _WORDS.sub(stand_in, text)).strip()
+            tree = ast.parse(source, mode="eval").body
+        _check(tree, 0)
+    except (SyntaxError, ValueError, RecursionError, MemoryError, OverflowError) as error:
+        cause = str(error) or "it is too long"
+        if isinstance(error, SyntaxError):
+            cause = "it isn't a formula. Put a name with spaces or signs in backticks"
+        cause = next((mend for slip, mend in _SLIPS.items() if re.search(slip, source)), cause)
+        cause = re.sub(r"\b_\d+\b", lambda match: quoted.get(match[0], match[0]), cause)
+        raise ValueError(f"can't read {text!r:.200}: {cause}") from None
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = quoted.get(node.id, node.id)
+    return tree
+
+
+def parse_objective(text: Any, variables: Collection[str]) -> ast.expr:
+    """As `parse`, but a text such as "yield (%)", which can only be a name, is one."""
+    try:
+        return ast.Name(text) if isinstance(text, str) and text in variables else parse(text)
+    except ValueError:
+        words = re.sub(r"\([^()'\"]*\)|\[[^\[\]'\"]*\]", "", str(text))  # without the units
+        applied = re.findall(r"\w\((\w+)|(\w+)[.\[]\S", str(text))  # as in sin(x), x.real or x[i]
+        is_name = isinstance(text, str) and not re.search(
+            r"[+*^=<>`\"(){}\[\]]|__|[-/]\s*$|^\s*$", words
+        )
+        if (
+            not is_name
+            or len(text) > 200
+            or any(name in variables for each in applied for name in each)
+        ):
+            raise
+        return ast.Name(text)
+
+
+def names_in(node: ast.AST, skipping_sums: bool = False) -> list[str]:
+    if isinstance(node, ast.Name):
+        return [node.id]
+    parts = [] if skipping_sums and function_of(node) == "sum" else operands(node)
+    return list({name: None for part in parts for name in names_in(part, skipping_sums)})
+
+
+def operands(node: ast.AST) -> list[ast.expr]:
+    if isinstance(node, ast.Call):
+        return node.args
+    return [each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)]
+
+
+def function_of(node: ast.AST) -> str:
+    return getattr(getattr(node, "func", None), "id", "")
+
+
+def is_condition(tree: ast.expr) -> bool:
+    is_negation = isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.Not)
+    return is_negation or isinstance(tree, ast.Compare | ast.BoolOp)
+
+
+def index_of(node: ast.expr | None) -> Any:
+    """Return the whole number or the slice between a subscript's brackets."""
+    match node:
+        case None:
+            return None
+        case ast.Slice(lower, upper, step) if index_of(step) != 0:
+            return slice(*map(index_of, (lower, upper, step)))
+        case ast.Constant(int() as number) if number <= _LARGEST_INDEX:
+            return int(number)
+        case ast.UnaryOp(ast.USub(), ast.Constant() as number):
+            return -index_of(number)
+    raise ValueError(
+        f"an index must be a whole number up to {_LARGEST_INDEX:,}, or a slice of such"
+    )
+
+
+def did_you_mean(name: Any, known: Iterable[Any]) -> str:
+    """Return the end of an error's text: the most likely of the `known` names, or all of them."""
+    names = list(map(str, known))
+    if close := difflib.get_close_matches(str(name), names, 1, cutoff=0.5):
+        return f"did you mean {close[0]!r}?"
+    return f"there are {', '.join(map(repr, names[:20])) or 'none'}"
+
+
+def _check(node: ast.expr, depth: int) -> None:
+    if depth > _DEEPEST:
+        raise ValueError("it is nested too deeply")
+    parts = operands(node)
+    match node:
+        case ast.Name() | ast.Constant(value=str() | None) | ast.BoolOp():
+            pass
+        case ast.Constant(value=int() | float() as number) if abs(float(number)) >= 0:
+            pass
+        case ast.BinOp(op=op) | ast.UnaryOp(op=op) if type(op) in (*ARITHMETIC, ast.Not):
+            pass
+        case ast.Subscript(array, index) if names_in(array):
+            parts, _ = [array], index_of(index)
+        case ast.Compare(left, ops, others) if all(isinstance(op, _COMPARISONS) for op in ops):
+            parts = [left]
+            for test, other in zip(ops, others, strict=True):
+                is_list = isinstance(other, ast.List | ast.Tuple | ast.Set)
+                if is_list != isinstance(test, ast.In | ast.NotIn) or (is_list and len(ops) > 1):
+                    raise ValueError("a list goes with `in`, as in metal in ['tin', 'zinc']")
+                parts += getattr(other, "elts", [other])
+        case ast.Call(ast.Name(name), [_, *more], []):
+            if name not in REDUCTIONS and (name not in FUNCTIONS or more):
+                known = f"{', '.join(FUNCTIONS)} take one value, and {', '.join(REDUCTIONS)} any"
+                raise ValueError(
+                    f"there is no such function {name}: {known}. A name with a unit needs backticks"
+                )
+        case _:
+            raise ValueError("only arithmetic, comparisons and a few functions are allowed")
+    for part in parts:
+        _check(part, depth + 1)
