@@ -26,9 +26,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         problems = dict(map(_problem, args.problems))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ of \d+ runs raised")  # they are listed below
-            study = compare(
-                problems, args.algorithms, args.evals, args.seeds, n_jobs=args.jobs, folder=args.out
-            )
+            budget = (args.evals, args.seeds)
+            study = compare(problems, args.algorithms, *budget, n_jobs=args.jobs, folder=args.out)
         print(study.summary())
         if args.out:
             _save(study, args.out.expanduser())
@@ -51,9 +50,7 @@ def _problem(text: str) -> tuple[str, Any]:
         found = getattr(import_module(module.removesuffix(".py")), name)
         problem = found() if callable(found) else found
     except Exception as error:
-        raise ValueError(
-            f"can't make the problem {text}: {type(error).__name__}: {error}"
-        ) from error
+        raise ValueError(f"can't make {text}: {type(error).__name__}: {error}") from error
     if not isinstance(problem, Problem):
         raise ValueError(f"{text} gives a {type(problem).__name__}, not a pymoo Problem")
     return name, problem

@@ -98,32 +98,8 @@ class UKMOPSO(ArchiveAlgorithm):
         preset: Settings = _USUAL,
         **kwargs: Any,
     ) -> None:
-        settings = replace(
-            preset,
-            pop_size=pop_size,
-            sampling=sampling,
-            archive_size=archive_size,
-            n_offsprings=n_offsprings,
-            selection=selection,
-            crossover=crossover,
-            mutation=mutation,
-            mating=mating,
-            survival=survival,
-            repair=repair,
-            eliminate_duplicates=eliminate_duplicates,
-            noisy=noisy,
-            screening=screening,
-            logarithmic=logarithmic,
-            swarm_size=swarm_size,
-            n_parents=n_parents,
-            moves=moves,
-            adaptivity=adaptivity,
-            tournament=tournament,
-            end_share=end_share,
-            k_min=k_min,
-            k_max=k_max,
-            pam=pam,
-        )
+        given = {name: value for name, value in locals().items() if name in NAMES}
+        settings = replace(preset, **given)
         super().__init__(settings, **kwargs)
 
     @classmethod
@@ -204,21 +180,13 @@ class UKMOPSO(ArchiveAlgorithm):
 
     def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
         parts = assemble(settings)
-        operators: dict[str, Any] = {
-            "crossover": parts.crossover,
-            "mutation": parts.mutation,
-            "survival": parts.survival,
-            "sampling": parts.sampling if parts.archives_whole_sample else None,
-        }
-        return replace(settings, **operators), {
-            "parts": parts,
-            "breeding": parts.breeding,  # where `get_params` finds the moves' coefficients
-            "sampling": parts.sampling,
-            "pop_size": parts.pop_size,
-            "n_offsprings": parts.n_offsprings,
-            "archive_size": parts.archive_size,
-            "swarm_size": parts.swarm_size,
-            "n_parents": parts.breeding.n_parents or None,
+        operators = {name: getattr(parts, name) for name in ("crossover", "mutation", "survival")}
+        operators["sampling"] = parts.sampling if parts.archives_whole_sample else None
+        # `get_params` finds the moves' coefficients in `breeding`.
+        shown = ("breeding", "sampling", "pop_size", "n_offsprings", "archive_size", "swarm_size")
+        derived = {"parts": parts} | {name: getattr(parts, name) for name in shown}
+        return replace(settings, **operators), derived | {
+            "n_parents": parts.breeding.n_parents or None
         }
 
     @property
@@ -227,8 +195,7 @@ class UKMOPSO(ArchiveAlgorithm):
         limits = Limits.of(self.problem)
         if rules := self.space.variables.rules:  # no model need learn what is known
             limits = limits.without([*rules.known])
-        if self.run_state.widths is not None:
-            limits = limits.repeated(self.run_state.widths)
+        limits = limits.repeated(self.run_state.widths)
         allowed = (self._effort, self._budget.n_left)
         return Search(self.parts, *state, *tools, limits, *allowed, self.random_state)
 

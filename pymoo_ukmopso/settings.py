@@ -88,9 +88,8 @@ class Settings:
             name = kind.__name__.lower()
             check_kind(name, getattr(self, name), kind | None, f"a pymoo {kind.__name__}")
         rules = bool | np.bool_ | DuplicateElimination | None
-        check_kind(
-            "eliminate_duplicates", self.eliminate_duplicates, rules, "a bool or pymoo's operator"
-        )
+        allowed = "a bool or pymoo's operator"
+        check_kind("eliminate_duplicates", self.eliminate_duplicates, rules, allowed)
         for name in ("noisy", "screening", "r_per_variable"):
             check_kind(name, getattr(self, name), bool | np.bool_, "True or False")
         for name in ("adaptivity", "end_share", "mutation_prob", "w_start", "w_end", "c1", "c2"):
@@ -104,9 +103,7 @@ class Settings:
         object.__setattr__(self, "logarithmic", check_logarithmic(self.logarithmic))
         moves = self.moves
         if moves not in (None, "all") and (not moves or set(moves) - set(MOVES)):
-            raise ValueError(
-                f'moves must be a list of some of {list(MOVES)} or "all", not {moves!r}'
-            )
+            raise ValueError(f'moves must be "all" or a list from {list(MOVES)}, not {moves!r}')
 
     def _take_apart(self, mating: Mating) -> None:
         names = ["selection", "crossover", "mutation"]

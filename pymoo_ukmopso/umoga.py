@@ -73,9 +73,8 @@ class UMOGA(ArchiveAlgorithm):
         run, told = self.run_state, answers.points
         run.elite.offer(told, _keep_all)
         merged = run.swarm.positions + told
-        members = merged[
-            select_by_weighted_sums(merged.F_or_worst, merged.violation(), self.pop_size)
-        ]
+        rows = select_by_weighted_sums(merged.F_or_worst, merged.violation(), self.pop_size)
+        members = merged[rows]
         run.swarm = Swarm.at_rest(members)
 
     def _population(self) -> Points:

@@ -66,9 +66,8 @@ class AskTell:
             known = as_population(known, self.layout, self.algorithm.space)
         given = Population([*known, *first])
         is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
-        counted = as_population(
-            [x for x in records if x.status != OUTAGE], self.layout, self.algorithm.space
-        )
+        spent = [record for record in records if record.status != OUTAGE]
+        counted = as_population(spent, self.layout, self.algorithm.space)
         informative = as_population(without_excused(records), self.layout, self.algorithm.space)
         journalled = {key: each.F.tobytes() for key, each in self._keyed(informative)}
         keyed = self._keyed(given[is_known])  # these may have been read from this very journal
@@ -81,9 +80,8 @@ class AskTell:
         self.is_dry = False  # no new design can be had before another result comes
         self.has_ended = False
         wanted, drawn = known[~is_known[: len(known)]], first[~is_known[len(known) :]]
-        self._enqueue(
-            wanted, np.array([key not in journalled for key, _ in self._keyed(wanted)], bool)
-        )
+        is_new = np.array([key not in journalled for key, _ in self._keyed(wanted)], dtype=bool)
+        self._enqueue(wanted, is_new)
         self._enqueue_sample(drawn, len(informative) + len(known), journalled)
 
     def take(self) -> FloatArray | None:
@@ -172,9 +170,8 @@ class AskTell:
         is_new = np.array([x.tobytes() not in done for x in X], dtype=bool)
         self._enqueue(first[is_own], is_new[is_own])
         others = np.flatnonzero(~is_own & is_new)
-        taken = space.features(
-            np.vstack([X[is_own], self._rows(Population(self.untold[-_MOST_AVOIDED:]))])
-        )
+        earlier = self._rows(Population(self.untold[-_MOST_AVOIDED:]))
+        taken = space.features(np.vstack([X[is_own], earlier]))
         n_due = len(first) - n_done - (is_own & is_new).sum()
         due = others[farthest_first(space.features(X[others]), n_due, taken)]
         self._enqueue(first[due], np.ones(len(due), dtype=bool))

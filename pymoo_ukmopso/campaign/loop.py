@@ -12,7 +12,7 @@ from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.tables.journal import Journal
 from pymoo_ukmopso.tables.records import BROKEN, Record, scored
-from pymoo_ukmopso.task.formulas import ArrayError
+from pymoo_ukmopso.task.expressions import ArrayError
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,8 @@ class Loop:
         workers = self.workers
         try:
             while not (self.stop or workers.are_gone or self.streak.is_hopeless(n_eval)):
-                n_wanted = (
-                    0
-                    if self.is_out or self.mistake
-                    else n_eval - self.journal.n_spent - len(workers.jobs)
-                )
+                n_left = n_eval - self.journal.n_spent - len(workers.jobs)
+                n_wanted = 0 if self.is_out or self.mistake else n_left
                 has_more = self.again or self.streak.needs_a_check or not self.designs.is_dry
                 if not workers.jobs and not (n_wanted > 0 and has_more):
                     break
@@ -64,9 +61,8 @@ class Loop:
                     if self.stop or (ticket := self._next()) is None:
                         break
                     ticket = replace(ticket, folder=self._new_folder())
-                    workers.submit(
-                        worker, self.designs.as_argument(ticket.x), ticket.folder, ticket
-                    )
+                    X = self.designs.as_argument(ticket.x)
+                    workers.submit(worker, X, ticket.folder, ticket)
                 self._save(workers.collect())
         finally:
             self._save(workers.collect(patience=0))
@@ -98,9 +94,8 @@ class Loop:
             if record.error.startswith(ArrayError.__name__):
                 self.mistake = record.error.partition(": ")[2]
             elif record.status in BROKEN and ticket.n_retries:
-                self.again.append(
-                    replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)
-                )
+                ticket = replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)
+                self.again.append(ticket)
                 continue
             records.append(record)
             self.streak.note(record, job.outcome.get("is_mistake", False))

@@ -42,9 +42,9 @@ class Predictor:
         """Return `<name>_predicted` and `<name>_sd` for these rows."""
         layout, columns = self.layout, {}
         for name, model in self.models.items():
+            both = model.predict(self.space.features(X))
             means, deviations = (
-                pd.DataFrame([flattened({name: y}, [name]) for y in each.tolist()])
-                for each in model.predict(self.space.features(X))
+                pd.DataFrame([flattened({name: y}, [name]) for y in Y]) for Y in both
             )
             for label in means:
                 columns[layout.own_name(f"{label}_predicted")] = means[label]

@@ -56,6 +56,4 @@ def usable_rows(rows: Sequence[Record], layout: Layout) -> list[Record]:
             stacklevel=3,
         )
     pairs = zip(rows, fits, strict=True)
-    return [
-        row for row, fit in pairs if row.status != "running" and (fit or row.status != "planned")
-    ]
+    return [x for x, fit in pairs if x.status != "running" and (fit or x.status != "planned")]

@@ -70,9 +70,7 @@ def suggest(
         raise ValueError(f"only {len(new)} new designs could be found, and n is {n}")
     for name, source in read_sources(columns, layout).items():
         if source.convert and name in layout.variables:
-            warnings.warn(
-                f"{name} is in the task's units: convert it back to paste it", stacklevel=3
-            )
+            warnings.warn(f"{name} is in the task's units: convert it to paste it", stacklevel=3)
     table = pd.DataFrame([layout.design(x) for x in new]).join(predictor.table(new))
     names = suggestion_columns(headers, layout, has_predictions=bool(predictor.models))
     return Table(table.reindex(columns=names + [name for name in table if name not in names]))
@@ -129,16 +127,12 @@ def _read_designs(
 ) -> list[Design]:
     """Read the variables alone, under the user's headers or else under our own."""
     sources = read_sources(columns, layout)
-    named = {
-        sources[x].header: (x, sources[x].convert) if sources[x].convert else x
-        for x in layout.variables
-    }
+    sources = {name: sources[name] for name in layout.variables if sources[name].is_named}
+    named = {x.header: (name, x.convert) if x.convert else name for name, x in sources.items()}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that it has no results
-        with suppress(*[ValueError] * bool(columns)):
-            return [
-                each.design for each in read_rows(source, layout, columns and named, decimal)[0]
-            ]
+        with suppress(*[ValueError] * bool(named)):
+            return [each.design for each in read_rows(source, layout, named, decimal)[0]]
         return [each.design for each in read_rows(source, layout, None, decimal)[0]]
 
 
@@ -164,9 +158,8 @@ def _learn(
         algorithm.tell(as_population(tried, layout, algorithm.space))
     waiting = [layout.allowed(x.design, True) or x.design for x in records if x.status in UNDER_WAY]
     algorithm.reserve(layout.rows(waiting, algorithm.space))
-    return algorithm, Predictor(
-        records, layout, algorithm.learnt.scales.applied_to(algorithm.space), noisy
-    )
+    space = algorithm.learnt.scales.applied_to(algorithm.space)
+    return algorithm, Predictor(records, layout, space, noisy)
 
 
 def _likely_feasible(algorithm: UKMOPSO, predictor: Predictor, n: int) -> FloatArray:

@@ -14,8 +14,8 @@ _MOST_ELEMENTS = 100  # of one limit: beyond that, each column is the worst of a
 
 def widths_of(rules: Rules, pop: Population) -> IntArray:
     """Return the columns that each constraint needs. A known one needs no model, and keeps one."""
-    found = [[len(x) for x in elements] for each in pop if (elements := rules.elements(each))]
-    widths = np.max([[1] * rules.n_constr, *found], axis=0).clip(max=_MOST_ELEMENTS)
+    found = [list(map(len, rules.elements(individual))) for individual in pop]
+    widths = np.max(found, axis=0).clip(max=_MOST_ELEMENTS)
     widths[[*rules.known]] = 1
     return np.asarray(widths)
 
@@ -24,11 +24,10 @@ def by_element(rules: Rules, pop: Population, worst: FloatArray, widths: IntArra
     """Widen `worst`, which is (individuals, constraints), and stands in for unknown elements."""
     wide, starts = worst.repeat(widths, axis=1), widths.cumsum() - widths
     for row, individual in enumerate(pop):
-        for column, elements in enumerate(rules.elements(individual) or ()):
+        for column, elements in enumerate(rules.elements(individual)):
             if (
-                (width := widths[column]) > 1
-                and len(elements) >= width
-                and not np.isnan(worst[row, column])
+                1 < (width := widths[column]) <= len(elements)
+                and np.isfinite(worst[row, column] + elements).all()
             ):
                 cuts = np.arange(width) * len(elements) // width
                 wide[row, starts[column] :][:width] = np.maximum.reduceat(elements, cuts)

@@ -61,9 +61,7 @@ class KnownConstraints:
             if len(found) >= n:
                 break
         if not len(found):
-            broken = dict.fromkeys(
-                self.rules.known[column] for column in self.columns[n_broken > 0]
-            )
+            broken = dict.fromkeys(map(self.rules.known.__getitem__, self.columns[n_broken > 0]))
             texts = " and ".join(map(repr, broken))
             raise ValueError(f"no design within the variables' bounds was found to meet {texts}")
         return self._mixed(np.resize(found, (max(n, len(found)), found.shape[1])))
@@ -102,9 +100,8 @@ class KnownConstraints:
                 with np.errstate(all="ignore"):
                     slopes = (moved.reshape(len(part), len(probes), -1) - gaps[part, None]) / _STEP
                 for few in _chunks(len(part), self.pattern.size):
-                    U[rows[part[few]]] = self._step(
-                        before[part[few]], gaps[part[few]], slopes[few], is_movable
-                    )
+                    own = part[few]
+                    U[rows[own]] = self._step(before[own], gaps[own], slopes[few], is_movable)
             rows = rows[(U[rows] != before).any(axis=1)]
         return self.relaxed.rounded(X, U)
 
@@ -140,9 +137,7 @@ class KnownConstraints:
         columns = self.space.variables.columns(X)
         moved = columns if U is None else columns | self.relaxed.columns_of(U)
         gaps, sizes = zip(*self.rules.known_gaps(moved, columns), strict=True)
-        return np.hstack(gaps), np.hstack(
-            [np.broadcast_to(size, gap.shape) for gap, size in zip(gaps, sizes, strict=True)]
-        )
+        return np.hstack(gaps), np.hstack([*map(np.broadcast_to, sizes, map(np.shape, gaps))])
 
 
 def _chunks(n_rows: int, row_size: int) -> list[IntArray]:

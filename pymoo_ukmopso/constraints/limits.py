@@ -28,9 +28,7 @@ class Limits:
             return cls(np.empty(0, dtype=bool), np.empty(0))
         config = config or Individual.default_config()
         counts = {"cv_ieq": problem.n_ieq_constr, "cv_eq": problem.n_eq_constr}
-        tolerances = [
-            np.full(n, config[kind]["eps"], dtype=float) for kind, n in counts.items() if n
-        ]
+        tolerances = [np.full(n, config[kind]["eps"], float) for kind, n in counts.items() if n]
         return cls(np.repeat([False, True], [*counts.values()]), np.concatenate([[], *tolerances]))
 
     def without(self, columns: list[int]) -> Limits:
@@ -38,7 +36,10 @@ class Limits:
         is_dropped = np.isin(np.arange(len(self)), columns)
         return Limits(self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances))
 
-    def repeated(self, widths: IntArray | int) -> Limits:
+    def repeated(self, widths: IntArray | None) -> Limits:
+        """Return the limits of constraints that have this many columns each."""
+        if widths is None:
+            return self
         return Limits(self.is_equality.repeat(widths), self.tolerances.repeat(widths))
 
     def __len__(self) -> int:

@@ -63,8 +63,7 @@ def sample_rows(n_rows: int, limit: int, rng: np.random.Generator) -> IntArray:
 def nearest_neighbours(points: FloatArray, k: int) -> IntArray:
     """Return the rows of each point's `k` nearest points, itself among them, nearest first."""
     if len(points) <= _FEW_POINTS:
-        return np.asarray(
-            cdist(points, points, "sqeuclidean").argsort(axis=1, kind="stable")[:, :k]
-        )
+        distances = cdist(points, points, "sqeuclidean")
+        return np.asarray(distances.argsort(axis=1, kind="stable")[:, :k])
     tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
     return np.reshape(tree.query(points, min(k, len(points)))[1], (len(points), -1))

@@ -25,9 +25,8 @@ class Clusters:
     def draw(self, wanted: IntArray, rng: np.random.Generator) -> IntArray:
         """Draw the row of one point from each of the `wanted` clusters."""
         rows, starts = self._rows_by_cluster
-        return np.asarray(
-            rows[starts[wanted] + (rng.random(len(wanted)) * self.sizes[wanted]).astype(int)]
-        )
+        places = (rng.random(len(wanted)) * self.sizes[wanted]).astype(int)
+        return np.asarray(rows[starts[wanted] + places])
 
     @cached_property
     def _rows_by_cluster(self) -> tuple[IntArray, IntArray]:

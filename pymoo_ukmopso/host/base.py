@@ -98,9 +98,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     def _settle_encoding(self, sample: Any) -> None:
         if self.run_state.encoding is None:
-            self._reset(
-                self.problem, read_encoding(self.problem, self.settings, designs_of(sample))
-            )
+            encoding = read_encoding(self.problem, self.settings, designs_of(sample))
+            self._reset(self.problem, encoding)
 
     @cached_property
     def space(self) -> Space:
@@ -146,9 +145,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         if len(infills) == 0 and not is_waiting:  # the budget or the space has run out
             self.termination.terminate()
             if self._budget.n_left > 0:
-                message = (
-                    f"{NO_DESIGN_LEFT}, so the run ends after {self.evaluator.n_eval} evaluations"
-                )
+                message = f"{NO_DESIGN_LEFT} after {self.evaluator.n_eval} evaluations, so it ends"
                 warnings.warn(message, stacklevel=2)
         return infills
 
@@ -226,10 +223,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self._learn(answers)
 
     def _receive(self, infills: Population) -> Answers:
-        results, run = (
-            self._by_element(read_results(infills, self.problem, self.space)),
-            self.run_state,
-        )
+        run = self.run_state
+        results = self._by_element(read_results(infills, self.problem, self.space))
         answers, run.pending = results.answer(run.pending)
         is_failure = (results.status == Status.FAILED) | (~results.is_inside & (not run.n_prepaid))
         n_results, n_failed = len(results.points), int(is_failure.sum())
@@ -266,17 +261,14 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             return results
         F, worst = np.hsplit(results.values, [self.problem.n_obj])
         wide = by_element(rules, points.pop, worst, run.widths)
-        return replace(
-            results, points=replace(points, constraints=wide), values=np.hstack([F, wide])
-        )
+        points = replace(points, constraints=wide)
+        return replace(results, points=points, values=np.hstack([F, wide]))
 
     def _most_telling_last(self, earlier: History) -> History:
         """The models see the latest results, and the order of earlier ones mustn't decide which."""
         if len(earlier) <= self.settings.n_training:
             return earlier
-        limits = Limits.of(self.problem).repeated(
-            1 if self.run_state.widths is None else self.run_state.widths
-        )
+        limits = Limits.of(self.problem).repeated(self.run_state.widths)
         rank = limits.ranks(earlier.values)
         return earlier[best_and_spread(self.space.features(earlier.X), rank)[::-1]]
 

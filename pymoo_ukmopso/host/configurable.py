@@ -49,20 +49,14 @@ class ConfigurableAlgorithm(Algorithm):
         if isinstance(shown["sampling"], UniformDesignSampling):
             shown["sampling"].check_size(shown["pop_size"])
         # A script may hold on to these two, so they stay the same objects.
-        mating, first, _ = self.__dict__.get("linked") or (
-            Mating(*[None] * 3),
-            Initialization(None),
-            (),
-        )
+        fresh = (Mating(None, None, None), Initialization(None), ())
+        mating, first, _ = self.__dict__.get("linked") or fresh
         mating.selection = settings.selection or RandomSelection()
         mating.crossover, mating.mutation = shown["crossover"], shown["mutation"] or NoMutation()
         first.sampling = shown["sampling"]
         # They come first, so that `get_params` gives the operators' shorter paths.
-        shown = (
-            {"mating": None, "initialization": first}
-            | shown
-            | {"mating": settings.mating or mating}
-        )
+        shown = {"mating": None, "initialization": first} | shown
+        shown["mating"] = settings.mating or mating
         linked = (mating, first, tuple(_operators_in(mating, first).values()))
         self.__dict__.update(shown, settings=settings, configured=frozenset(shown), linked=linked)
         self.__dict__.pop("space", None)

@@ -74,10 +74,8 @@ def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) 
         )
     if encoding.form == "objects":
         return ObjectSpace()
-    are_bits = encoding.form == "bits" or encoding.dtype == "bool"
-    variables = (
-        read_row_variables(problem) if encoding.are_rows else read_variables(problem, are_bits)
-    )
+    bits = encoding.form == "bits" or encoding.dtype == "bool"
+    variables = read_row_variables(problem) if encoding.are_rows else read_variables(problem, bits)
     rounded = any(type(each) is RoundingRepair for each in repairs_of(settings))
     if is_own:
         return OwnSpace(variables, encoding, rounded)

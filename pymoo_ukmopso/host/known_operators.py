@@ -34,10 +34,7 @@ _FOR_A_BOX = (
 
 
 def maker(operator: Any) -> Literal["us", "pymoo", "user"]:
-    if operator is None or type(operator) in (
-        UniformDesignSampling,
-        UniformDesignCrossover,
-        LeapMutation,
-    ):
+    ours = (UniformDesignSampling, UniformDesignCrossover, LeapMutation)
+    if operator is None or type(operator) in ours:
         return "us"
     return "pymoo" if type(operator) in FOR_BITS + FOR_ORDERS + _FOR_A_BOX else "user"

@@ -46,16 +46,11 @@ class Acquisition:
     def __call__(self, X: FloatArray) -> FloatArray:
         """Return its logarithm at each row of features."""
         means, deviations = zip(*(each.predict(X) for each in self.processes), strict=True)
-        mean, n_obj, known = (
-            np.hstack(means),
-            len(self.reference),
-            np.vstack([self.front, self.reference]),
-        )
+        mean, n_obj = np.hstack(means), len(self.reference)
         deviation = _EXPLORATION * np.repeat(deviations, [m.shape[1] for m in means], axis=0).T
-        F, span = (
-            mean[:, None, :n_obj] + deviation[:, None, :n_obj] * self.draws,
-            np.ptp(known, axis=0) + 1e-12,
-        )
+        F = mean[:, None, :n_obj] + deviation[:, None, :n_obj] * self.draws
+        known = np.vstack([self.front, self.reference])
+        span = np.ptp(known, axis=0) + 1e-12
         advances = advance(F.reshape(-1, n_obj) / span, known / span).reshape(len(X), -1)
         # A smooth stand-in for a normal's expected improvement, whose tail still shows the way.
         spread = advances.std(axis=1) + 1e-12

@@ -133,9 +133,8 @@ def sparse_weights(
     """
     matrix = gram + np.exp(settings[-1]) * kernel(inducing, inducing, settings)
     matrix.flat[:: len(matrix) + 1] *= 1 + 1e-11
-    return np.asarray(
-        cho_solve(cho_factor(matrix, check_finite=False), moments, check_finite=False)
-    )
+    factor = cho_factor(matrix, check_finite=False)
+    return np.asarray(cho_solve(factor, moments, check_finite=False))
 
 
 def _distances(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:

@@ -89,9 +89,8 @@ def fit_quadratic(
         near = values[rows][:, columns] / 2
         near -= near[0]
         sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
-        coefficients[:, columns] = _least_squares(
-            offsets[rows], near / (sizes[columns] / 2), weights, pairs, n_numbers
-        )
+        targets = near / (sizes[columns] / 2)
+        coefficients[:, columns] = _least_squares(offsets[rows], targets, weights, pairs, n_numbers)
     linear, square = coefficients[:n_var].T.copy(), coefficients[n_var:].T
     if len(pairs[0]) == n_numbers:
         return Quadratic(centre, linear, np.ascontiguousarray(2 * square), sizes)

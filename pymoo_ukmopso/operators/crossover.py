@@ -50,9 +50,8 @@ class UniformDesignCrossover(Crossover):
     ) -> None:
         n_levels = check_levels("n_levels (Q1)", n_levels)
         check_integer("n_levels (Q1)", n_levels, 5, _MAX_CHILDREN)
-        super().__init__(
-            2, n_levels, check_number("prob", prob, high=1), vtype=vtype, repair=repair
-        )
+        prob = check_number("prob", prob, high=1)
+        super().__init__(2, n_levels, prob, vtype=vtype, repair=repair)
         self.reach = Real(check_number("reach", reach), bounds=(0.0, 1.0))
         self.prob_var = Real(check_number("prob_var", prob_var, high=1), bounds=(0.1, 1.0))
         self.shuffle = shuffle

@@ -32,12 +32,9 @@ class Shifted(Problem):
             kind = type(original).__name__
             raise ValueError(f"Shifted takes ZDT1 to ZDT4, ZDT6 or DTLZ1 to DTLZ7, not {kind}")
         if original.has_constraints():
-            raise ValueError(
-                f"Shifted takes no problem with constraints, and {original.name()} has some"
-            )
-        super().__init__(
-            original.n_var, original.n_obj, xl=original.xl, xu=original.xu, vtype=float
-        )
+            raise ValueError(f"Shifted takes no constraints, and {original.name()} has some")
+        bounds = {"xl": original.xl, "xu": original.xu}
+        super().__init__(original.n_var, original.n_obj, **bounds, vtype=float)
         self.original = original
         self.moved = slice(self.n_obj - 1, None)  # the others choose the place on the front
         low, high = self.xl[self.moved], self.xu[self.moved]

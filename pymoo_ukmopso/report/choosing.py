@@ -70,7 +70,6 @@ def _trade(before: FloatArray, after: FloatArray, run: RunData) -> str:
             share = abs(new - old) / abs(old) if old * new > 0 else 0
             percent = f" ({share:.0%})" if 0.01 <= share < 10 else ""
             way = "more" if (new - old) * sign > 0 else "less"
-            (gains if new < old else losses).append(
-                f"{shown(abs(new - old), 3)}{percent} {way} {name}"
-            )
+            change = f"{shown(abs(new - old), 3)}{percent} {way} {name}"
+            (gains if new < old else losses).append(change)
     return ", for ".join(filter(None, [joined(gains), joined(losses)]))

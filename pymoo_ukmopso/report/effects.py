@@ -37,28 +37,16 @@ def judge_effects(run: RunData) -> list[Effect]:
     layout, table = run.layout, run.table
     blocks = {name: _features(table[name], each) for name, each in layout.variables.items()}
     blocks = {name: block for name, block in blocks.items() if block.shape[1]}
-    others = [
-        name
-        for record in run.records[:_MOST_ROWS]
-        for name, x in record.extras.items()
-        if type(x) is float
-    ]
-    names = [
-        x
-        for x in dict.fromkeys([*layout.objectives, *layout.outputs, *others])
-        if x not in layout.variables
-    ]
+    extras = [each for record in run.records[:_MOST_ROWS] for each in record.extras.items()]
+    names = [*layout.objectives, *layout.outputs, *(k for k, x in extras if type(x) is float)]
+    names = [name for name in dict.fromkeys(names) if name not in layout.variables]
     effects = []
     for name in names[:_MOST_OUTPUTS]:
-        columns = (
-            table.reindex(columns=elements_of(name, table))
-            .apply(pd.to_numeric, errors="coerce")
-            .astype(float)
-        )
+        columns = table.reindex(columns=elements_of(name, table))
+        columns = columns.apply(pd.to_numeric, errors="coerce").astype(float)
         y = columns.iloc[:, 0] if columns.shape[1] == 1 else columns.abs().max(axis=1, skipna=False)
-        effects.append(
-            _effect(name + ", at its largest" * (columns.shape[1] > 1), y.to_numpy(), blocks)
-        )
+        label = name if columns.shape[1] == 1 else f"{name}, at its largest"
+        effects.append(_effect(label, y.to_numpy(), blocks))
     if others := names[_MOST_OUTPUTS:]:
         effects.append(Effect(joined(others), "These weren't modelled, to keep the report quick."))
     return effects
@@ -74,9 +62,8 @@ def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect
         return Effect(output, "No model can be fitted to these variables.")
     X = np.hstack([*blocks.values()])
     # A search crowds near the front, where every variable moves with every other.
-    rows = np.r_[
-        rows[:_MOST_ROWS], rows[_MOST_ROWS:][sample_rows(len(rows[_MOST_ROWS:]), _POOL, rng)]
-    ]
+    early, late = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
+    rows = np.r_[early, late[sample_rows(len(late), _POOL, rng)]]
     rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
     X, y = X[rows], y[rows, None]
     model = Surrogate(X, y, 1, 1).tuned(len(X), True, rng)
@@ -90,9 +77,8 @@ def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect
     sentence = f"It depends mostly on {joined(leading)}."
     if sum(share for _, share, _ in bars[: min(len(leading), _MOST_BARS)]) < 0.7:
         sentence = "Many variables each matter a little."
-    return Effect(
-        output, sentence, fit, tuple(bar for bar in bars[:_MOST_BARS] if bar[1] >= _NOTABLE / 2)
-    )
+    shown = tuple(bar for bar in bars[:_MOST_BARS] if bar[1] >= _NOTABLE / 2)
+    return Effect(output, sentence, fit, shown)
 
 
 def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> float:

@@ -62,11 +62,9 @@ def why_infeasible(run: RunData) -> list[str]:
         return []
     worst, nearest = (excess > 0).sum(axis=0).argmax(), excess.sum(axis=1).argmin()
     broken, record = np.flatnonzero(excess[nearest]), run.records[rows[nearest]]
-    names = [
-        x
-        for i in broken
-        for x in (layout.task.limits[i].names if layout.task else [layout.scores[layout.n_obj + i]])
-    ]
+    names = [layout.scores[layout.n_obj + i] for i in broken]
+    if layout.task:
+        names = [name for i in broken for name in layout.task.limits[i].names]
     names = [x for name in dict.fromkeys(names) for x in elements_of(name, run.table)]
     values = run.table.iloc[rows[nearest]][names].dropna().to_dict()
     return [
@@ -116,9 +114,8 @@ def _region(run: RunData, has_failed: BoolArray, is_judged: BoolArray) -> str:
             regions = {f"{name} is at most {shown(cut)}": x <= cut for cut in cuts}
             regions |= {f"{name} is at least {shown(cut)}": x >= cut for cut in cuts}
         else:
-            regions = {
-                f"{name} is {x}": (column == x).to_numpy() for x in column[has_failed].unique()[:30]
-            }
+            options = column[has_failed].unique()[:30]
+            regions = {f"{name} is {x}": (column == x).to_numpy() for x in options}
         for text, inside in regions.items():
             n_caught, n_inside = (inside & has_failed).sum(), inside.sum()
             if (score := n_caught / max(n_inside, n_failed)) > best[0]:

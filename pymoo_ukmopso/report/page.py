@@ -37,10 +37,8 @@ def write_report(
         problem: For a table, the `Task` or other problem whose results it holds.
     """
     file = Path(check_kind("path", path, str | os.PathLike, "the path of a file")).expanduser()
-    if (
-        isinstance(source, str | os.PathLike)
-        and Path(source).expanduser().resolve() == file.resolve()
-    ):
+    is_path = isinstance(source, str | os.PathLike)
+    if is_path and Path(source).expanduser().resolve() == file.resolve():
         raise ValueError(f"{file} is the source itself: name another file for the report")
     run = read_run(source, problem)
     with one_blas_thread():
@@ -49,10 +47,8 @@ def write_report(
 
 
 def _render(run: RunData, title: str) -> str:
-    texts = {
-        name: (files(__package__) / f"page.{name}").read_text("utf-8")
-        for name in ("html", "css", "js")
-    }
+    folder = files(__package__)
+    texts = {name: (folder / f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     layout, progress, picks = run.layout, judge_progress(run), []
@@ -60,16 +56,8 @@ def _render(run: RunData, title: str) -> str:
     for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
         values = dict(zip(layout.objectives, map(words.shown, goals[row]), strict=True))
         design = words.described(run.records[row].design)
-        picks.append(
-            {
-                "letter": letter,
-                "row": row,
-                "why": why,
-                "trade": trade,
-                "goals": values,
-                "design": design,
-            }
-        )
+        words_of_it = {"why": why, "trade": trade, "goals": values, "design": design}
+        picks.append({"letter": letter, "row": row, **words_of_it})
     digits = 6 if run.table.size <= _MOST_EXACT_CELLS else 4
     data = {
         "columns": [
@@ -107,25 +95,20 @@ def _summary(run: RunData) -> str:
     n_front, n_feasible, parts = run.on_front.sum(), run.is_feasible.sum(), []
     if n_front and run.layout.n_obj > 1:
         parts.append(f"{n_front:,} on the front")
-    parts += [f"{n_feasible:,} feasible" if n_feasible else "none feasible"] + [
-        f"{n_failed:,} failed"
-    ] * bool(n_failed)
+    parts.append(f"{n_feasible:,} feasible" if n_feasible else "none feasible")
+    parts += [f"{n_failed:,} failed"] * bool(n_failed)
     text = f"{words.counted(len(run.records), 'design')}: {words.joined(parts)}."
     if run.n_known:
         text += f" They include {words.counted(run.n_known, 'earlier result')}."
     if n_outside := int((is_outside := ~run.is_allowed & np.isfinite(run.F).all(axis=1)).sum()):
         beats = is_outside & best_of(run.F, are_feasible(run.layout, run.values))
-        verdict = (
-            f"design {beats.argmax() + 1} beats the front"
-            if beats.any()
-            else "none beats the front"
-        )
-        text += f" Outside the allowed values: {n_outside:,}, of which {verdict}."
+        verdict = f"design {beats.argmax() + 1}" if beats.any() else "none"
+        text += f" Outside the allowed values: {n_outside:,}, of which {verdict} beats the front."
     if not run.is_whole:
         text += " The run tried more, which its result didn't keep."
-    return text + " The results are noisy, so the pictures show estimates." * (
-        run.estimates is not None
-    )
+    if run.estimates is not None:
+        text += " The results are noisy, so the pictures show estimates."
+    return text
 
 
 def _kinds(run: RunData) -> list[int]:

@@ -70,9 +70,8 @@ def _volumes(F: FloatArray, times: IntArray, counts: IntArray) -> FloatArray:
     F, times = F[(F < 1).all(axis=1)], times[(F < 1).all(axis=1)]
     if 1 < F.shape[1] <= _MOST_EXACT:
         sets = (F[times <= count] for count in counts)
-        return np.array(
-            [moocore.hypervolume(x, ref=np.ones(F.shape[1])) if len(x) else 0 for x in sets]
-        )
+        corner = np.ones(F.shape[1])
+        return np.array([moocore.hypervolume(x, ref=corner) if len(x) else 0 for x in sets])
     if F.shape[1] == 1:
         return np.array([1 - F[times <= count].min(initial=1) for count in counts])
     probes, volumes = np.random.default_rng(0).random((_N_PROBES, F.shape[1])), []

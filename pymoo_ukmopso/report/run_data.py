@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -88,9 +89,7 @@ class RunData:
     def table(self) -> pd.DataFrame:
         """Its index numbers the designs from 1."""
         table = tabulate(self.layout, self.records, self.is_feasible, self.on_front, self.estimates)
-        unknown = [
-            name for name in ("error", "seconds") if not any(getattr(x, name) for x in self.records)
-        ]
+        unknown = [x for x in ("error", "seconds") if not any(map(attrgetter(x), self.records))]
         table.index += 1
         return table.drop(columns=[self.layout.own_name(name) for name in unknown])
 
@@ -150,38 +149,31 @@ def _individuals(result: Result) -> tuple[list[Individual], bool]:
 
 def _key(individual: Individual) -> tuple[str, bytes]:
     x = individual.X
-    return str(x if isinstance(x, dict) else np.asarray(x).tolist()), np.asarray(
-        individual.F
-    ).tobytes()
+    design = x if isinstance(x, dict) else np.asarray(x).tolist()
+    return str(design), np.asarray(individual.F).tobytes()
 
 
 def _read_individuals(
     individuals: Iterable[Individual], problem: Problem
 ) -> tuple[Layout, list[Record]]:
     individuals = list(individuals)
-    if (
-        individuals
-        and not hasattr(problem, "vars")
-        and np.asarray(individuals[0].X).dtype.kind in "OU"
-    ):
+    are_objects = individuals and np.asarray(individuals[0].X).dtype.kind in "OU"
+    if are_objects and not hasattr(problem, "vars"):
         designs = [{"design": " ".join(map(str, np.ravel(each.X)))} for each in individuals]
         variable = Variable("object", list({each["design"]: None for each in designs}))
-        layout = Layout(
-            {"design": variable}, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr
-        )
+        counts = (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+        layout = Layout({"design": variable}, *counts)
     else:
         layout, variables = Layout.of(problem), read_variables(problem)
         designs = [_design(each.X, layout, variables) for each in individuals]
     records = []
     for design, individual in zip(designs, individuals, strict=True):
-        given = np.hstack(
-            [np.ravel(part) for part in individual.get("F", "G", "H") if part is not None]
-        )
+        given = np.hstack([np.ravel(x) for x in individual.get("F", "G", "H") if x is not None])
         values = np.append(given, np.full(len(layout.scores), np.nan))[: len(layout.scores)]
-        goals = zip(
-            layout.objectives, (values[: layout.n_obj] * layout.signs).tolist(), strict=True
-        )
-        outputs = {name: value for name, value in goals if layout.task and name in layout.outputs}
+        goals = zip(layout.objectives, values[: layout.n_obj] * layout.signs, strict=True)
+        outputs = {
+            name: float(value) for name, value in goals if layout.task and name in layout.outputs
+        }
         outputs |= as_stored(individual.get("outputs") or {}) if layout.task else {}
         records.append(Record(design, [], outputs, "ok").with_values(values.astype(float), layout))
     return layout, records

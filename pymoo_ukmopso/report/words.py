@@ -14,11 +14,8 @@ def shown(value: Any, digits: int = 4) -> str:
     """
     if not isinstance(value, float | np.floating):
         return str(value)
-    return (
-        f"{value:,.0f}"
-        if 10.0 ** (digits - 1) <= abs(float(value)) < 1e7
-        else f"{value + 0.0:.{digits}g}"
-    )
+    is_large = 10.0 ** (digits - 1) <= abs(float(value)) < 1e7
+    return f"{value:,.0f}" if is_large else f"{value + 0.0:.{digits}g}"
 
 
 def counted(n: int, noun: str) -> str:

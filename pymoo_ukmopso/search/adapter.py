@@ -122,9 +122,8 @@ class OperatorAdapter:
             return self.space.unwarp(children)
         rows, places = np.unique(matings, return_inverse=True)
         pop = _copies(pool[rows], self.space.typed(pool.X[rows][:, columns]))
-        crossed = crossover(
-            self._problem(columns), pop[places.reshape(matings.shape)], **self._context
-        )
+        pairs = pop[places.reshape(matings.shape)]
+        crossed = crossover(self._problem(columns), pairs, **self._context)
         if columns.all():
             return self._read(crossed)
         children[:, columns] = crossed.get("X")

@@ -43,11 +43,8 @@ class AdaptiveBreeding:
 
     def propose(self, generation: Generation, n: int) -> Batch:
         kinds = generation.parents.space.kinds
-        moves = {
-            _NUMBERS[name]: generation.move(name, coefficients)
-            for name, coefficients in self.moves.items()
-            if MOVES[name].kinds & kinds
-        }
+        names = [name for name in self.moves if MOVES[name].kinds & kinds]
+        moves = {_NUMBERS[name]: generation.move(name, self.moves[name]) for name in names}
         moves = {number: move for number, move in moves.items() if move.is_usable}
         batch, n_spare = Batch.of(generation.history.X[:0]), max(n // 4, 5)  # for the duplicates
         if moves:
@@ -62,10 +59,8 @@ class AdaptiveBreeding:
             moves.values(), generation.learnt.success.rates[numbers], n, parents.rng
         )
         nothing = Batch.of(parents.points.X[:0])
-        bred = [
-            move.propose(count) if count else nothing
-            for move, count in zip(moves.values(), counts, strict=True)
-        ]
+        turns = zip(moves.values(), counts, strict=True)
+        bred = [move.propose(count) if count else nothing for move, count in turns]
         counts = [len(each) for each in bred]
         makers = np.where(parents.ignore_constraints, NOBODY, numbers).repeat(counts)
         batch = replace(Batch.join(bred), move=makers)

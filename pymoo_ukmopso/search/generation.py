@@ -73,9 +73,7 @@ class Generation:
         if len(X[rows]) and len(parents.points) and self._models.fitted:
             latest = history.latest(Correction.n_anchors)
             anchors = np.vstack([self._history_features[latest], parents.features])
-            known = np.vstack(
-                [history.targets[latest, history.n_obj :], parents.points.constraints]
-            )
+            known = np.vstack([history.targets[latest], parents.points.values])[:, history.n_obj :]
             X = X.copy()
             X[rows] = Correction(self._models, self.limits, space, anchors, known)(X[rows])
         return onto_hull(X, history, self.limits, space)
@@ -87,9 +85,8 @@ class Generation:
     @cached_property
     def _leaders(self) -> IntArray:
         parents, last = self.parents, self.learnt.swarm_medoids
-        drawn = self.leadership.choose(
-            self.swarm, parents.clusters, self.progress, parents.rng, last
-        )
+        rng = parents.rng
+        drawn = self.leadership.choose(self.swarm, parents.clusters, self.progress, rng, last)
         return parents.challenge(drawn)
 
     @cached_property
@@ -98,11 +95,8 @@ class Generation:
 
     @cached_property
     def _models(self) -> ClusterModels:
-        parents, models, n_numbers = (
-            self.parents,
-            self.learnt.models,
-            len(self.parents.space.numbers),
-        )
+        parents, models = self.parents, self.learnt.models
+        n_numbers = len(parents.space.numbers)
         order = parents.clusters.medoids[:, 0].argsort(kind="stable")
         centres = parents.features[parents.clusters.draw(order, parents.rng)]
         # Model steps alone come in few generations, which can then afford two fits.

@@ -66,9 +66,8 @@ class Search:
         # crossover join this batch, since pymoo evaluates once in a generation.
         n_children = len(run.mates or ()) // crossover.n_parents * crossover.n_offsprings
         size = min(self.effort.batch_size + n_children, self.n_left)
-        choosers, n_bred = (
-            parts.choice.choosers(generation, self.effort, size) if parts.choice else ([], size)
-        )
+        choice = parts.choice and parts.choice.choosers(generation, self.effort, size)
+        choosers, n_bred = choice or ([], size)
         breed = partial(parts.breeding.propose, generation) if len(run.swarm) else None
         starts = run.history.X[:0] if breed else self._nearest_to_best_results()
         candidates = gather_candidates(size, n_bred, breed, starts, self.admit)
@@ -115,15 +114,9 @@ class Search:
         points = source.points[: max(source.n_front, n_parents)]
         objectives = parts.leaders.measure(points.F_or_worst)
         drawing = (parts.tournament, parts.end_share, self.rng, source is run.unconstrained)
-        return Generation(
-            parents=Parents(points, source.n_front, objectives, self._split, space, *drawing),
-            run=run,
-            learnt=learnt,
-            limits=self.limits,
-            leadership=parts.leaders,
-            operators=operators if space is operators.space else replace(operators, space=space),
-            progress=progress,
-        )
+        parents = Parents(points, source.n_front, objectives, self._split, space, *drawing)
+        operators = operators if space is operators.space else replace(operators, space=space)
+        return Generation(parents, run, learnt, self.limits, parts.leaders, operators, progress)
 
     def _take_in(self, told: Points) -> Points:
         """Judge the variables' scales again, and under noise turn the results into estimates."""

@@ -93,15 +93,10 @@ class Denoiser:
         """Fit afresh, and return the best of all points by the new estimates, if there are any."""
         if self.raw is None or not self.differences:
             return None
-        self.n_at_refit, usable, n_obj = (
-            self.n_seen,
-            self.raw[_is_usable(self.raw)],
-            elite.F.shape[1],
-        )
-        X, measured = (
-            space.features(usable.X),
-            np.sqrt(np.square(self.differences).mean(axis=0) / 2),
-        )
+        self.n_at_refit, n_obj = self.n_seen, elite.F.shape[1]
+        usable = self.raw[_is_usable(self.raw)]
+        X = space.features(usable.X)
+        measured = np.sqrt(np.square(self.differences).mean(axis=0) / 2)
         if len(X) < 5 or X.shape[1] == 0:
             return None
         # Few repeats give a rough figure, so the fit may find several times as much noise.
@@ -143,9 +138,8 @@ def _as_told(points: Points) -> Points:
     points = points[_is_usable(points)]
     pop = Population([as_told(each) for each in points.pop]) if len(points) else points.pop
     values = np.array([np.hstack([each.F, *_constraints(each)]) for each in pop], dtype=float)
-    return Points(
-        pop, points.X, *np.hsplit(values.reshape(points.values.shape), [points.F.shape[1]])
-    )
+    F, constraints = np.hsplit(values.reshape(points.values.shape), [points.F.shape[1]])
+    return Points(pop, points.X, F, constraints)
 
 
 def _constraints(individual: Individual) -> list[FloatArray]:

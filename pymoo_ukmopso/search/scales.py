@@ -41,24 +41,17 @@ class Scales:
             return False
         rows = np.linspace(0, len(X) - 1, min(len(X), _MOST)).astype(int)
         is_early, self.n_judged = self.n_judged < _MOST, len(X)
-        X, values, before = (
-            X[rows],
-            scale_objectives(values)[rows],
-            (self.is_log, self.applied_to(space).is_label),
-        )
+        X, values, before = X[rows], scale_objectives(values)[rows], self.applied_to(space)
         if space.may_be_log.any() and is_early:  # later results seldom span the decades
             both = [space.with_scales(is_log).features(X).clip(-2, 3) for is_log in (False, True)]
             self.is_log, numbers = space.may_be_log & self.is_log, space.numbers
-            masks = (
-                np.pad(each[numbers], (0, space.n_features - len(numbers)))
-                for each in (space.may_be_log, self.is_log)
-            )
+            padding = (0, space.n_features - len(numbers))  # the features begin with the numbers
+            masks = (np.pad(each[numbers], padding) for each in (space.may_be_log, self.is_log))
             self.is_log[numbers] = are_logarithmic(both[0], both[1], values, *masks)[: len(numbers)]
         if space.may_be_labels.any():
             gaps = space.with_scales(self.is_log, is_label=False).distances(X)[space.width > 0]
             self.is_label = self.applied_to(space).is_label.copy()
             masks = (each[space.width > 0] for each in (space.may_be_labels, self.is_label))
             self.is_label[space.width > 0] = are_labels(gaps, values, *masks)
-        return bool(
-            np.any(self.is_log != before[0]) or np.any(self.applied_to(space).is_label != before[1])
-        )
+        now = self.applied_to(space)
+        return bool(((now.is_log != before.is_log) | (now.is_label != before.is_label)).any())

@@ -36,9 +36,7 @@ def read_logarithmic(variables: Variables, logarithmic: Any) -> tuple[BoolArray,
             raise ValueError(f"logarithmic lists {name!r}, which is not {allowed}")
         column = known.index(name)
         if column in variables.options or not low[column] > 0:
-            raise ValueError(
-                f"variable {name!r} can't be logarithmic: it must be a number with bounds above 0"
-            )
+            raise ValueError(f"variable {name!r} can't be logarithmic: it needs bounds above 0")
         is_named[column] = high[column] > low[column]
     return is_named, np.zeros(len(low), dtype=bool)
 
@@ -49,9 +47,8 @@ def to_logarithms(X: FloatArray, low: FloatArray, high: FloatArray) -> FloatArra
     >>> to_logarithms(np.array([1.0, 10.0, 100.0]), np.array(1.0), np.array(100.0))
     array([  1. ,  50.5, 100. ])
     """
-    places = (np.log(X.clip(low / _DECADES, high * _DECADES)) - np.log(low)) / (
-        np.log(high) - np.log(low)
-    )
+    logarithms = np.log(X.clip(low / _DECADES, high * _DECADES))
+    places = (logarithms - np.log(low)) / (np.log(high) - np.log(low))
     return np.asarray(low + np.rint(places * _GRID) / _GRID * (high - low))
 
 

@@ -38,9 +38,8 @@ class Options:
         self.name, self.values = name, list(values)
         self._tables: dict[int, dict[Any, int]] = {}
         self.objects = np.fromiter(self.values, dtype=object)
-        are_numbers = all(
-            x is not bool and issubclass(x, Number) for x in set(map(type, self.values))
-        )
+        kinds = set(map(type, self.values))
+        are_numbers = bool not in kinds and all(issubclass(kind, Number) for kind in kinds)
         numbers = self.objects.astype(float) if are_numbers else np.full(1, np.nan)
         self.numbers = numbers if np.isfinite(numbers).all() else None
         self.coordinates = np.empty((len(self.values), 0)) if coordinates is None else coordinates
@@ -87,9 +86,8 @@ class Options:
 
     def placed(self, codes: FloatArray) -> FloatArray:
         """Return the options' coordinates. One that is no longer listed lies in the middle."""
-        return np.where(
-            codes[:, None] < 0, 0.5, self.coordinates.take(codes.astype(int), 0, mode="clip")
-        )
+        listed = self.coordinates.take(codes.astype(int), axis=0, mode="clip")
+        return np.where(codes[:, None] < 0, 0.5, listed)
 
     def similar(self, codes: FloatArray, rng: np.random.Generator) -> IntArray:
         """Draw an option with similar properties for each of these."""

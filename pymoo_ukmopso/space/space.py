@@ -74,12 +74,9 @@ class Space:
         options = [self.options.get(column) for column in range(len(self.low))]
         self._has_order = np.array([bool(each and each.has_order) for each in options])
         self._has_properties = np.array([bool(each and each.coordinates.size) for each in options])
-        self.may_be_labels = (self._has_order | self._has_properties) & (
-            self.width < _MOST_MODELLED_OPTIONS
-        )
-        self._set_labels(
-            self.may_be_labels & ~self._has_order
-        )  # such properties are doubted at first
+        are_few = self.width < _MOST_MODELLED_OPTIONS
+        self.may_be_labels = (self._has_order | self._has_properties) & are_few
+        self._set_labels(self.may_be_labels & ~self._has_order)  # such properties are doubted first
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
         self.is_log = is_log & ~self.is_listed & (self.width > 0)
         self.may_be_log = may_be_log & ~self.is_listed
@@ -147,9 +144,8 @@ class Space:
     def unwarp(self, Z: FloatArray) -> FloatArray:
         X = self._rescale(Z, logarithms.from_logarithms)
         for column, options in self._catalogues:
-            X[..., column] = options.ascending.take(
-                np.rint(Z[..., column]).astype(int), mode="clip"
-            )
+            ranks = np.rint(Z[..., column]).astype(int)
+            X[..., column] = options.ascending.take(ranks, mode="clip")
         return X
 
     def confine(self, X: FloatArray) -> FloatArray:
@@ -200,10 +196,8 @@ class Space:
         return X
 
     def contains(self, X: FloatArray) -> BoolArray:
-        low, high = (
-            self.low - BOUND_TOLERANCE * abs(self.low),
-            self.high + BOUND_TOLERANCE * abs(self.high),
-        )
+        low, high = self.low, self.high
+        low, high = low - BOUND_TOLERANCE * abs(low), high + BOUND_TOLERANCE * abs(high)
         is_inside = (low <= X) & (high >= X)
         if self.names:
             is_inside &= ~self.is_integer | (X % 1 == 0)
@@ -218,9 +212,8 @@ class Space:
         if not self.may_be_log.any():
             return self.confine(self.unwarp(Z))
         tries_log = np.arange(len(U)) % 2 == 1 if tries_log is None else tries_log
-        return self.confine(
-            np.where(tries_log[:, None], self.with_scales(True).unwarp(Z), self.unwarp(Z))
-        )
+        logarithmic = self.with_scales(is_log=True).unwarp(Z)
+        return self.confine(np.where(tries_log[:, None], logarithmic, self.unwarp(Z)))
 
     def explore(self, n_points: int, rng: np.random.Generator) -> FloatArray:
         """Return a fresh uniform design over the whole box."""
@@ -245,9 +238,8 @@ class Space:
         if np.any(is_past := self._ranges > 0):
             columns.append(self._offsets(X)[:, is_past] / self._ranges[is_past])
         for column in self._is_placed.nonzero()[0]:  # the first axis of an order is its rank
-            columns.append(
-                self.options[column].placed(X[:, column])[:, int(self._has_order[column]) :]
-            )
+            placed = self.options[column].placed(X[:, column])
+            columns.append(placed[:, 1:] if self._has_order[column] else placed)
         if (is_label := self.is_free_option & ~self._is_placed).any():
             pairs = X[:, is_label & (self.width == 1)]
             columns.append(np.where(pairs < 0, 0.5, pairs))
@@ -263,11 +255,8 @@ class Space:
         distances[self.is_option] = 1e3 * (distances[self.is_option] > 0)
         for column in np.flatnonzero(self._is_placed):
             placed = self.options[column].placed(X[:, column])
-            distances[column] = (
-                cdist(placed, placed)
-                / np.linalg.norm(self.options[column].coordinates.std(axis=0))
-                * 0.3
-            )
+            spread = np.linalg.norm(self.options[column].coordinates.std(axis=0))
+            distances[column] = cdist(placed, placed) / spread / np.sqrt(12)  # as for a number
         return np.asarray(distances)
 
     @cached_property
@@ -286,9 +275,8 @@ class Space:
                 rows = [self._row(point, may_be_old) for point in rows]
             return self._switched_off(np.array(rows, dtype=float).reshape(len(rows), len(self.low)))
         except (IndexError, KeyError, TypeError, ValueError) as error:
-            raise ValueError(
-                f"each point needs a value for each of the {len(self.low)} variables: {error}"
-            ) from error
+            needed = f"a value for each of the {len(self.low)} variables"
+            raise ValueError(f"each point needs {needed}: {error}") from error
 
     def decode(self, X: FloatArray) -> Any:
         """Turn rows of floats into points as the problem takes them."""

@@ -45,7 +45,7 @@ class Rules:
         """Mark what each of those depends on, as (variables, elements)."""
         raise NotImplementedError
 
-    def elements(self, individual: Individual) -> list[FloatArray] | None:
+    def elements(self, individual: Individual) -> list[FloatArray]:
         """Return every element of each constraint, where G and H hold only the worst."""
         raise NotImplementedError
 
@@ -82,9 +82,8 @@ class Variables:
 
 def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
     if variables := getattr(problem, "vars", None):
-        return replace(
-            _read_named(variables), rules=problem if isinstance(problem, Rules) else None
-        )
+        rules = problem if isinstance(problem, Rules) else None
+        return replace(_read_named(variables), rules=rules)
     if problem.n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
     is_type = isinstance(problem.vtype, type | np.dtype | str)

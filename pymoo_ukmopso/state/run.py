@@ -47,14 +47,10 @@ class RunState:
         """Give each constraint this many columns. No result but failures may have come yet."""
         history, self.widths = self.history, widths
         nothing = Points.none(history.X.shape[1], history.n_obj, int(widths.sum()))
-        self.swarm, self.elite, self.unconstrained = (
-            Swarm.at_rest(nothing),
-            Archive(nothing),
-            Archive(nothing),
-        )
-        self.history = replace(
-            history, values=np.full((len(history), nothing.values.shape[1]), np.nan)
-        )
+        empty = RunState.empty(nothing)
+        self.swarm, self.elite, self.unconstrained = empty.swarm, empty.elite, empty.unconstrained
+        failures = np.full((len(history), nothing.values.shape[1]), np.nan)
+        self.history = replace(history, values=failures)
 
     def remember(self, X: FloatArray) -> None:
         self.seen.update(dict.fromkeys(digests(X)))

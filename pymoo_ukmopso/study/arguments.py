@@ -78,11 +78,8 @@ def _read_algorithm(problems: dict[str, Problem], given: Any) -> tuple[str, Any]
     if isinstance(given, str):
         name = match("an algorithm's name", given, ALGORITHMS)
         return name, ALGORITHMS[name]()
-    if (
-        callable(given)
-        and not isinstance(given, type)
-        and not isinstance(getattr(given, "__self__", None), type)
-    ):
+    is_preset = isinstance(given, type) or isinstance(getattr(given, "__self__", None), type)
+    if callable(given) and not is_preset:
         made = {name: _check_algorithm(given(problem)) for name, problem in problems.items()}
         return type(next(iter(made.values()))).__name__, made
     return type(given).__name__, _check_algorithm(given)

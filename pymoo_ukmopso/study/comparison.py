@@ -94,21 +94,13 @@ def run_plan(
     keys, store = plan.keys(), None if folder is None else Folder(folder)
     runs = _resume(store, plan, baseline, fronts, recheck) if store else {}
     is_serial = effective_n_jobs(n_jobs) == 1
-    problems = {
-        name: each if is_serial else picklable(each) for name, each in plan.problems.items()
-    }
+    problems = {name: x if is_serial else picklable(x) for name, x in plan.problems.items()}
     stops = {name: plan.stops.get(name, ("n_eval", plan.n_eval)) for name in plan.algorithms}
-    jobs = [
-        (key, problems[key[0]], plan.algorithm(*key[:2]), plan.n_eval, stops[key[1]])
-        for key in keys
-        if key not in runs
-    ]
+    due = [key for key in keys if key not in runs]
+    jobs = [(x, problems[x[0]], plan.algorithm(*x[:2]), plan.n_eval, stops[x[1]]) for x in due]
     bar = {"total": len(keys), "initial": len(runs), "unit": "run", "disable": not progress}
-    with (
-        exit_on_sigterm(),
-        collecting_warnings() as collected,
-        closing(run_jobs(run_once, jobs, n_jobs)) as ended,
-    ):
+    results = closing(run_jobs(run_once, jobs, n_jobs))
+    with exit_on_sigterm(), collecting_warnings() as collected, results as ended:
         for run, warned in tqdm(ended, **bar):
             runs[run.key] = run
             collected.update(warned)
@@ -133,25 +125,14 @@ def _resume(
                 store.refuse(f"holds runs of different settings: {name!r} has changed: {change}")
     runs = store.read_runs(plan.keys()) if store.header_path.exists() else {}
     names = {"problems": [*plan.problems], "algorithms": [*plan.algorithms], "seeds": plan.seeds}
-    store.extend(
-        {
-            **names,
-            "n_eval": plan.n_eval,
-            "baseline": baseline,
-            "fronts": fronts,
-            "goals": _goals(plan),
-            "settings": settings,
-        }
-    )
+    tables = {"fronts": fronts, "goals": _goals(plan), "settings": settings}
+    store.extend({**names, "n_eval": plan.n_eval, "baseline": baseline, **tables})
     return {key: run for key, run in runs.items() if run.status != ERROR}
 
 
 def _goals(plan: Plan) -> dict[str, Goals]:
-    return {
-        name: dict(zip(each.objectives, each.signs.tolist(), strict=True))
-        for name, each in plan.problems.items()
-        if isinstance(each, Task)
-    }
+    tasks = {name: each for name, each in plan.problems.items() if isinstance(each, Task)}
+    return {k: dict(zip(x.objectives, x.signs.tolist(), strict=True)) for k, x in tasks.items()}
 
 
 def _study(
@@ -165,11 +146,8 @@ def _study(
             f"was {first.algorithm} on {first.problem} with seed {first.seed}: {first.error}",
             stacklevel=4,
         )
-    makers = {
-        ", ".join(map(" ".join, run.versions.items())) or "an earlier release" for run in runs
-    }
+    makers = {", ".join(map(" ".join, x.versions.items())) or "an earlier release" for x in runs}
     if len(makers) > 1:
-        warnings.warn(
-            f"these runs were made by different versions: {'; '.join(sorted(makers))}", stacklevel=4
-        )
+        listed = "; ".join(sorted(makers))
+        warnings.warn(f"these runs were made by different versions: {listed}", stacklevel=4)
     return Study(runs, fronts, baseline, goals)

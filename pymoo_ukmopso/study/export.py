@@ -42,18 +42,9 @@ def to_latex(table: pd.DataFrame, note: str) -> str:
     def line(row: list[str]) -> str:
         return " & ".join(_one_line(cell).translate(str.maketrans(_LATEX)) for cell in row) + r" \\"
 
-    return "\n".join(
-        [
-            f"% {_one_line(note)}",
-            rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}",
-            r"\hline",
-            line(list(table.columns)),
-            r"\hline",
-            *map(line, table.to_numpy()),
-            r"\hline",
-            "\\end{tabular}\n",
-        ]
-    )
+    opening = [f"% {_one_line(note)}", rf"\begin{{tabular}}{{{'l' * table.shape[1]}}}"]
+    rows = [line(list(table.columns)), r"\hline", *map(line, table.to_numpy())]
+    return "\n".join([*opening, r"\hline", *rows, r"\hline", "\\end{tabular}\n"])
 
 
 def deliver(text: str, path: Destination) -> str:

@@ -63,14 +63,8 @@ def plain_ticks(axis: Any, ratio: float) -> None:
 def with_legend(figure: Figure, looks: Styles) -> Figure:
     handles = [Line2D([], [], linestyle="", markersize=8, **look) for look in looks.values()]
     n_columns = int(figure.get_figwidth() // 1.5)
-    legend = figure.legend(
-        handles,
-        ["name"] * len(looks),
-        loc="outside lower center",
-        ncols=n_columns,
-        frameon=False,
-        fontsize=11,
-    )
+    look: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 11}
+    legend = figure.legend(handles, ["name"] * len(looks), ncols=n_columns, **look)
     for text, name in zip(legend.get_texts(), looks, strict=True):
         text.set(text=name, parse_math=False)  # as a label, a leading underscore would hide it
     return with_fonts(figure)

@@ -94,11 +94,8 @@ def _open(value: Any) -> tuple[str, Mapping[Any, Any]]:
         return "method", {"function": value.__func__, "self": value.__self__}
     if isinstance(value, FunctionType) and _is_users(value):
         closure = inspect.getclosurevars(value).nonlocals
-        return f"code {_code(value)}", {
-            "logic": _logic(value),
-            "defaults": value.__defaults__,
-            **closure,
-        }
+        parts = {"logic": _logic(value), "defaults": value.__defaults__, **closure}
+        return f"code {_code(value)}", parts
     if isinstance(value, type | FunctionType | ModuleType | np.ufunc):
         return value.__name__, {}
     if hasattr(value, "to_numpy"):  # pandas
@@ -121,9 +118,8 @@ def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     label = "Screening" if settings.preset == "surrogate" else "None"
     described["screening"] = _Label(label if settings.screening else "False")
     if settings.preset in ("default", "surrogate"):
-        described["breeding.moves"] = sorted(
-            set(_USUAL_MOVES if settings.moves in (None, "all") else settings.moves)
-        )
+        moves = _USUAL_MOVES if settings.moves in (None, "all") else settings.moves
+        described["breeding.moves"] = sorted(set(moves))
         described["breeding.n_parents"] = attributes["n_parents"]
         described["pace.first_range"] = attributes["parts"].schedule.first_range
         described["pace.batch_range"] = attributes["parts"].schedule.batch_range
@@ -135,8 +131,8 @@ def _users_methods(kind: type) -> dict[str, str]:
     digests: dict[str, str] = {}
     for base in reversed(kind.__mro__):
         for name, member in vars(base).items():
-            function = (
-                member.fget if isinstance(member, property) else getattr(member, "__func__", member)
+            function = getattr(
+                member, "fget" if isinstance(member, property) else "__func__", member
             )
             if isinstance(function, FunctionType) and _is_users(function):
                 digests |= {name: f"code {_code(function)}", f"{name}.logic": _logic(function)}
@@ -157,9 +153,8 @@ def _code(function: FunctionType) -> str:
 
 def _logic(function: FunctionType) -> str:
     try:
-        return short_digest(
-            ast.unparse(ast.parse(textwrap.dedent(inspect.getsource(function)))).encode()
-        )
+        tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
+        return short_digest(ast.unparse(tree).encode())
     except (OSError, SyntaxError):  # typed at a prompt, or a lambda in the middle of a statement
         return short_digest(bytecode(function.__code__))
 

@@ -58,9 +58,8 @@ class Folder:
         return None
 
     def read_header(self) -> dict[str, Any]:
-        return _read(
-            self.header_path, {"settings", "fronts"}, "Restore it, or choose another folder."
-        )
+        advice = "Restore it, or choose another folder."
+        return _read(self.header_path, {"settings", "fronts"}, advice)
 
     def read_runs(self, keys: Iterable[Key]) -> dict[Key, Run]:
         return {key: self._read_run(key) for key in keys if self._run_path(key).exists()}
@@ -80,9 +79,7 @@ class Folder:
 
     def _run_path(self, key: Key) -> Path:
         """Reduce names to safe letters. A digest keeps apart those that then look alike."""
-        problem, algorithm = (
-            re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:40] for name in key[:2]
-        )
+        problem, algorithm = (re.sub(r"[^A-Za-z0-9]+", "-", x).strip("-")[:40] for x in key[:2])
         return self.path / "runs" / f"{problem}_{algorithm}_{key[2]}_{_checksum(key)[:10]}.json"
 
 

@@ -15,9 +15,7 @@ def with_fonts(figure: Figure) -> Figure:
     missing = _lacking(font_manager.findfont(font_manager.FontProperties()), letters)
     if not missing:
         return figure
-    installed = (
-        each for each in font_manager.fontManager.ttflist if "Last Resort" not in each.name
-    )
+    installed = (x for x in font_manager.fontManager.ttflist if "Last Resort" not in x.name)
     if font := next((each for each in installed if not _lacking(each.fname, missing)), None):
         for each in texts:
             each.set_fontfamily([*rcParams["font.family"], font.name])

@@ -45,9 +45,8 @@ def first_change(problem: Problem, runs: list[Run]) -> str | None:
 def _differs(saved: FloatArray, now: FloatArray, allowed: Any) -> Any:
     """A saved failure proves nothing, since simulations also fail by chance."""
     with np.errstate(invalid="ignore", over="ignore"):
-        is_near = abs(now - saved) <= allowed + _ROUNDING * np.fmax.reduce(
-            abs(saved), axis=0, where=np.isfinite(saved), initial=0
-        )
+        sizes = abs(saved).max(axis=0, where=np.isfinite(saved), initial=0)
+        is_near = abs(now - saved) <= allowed + _ROUNDING * sizes
     return np.isfinite(saved) & ~is_near
 
 

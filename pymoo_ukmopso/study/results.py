@@ -1,5 +1,6 @@
 """The result of a comparison."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -59,34 +60,22 @@ class Study:
 
     def plot_fronts(self, *problems: str) -> Figure:
         """Draw each algorithm's median run, by IGD+, over the reference front."""
-        panels = {
-            problem: (
-                self._references[problem],
-                {algorithm: self._median_run(runs).F for algorithm, runs in groups.items()},
-            )
-            for problem, groups in self._grouped(problems).items()
-        }
+        medians = self._measured(problems, lambda runs: self._median_run(runs).F)
+        panels = {name: (self._references[name], fronts) for name, fronts in medians.items()}
         return front_plots.fronts(panels, self._styles, self._goals)
 
     def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the median score against evaluations, in a band between the quartiles."""
         measure = METRICS[metric := metric_name(metric)]
-        panels = {
-            problem: {algorithm: self._curves(runs, metric) for algorithm, runs in groups.items()}
-            for problem, groups in self._grouped(problems).items()
-        }
+        panels = self._measured(problems, lambda runs: self._curves(runs, metric))
         return plots.convergence(panels, measure, self._styles)
 
     def plot_boxes(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the final scores over the seeds."""
         measure = METRICS[metric := metric_name(metric)]
-        panels = {
-            problem: {
-                algorithm: np.array([self._score(run, metric) for run in runs])
-                for algorithm, runs in groups.items()
-            }
-            for problem, groups in self._grouped(problems).items()
-        }
+        panels = self._measured(
+            problems, lambda runs: np.array([self._score(x, metric) for x in runs])
+        )
         return plots.boxes(panels, measure, self._styles)
 
     def __repr__(self) -> str:
@@ -106,15 +95,15 @@ class Study:
     def _score(self, run: Run, metric: str) -> float:
         return self._references[run.problem].score(metric, run.F)
 
-    def _grouped(self, problems: tuple[str, ...]) -> dict[str, dict[str, list[Run]]]:
-        problems = tuple(match("problem", name, self._references) for name in problems)
-        groups: dict[str, dict[str, list[Run]]] = {
-            name: {} for name in problems or self._references
-        }
+    def _measured(
+        self, problems: Sequence[str], measure: Callable[[list[Run]], Any]
+    ) -> dict[str, dict[str, Any]]:
+        """Measure each algorithm's runs on each of these problems, or on all."""
+        names = [match("problem", name, self._references) for name in problems] or self._references
+        groups: dict[str, dict[str, list[Run]]] = {name: {} for name in names}
         for run in self._runs.values():
-            if run.problem in groups:
-                groups[run.problem].setdefault(run.algorithm, []).append(run)
-        return groups
+            groups.get(run.problem, {}).setdefault(run.algorithm, []).append(run)
+        return {name: {k: measure(runs) for k, runs in x.items()} for name, x in groups.items()}
 
     def _median_run(self, runs: list[Run]) -> Run:
         return sorted(runs, key=lambda run: self._score(run, "igd_plus"))[(len(runs) - 1) // 2]

@@ -88,9 +88,8 @@ class Summary:
             "points": shown("n_points", ".0f"),
             "seconds": shown("seconds", ".2f"),
         }
-        return pd.DataFrame(
-            cells | ({"failed": shown("failed", "d")} if table.failed.any() else {})
-        )
+        failed = {"failed": shown("failed", "d")} if table.failed.any() else {}
+        return pd.DataFrame(cells | failed)
 
     def _note(self) -> str:
         direction = "lower" if self.metric.sign > 0 else "higher"

@@ -22,6 +22,7 @@ FORMAT = 3
 _APPLICATION_ID = int.from_bytes(b"UKMO", "big")
 _WAIT_FOR_READERS = 300  # seconds
 _UNLOCK = "close the program that holds it, such as a database browser"
+_TEXT_OR_INFINITY = re.compile(r'("(?:[^"\\]|\\.)*")|Infinity')
 _JSON_COLUMNS = ("design", "results", "extras")
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION_ID}",
@@ -67,9 +68,8 @@ class Journal:
         if self.connection:
             with _writing(self.connection) as connection:
                 last = "SELECT id FROM evaluations ORDER BY id DESC LIMIT ?"
-                connection.execute(
-                    f"UPDATE evaluations SET status = ? WHERE id IN ({last})", [OUTAGE, n_last]
-                )
+                update = f"UPDATE evaluations SET status = ? WHERE id IN ({last})"
+                connection.execute(update, [OUTAGE, n_last])
         first = len(self.records) - n_last
         self.records[first:] = [replace(record, status=OUTAGE) for record in self.records[first:]]
         self.n_outage = sum(record.status == OUTAGE for record in self.records)
@@ -107,9 +107,8 @@ def open_journal(path: str | os.PathLike[str] | None, layout: Layout) -> Iterato
 
 
 def _warn_of_other_code(connection: sqlite3.Connection, now: list[str] | None) -> None:
-    before = json.loads(connection.execute("SELECT layout FROM problem").fetchall()[0][0]).get(
-        "code"
-    )
+    [[layout]] = connection.execute("SELECT layout FROM problem").fetchall()
+    before = json.loads(layout).get("code")
     if before and now and before[0] == now[0] and before != now:
         warnings.warn(
             "the code of simulate has changed since the journal's last results. If it now gives "
@@ -215,9 +214,7 @@ def _cell(record: Record, name: str) -> Any:
     if name not in _JSON_COLUMNS:
         return value
     # JSON has no word for infinity, but every reader takes a number that overflows for it.
-    return re.sub(
-        r'("(?:[^"\\]|\\.)*")|Infinity', lambda match: match[1] or "1e999", json.dumps(value)
-    )
+    return _TEXT_OR_INFINITY.sub(lambda match: match[1] or "1e999", json.dumps(value))
 
 
 def _record(row: Sequence[Any], layout: Layout, version: int) -> Record:

@@ -27,6 +27,7 @@ Design = dict[str, Any]  # as a table shows it, without the variables that are o
 
 OWN_COLUMNS = ("status", "error", "seconds", "feasible", "on_front")
 NEAR_ENOUGH = 0.01  # of a value or its range, whichever is less: people weigh and dose by hand
+_FIELDS = ("kind", "options", "bounds")
 _COUNTS = ("n_obj", "n_ieq_constr", "n_eq_constr")
 _FORMULAS = ("minimize", "maximize", "constraints", "only_if")
 
@@ -57,14 +58,11 @@ class Variable:
 
     def allowed(self, value: Any, slack: float) -> Any:
         """Return the value, or an allowed one that is within `slack` of it, or else None."""
-        if self.options and (
-            self.place(value) is not None or not self.is_number or isinstance(value, str)
-        ):
-            return None if self.place(value) is None else value
-        low, high = self.bounds or (
-            min(self.options, default=-math.inf),
-            max(self.options, default=math.inf),
-        )
+        is_listed = self.place(value) is not None
+        if is_listed or (self.options and (isinstance(value, str) or not self.is_number)):
+            return value if is_listed else None
+        ends = self.options or self.bounds or (-math.inf, math.inf)
+        low, high = min(ends), max(ends)
         nearest = min(max(round(value) if self.kind == "integer" else value, low), high)
         if self.options:
             nearest = min(self.options, key=lambda option: abs(option - value))
@@ -120,10 +118,8 @@ class Layout:
         if formulas := saved.get("task"):
             stated = {name: each.for_pymoo() for name, each in variables.items()}
             for name, parts in formulas.get("vectors", {}).items():
-                stated = {
-                    name if k in parts else k: vector(x, len(parts)) if k in parts else x
-                    for k, x in stated.items()
-                }
+                whole = vector(stated[parts[0]], len(parts))
+                stated = dict((name, whole) if x[0] in parts else x for x in stated.items())
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # its author has heard them
                 task = Task(stated, **{name: formulas[name] for name in _FORMULAS})
@@ -131,13 +127,12 @@ class Layout:
         return cls(variables, n_obj, n_ieq, n_eq, task)
 
     def saved(self) -> dict[str, Any]:
+        kinds = {name: [x.kind, x.options, x.bounds] for name, x in self.variables.items()}
+        variables = {name: dict(zip(_FIELDS, each, strict=True)) for name, each in kinds.items()}
+        task = self.task and {name: getattr(self.task, name) for name in (*_FORMULAS, "vectors")}
         return {name: getattr(self, name) for name in _COUNTS} | {
-            "variables": {
-                name: {"kind": x.kind, "options": x.options, "bounds": x.bounds}
-                for name, x in self.variables.items()
-            },
-            "task": self.task
-            and {name: getattr(self.task, name) for name in (*_FORMULAS, "vectors")},
+            "variables": variables,
+            "task": task,
         }
 
     @cached_property
@@ -211,11 +206,7 @@ class Layout:
             return np.array([outputs.get(name) for name in self.scores], dtype=float)
         values = self.task.score(self._point(design), outputs)
         for column in self.task.known if is_by_hand else ():
-            names = (
-                part
-                for name in self.task.limits[column].names
-                for part in self.task.vectors.get(name, [name])
-            )
+            names = self.task.parts_of(self.task.limits[column].names)
             is_counted = all(type(design.get(name, 0)) is not float for name in names)
             if not is_counted and 0 < round(abs(values[self.n_obj + column]), 9) <= NEAR_ENOUGH:
                 values[self.n_obj + column] = 0

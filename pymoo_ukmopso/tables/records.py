@@ -44,9 +44,8 @@ class Record:
         measured = self.extras if layout.task else dict(zip(layout.scores, results, strict=True))
         lacking = [name for name in layout.outputs if measured.get(name) is None]
         status, error = layout.status(values), f"no finite {', '.join(lacking) or 'formula'}"
-        return replace(
-            self, results=results, status=status, error=error * (status == "nan"), traceback=""
-        )
+        error = error if status == "nan" else ""
+        return replace(self, results=results, status=status, error=error, traceback="")
 
 
 def scored(record: Record, layout: Layout) -> Record:
@@ -55,9 +54,8 @@ def scored(record: Record, layout: Layout) -> Record:
     An error that has outputs was the task's, which may have been mended since.
     """
     task, unscored = layout.task, replace(record, results=[None] * len(layout.scores))
-    if record.status not in ENDED and not (
-        task and record.extras and record.status in ("error", OUTAGE)
-    ):
+    may_be_mended = task and record.extras and record.status in ("error", OUTAGE)
+    if record.status not in ENDED and not may_be_mended:
         return unscored
     if not task:
         return record.with_values(layout.values([record.results])[0], layout)
@@ -74,19 +72,15 @@ def scored(record: Record, layout: Layout) -> Record:
 def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Population:
     """Return individuals for the search, less those that used a variable which is now off."""
     records = [each for each in records if len(layout.without_off(each.design)) == len(each.design)]
-    designs = [
-        layout.allowed(x.design, True) or x.design if x.is_by_hand else x.design for x in records
-    ]
+    designs = [layout.allowed(each.design, each.is_by_hand) or each.design for each in records]
     pop = layout.population(designs, space)
     for individual, record in zip(pop, records, strict=True):
         individual.data.update({"outputs": record.extras} if layout.task else record.extras)
         if record.status == "partial":
             individual.data[PARTIAL] = True
         if record.status != "planned":
-            values, cuts = (
-                layout.values([record.results])[0],
-                np.cumsum([layout.n_obj, layout.n_ieq_constr]),
-            )
+            values = layout.values([record.results])[0]
+            cuts = [layout.n_obj, layout.n_obj + layout.n_ieq_constr]
             individual.F, individual.G, individual.H = np.split(values, cuts)
             individual.evaluated.update("FGH")
     return pop
@@ -111,9 +105,7 @@ def obstacle(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | 
         if absent := layout.without_off(filled).keys() - design.keys():
             return f"the variable {absent.pop()!r} is now on in designs that have no value for it"
     for record in records:
-        lacking = [
-            name for name in layout.task.outputs_among(record.extras) if name not in record.extras
-        ]
+        lacking = [x for x in layout.task.outputs_among(record.extras) if x not in record.extras]
         if lacking and scored(record, layout).status != "ok" == scored(record, saved).status:
             return f"some of its rows have no output {lacking[0]!r}"
     return None

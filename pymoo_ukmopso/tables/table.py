@@ -22,12 +22,8 @@ def read_journal(journal: str | os.PathLike[str]) -> pd.DataFrame:
     layout, records = load(journal)
     values = layout.values(record.results for record in records)
     feasible = are_feasible(layout, values)
-    return tabulate(
-        layout,
-        records,
-        feasible,
-        best_of(values[:, : layout.n_obj], feasible & are_allowed(layout, records)),
-    )
+    on_front = best_of(values[:, : layout.n_obj], feasible & are_allowed(layout, records))
+    return tabulate(layout, records, feasible, on_front)
 
 
 def are_allowed(layout: Layout, records: Sequence[Record]) -> BoolArray:
@@ -66,11 +62,8 @@ def tabulate(
     if estimates is not None:
         others |= {f"{name}_estimate": each for name, each in _named(layout, estimates).items()}
     for name in found:
-        if not (
-            layout.task
-            and name not in layout.variables
-            and (name in columns or name in layout.outputs)
-        ):
+        is_shown = layout.task and name in columns and name not in layout.variables
+        if not (is_shown or (name in layout.outputs and layout.task)):
             others[name] = [each.get(name) for each in extras]
     columns |= {layout.free_name(name, "out_"): each for name, each in others.items()}
     names = ["folder"] * any(record.folder for record in records) + ["status", "error", "seconds"]
@@ -83,9 +76,8 @@ def _named(layout: Layout, values: FloatArray) -> dict[str, Any]:
     """A task shows its objectives in its own names and signs, and no G or H."""
     if not layout.task:
         return dict(zip(layout.scores, values.T, strict=True))
-    return dict(
-        zip(layout.objectives, (values[:, : layout.n_obj] * layout.signs + 0.0).T, strict=True)
-    )
+    goals = values[:, : layout.n_obj] * layout.signs + 0.0
+    return dict(zip(layout.objectives, goals.T, strict=True))
 
 
 def timeline(records: Sequence[Record]) -> pd.DataFrame:

@@ -1,7 +1,8 @@
 """Working out a parsed formula, for one design or for many at once."""
 
 import ast
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
@@ -16,7 +17,9 @@ from pymoo_ukmopso.task.parsing import (
     function_of,
     index_of,
     is_condition,
+    names_in,
     operands,
+    parse,
 )
 
 _ROUNDING = 1e-14  # of the size of the numbers that a difference came from
@@ -44,13 +47,13 @@ class Scope:
             case ast.BinOp(left, op, right):
                 return ARITHMETIC[type(op)](self.number(left), self.number(right))
             case ast.UnaryOp(ast.Not(), operand):
-                return 1 - self._truth(operand)
+                return 1 - self.truth(operand)
             case ast.UnaryOp(sign, operand):
                 return ARITHMETIC[type(sign)](self.number(operand))
             case ast.BoolOp(joint, parts):
                 return reduce(
                     np.minimum if isinstance(joint, ast.And) else np.maximum,
-                    map(self._truth, parts),
+                    map(self.truth, parts),
                 )
             case ast.Compare(left, ops, others):
                 return reduce(np.minimum, map(self._compare, [left, *others], ops, others))
@@ -130,7 +133,7 @@ class Scope:
         first, second = (each.astype(object) for each in sides)
         return np.where((first != first) | (second != second), 0.5, first == second)
 
-    def _truth(self, node: ast.expr) -> Any:
+    def truth(self, node: ast.expr) -> Any:
         value = self.number(node)
         return value if is_condition(node) else np.where(np.isnan(value), 0.5, value != 0)
 
@@ -145,3 +148,22 @@ def _select(array: Any, index: int | slice) -> Any:
     elif -n <= index < n:
         return array[..., [index]]
     raise IndexError("an index is out of range")
+
+
+class ArrayError(ValueError, RuntimeError):
+    """Arrays have the wrong length. That stops a campaign, whose stops are `RuntimeError`s."""
+
+
+@contextmanager
+def explaining(text: str, values: Mapping[str, Any]) -> Iterator[None]:
+    """Work out the formula `text` in the block, and name it and its arrays in any error."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except (IndexError, TypeError, ValueError) as error:
+        if not isinstance(error, IndexError) and "broadcast" not in str(error):
+            raise ValueError(f"can't work out {text!r}: {error}") from None
+        cause = error if isinstance(error, IndexError) else "its arrays don't fit each other"
+        names = [name for name in names_in(parse(text)) if name in values]
+        lengths = ", ".join(f"{name!r} has length {values[name].shape[-1]}" for name in names)
+        raise ArrayError(f"can't work out {text!r}: {cause}, as {lengths}") from None

@@ -1,15 +1,15 @@
 """A constraint's text as limits, each of which is a column of G or of H."""
 
 import ast
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.task.expressions import Scope
-from pymoo_ukmopso.task.parsing import function_of, is_condition, names_in, operands, parse
+from pymoo_ukmopso.task.expressions import Scope, explaining
+from pymoo_ukmopso.task.parsing import function_of, is_condition, names_in, operands
 
 _ON_A_STRICT_LIMIT = 1e-9  # of its size, by which a value that lies exactly on a < or > breaks it
 
@@ -38,12 +38,13 @@ class Limit:
 
     def gap(self, scope: Scope) -> tuple[FloatArray, Any]:
         """Return how far each element breaks it, and the size that this is to be divided by."""
-        size: Any
-        if self.large is None:
-            truth = scope.value(self.small)
-            gap, size = np.where(truth == 0.5, np.nan, 1.0 - 2 * truth), 1.0
-        else:
-            gap, size = scope.difference(self.small, self.large)
+        size: Any = 1.0
+        with explaining(self.text, scope.values):
+            if self.large is None:
+                truth = scope.truth(self.small)
+                gap = np.where(truth == 0.5, np.nan, 1.0 - 2 * truth)
+            else:
+                gap, size = scope.difference(self.small, self.large)
         size = self.scale or np.where(np.isfinite(size) & (size > 0), size, 1.0)
         if self.is_strict:
             gap = np.where(gap == 0, _ON_A_STRICT_LIMIT * size, gap)
@@ -54,28 +55,38 @@ class Limit:
     @property
     def has_no_size(self) -> bool:
         """Whether it compares a single term with 0, so that nothing in it shows its units."""
-        is_sum = (
-            isinstance(getattr(node, "op", None), ast.Add | ast.Sub)
-            or function_of(node) in ("sum", "mean")
-            for node in ast.walk(self.sides)
+        sides, nodes = operands(self.sides), list(ast.walk(self.sides))
+        has_terms = any(
+            isinstance(x, ast.Add | ast.Sub) or function_of(x) in ("sum", "mean") for x in nodes
         )
-        has_number = not self.large or any(map(_largest_term, operands(self.sides)))
-        return not (has_number or all(map(names_in, operands(self.sides))) or any(is_sum))
+        return not (has_terms or all(map(names_in, sides)) or any(map(_largest_term, sides)))
+
+    def sized(self, ends: Mapping[str, Any]) -> "Limit":
+        """Measure such a term at the `ends` of its variables' ranges, or else in its own units."""
+        if not self.has_no_size:
+            return self
+        sizes = np.zeros(1)
+        if ends.keys() >= {*self.names}:
+            with explaining(self.text, ends):
+                sizes = np.hstack([np.ravel(Scope(ends).size(x)) for x in operands(self.sides)])
+        return replace(self, scale=float(sizes.max(where=np.isfinite(sizes), initial=0)) or 1.0)
 
 
-def read_limits(text: str, unordered: Collection[str]) -> list[Limit]:
+def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[Limit]:
     """`unordered` are the variables whose options aren't numbers.
 
-    >>> [float(np.divide(*limit.gap(Scope({"x": 9})))) for limit in read_limits("2 <= x <= 8", ())]
+    >>> from pymoo_ukmopso.task.parsing import parse
+    >>> limits = read_limits(text := "2 <= x <= 8", parse(text), ())
+    >>> [float(np.divide(*limit.gap(Scope({"x": 9})))) for limit in limits]
     [-3.5, 0.125]
     """
-    if not is_condition(tree := parse(text)) or not names_in(tree):
+    if not is_condition(tree) or not names_in(tree):
         raise ValueError(f"the constraint {text!r} must compare a name, as in 'stress <= 60'")
     is_list = isinstance(tree, ast.BoolOp) and isinstance(tree.op, ast.And)
     limits = []
     for part in operands(tree) if is_list else [tree]:
         if not isinstance(part, ast.Compare):
-            limits.append(Limit(text, names_in(part), ast.BoolOp(ast.And(), [part])))
+            limits.append(Limit(text, names_in(part), part))
             continue
         for left, op, right in zip(
             [part.left, *part.comparators], part.ops, part.comparators, strict=False

@@ -8,39 +8,45 @@ from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pymoo_ukmopso.task.parsing import did_you_mean
 
 
+class MissingOutputError(ValueError):
+    """A mistake in the task itself, which no other design would avoid."""
+
+    is_mistake = True  # which a campaign looks for
+
+
 class Simulation:
-    """A function takes the design as a dictionary, unless its parameters name the variables."""
+    """A function takes the design as a dictionary, unless its parameters name the variables.
+
+    `named` then has those parameters. With a single variable x, `def simulate(x)` may mean either.
+    """
 
     __slots__ = ("function", "may_take_dictionary", "named", "takes_folder", "takes_rest")
 
     def __init__(self, function: Callable[..., Any], variables: Collection[str]) -> None:
-        self.function, parameters = function, dict[str, Parameter]()
-        with suppress(ValueError):  # a compiled function
+        self.function, parameters = (
+            function,
+            {"design": Parameter("design", Parameter.POSITIONAL_ONLY)},
+        )
+        with suppress(ValueError):  # a compiled function has no signature
             parameters = dict(inspect.signature(function).parameters)
-        self.takes_folder = "folder" in parameters and "folder" not in variables
-        kinds = {each.kind for each in parameters.values()}
+        self.takes_folder = "folder" not in variables and parameters.pop("folder", None) is not None
+        self.takes_rest = any(x.kind == x.VAR_KEYWORD for x in parameters.values())
         single = [x for x in parameters.values() if x.kind not in (x.VAR_KEYWORD, x.VAR_POSITIONAL)]
-        needed = [
-            x.name
-            for x in single
-            if x.default is x.empty and not (self.takes_folder and x.name == "folder")
-        ]
-        self.takes_rest = Parameter.VAR_KEYWORD in kinds
+        needed = [x.name for x in single if x.default is x.empty]
         named = {x.name: x for x in single if x.name in variables}
-        takes_all = self.takes_rest or len(named) == len(variables)
-        self.may_take_dictionary = len(needed) <= 1 and any(
-            x.kind <= x.VAR_POSITIONAL and x.name != "folder" for x in parameters.values()
-        )
-        is_by_name = not self.may_take_dictionary or (
-            takes_all and bool(named) and set(needed) <= set(named)
-        )
-        if is_by_name and (unknown := [name for name in needed if name not in named]):
+        has_place = any(x.kind <= x.VAR_POSITIONAL for x in parameters.values())
+        self.may_take_dictionary = has_place and len(needed) <= 1
+        takes_all = named and (self.takes_rest or len(named) == len(variables))
+        unknown = [name for name in needed if name not in named]
+        if unknown and not self.may_take_dictionary:
             advice = did_you_mean(unknown[0], variables)
             raise ValueError(f"simulate takes {unknown[0]!r}, which is no variable: {advice}")
-        self.named = named if is_by_name else None
+        self.named = None if self.may_take_dictionary and (unknown or not takes_all) else named
 
     def __call__(self, design: dict[str, Any], folder: Path | None) -> Any:
         if self.takes_folder and folder is None:
@@ -56,7 +62,14 @@ class Simulation:
         except (AttributeError, IndexError, TypeError):
             if not self.may_take_dictionary:
                 raise
-            # With a single variable x, `def simulate(x)` may also mean a dictionary called x.
             outputs, self.named = self.function(design, **extras), None
         self.may_take_dictionary = self.named is None
         return outputs
+
+
+def as_array(values: list[Any]) -> Any:
+    """An element that is off is NaN among numbers, and None among other options."""
+    kinds = set(map(type, values))
+    if kinds <= {int, float, type(None)} or kinds in ({str}, {bool}):
+        return np.array(values, dtype=float if None in values else None)
+    return np.fromiter(values, object)

@@ -82,16 +82,15 @@ def describe(variable: Variable) -> str:
     options = [False, True] if isinstance(variable, Binary) else list(variable.options)
     shown = ", ".join(map(repr, options[:8])) + ", ..." * (len(options) > 8)
     how = " (with properties)" * hasattr(variable, "coordinates")
-    return (
-        f"one of {len(options):,} values{how}: {shown}" if len(options) > 1 else f"fixed at {shown}"
-    )
+    if len(options) == 1:
+        return f"fixed at {shown}"
+    return f"one of {len(options):,} values{how}: {shown}"
 
 
 def _variable(given: Any) -> Variable:
     if isinstance(given, tuple):
-        if len(given) != 2 or not all(
-            isinstance(end, Number) and not isinstance(end, bool) for end in given
-        ):
+        are_numbers = all(isinstance(end, Number) and not isinstance(end, bool) for end in given)
+        if len(given) != 2 or not are_numbers:
             raise ValueError(f"is {given!r}: a pair of numbers is a real, and options need a list")
         return Real(bounds=(float(given[0]), float(given[1])))
     if isinstance(given, range) and given and abs(given.step) == 1:
@@ -129,16 +128,12 @@ def _catalogue(given: Any) -> Variable:
         raise ValueError(f"has {len(names):,} values: give it from 1 to {_MOST_VALUES:,}")
     if (commonest := Counter(names).most_common(1)[0])[1] > 1:
         raise ValueError(f"lists {commonest[0]!r} twice")
-    is_number = np.vectorize(lambda x: isinstance(x, Number | np.bool_) and isfinite(x), [bool])
-    if len(
-        faults := np.argwhere(
-            ~(np.isfinite(cells) if cells.dtype.kind in "biuf" else is_number(cells))
-        )
-    ):
-        row, column = faults[0]
-        advice = ". A table's names go in its index" * isinstance(cells[row, column], str)
+    if cells.dtype.kind not in "biuf":  # what isn't a number counts as missing
+        cells = np.vectorize(lambda x: x if isinstance(x, Number) else np.nan, [float])(cells)
+    for row, column in np.argwhere(~np.isfinite(cells))[:1]:
+        mend = ". A table's names go in its index" * (names == list(range(len(names))))
         raise ValueError(
-            f"needs a finite number for the property {labels[column]!r} of {names[row]!r}{advice}"
+            f"needs a number for the property {labels[column]!r} of {names[row]!r}{mend}"
         )
     choice = Choice(options=names)
     choice.coordinates = coordinates_of(cells.astype(float))

@@ -5,8 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pymoo_ukmopso.task.expressions import Scope
-from pymoo_ukmopso.task.formulas import explaining
+from pymoo_ukmopso.task.expressions import Scope, explaining
 from pymoo_ukmopso.task.limits import read_limits
 from pymoo_ukmopso.task.parsing import names_in, parse
 
@@ -65,7 +64,9 @@ def test_any_text_is_worked_out_or_gets_a_value_error(text):
         values = dict.fromkeys(names_in(tree := parse(text)), np.ones((1, 1)))
         with explaining(text, values):
             assert np.size(Scope(values).value(tree)) == 1
-            assert all(np.size(x.gap(Scope(values))[0]) == 1 for x in read_limits(text, ()))
+            assert all(
+                np.size(x.gap(Scope(values))[0]) == 1 for x in read_limits(text, parse(text), ())
+            )
     except ValueError:
         pass
 
@@ -92,7 +93,7 @@ def test_code_is_refused_and_never_runs(text, tmp_path):
 @pytest.mark.parametrize("text", ["x <= {}", "x - {} <= 0", "-x >= -{}", "x == {}"])
 def test_limits_of_any_size_weigh_alike(text):
     for size in (6e7, 0.001):
-        [limit] = read_limits(text.format(size), ())
+        [limit] = read_limits(text.format(size), parse(text.format(size)), ())
         assert np.divide(*limit.gap(Scope({"x": 1.5 * size}))) == pytest.approx(0.5)
 
 
@@ -108,7 +109,7 @@ def test_limits_of_any_size_weigh_alike(text):
 def test_rounding_breaks_no_limit_and_meets_no_strict_one(text, values):
     scope = Scope(dict(zip("ab", values, strict=True)))
     gaps = {
-        sign: read_limits(text.format(sign), ())[0].gap(scope)[0]
+        sign: read_limits(text.format(sign), parse(text.format(sign)), ())[0].gap(scope)[0]
         for sign in ("<=", ">=", "==", "<", ">")
     }
     assert {sign: np.sign(gap) for sign, gap in gaps.items()} == {

@@ -222,5 +222,5 @@ def test_an_accent_may_be_typed_in_either_way(forms):
 
 
 def test_a_run_that_has_tried_every_design_says_so():
-    with pytest.warns(UserWarning, match="no new design could be found.*after 5 evaluations"):
+    with pytest.warns(UserWarning, match="no new design could be found after 5 evaluations"):
         solve(Task({"n": range(5)}, minimize="n"), UKMOPSO(), ("n_eval", 50))

@@ -39,15 +39,9 @@ class LocalWorkers(Workers):
             self._stop(worker)
 
     def _start(self, worker: int) -> None:
-        pool = ProcessPoolExecutor(
-            1,
-            initializer=ByValue(remote.join_campaign),
-            initargs=(os.getpid(),),
-            env=thread_limits(self.size),
-        )
-        pool.submit(
-            EvaluationRequest(self.problem, None)
-        )  # loads the problem, off any design's clock
+        start = {"initializer": ByValue(remote.join_campaign), "initargs": (os.getpid(),)}
+        pool = ProcessPoolExecutor(1, **start, env=thread_limits(self.size))
+        pool.submit(EvaluationRequest(self.problem, None))  # loads it, off any design's clock
         self.pools[worker] = (pool, pool.submit(os.getpid))
 
     def _is_ready(self, worker: int) -> bool:

@@ -63,6 +63,5 @@ class EvaluationRequest:
 
     def __reduce__(self) -> tuple[Any, ...]:
         sent = (self.problem.token, self.problem.stream, cloudpickle.dumps(self.X))
-        return ByValue(
-            partial(remote.evaluate_sent, *sent, self.folder, self.start_token)
-        ).__reduce__()
+        call = partial(remote.evaluate_sent, *sent, self.folder, self.start_token)
+        return ByValue(call).__reduce__()

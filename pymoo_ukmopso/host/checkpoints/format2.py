@@ -22,10 +22,8 @@ def upgrade(old: Saved) -> Saved:
     """Turn a checkpoint of format 2 into one of format 3."""
     attributes = {k: v for k, v in old["attributes"].items() if k not in (*NAMES, "items")}
     has_begun = attributes["start_time"] is not None
-    run, learnt = (
-        old["run"] and _run(old) | ({} if has_begun else {"encoding": None}),
-        _learnt(old["parts"], old["run"] or {}),
-    )
+    run = old["run"] and _run(old) | ({} if has_begun else {"encoding": None})
+    learnt = _learnt(old["parts"], old["run"] or {})
     return old | {
         "attributes": attributes,
         "settings": _settings(old),
@@ -41,9 +39,7 @@ def _settings(old: Saved) -> Saved:
     names += ["tournament", "end_share", "mutation_prob"]
     size = given.get("pop_size") or 100
     usual = {"archive_size": size, "swarm_size": min(max(30, 3 * size // 10), size)}
-    names += [
-        name for name, value in usual.items() if given.get(name) or attributes.get(name) != value
-    ]
+    names += [name for name in usual if given.get(name) or attributes.get(name) != usual[name]]
     if old["preset"] == "umoga":
         names.append("pop_size")
     if old["preset"] == "paper":
@@ -64,9 +60,8 @@ def _run(old: Saved) -> Saved:
     values = np.where(history["values"] == _NO_OBJECTIVE, np.nan, history["values"])
     status = Limits.of(old["attributes"]["problem"]).status(values)
     batch = run["pending"]["batch"] | {"move": np.full(len(run["pending"]["asked"]), NOBODY)}
-    recent = np.frombuffer(b"".join(parts["duplicates"]["recent"])).reshape(
-        -1, points["X"].shape[1]
-    )
+    recent = np.frombuffer(b"".join(parts["duplicates"]["recent"]))
+    recent = recent.reshape(-1, points["X"].shape[1])
     mates = parts.get("breeding", {}).get("mates")
     return run | {
         "swarm": run["swarm"]

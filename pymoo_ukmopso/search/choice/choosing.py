@@ -39,9 +39,8 @@ class Choosing:
         run, learnt, parents = generation.run, generation.learnt, generation.parents
         choosers: list[Chooser] = []
         if self.repeats:
-            choosers.append(
-                partial(choose_repeats, learnt.denoiser, run.elite.points.X, run.pending.batch.X)
-            )
+            best, pending = run.elite.points.X, run.pending.batch.X
+            choosers.append(partial(choose_repeats, learnt.denoiser, best, pending))
         if run.elite.points[:1].violation().any():
             choosers.append(partial(choose_spread, run.history, generation.limits))
         if not (effort.n_kernels and parents.space.n_features):
@@ -51,9 +50,8 @@ class Choosing:
         inputs = (surrogate, parents, generation.limits, generation.onto_equalities)
         by_model: list[Chooser] = []
         if effort.n_improved and self.model is None:
-            by_model.append(
-                Improvement(*inputs, run.history, run.elite.front, effort.n_improved, self.is_noisy)
-            )
+            results = (run.history, run.elite.front)
+            by_model.append(Improvement(*inputs, *results, effort.n_improved, self.is_noisy))
         if len(parents.points):
             choosers.append(partial(choose_rare_options, parents, run.history.X))
             by_model.append(Screening(*inputs, self.model, self.refines))
@@ -64,10 +62,8 @@ class Choosing:
         run, parents, history = generation.run, generation.parents, generation.run.history
         rows = np.flatnonzero(~np.isnan(history.targets).all(axis=1))[-self.n_training :]
         F, constraints = np.hsplit(history.targets[rows], [history.n_obj])
-        X, values = (
-            parents.space.features(history.X[rows]),
-            np.hstack([F, generation.limits.with_slack(constraints)]),
-        )
+        X = parents.space.features(history.X[rows])
+        values = np.hstack([F, generation.limits.with_slack(constraints)])
         surrogate = Surrogate(X, values, history.n_obj, n_kernels, generation.learnt.tuning)
         return surrogate.tuned(run.n_told + run.n_earlier, self.is_noisy, parents.rng, fewest=3)
 
@@ -78,7 +74,5 @@ class Choosing:
         except np.linalg.LinAlgError as error:
             if self.model is not None and not learnt.has_warned:
                 learnt.has_warned = True
-                warnings.warn(
-                    f"generations go unscreened, since {error}", RuntimeWarning, stacklevel=2
-                )
+                warnings.warn(f"a batch goes unscreened: {error}", RuntimeWarning, stacklevel=2)
             return places.candidates[:0]

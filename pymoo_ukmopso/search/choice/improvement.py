@@ -62,11 +62,8 @@ class Improvement:
 
         def best(X: FloatArray, n_kept: int = 1) -> FloatArray:
             X = X[are_new(X, chosen)]
-            return (
-                X[(-acquisition(space.features(X))).argsort(kind="stable")[:n_kept]]
-                if len(X)
-                else X
-            )
+            scores = acquisition(space.features(X)) if len(X) else np.empty(0)
+            return X.take((-scores).argsort(kind="stable")[:n_kept], axis=0)
 
         def best_valid(X: FloatArray) -> FloatArray:
             X = best(space.confine(X), _N_REPAIRED) if places.admit.may_be_slow else X
@@ -75,9 +72,8 @@ class Improvement:
         for _ in range(min(n, len(starts))):
             if len(latest):
                 acquisition = acquisition.assuming(space.features(latest))
-            latest = climb(
-                best(starts), partial(_step, space=space, rng=rng), best_valid, _N_ROUNDS, _N_RIVALS
-            )
+            vary = partial(_step, space=space, rng=rng)
+            latest = climb(best(starts), vary, best_valid, _N_ROUNDS, _N_RIVALS)
             chosen = np.vstack([chosen, latest])
         return Batch.of(chosen)
 

@@ -51,16 +51,18 @@ class Screening:
         if len(places.taken):
             F, violation = forecast(places.taken)
             front = np.vstack([front, F[violation == 0]])
+
+        def winners_among(X: FloatArray) -> IntArray:
+            return _winners(*forecast(X), front, n)
+
         rows = rng.permutation(len(candidates))[: len(candidates) // n * n]
-        winners = candidates[rows[_winners(*forecast(candidates.X[rows]), front, n)]]
+        winners = candidates[rows[winners_among(candidates.X[rows])]]
         if not self.refines or Kind.OWN in space.kinds:  # a variant may break the user's encoding
             return winners
         if self.limits.is_equality.any():  # a variant would leave it, as an uncorrected winner has
             return places.admit(replace(winners, X=self.onto_equalities(winners.X)), places.taken)
         vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=rng)
-        X = climb(
-            winners.X, vary, lambda X: X[_winners(*forecast(X), front, n)], _N_ROUNDS, _N_RIVALS
-        )
+        X = climb(winners.X, vary, lambda X: X[winners_among(X)], _N_ROUNDS, _N_RIVALS)
         return places.admit(replace(winners, X=X, move=np.full(n, NOBODY)), places.taken)
 
     def _forecast(self) -> tuple[Forecast, FloatArray]:
@@ -71,12 +73,10 @@ class Screening:
             model = Regressors(self.model, surrogate.X, surrogate.targets, parents.rng)
         # Corrections meet the equalities. A model would favour the points nearest to its results.
         ignored = np.flatnonzero(self.limits.is_equality | parents.ignore_constraints).tolist()
-        limits = Limits(
-            self.limits.is_equality, surrogate.warp[n_obj:](self.limits.tolerances)
-        ).without(ignored)
-        best = surrogate.warp[:n_obj](
-            parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)]
-        )
+        tolerances = surrogate.warp[n_obj:](self.limits.tolerances)
+        limits = Limits(self.limits.is_equality, tolerances).without(ignored)
+        best = parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)]
+        best = surrogate.warp[:n_obj](best)
         best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
         span = np.where(np.ptp(best, axis=0) < 1e-12, 1.0, np.ptp(best, axis=0))
         # A model carries every trend on to the bounds, and would leave all variety behind there.

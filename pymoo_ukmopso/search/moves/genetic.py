@@ -27,9 +27,8 @@ class CrossoverMove(Move):
         crossover = operators.crossover_in_use or operators.crossover
         n_matings = -(-n // crossover.n_offsprings)
         if operators.only_recombine:  # any selection pressure would soon leave no variety
-            matings = parents.rng.integers(
-                len(parents.points), size=(n_matings, crossover.n_parents)
-            )
+            shape = (n_matings, crossover.n_parents)
+            matings = parents.rng.integers(len(parents.points), size=shape)
         else:
             firsts = parents.draw(n_matings)
             matings = np.column_stack([firsts, parents.draw_mates(firsts, crossover.n_parents - 1)])
@@ -48,10 +47,10 @@ class MutationMove(Move):
     def is_usable(self) -> bool:
         """On the user's own encoding, the mutation follows their crossover instead."""
         operators = self.operators
-        stands_alone = (
-            operators.space.can_draw or operators.mating or not operators.crossover_in_use
+        is_chained = operators.crossover_in_use and not (
+            operators.space.can_draw or operators.mating
         )
-        return bool(operators.mutation_in_use and stands_alone)
+        return bool(operators.mutation_in_use and not is_chained)
 
     def propose(self, n: int) -> Batch:
         rows = self.operators.select(self.parents.points, self.parents.draw(n))

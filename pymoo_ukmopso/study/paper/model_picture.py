@@ -41,27 +41,20 @@ class _Bowls(Problem):
 
 def plot_models(seed: int = 1) -> Figure:
     """Draw corrections and model steps. Each moved point has the colour of its model."""
-    figure, (left, right) = grid(
-        ["corrections onto an equality", "model steps after 40 evaluations"]
-    )
+    titles = ["corrections onto an equality", "model steps after 40 evaluations"]
+    figure, (left, right) = grid(titles)
     generation = _generation(_Wave(), 600, seed)
     x = np.linspace(0.04, 0.96, 24)
     X = np.column_stack([x, _Wave.curve(x) + 0.08 * (-1) ** np.arange(len(x))])
     left.plot(line := np.linspace(0, 1, 200), _Wave.curve(line), color=GREY, linewidth=3)
-    _arrows(
-        left,
-        X,
-        generation.correct(X),
-        generation.models().nearest(generation.parents.space.features(X)),
-    )
+    nearest = generation.models().nearest(generation.parents.space.features(X))
+    _arrows(left, X, generation.correct(X), nearest)
     left.set(xlabel="variable 1", ylabel="variable 2", xlim=(0, 1), ylim=(0, 1))
 
     generation = _generation(problem := _Bowls(), 40, seed)
     parents = np.arange(len(generation.parents.points))
     nearest = generation.models().nearest(generation.parents.features)
-    steps = generation.parents.space.confine(
-        descend(parents, nearest, generation.parents, generation.models())
-    )
+    steps = descend(parents, nearest, generation.parents, generation.models()).clip(0, 1)
     right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
     before, after = generation.parents.points.F, problem.evaluate(steps)
     colours = [PALETTE[model] for model in nearest]

@@ -18,12 +18,8 @@ from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
 from pymoo_ukmopso.study.paper.watching import Crossing
 
 _SQUARE = Problem(n_var=2, n_obj=2, xl=0.0, xu=1.0)
-_VARIABLES = {
-    "xlabel": "variable 1",
-    "ylabel": "variable 2",
-    "xlim": (-0.03, 1.03),
-    "ylim": (-0.03, 1.03),
-}
+_ENDS = (-0.03, 1.03)
+_VARIABLES = {"xlabel": "variable 1", "ylabel": "variable 2", "xlim": _ENDS, "ylim": _ENDS}
 _OBJECTIVES = {"xlabel": "objective 1", "ylabel": "objective 2"}
 
 
@@ -34,9 +30,8 @@ def plot_samples(seed: int = 1) -> Figure:
         "the paper's": UniformDesignSampling.paper(31, 4)(_SQUARE, 124, seed=seed).get("X"),
         "the default's": UniformDesignSampling()(_SQUARE, 124, seed=seed).get("X"),
     }
-    figure, axes = grid(
-        [f"{name}: discrepancy {qmc.discrepancy(X):.5f}" for name, X in samples.items()]
-    )
+    titles = [f"{name}: discrepancy {qmc.discrepancy(X):.5f}" for name, X in samples.items()]
+    figure, axes = grid(titles)
     for ax, X in zip(axes, samples.values(), strict=True):
         ax.scatter(*X.T, s=12, color=PALETTE[1])
         ax.set(**_VARIABLES)
@@ -47,17 +42,13 @@ def plot_leaders(seed: int = 1) -> Figure:
     """Draw Algorithm C on a young swarm: the archive's clusters, and who follows whom."""
     preset = UKMOPSO.paper(40, k_min=4, k_max=4)
     algorithm = minimize(get_problem("fon"), preset, ("n_gen", 6), seed=seed).algorithm
-    archive, particles, rng = (
-        algorithm.run_state.elite.front.F,
-        algorithm.run_state.swarm.positions.F,
-        algorithm.random_state,
-    )
+    run, rng = algorithm.run_state, algorithm.random_state
+    archive, particles = run.elite.front.F, run.swarm.positions.F
     leadership, learnt = algorithm.parts.leaders, algorithm.learnt
     clusters = leadership.split(archive, 0.0, rng, learnt.archive_medoids)
     leaders = leadership.choose(algorithm.run_state.swarm, clusters, 0.0, rng, learnt.swarm_medoids)
-    figure, (left, right) = grid(
-        ["archive clusters and medoids (stars)", "particles (crosses) and whom they follow"]
-    )
+    titles = ["archive clusters and medoids (stars)", "particles (crosses) and whom they follow"]
+    figure, (left, right) = grid(titles)
     for ax in (left, right):
         _draw_clusters(ax, archive, clusters.labels)
         ax.scatter(*clusters.medoids.T, marker="*", s=90, color="black")
@@ -80,9 +71,8 @@ def plot_children(seed: int = 1) -> Figure:
     for ax, crossover in zip(axes, kinds, strict=True):
         children = crossover(problem, [Population.new(X=parents)], seed=seed).get("X")
         ax.bar(variables, np.ptp(parents, axis=0), 0.7, parents.min(axis=0), color="#E4E4E4")
-        for offset, child, colour in zip(
-            np.linspace(-0.24, 0.24, 5), children, PALETTE, strict=False
-        ):
+        offsets = np.linspace(-0.24, 0.24, 5)
+        for offset, child, colour in zip(offsets, children, PALETTE, strict=False):
             ax.plot(variables + offset, child, "o", color=colour, markersize=5)
         ax.set(xticks=variables, xlabel="variable", ylabel="value", ylim=(0, 1))
     looks = {f"child {i + 1}": {"color": PALETTE[i], "marker": "o"} for i in range(5)}

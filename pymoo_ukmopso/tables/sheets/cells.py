@@ -20,34 +20,9 @@ _YES = ("true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "1", "1.0", 
 _NO = ("false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "0", "0.0", "0,0")
 WAITING = ("new", "todo", "to do", "tbd", "planned", "pending", "waiting")
 RUNNING = ("running", "started", "in progress", "under way", "underway", "queued", "submitted")
-FAILED = (
-    *BROKEN,
-    "fail",
-    "failed",
-    "failure",
-    "crash",
-    "aborted",
-    "abandoned",
-    "diverged",
-    "pruned",
-)
-_MISSING = (
-    "na",
-    "n/a",
-    "n.a.",
-    "none",
-    "null",
-    "nd",
-    "n.d.",
-    "n.d",
-    "nan",
-    "missing",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "?",
-)
+FAILED = (*BROKEN, "fail", "failed", "failure", "aborted", "abandoned", "diverged", "pruned")
+_DASHES = ("-", "--", "\u2013", "\u2014")
+_MISSING = (*_DASHES, "na", "n/a", "n.a.", "none", "null", "nd", "n.d.", "nan", "missing", "?")
 _SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+")
 _PLAIN = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf|infinity)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
@@ -72,11 +47,8 @@ def split_unit(cell: Any) -> tuple[Any, str, bool]:
     >>> split_unit("40 °C"), split_unit("-$1,200.5"), split_unit("<5"), split_unit("5-10")
     (('40', '°C', False), ('-1,200.5', '$', False), ('5', '', True), ('5-10', '', False))
     """
-    parts = (
-        isinstance(cell, str)
-        and len(cell) < 50
-        and _ADORNED.fullmatch(as_written(cell).replace("\xa0", " "))
-    )
+    text = as_written(cell).replace("\xa0", " ") if isinstance(cell, str) and len(cell) < 50 else ""
+    parts = _ADORNED.fullmatch(text)
     if not parts or not (parts["bound"] or parts["before"] or parts["after"]):
         return cell, "", False
     unit = unicodedata.normalize("NFKC", (parts["before"] or "") + parts["after"].replace(" ", ""))
@@ -129,11 +101,7 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
         return as_stored(cell)
     if (text := folded(cell)) in _MISSING or not text or _SHEET_ERROR.fullmatch(text):
         return None
-    if (
-        text.isalpha()
-        and len(text) > 1
-        and text in (("true", "false") if may_be_text else _YES + _NO)
-    ):
+    if text in ("true", "false") or (text in _YES + _NO and text.isalpha() and not may_be_text):
         return text in _YES
     with suppress(*[ValueError] * may_be_text):
         if text.startswith("["):  # a long array, as our tables write it

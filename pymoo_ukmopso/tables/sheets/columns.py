@@ -44,11 +44,9 @@ class Columns:
         self.places = find_columns(header, sources)
         self.layout = layout = replace(layout, measured=frozenset(self.places))
         check_columns(header, number, self.places, sources, layout)
-        names = {
-            place: f"{name}[{i}]" if len(places) > 1 else name
-            for name, places in self.places.items()
-            for i, place in enumerate(places)
-        }
+        names = dict[int, str]()
+        for name, places in self.places.items():
+            names |= {x: f"{name}[{i}]" if places[1:] else name for i, x in enumerate(places)}
         self.headers = [names.get(place, text) for place, text in enumerate(self.as_written)]
         self.is_ours = layout.own_name("on_front") in self.headers  # so its values are exact
 
@@ -64,19 +62,20 @@ class Columns:
                 self.lines.append((number, cells))
         self._take_units_off()
         self.marks = _marks(
-            {i: [cells[i] for _, cells in self.lines] for i in names}, sheet.delimiter, decimal
+            {place: self._column(place) for place in names}, sheet.delimiter, decimal
         )
 
     def may_be_text(self, output: str) -> bool:
         return self.is_ours or bool(self.layout.task and output in self.layout.task.words)
 
+    def _column(self, place: int) -> list[Any]:
+        return [cells[place] for _, cells in self.lines]
+
     def _take_units_off(self) -> None:
         bounds, names = [], [name for name, each in self.layout.variables.items() if each.is_number]
         names += [name for name in self.layout.outputs if not self.may_be_text(name)]
         for place in (place for name in names for place in self.places.get(name, ())):
-            column, found = _without_units(
-                self.as_written[place], [cells[place] for _, cells in self.lines]
-            )
+            column, found = _without_units(self.as_written[place], self._column(place))
             bounds += [f"{cell} in {self.as_written[place]}" for cell in found]
             for (_, cells), cell in zip(self.lines, column, strict=True):
                 cells[place] = cell
@@ -103,10 +102,8 @@ def _check_widths(
         else:  # a comma at the end of every line is harmless, but not at the end of a few
             is_sound = not (_DECIMALS if len(cells) > shortest else _THOUSANDS).search(text)
         if not is_sound:
-            raise ValueError(
-                f"row {number} has more cells than the header: a cell that holds {delimiter!r} "
-                "must be in quotes"
-            )
+            mend = f"a cell that holds {delimiter!r} must be in quotes"
+            raise ValueError(f"row {number} has more cells than the header: {mend}")
 
 
 def _without_units(header: str, cells: Sequence[Any]) -> tuple[list[Any], list[str]]:

@@ -27,6 +27,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_RECALCULATE = re.compile(rb"fullCalcOnLoad=.(1|true)")  # set by scripts that store 0 for formulas
+_QUOTED = re.compile(r'"[^"]*"|\\.')  # in a number format
 _HEAD = 100  # rows, among which the header must be
 _END = "\x03"
 OPEN_QUOTE = object()  # stands for a row that never ends
@@ -132,19 +134,14 @@ def _workbook_sheets(data: bytes) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             size = sum(member.file_size for member in archive.infolist())
             _check_size(size, MAX_BYTES, "bytes when unpacked")
-            # Scripts set this flag, and store 0 for each formula. openpyxl can't tell if it is set.
-            is_stale = bool(
-                re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
-            )
+            is_stale = bool(_RECALCULATE.search(archive.read("xl/workbook.xml")))
     except (KeyError, zipfile.BadZipFile) as error:
         raise ValueError(f"it is a damaged .xlsx file ({error})") from error
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that it can't read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=is_data)
-                for is_data in (True, False)
-            )
+            load = partial(openpyxl.load_workbook, io.BytesIO(data), read_only=True)
+            values, formulas = load(data_only=True), load(data_only=False)
             with closing(values), closing(formulas):
                 return list(map(partial(_sheet, is_stale), values.worksheets, formulas.worksheets))
     except Exception as error:  # openpyxl has no one kind of error for a bad file
@@ -163,7 +160,5 @@ def _sheet(is_stale: bool, values: Any, formulas: Any) -> Sheet:
 def _value(is_stale: bool, cell: Any, formula: Any) -> Any:
     if formula.data_type == "f" and (is_stale or (cell.value is None and cell.data_type != "str")):
         return UNCALCULATED
-    is_percentage = type(cell.value) in (int, float) and "%" in re.sub(
-        r'"[^"]*"|\\.', "", cell.number_format
-    )
+    is_percentage = type(cell.value) in (int, float) and "%" in _QUOTED.sub("", cell.number_format)
     return Percentage(cell.value) if is_percentage else cell.value

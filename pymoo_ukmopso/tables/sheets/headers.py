@@ -30,10 +30,8 @@ def read_sources(columns: Mapping[Any, Any] | None, layout: Layout) -> dict[str,
     """Return the source of each of our columns, from the user's `columns`."""
     if not isinstance(columns, Mapping | None):
         raise TypeError(f"columns must be a dictionary from your headers to ours, not {columns!r}")
-    ours, named = (
-        [*layout.variables, *layout.outputs, *layout.objectives, layout.own_name("status")],
-        {},
-    )
+    ours = [*layout.variables, *layout.outputs, *layout.objectives, layout.own_name("status")]
+    named = {}
     for header, target in (columns or {}).items():
         is_pair = isinstance(target, tuple | list) and len(target) == 2 and callable(target[1])
         name, convert = target if is_pair else (target, None)
@@ -68,9 +66,7 @@ def find_header(
         sheet, row = place
         cells = sheet.head[row][1]
         n_found = len(wanted & set(map(_label, cells)))
-        n_overlong = sum(
-            len(later) > len(cells) for _, later in sheet.head[row:] if sheet.delimiter
-        )
+        n_overlong = sum(len(x) > len(cells) for _, x in sheet.head[row:] if sheet.delimiter)
         return n_found, len(cells) if n_found != 1 else -n_overlong, -row
 
     places = [(sheet, row) for sheet in sheets for row, (_, c) in enumerate(sheet.head) if any(c)]
@@ -95,11 +91,7 @@ def find_columns(header: Sequence[Any], sources: Mapping[str, Source]) -> dict[s
         for place, label in enumerate(labels):
             index[label].append(place)
         for name, source in sorted(sources.items(), key=lambda item: not item[1].is_named):
-            found = (
-                []
-                if name in places
-                else [i for i in index.get(key(source.header), ()) if i not in taken]
-            )
+            found = [i for i in index[key(source.header)] if i not in taken and name not in places]
             if len(found) > 1:
                 raise ValueError(f"two columns have the header {source.header!r}")
             if found:
@@ -109,9 +101,8 @@ def find_columns(header: Sequence[Any], sources: Mapping[str, Source]) -> dict[s
     for name in sources.keys() - places:
         elements = (index.get(f"{folded(sources[name].header)}[{i}]", [-1])[0] for i in count())
         arrays[name] = list(takewhile(lambda place: place >= 0, elements))
-    return {name: [place] for name, place in places.items()} | {
-        name: x for name, x in arrays.items() if x
-    }
+    singles = {name: [place] for name, place in places.items()}
+    return singles | {name: elements for name, elements in arrays.items() if elements}
 
 
 def check_columns(
@@ -122,9 +113,7 @@ def check_columns(
     layout: Layout,
 ) -> None:
     """Results may be absent, but only all together. So may a task's fixed variables."""
-    needed = [
-        name for name, x in layout.variables.items() if not layout.task or len(x.options) != 1
-    ]
+    needed = [k for k, x in layout.variables.items() if not layout.task or len(x.options) != 1]
     needed += [name for name, each in sources.items() if each.is_named]
     if set(layout.outputs) & {*found, *needed}:
         needed += layout.outputs
@@ -141,16 +130,10 @@ def suggestion_columns(
 ) -> list[str]:
     """Return the columns of `suggest`'s rows for a sheet: its own, those it lacks, predictions."""
     outputs = [x for name in layout.outputs for x in elements_of(name, headers)]
-    predictions = [
-        layout.own_name(f"{name}_{what}")
-        for name in outputs
-        for what in ("predicted", "sd")
-        if has_predictions
-    ]
-    return [
-        *headers,
-        *(name for name in (*layout.variables, *outputs, *predictions) if name not in headers),
-    ]
+    endings = ("predicted", "sd") if has_predictions else ()
+    added = [*layout.variables, *outputs]
+    added += [layout.own_name(f"{name}_{ending}") for name in outputs for ending in endings]
+    return [*headers, *(name for name in added if name not in headers)]
 
 
 def _label(cell: Any) -> str:

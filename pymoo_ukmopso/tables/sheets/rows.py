@@ -62,9 +62,8 @@ def read_rows(
     frame = source if file is None else read_journal(file) if is_journal(file) else None
     try:
         sheets = file_sheets(file) if file and frame is None else [frame_sheet(frame)]
-        table = Columns(
-            *find_header(pick_sheets(sheets, sheet), sources, layout), sources, layout, decimal
-        )
+        place = find_header(pick_sheets(sheets, sheet), sources, layout)
+        table = Columns(*place, sources, layout, decimal)
         rows = [_Row(table, sources, *line) for line in table.lines]
         records = [row.record() for row in rows[bool(rows and rows[0].holds_units()) :]]
     except ValueError as error:
@@ -72,11 +71,8 @@ def read_rows(
         raise kind(f"{file or 'the table'}: {error}") from error
     outputs, unused = table.layout.outputs, [x for x in table.headers if x and x not in sources]
     if outputs and outputs[0] not in table.places and len(unused) >= len(outputs):
-        warnings.warn(
-            f"no column holds {outputs[0]}, so no row has results. If {unused} hold them, map "
-            "them with columns=.",
-            stacklevel=3,
-        )
+        mend = f"If {unused} hold them, map them with columns=."
+        warnings.warn(f"no column holds {outputs[0]}, so no row has results. {mend}", stacklevel=3)
     return [record for record in records if record.status != OUTAGE], table
 
 
@@ -84,16 +80,9 @@ class _Row:
     def __init__(
         self, table: Columns, sources: Mapping[str, Source], number: Any, cells: list[Any]
     ) -> None:
-        self.table, self.layout, self.sources, self.number, self.cells = (
-            table,
-            table.layout,
-            sources,
-            number,
-            cells,
-        )
-        self.words = {
-            name: {folded(cells[i]) for i in each} - {""} for name, each in table.places.items()
-        }
+        self.table, self.layout, self.sources = table, table.layout, sources
+        self.number, self.cells = number, cells
+        self.words = {k: {folded(cells[i]) for i in x} - {""} for k, x in table.places.items()}
 
     def holds_units(self) -> bool:
         """Such a row has words, and no value of any variable or result."""
@@ -108,15 +97,10 @@ class _Row:
 
     def record(self) -> Record:
         layout, is_ours = self.layout, self.table.is_ours
-        filled = [
-            name for name in layout.outputs if self.words.get(name, set()) - {*WAITING, *RUNNING}
-        ]
+        filled = [x for x in layout.outputs if self.words.get(x, set()) - {*WAITING, *RUNNING}]
         outputs = {name: self._read(name, self._output) for name in filled}
-        found = [
-            x is not None
-            for name in layout.outputs
-            for x in np.array(outputs.get(name), object).flat
-        ]
+        arrays = (np.array(outputs.get(name), dtype=object) for name in layout.outputs)
+        found = [each is not None for array in arrays for each in array.flat]
         status = self._status(has_results=any(found) and all(found))
         design = self._design(is_tried=bool(outputs) or status != "planned")
         results = [] if layout.task else layout.score(design, outputs).tolist()
@@ -130,18 +114,12 @@ class _Row:
         if result.status == "infeasible" and any(found) and (status == "failed" or not layout.task):
             return result  # a broken limit has spared the rest of its evaluation
         if status == "failed" or (outputs and not any(found)):
-            return scored(
-                replace(record, status="failed", error="the sheet marks it as failed"), layout
-            )
+            failed = replace(record, status="failed", error="the sheet marks it as failed")
+            return scored(failed, layout)
         if any(found):
-            return (
-                result
-                if all(found) or result.status == "ok"
-                else replace(result, status="partial", error="")
-            )
-        return scored(
-            replace(record, status="running" if status == "running" else "planned"), layout
-        )
+            is_whole = all(found) or result.status == "ok"
+            return result if is_whole else replace(result, status="partial", error="")
+        return scored(replace(record, status="planned" if status == "ok" else status), layout)
 
     def _read(self, name: str, reader: Callable[..., Any], *more: Any) -> Any:
         values = []
@@ -167,13 +145,9 @@ class _Row:
             return _STATUSES.get(word, "failed")
 
         numbers = [name for name in self.layout.outputs if not self.table.may_be_text(name)]
-        if said := {
-            _STATUSES[x]
-            for name in numbers
-            for x in self.words.get(name, ())
-            if x in (*FAILED, *RUNNING)
-        }:
-            return "failed" if "failed" in said else "running"
+        said = {word for name in numbers for word in self.words.get(name, ())}
+        if said & {*FAILED, *RUNNING}:
+            return "failed" if said & {*FAILED} else "running"
         name = self.layout.own_name("status")
         return str(self._read(name, read)) if name in self.words else "planned"
 
@@ -186,9 +160,8 @@ class _Row:
             elif self.words[name] or not (layout.task and layout.task.only_if):
                 design[name] = self._read(name, self._variable, is_tried)
         are_on = layout.without_off(dict.fromkeys(layout.variables, np.nan) | design)
-        kept = [
-            x for x in layout.variables if x in are_on or (self.table.is_ours and self.words.get(x))
-        ]
+        were_on = {name for name in design if self.table.is_ours and self.words.get(name)}
+        kept = [name for name in layout.variables if name in are_on or name in were_on]
         return {x: design[x] if x in design else self._read(x, self._variable, False) for x in kept}
 
     def _other_columns(self) -> dict[str, Any]:
@@ -198,20 +171,14 @@ class _Row:
         ours.update(layout.objectives if self.table.is_ours else ())
         for name, cell in zip(self.table.headers, self.cells, strict=False):
             is_added = re.search("^$|^Unnamed: |_(predicted|sd|estimate)$", name)
-            if (
-                folded(cell)
-                and cell is not UNCALCULATED
-                and not (is_added or {name, name.rpartition("[")[0]} & ours)
-            ):
+            is_known = is_added or {name, name.rpartition("[")[0]} & ours
+            if folded(cell) and cell is not UNCALCULATED and not is_known:
                 others[name] = read_output(cell, {"."}, may_be_text=True)
         return others
 
     def _output(self, name: str, place: int) -> Any:
-        cell, may_be_text, convert = (
-            self.cells[place],
-            self.table.may_be_text(name),
-            self.sources[name].convert,
-        )
+        cell, convert = self.cells[place], self.sources[name].convert
+        may_be_text = self.table.may_be_text(name)
         if not may_be_text and folded(cell) in _STATUSES.keys() - _FINISHED:
             return None
         value = read_output(cell, self.table.marks[place], may_be_text)

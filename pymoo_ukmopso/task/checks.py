@@ -1,0 +1,59 @@
+"""Mistakes in a task that would otherwise give a wrong answer without a word."""
+
+import ast
+import warnings
+from collections.abc import Collection, Container, Mapping
+from graphlib import CycleError, TopologicalSorter
+from itertools import product
+
+from pymoo_ukmopso.space.options import Options
+from pymoo_ukmopso.task.limits import Limit, terms
+from pymoo_ukmopso.task.parsing import did_you_mean, is_condition, names_in, operands
+
+
+def check_options(text: str, node: ast.AST, options: Mapping[str, Options]) -> None:
+    """A comparison with a misspelt option would never hold."""
+    sides = operands(node) if isinstance(node, ast.Compare) else []
+    parts = [part for side in sides for part in getattr(side, "elts", [side])]
+    words = [x.value for x in parts if isinstance(x, ast.Constant) and type(x.value) is str]
+    names = [names_in(x)[0] for x in parts if isinstance(x, ast.Name | ast.Subscript)]
+    for name, word in product(options.keys() & names, words):
+        if word not in options[name].values:
+            advice = did_you_mean(word, options[name].values)
+            raise ValueError(f"in {text!r}, {name!r} has no option {word!r}: {advice}")
+
+
+def check_objective(text: str, tree: ast.expr, only_if: Container[str]) -> None:
+    if is_condition(tree) or not names_in(tree):
+        raise ValueError(f"the objective {text!r} must be a name, or a formula with one")
+    if off := [name for name in names_in(tree, skipping_sums=True) if name in only_if]:
+        raise ValueError(f"the objective {text!r} needs {off[0]!r}, which may be off: use sum()")
+
+
+def warn_of_doubts(limit: Limit, is_known: bool, only_if: Mapping[str, str]) -> None:
+    for side in operands(limit.sides):
+        parts = [names_in(term, skipping_sums=True) for term in terms(side) if names_in(term)]
+        if len({frozenset(map(only_if.get, names)) for names in parts}) > 1:
+            mend = "To count such a part as nothing, write sum(a, b, c)."
+            warnings.warn(
+                f"{limit.text!r} lapses while any part of it is off. {mend}", stacklevel=3
+            )
+    if limit.is_equality and limit.has_no_size and not is_known:
+        mend = "To choose the tolerance, write abs(...) <= tolerance."
+        warnings.warn(
+            f"{limit.text!r} holds within 0.0001, whatever its units. {mend}", stacklevel=3
+        )
+
+
+def in_order(conditions: Mapping[str, ast.expr], variables: Collection[str]) -> list[str]:
+    """Return the names in `only_if`, each after those that its condition needs."""
+    needs = {name: names_in(tree) for name, tree in conditions.items()}
+    for name in (*needs, *(other for others in needs.values() for other in others)):
+        if name not in variables:
+            advice = did_you_mean(name, variables)
+            raise ValueError(f"only_if names {name!r}, which is no variable: {advice}")
+    try:
+        return [name for name in TopologicalSorter(needs).static_order() if name in conditions]
+    except CycleError as error:
+        cycle = " needs ".join(error.args[1][::-1])
+        raise ValueError(f"only_if goes round in a cycle: {cycle}") from None
