@@ -46,7 +46,7 @@ benchmarks: .venv/ready
 	$(BIN)/python benchmarks/kinds.py
 	$(BIN)/python benchmarks/own_encodings.py
 	$(BIN)/python benchmarks/tasks.py
-	$(BIN)/python benchmarks/ablation.py --seeds 3
+	$(BIN)/python benchmarks/ablation.py
 	$(BIN)/python benchmarks/surrogate.py
 	$(BIN)/python benchmarks/campaign.py --seeds 3
 	$(BIN)/python benchmarks/lab.py

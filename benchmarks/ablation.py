@@ -1,91 +1,184 @@
-"""What each part of the default is worth: its score with that one part changed."""
+"""What each part of the default is worth: how much larger the error is without it.
 
+Each problem and seed is run four times, and each part is off in one of them, drawn at random. A
+regression on those switches then uses every run for every part, and compares only like seeds.
+"""
+
+import copy
+import warnings
+from contextlib import ExitStack
+from dataclasses import dataclass
 from unittest import mock
 
+import moocore
 import numpy as np
 import practical
+from joblib import Parallel, delayed
+from pymoo.core.problem import Problem
 from pymoo.operators.sampling.rnd import FloatRandomSampling
-from suite import PROBLEMS, arguments, print_table, run_all
+from pymoo.optimize import minimize
+from suite import PROBLEMS, arguments, print_table
 
-from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover
-from pymoo_ukmopso.search.moves import USUAL_MOVES
+from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival
+from pymoo_ukmopso.problems.fronts import known_front
+from pymoo_ukmopso.search.moves import MOVES
 
 WORST = 10  # the score of a run that finds nothing feasible
-USUAL = ["zdt2-shifted", "zdt4-shifted", "dtlz1-shifted", "dtlz2-shifted", "wfg9", "kur"]
-CONSTRAINED = ["osy", "mw5", "mw11", "speed reducer"]
-GROUPS = {
-    "Usual": {name: PROBLEMS[name] for name in USUAL},
-    "Coupled": practical.COUPLED,
-    "Inequalities": {name: PROBLEMS[name] for name in CONSTRAINED} | practical.TIGHT,
-    "Equalities": practical.EQUALITIES,
+N_RUNS = 4
+
+
+@dataclass
+class Patch:
+    """Replaces a name inside the package, for the parts that have no setting."""
+
+    target: str
+    stand_in: object
+
+    def applied(self):
+        return mock.patch(f"pymoo_ukmopso.{self.target}", self.stand_in)
+
+
+def moves(*names):
+    classes = {name: f"{MOVES[name].__module__}.{MOVES[name].__name__}" for name in names}
+    targets = {name: path.partition(".")[2] + ".is_usable" for name, path in classes.items()}
+    return {f"`{name}`": Patch(target, False) for name, target in targets.items()}
+
+
+# Each part has the settings or the patch that switch it off.
+NAMESAKES = {
+    "PAM's clusters": {"k_min": 1, "k_max": 1},
+    "The uniform first sample": {"sampling": FloatRandomSampling()},
+}
+BREEDING = NAMESAKES | {
+    **moves("flight", "crossover", "differential", "mutation", "model_step", "sweep"),
+    "Shares by success": {"adaptivity": 0},
+    "Tournaments of parents": {"tournament": False},
+    "Parents from the ends": {"end_share": 0},
+    "Each cluster's least places": {"survival": PAMArchiveSurvival(floor=0)},
+}
+CONSTRAINTS = {
+    **moves("near_miss"),
+    "The archive without constraints": Patch("constraints.unconstrained._SHARE", 0),
+    "Spreading while infeasible": Patch("search.choice.exploring._MOST_SPREAD", 0),
+}
+CORRECTIONS = {
+    "Corrections": Patch("search.generation.Generation.correct", lambda _, X, rows=None: X)
+}
+PROCESS = {
+    "A length for each variable": Patch("models.surrogate.tune", lambda X, y, start, *_: start),
+    "Warped outputs": Patch("models.surrogate.likeliest_knees", lambda *_: 30.0),
+}
+SCREENING = PROCESS | {
+    "Screening": Patch("search.choice.screening._SHARE", 0),
+    "Refining": Patch("search.choice.screening._N_ROUNDS", 0),
+    "Refining along differences": Patch("search.choice.screening._STEP_SHARE", 0),
+    "Avoiding earlier winners": Patch("search.choice.screening._MOST_FAVOURITES", 1),
+    "Avoiding bounds": Patch("search.choice.screening._OFF_BOUNDS_SHARE", 0),
+}
+IMPROVEMENT = PROCESS | {
+    "A poor prior mean": Patch("search.choice.improvement._PRIOR_MEAN_RANGE", (-1, 0)),
+    "Halved deviations": Patch("models.acquisition._EXPLORATION", 1),
+    "Leaps to the bounds": Patch("search.choice.improvement._LEAP_SHARE", 0),
+}
+EXPECTED = {"Expected improvement": Patch("search.schedule._N_IMPROVED", 0)}
+AWKWARD = {
+    "The model of failures": Patch("search.choice.improvement._TOLERATED_RISK", 1e3),
+    "Slack for cut-off limits": Patch("constraints.limits.Limits.with_slack", lambda _, G: G),
+}
+OPTIONS = {
+    **moves("exchange", "model_choice", "differential"),
+    "Retrying rare options": Patch("search.choice.exploring._MOST_RETRIED", 0),
 }
 
 
-def without(move):
-    return [name for name in USUAL_MOVES if name != move]
+class Awkward(Problem):
+    """Fails in a quarter of the box, and says of a limit that is met only that it is."""
+
+    def __init__(self, inner):
+        super().__init__(inner.n_var, inner.n_obj, inner.n_ieq_constr, xl=inner.xl, xu=inner.xu)
+        self.inner = inner
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        F, G = self.inner.evaluate(X, return_values_of=["F", "G"])
+        U = (X - self.xl) / (self.xu - self.xl)
+        out["F"], out["G"] = np.where(U[:, :1] + U[:, 1:2] > 1.3, np.nan, F), G.clip(0)
 
 
-class Patched(UKMOPSO):
-    """Runs with one internal function replaced by `stand_in`."""
-
-    def next(self):
-        with mock.patch(f"pymoo_ukmopso.moves.adaptive.{self.target}", self.stand_in):
-            super().next()
+def named(*names):
+    return [(PROBLEMS | practical.COUPLED | practical.TIGHT)[name] for name in names]
 
 
-class Uncorrected(Patched):
-    target, stand_in = "_correct", staticmethod(lambda batch, *_: batch)
-
-
-class AlwaysConstrained(Patched):
-    target, stand_in = "share_of_turns", staticmethod(lambda *_: 0.0)
-
-
-EVERYWHERE = {
-    **{
-        f"No `{move}`": UKMOPSO(moves=without(move))
-        for move in ("model_step", "sweep", "flight", "crossover", "differential", "mutation")
-    },
-    "One cluster": UKMOPSO(k_min=1, k_max=1),
-    "Fixed shares": UKMOPSO(adaptivity=0),
-    "A random first sample": UKMOPSO(sampling=FloatRandomSampling()),
-    "The paper's survival": UKMOPSO(survival=PAMArchiveSurvival.paper()),
-    "The paper's crossover": UKMOPSO(crossover=UniformDesignCrossover.paper()),
+SMOOTH = named("zdt2-shifted", "dtlz2-shifted", "wfg7", "bananas", "crashworthiness", "kur")
+LIMITED = named("osy", "mw5", "mw11", "speed reducer", "factory", "road")
+EQUALITIES = [*practical.EQUALITIES.values()]
+UNTIDY = [*map(Awkward, named("osy", "disc brake", "welded_beam"))]
+# Each column's problems, its evaluations, and the sets of parts that are switched together.
+COLUMNS = {
+    "No limits": (SMOOTH + named("zdt4-shifted", "filter"), 10_000, [BREEDING]),
+    "Inequalities": (LIMITED, 10_000, [BREEDING | CONSTRAINTS, CORRECTIONS]),
+    "Equalities": (EQUALITIES, 10_000, [NAMESAKES | moves("near_miss"), CORRECTIONS]),
+    "1,000": (SMOOTH + named("osy"), 1_000, [NAMESAKES | SCREENING]),
+    "100": (SMOOTH + named("osy"), 100, [NAMESAKES | IMPROVEMENT | EXPECTED]),
+    "Failures": (UNTIDY, 100, [AWKWARD]),
+    "Options": ([practical.Wall(), practical.Masts()], 2_000, [OPTIONS]),
 }
-WITH_CONSTRAINTS = {
-    "No corrections": Uncorrected(moves=without("near_miss")),
-    "No `near_miss`": UKMOPSO(moves=without("near_miss")),
-    "No front without constraints": AlwaysConstrained(),
-}
-# Runs on `arm` find one or both of its branches by luck, which hides the smaller effects.
-CHANGES = {
-    "Usual": EVERYWHERE,
-    "Coupled": EVERYWHERE,
-    "Inequalities": WITH_CONSTRAINTS | EVERYWHERE,
-    "Equalities": {
-        name: (WITH_CONSTRAINTS | EVERYWHERE)[name]
-        for name in ("No corrections", "No `near_miss`", "One cluster")
-    },
-}
+
+
+def front_without(parts, problem, n_eval, seed):
+    warnings.simplefilter("ignore")
+    settings = {}
+    with ExitStack() as patches:
+        for part in parts:
+            if isinstance(part, Patch):
+                patches.enter_context(part.applied())
+            else:
+                settings |= part
+        F = minimize(copy.deepcopy(problem), UKMOPSO(**settings), ("n_eval", n_eval), seed=seed).F
+    return np.empty((0, problem.n_obj)) if F is None else F
+
+
+def log_errors(fronts, problem):
+    reference = known_front(problem)
+    reference = moocore.filter_dominated(np.vstack(fronts)) if reference is None else reference
+    span = np.ptp(reference, axis=0)
+    errors = [moocore.igd_plus(F / span, ref=reference / span) if len(F) else WORST for F in fronts]
+    return np.log(np.clip(errors, 1e-4, WORST))
+
+
+def effects(parts, problems, n_eval, args):
+    """Return each part's factor on the error, with the ends of its 95% interval."""
+    rng, n_runs, switches, errors = np.random.default_rng(0), min(N_RUNS, len(parts) + 1), [], []
+    for problem in problems:
+        is_off = rng.integers(n_runs, size=(args.seeds, 1, len(parts))) == np.c_[:n_runs]
+        fronts = Parallel(args.jobs)(
+            delayed(front_without)(np.array([*parts.values()])[off], problem, n_eval, seed)
+            for seed, runs in enumerate(is_off, start=1)
+            for off in runs
+        )
+        switches.append(is_off)
+        errors.append(log_errors(fronts, problem).reshape(args.seeds, n_runs, 1))
+    # Taking away each seed's mean pairs the runs. The errors' spread may differ between seeds.
+    X, y = (each - each.mean(axis=1, keepdims=True) for each in map(np.vstack, (switches, errors)))
+    inverse = np.linalg.inv((X.transpose(0, 2, 1) @ X).sum(axis=0))
+    slopes = inverse @ (X * y).sum(axis=(0, 1))
+    scores = (X * (y - X @ slopes[:, None])).sum(axis=1)
+    deviations = np.sqrt(np.diag(inverse @ scores.T @ scores @ inverse))
+    deviations /= np.sqrt(1 - len(parts) / (len(X) * (n_runs - 1)))
+    return np.exp(slopes[:, None] + np.outer(deviations, [0, -2, 2]))
 
 
 def main():
-    args, cells = arguments(__doc__), {}
-    n_seeds = args.seeds
-    for group, problems in GROUPS.items():
-        args.seeds = 3 * n_seeds if group == "Equalities" else n_seeds
-        algorithms = {"UKMOPSO()": UKMOPSO(), **CHANGES[group]}
-        entries = {name: (each, args.evals) for name, each in algorithms.items()}
-        runs = run_all(entries, args, problems).runs
-        # Means, since a median jumps when some runs find a basin and others don't.
-        logs = np.log(runs.igd_plus.fillna(WORST).clip(upper=WORST)).groupby(runs.algorithm).mean()
-        for name in CHANGES[group]:
-            cells[name, group] = f"{np.exp(logs[name] - logs['UKMOPSO()']):.2f}"
-    names = [*WITH_CONSTRAINTS, *EVERYWHERE]
-    print_table(
-        ["Change", *GROUPS],
-        [[name, *(cells.get((name, group), "") for group in GROUPS)] for name in names],
-    )
+    args, cells = arguments(__doc__, seeds=10), {}
+    for column, (problems, n_eval, sets) in COLUMNS.items():
+        for parts in sets:
+            found = effects(parts, problems, n_eval, args)
+            for name, (factor, low, high) in zip(parts, found, strict=True):
+                mark = "**" if low > 1 or high < 1 else ""
+                text = f"{mark}{factor:.2f}{mark} ({low:.2f}–{high:.2f})"  # noqa: RUF001
+                cells.setdefault(name, {})[column] = text
+    for columns in ([*COLUMNS][:3], [*COLUMNS][3:]):
+        rows = [[name, *(row.get(each, "") for each in columns)] for name, row in cells.items()]
+        print_table(["Without", *columns], [row for row in rows if any(row[1:])])
 
 
 if __name__ == "__main__":

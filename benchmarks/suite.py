@@ -30,10 +30,10 @@ PROBLEMS = {
 }
 
 
-def arguments(description):
+def arguments(description, seeds=5):
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--evals", type=int, default=10_000)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=seeds)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--out", type=Path, default=Path("results/benchmarks"))
     return parser.parse_args()

@@ -1,4 +1,4 @@
-"""What it is worth to state a job as a `Task`: known limits, conditions and catalogues."""
+"""What it is worth to state a job as a `Task`: known limits, conditions, catalogues and arrays."""
 
 import shutil
 import sys
@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.variable import Choice
 from suite import arguments, medians, print_table, run_all
 
-from pymoo_ukmopso import UKMOPSO, Task
+from pymoo_ukmopso import UKMOPSO, Task, vector
 from pymoo_ukmopso.study import Study
 
 SHARES = dict.fromkeys("abcdef", (0, 1))
@@ -61,6 +61,66 @@ def by_label(design):
     return bowls(LEVELS[range(4), [int(label) for label in design.values()]])
 
 
+def bar(area):
+    """A hanging bar, whose every section carries a load and the weight of those below."""
+    weights = np.cumsum(area[::-1])[::-1]
+    stress = (np.linspace(60, 10, len(area)) + 0.1 * weights) / area
+    along = np.interp(np.linspace(0, len(area) - 1, 50), range(len(area)), stress)
+    return {"stretch": stress.mean(), "stress": stress, "along": along}
+
+
+def bar_written_out(design):
+    outputs = bar(np.array([*design.values()]))
+    arrays = {name: outputs[name] for name in ("stress", "along")}
+    return outputs | {f"{name}{i}": x for name, xs in arrays.items() for i, x in enumerate(xs)}
+
+
+def shapes():
+    """Return tasks in their own shape, each beside the same job in plain variables."""
+    areas = {f"area{i}": (0.5, 12) for i in range(12)}
+    names = {f"W{i}": SIZES[i] for i in np.random.default_rng(5).permutation(len(SIZES))}
+
+    def as_vector(limit):
+        goals = ["sum(area)", "stretch"]
+        return Task(
+            {"area": vector((0.5, 12), 12)}, minimize=goals, constraints=limit, simulate=bar
+        )
+
+    def written_out(name, n):
+        goals, limits = ["+".join(areas), "stretch"], [f"{name}{i} <= 10" for i in range(n)]
+        return Task(areas, minimize=goals, constraints=limits, simulate=bar_written_out)
+
+    def by_name(design):
+        return by_value({key: names[name] for key, name in design.items()})
+
+    return {
+        "A vector and an array of 12, beside both written out": (
+            as_vector("stress <= 10"),
+            written_out("stress", 12),
+        ),
+        "An array of 50, beside a limit for each": (
+            as_vector("along <= 10"),
+            written_out("along", 50),
+        ),
+        "An array of 12, beside a limit on its largest": (
+            as_vector("stress <= 10"),
+            as_vector("max(stress) <= 10"),
+        ),
+        "Names with one property, beside the numbers": (
+            sized(names, by_name),
+            sized(SIZES, by_value),
+        ),
+        "Names with one property, beside the names alone": (
+            sized(names, by_name),
+            sized([*names], by_name),
+        ),
+    }
+
+
+def sized(values, simulate, names="abcde"):
+    return Task(dict.fromkeys(names, values), minimize=["near", "far"], simulate=simulate)
+
+
 def pairs():
     """Return, for each feature, the task with it and the task without it."""
     mixing = {"minimize": "cost", "maximize": "strength", "simulate": blend}
@@ -69,9 +129,6 @@ def pairs():
     settings = {f"{kind}{i}": f"kind == '{kind}'" for kind in kinds for i in range(3)}
     coolers = {"kind": kinds, "size": (0, 1)} | dict.fromkeys(settings, (0, 1))
     cooling = {"minimize": ["cost", "heat"], "simulate": cooler}
-
-    def sized(values, simulate, names="abcde"):
-        return Task(dict.fromkeys(names, values), minimize=["near", "far"], simulate=simulate)
 
     return {
         "Known limits on a blend": (
@@ -111,8 +168,7 @@ def ratio(tasks, algorithm, n_eval, args, label):
 
 
 def main():
-    args = arguments(__doc__)
-    args.seeds *= 2
+    args = arguments(__doc__, seeds=10)
     runs = {
         "`surrogate()`, 60": (UKMOPSO.surrogate(), 60),
         "`UKMOPSO()`, 60": (UKMOPSO(), 60),
@@ -122,7 +178,7 @@ def main():
         ["Feature", *runs],
         [
             [name, *(ratio(tasks, *run, args, f"{name} {key}") for key, run in runs.items())]
-            for name, tasks in pairs().items()
+            for name, tasks in (pairs() | shapes()).items()
         ],
     )
     if shutil.which("ngspice"):

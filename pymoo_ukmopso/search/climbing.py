@@ -1,4 +1,4 @@
-"""The one local search on a model, which screening, expected improvement and a move all use."""
+"""The one local search on a model, which screening and expected improvement both use."""
 
 from collections.abc import Callable
 

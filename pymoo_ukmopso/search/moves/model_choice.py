@@ -9,7 +9,7 @@ from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.search.adapter import OperatorAdapter
-from pymoo_ukmopso.search.climbing import climb
+from pymoo_ukmopso.search.moves.model_step import descend
 from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.space.space import Kind
 from pymoo_ukmopso.state.batch import Batch
@@ -40,15 +40,15 @@ class ModelChoice(Move):
         nearest = models.nearest(parents.features[drawn])
         drawn, nearest = drawn[nearest.argsort(kind="stable")], np.sort(nearest)
         n_rivals = _N_OWN_MUTANTS if Kind.OWN in parents.space.kinds else _N_MUTANTS
-        X, sources = parents.points.X[drawn], drawn.repeat(n_rivals)
-
-        def best(rivals: FloatArray) -> FloatArray:
-            F, violation = self._predict(rivals, sources, nearest.repeat(n_rivals))
-            is_parent = (parents.points.X[sources] == rivals).all(axis=1)
-            keys = np.reshape([-parents.advance(F), violation, is_parent], (3, n, n_rivals))
-            return np.asarray(rivals[np.arange(n) * n_rivals + np.lexsort(keys)[:, 0]])
-
-        return Batch.of(climb(X, self.operators.vary, best, 1, n_rivals))
+        sources, nearest = drawn.repeat(n_rivals), nearest.repeat(n_rivals)
+        X = self.operators.vary(parents.points.X[sources])
+        if Kind.NUMBERS in parents.space.kinds:  # other options may want other numbers
+            stepped = descend(X[::2], sources[::2], nearest[::2], parents, models)
+            X[::2] = parents.space.confine(stepped)
+        F, violation = self._predict(X, sources, nearest)
+        is_parent = (parents.points.X[sources] == X).all(axis=1)
+        keys = np.reshape([-parents.advance(F), violation, is_parent], (3, n, n_rivals))
+        return Batch.of(X[np.arange(n) * n_rivals + np.lexsort(keys)[:, 0]])
 
     def _predict(
         self, X: FloatArray, drawn: IntArray, nearest: IntArray

@@ -30,14 +30,13 @@ class ModelStep(Move):
             return Batch.of(parents.points.X[:0])
         drawn = parents.draw(n)
         nearest = models.nearest(parents.features[drawn])
-        return Batch.of(descend(drawn, nearest, parents, models))
+        return Batch.of(descend(parents.points.X[drawn], drawn, nearest, parents, models))
 
 
 def descend(
-    drawn: IntArray, nearest: IntArray, parents: Parents, models: ClusterModels
+    X: FloatArray, drawn: IntArray, nearest: IntArray, parents: Parents, models: ClusterModels
 ) -> FloatArray:
-    """Step the numbers of the `drawn` parents, each on its `nearest` model."""
-    X = parents.points.X[drawn]
+    """Step each row's numbers on its `nearest` model, with the weights of its `drawn` parent."""
     objectives, n_numbers = np.arange(parents.objectives.shape[1]), len(parents.space.numbers)
     U, weights = parents.space.features(X), _weights(parents, drawn)
     radii = 10 ** parents.rng.uniform(*_LOG_RADII, len(X))
