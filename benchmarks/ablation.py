@@ -69,7 +69,8 @@ PROCESS = {
     "Warped outputs": Patch("models.surrogate.likeliest_knees", lambda *_: 30.0),
 }
 SCREENING = PROCESS | {
-    "Screening": Patch("search.choice.screening._SHARE", 0),
+    "Screening": Patch("search.choice.screening._SHARES", (0, 0)),
+    "Screening's share by success": Patch("search.moves.success.Success.refined_share", 0.7),
     "Refining": Patch("search.choice.screening._N_ROUNDS", 0),
     "Refining along differences": Patch("search.choice.screening._STEP_SHARE", 0),
     "Avoiding earlier winners": Patch("search.choice.screening._MOST_FAVOURITES", 1),

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso import __version__
+from pymoo_ukmopso.core.files import print_any_text
 from pymoo_ukmopso.problems import problem_names
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    print_any_text()
     parser = _parser()
     args = parser.parse_args(argv)
     try:

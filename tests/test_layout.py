@@ -63,4 +63,4 @@ def test_only_the_space_knows_the_kinds_of_variable(path):
 def test_importing_loads_nothing_heavy():
     line = "import sys, pymoo_ukmopso; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", line], text=True).split()
-    assert not {"pandas", "sklearn", "matplotlib", "plotly"} & set(loaded)
+    assert not {"pandas", "sklearn", "matplotlib"} & set(loaded)

@@ -26,7 +26,14 @@ from pymoo_ukmopso.host.first_sample import designs_of
 from pymoo_ukmopso.host.results import has_result, read_results
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.records import OUTAGE, Record, as_population
-from pymoo_ukmopso.tables.table import are_allowed, are_feasible, best_of, tabulate, timeline
+from pymoo_ukmopso.tables.table import (
+    are_allowed,
+    are_feasible,
+    best_of,
+    known_label,
+    tabulate,
+    timeline,
+)
 
 _MOST_EMPTY_ASKS = 10
 _MOST_AVOIDED = 1_000  # of the old results, from which the first sample keeps away
@@ -54,7 +61,6 @@ class AskTell:
         seed: int | None,
     ) -> None:
         self.layout, self.algorithm = Layout.of(problem), copy.deepcopy(algorithm)
-        seed = algorithm.seed if seed is None else seed
         if records and seed is not None:
             seed = seed_after(seed, len(records))
         budget = get_termination("n_eval", n_eval)
@@ -126,6 +132,7 @@ class AskTell:
         if algorithm.is_initialized and not algorithm.termination.has_terminated():
             algorithm.finalize()  # pymoo has done so otherwise
         result = algorithm.result()
+        best = Population.empty() if result.opt is None else result.opt
         X = layout.rows([record.design for record in records], algorithm.space)
         values = layout.values(record.results for record in records)
         estimates = algorithm.estimates(X, values)
@@ -135,7 +142,7 @@ class AskTell:
             F = np.vstack([values, known])[:, : layout.n_obj]
             on_front = best_of(F, np.r_[feasible & is_inside, are_feasible(layout, known)])
         else:  # of a design that was repeated, only the first row
-            returned = dict(self._keyed(Population.empty() if result.opt is None else result.opt))
+            returned = dict(self._keyed(best))
             is_returned = [
                 is_feasible and returned.pop(x.tobytes(), None) is not None
                 for x, is_feasible in zip(X, feasible, strict=True)
@@ -144,6 +151,11 @@ class AskTell:
         result.table = tabulate(layout, records, feasible, on_front[: len(records)], estimates)
         result.timeline, result.algorithm = timeline(records), algorithm
         result.known, result.records = self.known, list(records)  # for a report
+        # The number of each design returned: its row on the front, or else an earlier result's.
+        numbers: dict[bytes, int | str] = {x.tobytes(): row for row, x in enumerate(X)}
+        numbers |= {key: known_label(i) for i, (key, _) in enumerate(self._keyed(self.known))}
+        numbers |= {X[row].tobytes(): row for row in np.flatnonzero(on_front[: len(X)]).tolist()}
+        result.numbers = [numbers.get(key) for key, _ in self._keyed(best)]
         return result
 
     def _tell(self) -> None:

@@ -19,7 +19,7 @@ from pymoo_ukmopso.campaign.ask_tell import AskTell
 from pymoo_ukmopso.campaign.loop import Loop
 from pymoo_ukmopso.campaign.reading import usable_rows
 from pymoo_ukmopso.campaign.workers.base import Workers
-from pymoo_ukmopso.campaign.workers.borrowed import BorrowedWorkers, DaskWorkers
+from pymoo_ukmopso.campaign.workers.borrowed import BorrowedWorkers, DaskWorkers, PoolWorkers
 from pymoo_ukmopso.campaign.workers.local import LocalWorkers
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.host.budget import evaluation_limit
@@ -86,7 +86,8 @@ def run_campaign(
         n_eval = int(min(n_eval, evaluation_limit(termination)))
     serial = _serial(problem)
     _check_designs(serial, copy.deepcopy(algorithm))  # a bad problem must leave no journal behind
-    layout = Layout.of(problem)
+    seed = algorithm.seed if seed is None else seed
+    layout = Layout.of(problem).run_by(algorithm, seed, f"{n_eval:,} evaluations")
     if layout.task and layout.outputs and not layout.task.simulate:
         raise ValueError("the task has no simulate=: for experiments by hand, use suggest")
     if isinstance(known, Population):
@@ -104,7 +105,7 @@ def run_campaign(
         with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
             Loop(designs, pool, book, retries, root, bar, stop).run(n_eval)
     result = designs.result(book.records)
-    result.problem = problem
+    result.problem, result.run = problem, layout.run
     return result
 
 
@@ -112,7 +113,10 @@ def _workers(workers: Any, problem: Problem, timeout: float | None) -> Workers:
     if hasattr(getattr(workers, "_client", workers), "subscribe_topic"):
         return DaskWorkers(problem, timeout, workers)
     if isinstance(workers, Executor):
-        return BorrowedWorkers(problem, timeout, workers)
+        kind = (
+            PoolWorkers if hasattr(workers, "_processes") else BorrowedWorkers
+        )  # Python's, loky's
+        return kind(problem, timeout, workers)
     name = "workers, unless it is an Executor or a Dask Client,"
     return LocalWorkers(problem, timeout, check_integer(name, workers, high=_MOST_PROCESSES))
 

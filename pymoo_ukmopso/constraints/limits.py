@@ -55,7 +55,8 @@ class Limits:
                [ 2.]])
         """
         constraints = constraints.copy()
-        for column in np.flatnonzero(~self.is_equality & (np.fmin.reduce(constraints) == 0)):
+        least = np.fmin.reduce(constraints, initial=np.inf)
+        for column in np.flatnonzero(~self.is_equality & (least == 0)):
             if (is_broken := (excess := constraints[:, column]) > 0).any():
                 excess[excess == 0] = -2 * np.median(excess[is_broken] / 2)
         return constraints

@@ -1,6 +1,8 @@
-"""Writing a file whole or not at all."""
+"""Writing text without losing any."""
 
+import io
 import os
+import sys
 import uuid
 from pathlib import Path
 
@@ -17,3 +19,9 @@ def write_whole(path: Path, text: str) -> None:
         draft.replace(path.resolve())
     finally:
         draft.unlink(missing_ok=True)
+
+
+def print_any_text() -> None:
+    """On Windows, redirected output has a code page that lacks most letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")

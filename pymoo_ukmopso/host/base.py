@@ -14,7 +14,7 @@ from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from pymoo_ukmopso.constraints.elements import by_element, widths_of
+from pymoo_ukmopso.constraints.elements import by_element, shapes_of
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.designs import best_and_spread
@@ -254,13 +254,14 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         run, rules, points = self.run_state, self.space.variables.rules, results.points
         if not (rules and rules.n_constr) or self.settings.noisy:  # estimates are made of G itself
             return results
+        limits = Limits.of(self.problem)
         is_first = run.widths is None and (run.history.status == Status.FAILED).all()
         if is_first and (results.status != Status.FAILED).any():
-            run.widen(widths_of(rules, points.pop))
-        if run.widths is None or run.widths.max() == 1:
+            run.widen(*shapes_of(rules, points.pop, limits))
+        if run.widths is None or run.units is None or not (run.units.any() or run.widths.max() > 1):
             return results
         F, worst = np.hsplit(results.values, [self.problem.n_obj])
-        wide = by_element(rules, points.pop, worst, run.widths)
+        wide = by_element(rules, points.pop, worst, run.widths, run.units, limits)
         points = replace(points, constraints=wide)
         return replace(results, points=points, values=np.hstack([F, wide]))
 

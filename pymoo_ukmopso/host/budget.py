@@ -145,3 +145,10 @@ def _chosen(termination: Termination) -> Sequence[Termination]:
     if termination.max_evals.n_max_evals != _STOCK.max_evals.n_max_evals:
         chosen.append(termination.max_evals)
     return chosen
+
+
+def in_words(termination: Termination) -> str:
+    units = {"evaluations": _evaluations, "generations": _generations, "seconds": _seconds}
+    caps = {unit: _limit(termination, read, _chosen) for unit, read in units.items()}
+    texts = [f"{cap:,.0f} {unit}" for unit, cap in caps.items() if cap < inf]
+    return " or ".join(texts) or "none was set"

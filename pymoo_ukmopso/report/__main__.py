@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
+from pymoo_ukmopso.core.files import print_any_text
 from pymoo_ukmopso.report import write_report
 
 
@@ -13,9 +14,12 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     parser.add_argument("journal", type=Path)
     parser.add_argument("path", type=Path, nargs="?", help="default: the journal's, with .html")
+    parser.add_argument("--where", help='only these designs can be on the front: "cost < 1200"')
     args = parser.parse_args(argv)
+    print_any_text()
     try:
-        print(f"Saved {write_report(args.journal, args.path or args.journal.with_suffix('.html'))}")
+        path = args.path or args.journal.with_suffix(".html")
+        print(f"Saved {write_report(args.journal, path, where=args.where)}")
     except (OSError, ValueError) as error:
         parser.exit(2, f"error: {error}\n")
 

@@ -1,5 +1,6 @@
 """A few evaluated designs that stand for the front."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 from pymoo_ukmopso.core.objectives import scale_objectives
-from pymoo_ukmopso.report.run_data import RunData, read_run
+from pymoo_ukmopso.report.run_data import RunData
+from pymoo_ukmopso.report.sources import read_run
 from pymoo_ukmopso.report.words import counted, joined, shown
 from pymoo_ukmopso.tables.layout import OWN_COLUMNS
 
@@ -19,17 +21,23 @@ USUAL_LENGTH = 5
 
 
 def shortlist(
-    source: Any, n: int = USUAL_LENGTH, *, problem: Problem | None = None
+    source: Any,
+    n: int = USUAL_LENGTH,
+    *,
+    problem: Problem | None = None,
+    where: str | None = None,
+    columns: Mapping[Any, Any] | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
 ) -> pd.DataFrame:
     """Return `n` designs of the front: the best in each objective, and PAM's medoids between.
 
     `why` says what each stands for, and `trade` what it gains and gives up against the row before.
     There are fewer rows if the front is smaller, and more where an `n` of 5 or more would leave
-    no room for a medoid.
-    `source` and `problem` are as for `write_report`.
+    no room for a medoid. The other arguments are those of `write_report`.
     """
     n = check_integer("n", n, high=MAX_CLUSTERS)
-    run = read_run(source, problem)
+    run = read_run(source, problem, where, columns, decimal, sheet)
     layout, chosen = run.layout, choose(run, n)
     ours = [layout.own_name(x) for x in OWN_COLUMNS]
     table = run.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
@@ -42,7 +50,8 @@ def choose(run: RunData, n: int) -> list[tuple[int, str, str]]:
     if not len(rows := np.flatnonzero(run.on_front)):
         return []
     names, F = run.layout.objectives, (run.goals * run.layout.signs)[rows]
-    points = scale_objectives(run.pictured[rows])
+    logarithms = np.log(np.where(run.is_logarithmic, abs(F), 1)) * run.layout.signs
+    points = scale_objectives(np.where(run.is_logarithmic, logarithms, run.F[rows]))  # as drawn
     bests = [int(np.lexsort((points.sum(axis=1), column))[0]) for column in F.T]
     picks = list(dict.fromkeys(bests))[: n if n < USUAL_LENGTH else None]
     n = n if n < USUAL_LENGTH else max(n, len(picks) + 1)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.core.arrays import FloatArray, sample_rows
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, sample_rows
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.report.run_data import RunData
-from pymoo_ukmopso.report.words import counted, joined
+from pymoo_ukmopso.report.words import counted, joined, shown
 from pymoo_ukmopso.tables.layout import Variable
 
 _FEWEST_ROWS, _MOST_ROWS = 12, 200  # fewer can't test a model, and more take too long
@@ -20,12 +20,14 @@ _MOST_OUTPUTS, _MOST_OPTIONS, _MOST_FEATURES, _MOST_BARS = 8, 30, 300, 8
 _N_FOLDS = 4
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
+_N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
+_STEADY = 0.03  # of a curve's height may go the other way, since a model wiggles
 _DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
 
 @dataclass(frozen=True)
 class Effect:
-    """`bars` has a variable's name, its share, and which way the output goes as it rises."""
+    """`bars` has a variable's name, its share, and what it does to the output."""
 
     output: str
     sentence: str
@@ -46,13 +48,21 @@ def judge_effects(run: RunData) -> list[Effect]:
         columns = columns.apply(pd.to_numeric, errors="coerce").astype(float)
         y = columns.iloc[:, 0] if columns.shape[1] == 1 else columns.abs().max(axis=1, skipna=False)
         label = name if columns.shape[1] == 1 else f"{name}, at its largest"
-        effects.append(_effect(label, y.to_numpy(), blocks))
+        sign = dict(zip(layout.objectives, layout.signs, strict=True)).get(name)
+        effects.append(_effect(label, y.to_numpy(), sign, blocks, table))
     if others := names[_MOST_OUTPUTS:]:
         effects.append(Effect(joined(others), "These weren't modelled, to keep the report quick."))
     return effects
 
 
-def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect:
+def _effect(
+    output: str,
+    y: FloatArray,
+    sign: float | None,
+    blocks: dict[str, FloatArray],
+    table: pd.DataFrame,
+) -> Effect:
+    """An objective has a `sign`, which is -1 if it is maximised."""
     rows, rng = np.flatnonzero(np.isfinite(y)), np.random.default_rng(0)
     if len(rows) < _FEWEST_ROWS:
         return Effect(output, f"With {counted(len(rows), 'result')}, the data can't tell.")
@@ -65,20 +75,24 @@ def _effect(output: str, y: FloatArray, blocks: dict[str, FloatArray]) -> Effect
     early, late = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
     rows = np.r_[early, late[sample_rows(len(late), _POOL, rng)]]
     rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
-    X, y = X[rows], y[rows, None]
+    X, y = X[rows], y[rows, None] * (sign or 1)
     model = Surrogate(X, y, 1, 1).tuned(len(X), True, rng)
     fit = _cross_validated(X, model.targets, rng) if model else 0.0
     if not model or fit < _GOOD_FIT:
         sentence = "The data can't tell: a model fails to predict designs that it hasn't seen."
         return Effect(output, sentence, max(fit, 0))
     owners = np.repeat([*blocks], [block.shape[1] for block in blocks.values()])
-    bars = _bars(model, X, owners, rng)
-    leading = [name for name, share, _ in bars if share >= _NOTABLE]
+    shares = _shares(model, X, owners, rng)
+    leading = [name for name in shares if shares[name] >= _NOTABLE]
     sentence = f"It depends mostly on {joined(leading)}."
-    if sum(share for _, share, _ in bars[: min(len(leading), _MOST_BARS)]) < 0.7:
+    if sum(shares[name] for name in leading[:_MOST_BARS]) < 0.7:
         sentence = "Many variables each matter a little."
-    shown = tuple(bar for bar in bars[:_MOST_BARS] if bar[1] >= _NOTABLE / 2)
-    return Effect(output, sentence, fit, shown)
+    bars = []
+    for name in [name for name in shares if shares[name] >= _NOTABLE / 2][:_MOST_BARS]:
+        levels, curves = _curves(model, table[name].iloc[rows], owners == name)
+        way = _way(levels, curves, sign, is_number=(owners == name).sum() == 1)
+        bars.append((name, shares[name], way))
+    return Effect(output, sentence, fit, tuple(bars))
 
 
 def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> float:
@@ -89,21 +103,42 @@ def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> 
     return float(1 - np.square(y - predicted).mean() / (y.var() or 1))
 
 
-def _bars(
+def _shares(
     model: Surrogate, X: FloatArray, owners: Any, rng: np.random.Generator
-) -> list[tuple[str, float, str]]:
+) -> dict[str, float]:
     """Give each design another's value of one variable, and see how far the prediction moves."""
     X = np.resize(X, (2 * _MOST_ROWS, X.shape[1]))
-    usual, others, found = model.mean(X)[:, 0], rng.permutation(X), []
+    usual, others, sizes = model.mean(X), rng.permutation(X), {}
     for name in dict.fromkeys(owners.tolist()):
-        changes = model.mean(np.where(owners == name, others, X))[:, 0] - usual
-        steps = (others - X)[:, owners == name]
-        trend = (np.sign(steps[:, 0]) * changes).sum() / (abs(changes).sum() + 1e-300)
-        is_one_way = steps.shape[1] == 1 and abs(trend) > 0.8
-        way = ("raises it" if trend > 0 else "lowers it") if is_one_way else ""
-        found.append((name, float(np.square(changes).mean()), way))
-    total = sum(size for _, size, _ in found) or 1.0
-    return sorted(((name, size / total, way) for name, size, way in found), key=lambda x: -x[1])
+        changes = model.mean(np.where(owners == name, others, X)) - usual
+        sizes[name] = float(np.square(changes).mean())
+    total = sum(sizes.values()) or 1.0
+    return {name: sizes[name] / total for name in sorted(sizes, key=lambda name: -sizes[name])}
+
+
+def _curves(model: Surrogate, values: pd.Series, is_own: BoolArray) -> tuple[list[Any], FloatArray]:
+    """Return some of a variable's `values`, and (designs, values) of predictions with each."""
+    rows = np.flatnonzero(values.notna() & ~values.duplicated())
+    if is_own.sum() == 1:
+        places = model.X[rows][:, is_own]
+        rows = rows[abs(places - np.linspace(0, 1, _N_LEVELS)).argmin(axis=0)]
+    trials = np.where(is_own, model.X[rows], model.X[:_N_CURVES, None])
+    curves = model.mean(trials.reshape(-1, len(is_own))).reshape(-1, len(rows))
+    return values.iloc[rows].tolist(), curves
+
+
+def _way(levels: list[Any], curves: FloatArray, sign: float | None, is_number: bool) -> str:
+    """Give a direction only if the curves keep to it. Of an objective's, lower is better."""
+    mean, steps = curves.mean(axis=0), np.diff(curves)
+    height, low, high = np.ptp(mean), mean.argmin(), mean.argmax()
+    if height < np.ptp(curves, axis=1).mean() / 2:
+        return "it depends on the others"
+    rise, fall = steps.clip(0).sum(), -steps.clip(max=0).sum()
+    if is_number and min(rise, fall) <= _STEADY * max(rise, fall):
+        return "raises it" if (rise > fall) == (sign != -1) else "lowers it"
+    has_dip = is_number and min(mean[0], mean[-1]) - mean[low] > max(_STEADY * height, 0)
+    word, place = ("best", low) if sign else ("lowest", low) if has_dip else ("highest", high)
+    return f"{word} {'near' if is_number else 'with'} {shown(levels[place], 3)}"
 
 
 def _features(column: pd.Series, variable: Variable) -> FloatArray:

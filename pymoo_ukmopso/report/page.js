@@ -1,187 +1,298 @@
-// Draws the pictures and the table. Users' text only ever goes in as text, or escaped for Plotly.
-(() => {
-  const find = (selector) => document.querySelector(selector);
-  const { columns, goals, kinds, nKnown, picks, progress } = JSON.parse(find("#data").textContent);
-  const [BLUE, GREY, ORANGE, RED, INK] = ["#0072b2", "#a9b1ba", "#e69f00", "#d55e00", "#1c2530"];
-  const [PAGE, MOST_LINES, MOST_IN_TIP] = [100, 300, 16];
-  const all = kinds.map((_, row) => row);
-  const drawn = all.filter((row) => goals.every((goal) => goal.values[row] !== null));
-  const front = drawn.filter((row) => kinds[row] === 2);
-  const isNarrow = innerWidth < 820;
-  let [marked, order, nShown] = [new Set(), { column: -1, sign: 1 }, PAGE];
+// The page's state is its `limits` and one `chosen` design. Every view is drawn from those.
+const find = (selector) => document.querySelector(selector);
+const findAll = (selector) => [...document.querySelectorAll(selector)];
+const data = JSON.parse(find("#data").textContent);
+const { numbers, columns, rooms, kinds, picks } = data;
+const [RULED_OUT, FEASIBLE, FRONT] = [0, 1, 2];
+const [N_ROWS, MOST_LINES, MOST_TICKS, N_IN_SIGHT] = [50, 400, 200, 12];
 
-  const escaped = (text) => text.replace(/[&<>$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-  const shown = (cell) => (cell === null ? "" : String(cell));
-  const rounded = (value) => String(Number(value.toPrecision(3)));
-  const extent = (values) => values.reduce(([a, b], x) => [Math.min(a, x), Math.max(b, x)], [Infinity, -Infinity]);
-  const valuesOf = (goal, rows) => rows.map((row) => goal.values[row]);
-  const label = (goal) => `${escaped(goal.name)} (${goal.isMaximised ? "higher" : "lower"} is better)`;
+for (const column of [...columns, ...rooms].filter((each) => "packed" in each)) {
+  const text = atob(column.packed);
+  const bytes = new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+  column.cells = Array.from(new Float64Array(bytes.buffer), (x) => (isNaN(x) ? null : x));
+}
+const goals = data.goals.map((goal) => Object.assign(columns[goal.at], goal));
+const all = kinds.map((_, row) => row);
+const unwanted = new Set(data.unwanted);
+const drawable = all.filter((row) => goals.every((goal) => Number.isFinite(goal.cells[row])));
+const ofKind = (rows, kind) => rows.filter((row) => kinds[row] === kind);
+const front = ofKind(drawable, FRONT).sort((a, b) => goals[0].cells[a] - goals[0].cells[b]);
+const counted = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
-  function draw(element, traces, layout) {
-    const usual = {
-      margin: { l: 56, r: 16, t: 36, b: 48 },
-      font: { family: "system-ui, sans-serif", size: isNarrow ? 11 : 13, color: INK },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
-      hovermode: "closest",
-      modebar: { orientation: "v" },
-    };
-    const modeBarButtons = [["select2d", "zoom2d", "autoScale2d", "toImage"]];
-    const config = { responsive: true, displaylogo: false, typesetMath: false, modeBarButtons };
-    return Plotly.newPlot(element, traces, { ...usual, ...layout }, config);
+// A limit has a `text` and a `test` of a row. It is kept under its column.
+const state = { limits: new Map(), chosen: picks[0]?.row ?? null, sorting: null, sign: 1, nRows: N_ROWS };
+let [matches, chart] = [all, null];
+
+function drawAll() {
+  const tests = [...state.limits.values()].map((limit) => limit.test);
+  matches = all.filter((row) => !unwanted.has(row) && tests.every((test) => test(row)));
+  if (state.sorting) {
+    const { cells } = state.sorting;
+    const compare = (a, b) => (typeof a === typeof b ? (a > b) - (a < b) : typeof a === "number" ? 1 : -1);
+    matches.sort((a, b) => (cells[a] === null) - (cells[b] === null) || state.sign * compare(cells[a], cells[b]));
+  }
+  drawCount();
+  drawTable();
+  choose(state.chosen);
+}
+
+function choose(row) {
+  state.chosen = row;
+  for (const each of findAll("[data-row]")) each.classList.toggle("chosen", Number(each.dataset.row) === row);
+  const lines = findAll("tbody tr");
+  const entry = find("tbody .chosen") ?? lines[0]; // Tab stops at one row, and the arrow keys do the rest
+  for (const line of lines) line.tabIndex = line === entry ? 0 : -1;
+  drawDesign(row);
+  if (find("#front")) drawChart();
+}
+
+function drawCount() {
+  const texts = [...state.limits.values()].map((limit) => limit.text);
+  const onFront = front.length > 1 ? `, and ${ofKind(matches, FRONT).length} of the front's ${front.length}` : "";
+  const count = `${matches.length.toLocaleString("en")} of ${counted(all.length, "design")} match${onFront}`;
+  find("#count").textContent = count + (texts.length ? `: ${texts.join(", ")}.` : ".");
+  find("#clear").disabled = !texts.length;
+  for (const pick of findAll(".pick")) pick.classList.toggle("unmatched", !matches.includes(Number(pick.dataset.row)));
+  const feasible = texts.length ? matches.filter((row) => kinds[row] !== RULED_OUT) : [];
+  find("#bests").replaceChildren(feasible.length ? "Of these, the best feasible design in " : "");
+  for (const { name, cells, sign } of feasible.length ? goals : []) {
+    const row = feasible.reduce((a, b) => ((sign * (cells[a] - cells[b]) || kinds[b] - kinds[a]) <= 0 ? a : b));
+    add(find("#bests"), "button", `${name}: ${numbers.cells[row]}`, { "data-row": row }).after(" ");
+  }
+}
+
+function drawTable() {
+  find("tbody").replaceChildren();
+  for (const row of matches.slice(0, state.nRows)) {
+    const line = add(find("tbody"), "tr", "", { "data-row": row, class: ["ruled-out", "", "on-front"][kinds[row]] });
+    add(line, "th", numbers.cells[row], { title: ["ruled out", "feasible", "on the front"][kinds[row]] });
+    for (const { cells } of columns) add(line, "td", shown(cells[row]), typeof cells[row] === "string" ? { class: "text" } : {});
+  }
+  find("#more").hidden = state.nRows >= matches.length;
+  find("#more").textContent = `Show more than these ${state.nRows}`;
+}
+
+function roomInWords(room) {
+  if (room === null) return "doesn't apply, or has no result";
+  if (!isFinite(room)) return room > 0 ? "holds" : "broken";
+  return room > 0 ? `${shown(room, 3)} to spare` : room < 0 ? `broken by ${shown(-room, 3)}` : "on the limit";
+}
+
+function drawDesign(row) {
+  find("#design").hidden = find("#to-design").hidden = row === null;
+  if (row === null) return;
+  find("#design h2").textContent = `Design ${numbers.cells[row]}, ${["ruled out", "feasible", "on the front"][kinds[row]]}`;
+  find("#to-design").textContent = `See design ${numbers.cells[row]}`;
+  find("#design h3").hidden = !rooms.length;
+  const [values, limits] = [find("#values"), find("#rooms")];
+  for (const list of [values, limits]) list.replaceChildren();
+  for (const { name, cells } of columns.filter(({ cells }) => cells[row] !== null)) {
+    add(values, "dt", name);
+    add(values, "dd", shown(cells[row], 8));
+  }
+  for (const { name, cells } of rooms) {
+    add(limits, "dt", name);
+    add(limits, "dd", roomInWords(cells[row]), cells[row] < 0 ? { class: "broken" } : {});
+  }
+}
+
+// Far-off designs would squash the front, so an axis starts out close around it.
+function axisOf(goal, matching) {
+  const rangeOf = (rows) => extent(rows.map((row) => goal.cells[row]).filter((x) => !goal.isLog || x > 0));
+  const [least, most] = rangeOf(drawable);
+  const early = drawable.slice(0, 20).map((row) => goal.cells[row]).sort((a, b) => a - b);
+  let [low, high] = front.length > 2 ? rangeOf(front) : front.length ? extent([...rangeOf(front), early[early.length >> 1]]) : [least, most];
+  const reach = goals.length > 3 || goal.isLog ? 0 : (high - low) / 3;
+  [low, high] = [Math.max(least, low - reach), Math.min(most, high + reach)];
+  const range = [[low, high], matching.length ? rangeOf(matching) : [low, high], [least, most]][find("#span").selectedIndex];
+  const title = `${goal.name} (${goal.sign > 0 ? "lower" : "higher"} is better)`;
+  return { ...goal, goal, title, range, limit: state.limits.get(goal) };
+}
+
+function drawChart() {
+  const [svg, isMatch, isParallel] = [find("#front"), new Set(matches), goals.length > 3];
+  const matching = drawable.filter((row) => isMatch.has(row));
+  const axes = goals.map((goal) => axisOf(goal, matching));
+  if (goals.length === 1) axes.unshift({ title: "evaluations", cells: all.map((row) => row + 1), range: [1, all.length] });
+  const height = innerWidth > 820 ? 420 : 280;
+  chart = isParallel ? parallel(svg, height, axes) : scatter(svg, height, axes.slice(0, 2));
+  const held = drawable.filter(chart.holds);
+  chart.rows = held.filter((row) => isMatch.has(row));
+  find("#legend").replaceChildren();
+  let nLeftOut = 0;
+
+  function layer(name, rows, colour, size) {
+    const every = isParallel ? Math.ceil(rows.length / MOST_LINES) : 1;
+    const some = rows.filter((_, i) => i % every === 0);
+    nLeftOut += colour === PALE ? 0 : rows.length - some.length;
+    const look = isParallel ? { opacity: colour === BLUE ? 0.6 : 0.35 } : {};
+    stroke(svg, some.map(chart.points), colour, isParallel ? 1 : size, { class: name, ...look });
+    if (rows.length && name) add(find("#legend"), "span", name).prepend(add(document.body, "i", "", { style: `background: ${colour}` }));
   }
 
-  // Far-off designs would squash the front, so an axis starts out close around it.
-  function axis(goal) {
-    const [low, high] = extent(valuesOf(goal, front.length > 2 ? front : drawn));
-    const [least, most] = extent(valuesOf(goal, drawn));
-    const isLog = high > 200 * low && low > 1e-6 * high && low > 0;
-    const [a, b, c, d] = [Math.max(least, isLog ? low / 10 : least), low, high, most].map((x) => (isLog ? Math.log10(x) : x));
-    const span = c - b || Math.abs(b) || 1;
-    const reach = span / (isLog ? 10 : 2);
-    const range = [Math.max(a, b - reach) - span / 14, Math.min(d, c + reach) + span / 14];
-    return { title: { text: label(goal), standoff: 8 }, type: isLog ? "log" : "linear", range, zeroline: false, automargin: true, exponentformat: "power", ...(isLog && { dtick: 1 }) };
+  layer("no match", held.filter((row) => !isMatch.has(row)), PALE, 5);
+  layer("ruled out", ofKind(chart.rows, RULED_OUT), RED, 3);
+  layer("feasible", ofKind(chart.rows, FEASIBLE), GREY, 5);
+  layer("earlier", chart.rows.filter((row) => row < data.nKnown && !isParallel), ORANGE, 12);
+  if (goals.length === 3 && front.length) {
+    const [low, high] = extent(front.map((row) => goals[2].cells[row]));
+    const place = scale([low, high], [0, VIRIDIS.length - 0.01], goals[2].isLog, 0).pixel;
+    VIRIDIS.forEach((colour, i) => layer("", ofKind(chart.rows, FRONT).filter((row) => Math.floor(place(goals[2].cells[row])) === i), colour, 8));
+    const key = add(find("#legend"), "span", `front, by ${axes[2].title}: ${shown(low, 3)}`);
+    add(key, "i", "", { style: `width: 80px; background: linear-gradient(90deg, ${VIRIDIS})` }).after(shown(high, 3));
+  } else layer(goals.length > 1 ? "front" : "best", ofKind(chart.rows, FRONT), BLUE, 8);
+
+  const isDrawn = (row) => drawable.includes(row) && chart.holds(row);
+  const marked = picks.filter(({ row }) => isMatch.has(row) && isDrawn(row));
+  if (isParallel) stroke(svg, marked.map(({ row }) => chart.points(row)), INK, 1.5);
+  if (isDrawn(state.chosen)) stroke(svg, [chart.points(state.chosen)], isParallel ? "#f0b400" : "#f0b40088", isParallel ? 4 : 20, { class: "chosen" });
+  chart.drawOnTop?.();
+  for (const { letter, row } of marked) {
+    const [x, y] = chart.points(row)[0];
+    add(svg, "text", letter, { x: x + (isParallel ? -24 : 9), y: y - (isParallel ? 0 : 11), "font-weight": 700, "font-size": 14 });
+  }
+  const nBeyond = matching.length - chart.rows.length;
+  const notes = [nBeyond && `Beyond the axes: ${counted(nBeyond, "design")}.`, nLeftOut && `Counted but not drawn: ${counted(nLeftOut, "line")}.`];
+  find("#unseen").textContent = notes.filter(Boolean).join(" ");
+}
+
+function drawProgress() {
+  const { counts, shares } = data.progress;
+  const up = { title: goals.length > 1 ? "hypervolume (%)" : "gain (%)", range: [0, 100] };
+  const [x, y] = frame(find("#progress"), 220, { title: "evaluations", range: extent(counts) }, up);
+  stroke(find("#progress"), [counts.map((count, i) => [x.pixel(count), y.pixel(100 * shares[i])])], BLUE, 2);
+}
+
+// Gives a column its inputs, and `readLimit`, which puts what they say into the state.
+function addLimit(parent, column) {
+  const { name, cells } = column;
+  const values = [...new Set(cells)].filter((cell) => cell !== null);
+  const field = add(parent, "fieldset");
+  const [, box] = [add(field, "legend", name), add(field, "div")];
+  const input = (label, attributes) => add(box, "input", "", { "aria-label": `${name}, ${label}`, ...attributes });
+  let read;
+  if (values.every((value) => typeof value === "number")) {
+    column.inputs = extent(values).map((end, i) => input(["at least", "at most"][i], { type: "number", step: "any", placeholder: `${"\u2265\u2264"[i]} ${shown(end, 3)}` }));
+    read = () => {
+      const [low, high] = column.inputs.map((each, i) => (each.value === "" ? [-Infinity, Infinity][i] : Number(each.value)));
+      const text = [isFinite(low) && `${shown(low, 15)} \u2264`, name, isFinite(high) && `\u2264 ${shown(high, 15)}`].filter(Boolean).join(" ");
+      return (isFinite(low) || isFinite(high)) && { text, low, high, test: (row) => cells[row] !== null && low <= cells[row] && cells[row] <= high };
+    };
+  } else if (values.length <= MOST_TICKS) {
+    const ticks = values.sort().map((value) => add(box, "label", shortened(shown(value), 400)).insertAdjacentElement("afterbegin", input(shown(value), { type: "checkbox" })));
+    read = () => {
+      const kept = values.filter((_, i) => ticks[i].checked);
+      return kept.length && { text: `${name} is ${shortened(kept.join(" or "), 400)}`, test: (row) => kept.includes(cells[row]) };
+    };
+  } else {
+    const part = input("contains", { type: "search", placeholder: "contains" });
+    read = () => part.value && { text: `${name} contains ${part.value}`, test: (row) => shown(cells[row]).includes(part.value) };
+  }
+  column.readLimit = () => (read() ? state.limits.set(column, read()) : state.limits.delete(column));
+  field.oninput = () => (column.readLimit(), drawAll());
+}
+
+function clearLimits() {
+  find("#limits").reset();
+  state.limits.clear();
+}
+
+function download() {
+  const written = (cell) => (typeof cell === "string" ? `"${cell.replace(/^(?='*\s*[=+\-@])/, "'").replaceAll('"', '""')}"` : (cell ?? ""));
+  const table = [numbers, ...columns];
+  const lines = [table.map(({ header }) => header), ...matches.map((row) => table.map(({ cells }) => cells[row]))];
+  const file = new Blob(["\ufeff", ...lines.map((line) => `${line.map(written)}\r\n`)], { type: "text/csv" });
+  Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `${document.title} designs.csv` }).click();
+}
+
+function showTip(row, { clientX, clientY }) {
+  const tip = find("#tip");
+  tip.hidden = row === undefined;
+  if (tip.hidden) return;
+  const listed = (some) => some.filter(({ cells }) => cells[row] !== null).map(({ name, cells }) => `${name}: ${shortened(shown(cells[row], 4), 1300)}`);
+  const others = listed(columns.filter((column) => !goals.includes(column)));
+  tip.textContent = [`Design ${numbers.cells[row]}`, ...listed(goals), others.join(others.length > 16 ? ", " : "\n")].join("\n");
+  tip.style.left = `${Math.max(0, Math.min(clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
+  tip.style.top = `${Math.max(0, Math.min(clientY + 14, innerHeight - tip.offsetHeight - 4))}px`;
+}
+
+function listenToChart(svg) {
+  const place = (event) => ((box) => [event.clientX - box.x, event.clientY - box.y])(svg.getBoundingClientRect());
+  const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+  let drag = null; // its start, and the chart as it was then
+
+  function nearest(event) {
+    const at = place(event);
+    const gaps = chart.rows.map((row) => Math.min(...chart.points(row).map((point) => distance(point, at))) - 2 * kinds[row]);
+    const least = extent(gaps)[0];
+    return least < 16 ? chart.rows[gaps.indexOf(least)] : undefined;
   }
 
-  function scatter() {
-    const x = goals.length > 1 ? goals[0] : { values: all.map((row) => row + 1) };
-    const y = goals[goals.length > 1 ? 1 : 0];
-    const place = (rows) => ({ x: valuesOf(x, rows), y: valuesOf(y, rows), customdata: rows });
-    const dots = (name, rows, marker) => ({ name, ...place(rows), marker, mode: "markers", hoverinfo: "none", unselected: { marker: { opacity: 1 } } });
-    const ofKind = (kind) => drawn.filter((row) => kinds[row] === kind && row >= nKnown);
-    const third = goals.length === 3 && {
-      color: valuesOf(goals[2], front),
-      colorscale: "Viridis",
-      colorbar: { title: { text: label(goals[2]), side: "right" }, thickness: 12, outlinewidth: 0 },
-    };
-    const traces = [
-      dots("ruled out", ofKind(0), { color: RED, symbol: "x-thin", size: 5, opacity: 0.6, line: { width: 1, color: RED } }),
-      dots("feasible", ofKind(1), { color: GREY, size: 5 }),
-      dots("earlier", drawn.filter((row) => row < nKnown), { color: ORANGE, symbol: "diamond-open", size: 11, line: { width: 2 } }),
-      dots(goals.length > 1 ? "front" : "best", front, { color: BLUE, size: 8, ...third }),
-    ];
-    if (goals.length === 1) {
-      const [sign, records] = [y.isMaximised ? -1 : 1, []];
-      for (const row of drawn) {
-        if (kinds[row] && !(records.length && sign * y.values[row] >= sign * y.values[records.at(-1)])) records.push(row);
-      }
-      traces.push({ name: "best so far", ...place(records), mode: "lines", line: { shape: "hv", color: BLUE }, hoverinfo: "skip" });
+  svg.onpointerdown = (event) => {
+    drag = event.button ? null : { from: place(event), chart, hasMoved: false };
+    svg.setPointerCapture(event.pointerId);
+  };
+  svg.onpointermove = (event) => {
+    if (event.pointerType === "touch") return; // a finger scrolls
+    if (!drag || !(drag.hasMoved ||= distance(drag.from, place(event)) > 5)) return showTip(nearest(event), event);
+    for (const [{ goal }, ...ends] of drag.chart.ranges(drag.from, place(event)).filter(([axis]) => axis.goal)) {
+      extent(ends).forEach((end, i) => (goal.inputs[i].value = end));
+      goal.readLimit();
     }
-    const xaxis = goals.length > 1 ? axis(x) : { title: { text: "design" }, zeroline: false };
-    const [logX, logY] = [xaxis, axis(y)].map((each) => (each.type === "log" ? Math.log10 : Number));
-    const annotations = picks.map(({ letter, row }) => ({ text: `<b>${letter}</b>`, x: logX(x.values[row]), y: logY(y.values[row]), ax: 16, ay: -20, arrowwidth: 1, arrowhead: 0, arrowcolor: INK, bgcolor: "white" }));
-    const marks = { mode: "markers", marker: { color: INK, symbol: "circle-open", size: 15, line: { width: 2 } } };
-    return { traces, place, marks, layout: { xaxis, yaxis: axis(y), annotations } };
-  }
+    showTip(undefined, event);
+    drawAll();
+  };
+  svg.onpointerup = (event) => {
+    if (drag && !drag.hasMoved) choose(nearest(event) ?? state.chosen);
+    drag = null;
+  };
+  svg.onpointerleave = svg.onpointercancel = (event) => ((drag = null), showTip(undefined, event));
+  svg.onkeydown = (event) => {
+    const [step, rows] = [{ ArrowLeft: -1, ArrowRight: 1 }[event.key], front.filter((row) => chart.rows.includes(row))];
+    if (step && !event.altKey) choose(rows[rows.indexOf(state.chosen) + step] ?? state.chosen);
+  };
+  find("#span").onchange = drawChart;
+}
 
-  // Parallel coordinates out of plain lines, since Plotly's own need WebGL and have no hover.
-  function parallel() {
-    const ranges = goals.map((goal) => extent(valuesOf(goal, front.length > 1 ? front : drawn)));
-    const height = (row, i) => {
-      const share = (goals[i].values[row] - ranges[i][0]) / (ranges[i][1] - ranges[i][0] || 1);
-      return goals[i].isMaximised ? share : 1 - share;
-    };
-    const place = (rows) => ({
-      x: rows.flatMap(() => [...goals.keys(), null]),
-      y: rows.flatMap((row) => [...goals.map((_, i) => height(row, i)), null]),
-      customdata: rows.flatMap((row) => Array(goals.length + 1).fill(row)),
-    });
-    const some = (rows) => rows.filter((_, i) => i % Math.ceil(rows.length / MOST_LINES) === 0);
-    const lines = (name, rows, color, width) => ({ name, ...place(some(rows)), mode: "lines+markers", line: { color, width }, marker: { size: 3 * width }, hoverinfo: "none", unselected: { marker: { opacity: 1 } } });
-    const colours = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#000000", "#56b4e9"];
-    const traces = [
-      front.length ? lines(front.length > MOST_LINES ? "part of the front" : "front", front, "#a9b1ba66", 1) : lines("ruled out", drawn, "#d55e0055", 1),
-      lines("earlier", front.filter((row) => row < nKnown), "#e69f0088", 1),
-      ...picks.map(({ letter, row }, i) => lines(letter, [row], colours[i % colours.length], 2.5)),
-    ];
-    const annotations = goals.flatMap((goal, x) =>
-      [0, 1].map((y) => ({ text: rounded(ranges[x][goal.isMaximised ? y : 1 - y]), x, y, yshift: y ? 14 : -14, showarrow: false, bgcolor: "white" })),
-    );
-    const ticktext = goals.map((goal) => `${escaped(goal.name)}<br>(${goal.isMaximised ? "max" : "min"})`);
-    const xaxis = { tickvals: [...goals.keys()], ticktext, range: [-0.4, goals.length - 0.6], gridcolor: GREY, zeroline: false, automargin: true };
-    const layout = { xaxis, yaxis: { visible: false, range: [-0.12, 1.12] }, annotations, margin: { l: 4, r: 4, t: 36, b: 48 } };
-    return { traces, place, marks: { mode: "lines", line: { color: INK, width: 2, dash: "dot" } }, layout };
-  }
+const head = add(find("thead"), "tr");
+for (const column of [numbers, ...columns]) {
+  const heading = add(head, "th");
+  add(heading, "button", column.name ?? column.header).onclick = () => {
+    [state.sorting, state.sign] = [column, state.sorting === column ? -state.sign : 1];
+    for (const other of head.children) other.removeAttribute("aria-sort");
+    heading.setAttribute("aria-sort", state.sign > 0 ? "ascending" : "descending");
+    drawAll();
+  };
+}
+const filled = [...new Set([...goals, ...columns.slice(-2), ...columns])].filter(({ cells }) => cells.some((cell) => cell !== null));
+filled.forEach((column, i) => addLimit(findAll(".limits")[Number(i >= Math.max(N_IN_SIGHT, goals.length))], column));
+find("details").hidden = !find("details fieldset");
 
-  function showTip(row, { clientX, clientY }) {
-    const isGoal = (column) => goals.some((goal) => goal.name === column.name);
-    const filled = columns.filter((column) => shown(column.cells[row]) !== "");
-    const first = [...filled.filter(isGoal), ...filled.filter((column) => !isGoal(column))].slice(0, MOST_IN_TIP);
-    const tip = find("#tip");
-    tip.textContent = [`Design ${row + 1}`, ...first.map(({ name, cells }) => `${name}: ${cells[row]}`)].join("\n");
-    tip.hidden = false;
-    tip.style.left = `${Math.max(0, Math.min(clientX + 14, innerWidth - tip.offsetWidth - 4))}px`;
-    tip.style.top = `${Math.max(0, Math.min(clientY + 14, innerHeight - tip.offsetHeight - 4))}px`;
+find("main").onclick = ({ target }) => {
+  const [design, failure] = [target.closest("[data-row]"), target.dataset.failure];
+  if (design) choose(Number(design.dataset.row));
+  if (failure) {
+    const rows = new Set(data.failures[failure]);
+    clearLimits();
+    state.limits.set("failure", { text: "failed in that way", test: (row) => rows.has(row) });
+    state.chosen = data.failures[failure][0];
+    drawAll();
+    find("#everything").scrollIntoView();
   }
-
-  function element(parent, tag, text) {
-    return parent.appendChild(Object.assign(document.createElement(tag), text === undefined ? {} : { textContent: text }));
-  }
-
-  function fillTable() {
-    const cells = order.column < 0 ? all : columns[order.column].cells;
-    const isBlank = (row) => shown(cells[row]) === "";
-    const compare = (a, b) => (typeof a === typeof b ? (a > b) - (a < b) : String(a).localeCompare(String(b)));
-    const rows = [...all].sort((a, b) => marked.has(b) - marked.has(a) || isBlank(a) - isBlank(b) || order.sign * compare(cells[a], cells[b]));
-    find("tbody").replaceChildren();
-    for (const row of rows.slice(0, nShown)) {
-      const line = element(find("tbody"), "tr");
-      line.className = marked.has(row) ? "marked" : "";
-      line.onclick = () => mark([row]);
-      for (const cell of [row + 1, ...columns.map((column) => column.cells[row])]) {
-        element(line, "td", shown(cell)).className = typeof cell === "string" ? "text" : "";
-      }
-    }
-    Object.assign(find("#more"), { hidden: nShown >= all.length, textContent: `Show more than these ${nShown} of ${all.length}` });
-  }
-
-  const view = drawn.length && (goals.length > 3 ? parallel() : scatter());
-
-  function mark(rows) {
-    marked = new Set(rows);
-    const visible = drawn.filter((row) => marked.has(row));
-    if (view) {
-      const update = Object.entries(view.place(visible)).map(([key, values]) => [key, [values]]);
-      Plotly.restyle("front", Object.fromEntries(update), find("#front").data.length - 1);
-    }
-    for (const pick of document.querySelectorAll(".pick")) pick.classList.toggle("marked", marked.has(Number(pick.dataset.row)));
-    find("#clear").hidden = !marked.size;
-    find(".scroll").scrollTop = 0;
-    fillTable();
-  }
-
-  if (view) {
-    const marks = { ...view.place([]), ...view.marks, hoverinfo: "skip", showlegend: false, unselected: { marker: { opacity: 1 } } };
-    const traces = [...view.traces.filter((trace) => trace.x.length), marks];
-    const rowsOf = (event) => event.points.map((point) => point.customdata);
-    draw(find("#front"), traces, { ...view.layout, showlegend: true, dragmode: isNarrow ? false : "select" }).then((plot) => {
-      plot.on("plotly_hover", (event) => showTip(rowsOf(event)[0], event.event));
-      plot.on("plotly_unhover", () => (find("#tip").hidden = true));
-      plot.on("plotly_click", (event) => mark(rowsOf(event)));
-      plot.on("plotly_selected", (event) => event?.points?.length && mark(rowsOf(event)));
-      plot.on("plotly_deselect", () => mark([]));
-    });
-  }
-  if (find("#progress")) {
-    const curve = { x: progress.counts, y: progress.shares, mode: "lines", line: { color: BLUE }, hovertemplate: "%{y:.1%} after %{x}<extra></extra>" };
-    const yaxis = { title: { text: goals.length > 1 ? "hypervolume" : "gain" }, tickformat: ".0%", range: [0, 1.04], automargin: true };
-    draw(find("#progress"), [curve], { xaxis: { title: { text: "evaluations" } }, yaxis, dragmode: false, margin: { l: 56, r: 16, t: 10, b: 48 } });
-  }
-
-  const head = element(find("thead"), "tr");
-  ["design", ...columns.map((column) => column.name)].forEach((name, place) => {
-    const heading = Object.assign(element(head, "th", name), { tabIndex: 0 });
-    heading.onclick = () => {
-      order = { column: place - 1, sign: order.column === place - 1 ? -order.sign : 1 };
-      for (const other of head.children) other.removeAttribute("aria-sort");
-      heading.setAttribute("aria-sort", order.sign > 0 ? "ascending" : "descending");
-      fillTable();
-    };
-  });
-  for (const pick of document.querySelectorAll(".pick")) pick.onclick = () => mark([Number(pick.dataset.row)]);
-  for (const button of document.querySelectorAll("[data-rows]")) button.onclick = () => mark(button.dataset.rows.split(",").map(Number));
-  document.onkeydown = (event) => event.key === "Enter" && event.target.matches("th, .pick") && event.target.click();
-  document.onscroll = () => (find("#tip").hidden = true);
-  find("#clear").onclick = () => mark([]);
-  find("#more").onclick = () => ((nShown *= 3), fillTable());
-  fillTable();
-})();
+};
+find("tbody").onkeydown = (event) => {
+  const line = event.target;
+  const next = { ArrowUp: line.previousSibling, ArrowDown: line.nextSibling, Enter: line, " ": line }[event.key];
+  if (!next) return;
+  event.preventDefault();
+  next.focus();
+  choose(Number(next.dataset.row));
+};
+find("#limits").onsubmit = (event) => event.preventDefault();
+find("#clear").onclick = () => (clearLimits(), drawAll());
+find("#more").onclick = () => ((state.nRows *= 3), drawAll());
+find("#download").onclick = download;
+if (find("#front")) listenToChart(find("#front"));
+onresize = () => (find("#front") && drawChart(), find("#progress") && drawProgress());
+drawAll();
+onresize();

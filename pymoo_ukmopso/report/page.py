@@ -1,33 +1,49 @@
 """Putting the report together as one HTML file."""
 
-import math
 import os
+from collections.abc import Mapping
+from dataclasses import replace
 from importlib.resources import files
+from itertools import groupby
 from pathlib import Path
 from string import ascii_uppercase
 from typing import Any
 
 import jinja2
 import numpy as np
-from plotly.offline import get_plotlyjs
+from markupsafe import Markup
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.checks import check_kind
 from pymoo_ukmopso.core.files import write_whole
 from pymoo_ukmopso.core.threads import one_blas_thread
+from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.report import obstacles, words
 from pymoo_ukmopso.report.choosing import USUAL_LENGTH, choose
+from pymoo_ukmopso.report.conditions import limit_texts
 from pymoo_ukmopso.report.effects import judge_effects
+from pymoo_ukmopso.report.failures import failures
+from pymoo_ukmopso.report.page_data import page_data
 from pymoo_ukmopso.report.progress import judge_progress
-from pymoo_ukmopso.report.run_data import RunData, read_run
+from pymoo_ukmopso.report.run_data import RunData
+from pymoo_ukmopso.report.sources import read_run
+from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.table import are_feasible, best_of
+from pymoo_ukmopso.task.variables import describe
 
-_MOST_EXACT_CELLS = 500_000  # with more, six digits each would make the file too large to send
-_LONGEST_CELL = 120  # characters, which keeps 10,000 rows of long errors small
+_PARTS = ("page.html", "page.css", "charts.js", "page.js")
+_MOST_FAILURES = 20  # kinds
 
 
 def write_report(
-    source: Any, path: str | os.PathLike[str], *, problem: Problem | None = None
+    source: Any,
+    path: str | os.PathLike[str],
+    *,
+    problem: Problem | None = None,
+    where: str | None = None,
+    columns: Mapping[Any, Any] | None = None,
+    decimal: str | None = None,
+    sheet: str | int | None = None,
 ) -> Path:
     """Write one HTML file that shows what a run found, and that opens with no network.
 
@@ -35,12 +51,14 @@ def write_report(
         source: A result of `run_campaign` or `minimize`, a journal, or a table of results.
         path: The file to write, which is returned.
         problem: For a table, the `Task` or other problem whose results it holds.
+        where: A condition such as "cost < 1200". The front is then of the designs that meet it.
+        columns, decimal, sheet: For a table, as in `read_table`.
     """
     file = Path(check_kind("path", path, str | os.PathLike, "the path of a file")).expanduser()
     is_path = isinstance(source, str | os.PathLike)
     if is_path and Path(source).expanduser().resolve() == file.resolve():
         raise ValueError(f"{file} is the source itself: name another file for the report")
-    run = read_run(source, problem)
+    run = read_run(source, problem, where, columns, decimal, sheet)
     with one_blas_thread():
         write_whole(file, _render(run, file.stem))
     return file
@@ -48,46 +66,66 @@ def write_report(
 
 def _render(run: RunData, title: str) -> str:
     folder = files(__package__)
-    texts = {name: (folder / f"page.{name}").read_text("utf-8") for name in ("html", "css", "js")}
+    texts = {name: (folder / name).read_text("utf-8") for name in _PARTS}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.finalize = lambda value: run.plain(value) if type(value) is str else value
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    layout, progress, picks = run.layout, judge_progress(run), []
-    goals = run.goals
-    for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
-        values = dict(zip(layout.objectives, map(words.shown, goals[row]), strict=True))
-        design = words.described(run.records[row].design)
-        words_of_it = {"why": why, "trade": trade, "goals": values, "design": design}
-        picks.append({"letter": letter, "row": row, **words_of_it})
-    digits = 6 if run.table.size <= _MOST_EXACT_CELLS else 4
-    data = {
-        "columns": [
-            {"name": name, "cells": [_cell(x, digits) for x in column]}
-            for name, column in run.table.items()
-        ],
-        "goals": [
-            {"name": name, "isMaximised": bool(sign < 0), "values": list(map(_cell, column))}
-            for name, sign, column in zip(layout.objectives, layout.signs, goals.T, strict=True)
-        ],
-        "kinds": _kinds(run),
-        "nKnown": run.n_known,
+    picks, progress, failed = _picks(run), judge_progress(replace(run, where=None)), failures(run)
+    data = page_data(run) | {
         "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
-        "progress": {"counts": progress.counts, "shares": progress.shares},
+        "progress": {"counts": progress.counts, "shares": progress.shares} if progress else None,
+        "failures": [failure.rows for failure in failed[:_MOST_FAILURES]],
     }
-    return environment.from_string(texts["html"]).render(
+    return environment.from_string(texts["page.html"]).render(
         title=title,
         summary=_summary(run),
-        n_obj=layout.n_obj,
-        has_points=np.isfinite(goals).all(axis=1).any(),
+        n_obj=run.layout.n_obj,
+        has_points=np.isfinite(run.F).all(axis=1).any(),
         picks=picks,
+        no_picks=f"no feasible design meets {run.where}"
+        if run.is_feasible.any()
+        else "no design is feasible",
         progress=progress,
         effects=judge_effects(run),
         pressed=obstacles.pressed(run),
         infeasible=obstacles.why_infeasible(run),
-        failures=obstacles.failures(run),
+        failures=failed[:_MOST_FAILURES],
+        n_other_failures=len(failed[_MOST_FAILURES:]),
+        asked=_asked(run.layout),
         data=data,
-        css=texts["css"],
-        scripts=[get_plotlyjs(), texts["js"]],
+        css=Markup(texts["page.css"]),
+        script=Markup(texts["charts.js"] + texts["page.js"]),
     )
+
+
+def _picks(run: RunData) -> list[dict[str, Any]]:
+    layout, picks = run.layout, []
+    outputs = [x for name in layout.outputs for x in elements_of(name, run.table) if x in run.table]
+    for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
+        design = run.records[row].design
+        results = run.table.iloc[row][[x for x in outputs if x not in layout.objectives]].dropna()
+        goals = dict(zip(layout.objectives, map(words.shown, run.goals[row]), strict=True))
+        pick = {"letter": letter, "row": row, "number": run.table.index[row], "goals": goals}
+        whole = {name: words.shown(x, 6) for name, x in (design | results.to_dict()).items()}
+        texts = {"why": why, "trade": trade, "design": words.described(design), "whole": whole}
+        picks.append(pick | texts)
+    return picks
+
+
+def _asked(layout: Layout) -> list[str]:
+    if layout.task:
+        lines = str(layout.task).splitlines()
+    else:
+        stated = {
+            x: each
+            for x, each in layout.variables.items()
+            if each.kind == "binary" or each.bounds or each.options
+        }
+        kinds = groupby(stated, lambda name: describe(stated[name].for_pymoo()))
+        lines = [f"{words.joined(list(names))}: {kind}" for kind, names in kinds]
+        lines += [f"minimize {words.joined(layout.objectives)}"]
+        lines += [f"subject to {text}" for text in limit_texts(layout)]
+    return lines + [f"{name}: {text}" for name, text in layout.run.items()]
 
 
 def _summary(run: RunData) -> str:
@@ -98,28 +136,16 @@ def _summary(run: RunData) -> str:
     parts.append(f"{n_feasible:,} feasible" if n_feasible else "none feasible")
     parts += [f"{n_failed:,} failed"] * bool(n_failed)
     text = f"{words.counted(len(run.records), 'design')}: {words.joined(parts)}."
+    if run.where is not None:
+        text += f" The front is that of the {run.is_wanted.sum():,} with {run.where}."
     if run.n_known:
         text += f" They include {words.counted(run.n_known, 'earlier result')}."
     if n_outside := int((is_outside := ~run.is_allowed & np.isfinite(run.F).all(axis=1)).sum()):
         beats = is_outside & best_of(run.F, are_feasible(run.layout, run.values))
-        verdict = f"design {beats.argmax() + 1}" if beats.any() else "none"
+        verdict = f"design {run.table.index[beats.argmax()]}" if beats.any() else "none"
         text += f" Outside the allowed values: {n_outside:,}, of which {verdict} beats the front."
     if not run.is_whole:
         text += " The run tried more, which its result didn't keep."
     if run.estimates is not None:
         text += " The results are noisy, so the pictures show estimates."
     return text
-
-
-def _kinds(run: RunData) -> list[int]:
-    """Return 0 for each design that is ruled out, 1 for a feasible one, and 2 on the front."""
-    return list((run.is_feasible.astype(int) + run.on_front).tolist())
-
-
-def _cell(value: Any, digits: int = 6) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
-    if isinstance(value, float):
-        return float(f"{value:.{digits}g}") if math.isfinite(value) else None
-    if value is None or isinstance(value, int):
-        return value
-    return text if len(text := str(value)) <= _LONGEST_CELL else text[:_LONGEST_CELL] + "\u2026"

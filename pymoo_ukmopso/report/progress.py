@@ -14,6 +14,7 @@ from pymoo_ukmopso.tables.records import OUTAGE
 _N_POINTS = 61  # of the curve, one of which begins the last third
 _MOST_EXACT, _N_PROBES = 3, 20_000  # objectives, beyond which random probes measure the volume
 _MARGIN = 0.1  # of the front's range, by which the volume reaches past it
+_N_FIRST, _THINNEST = 20, 1e-3
 _LEVEL, _SLOW = 0.01, 0.03  # late shares that hardly show in a picture of the front, and just do
 _RESULTS_PER_VARIABLE = 10  # with fewer, a pause is as likely as an end
 
@@ -28,23 +29,23 @@ class Progress:
     shares: list[float]
 
 
-def judge_progress(run: RunData) -> Progress:
+def judge_progress(run: RunData) -> Progress | None:
     if not run.is_whole:
         advice = "It holds only a part of the evaluations. Run again with save_history=True."
         return Progress("This result can't tell.", advice, [], [])
     if not run.on_front.any():
-        return Progress("There is no front to measure yet.", "No design is feasible.", [], [])
+        return None
     is_spent = np.array([each.status not in (OUTAGE, "planned", "running") for each in run.records])
     is_spent[: run.n_known] = False
     times, n_spent = is_spent.cumsum()[run.is_feasible], int(is_spent.sum())
     counts = np.unique(np.linspace(0, n_spent, _N_POINTS).astype(int))
     volumes = _volumes(_scaled(run), times, counts)
     if not volumes[-1]:
-        return Progress("The data can't tell.", "The front is too thin to measure.", [], [])
+        return None
     shares, n_early = volumes / volumes[-1], counts[counts <= 2 * n_spent / 3][-1]
     late = 1 - shares[counts == n_early][0]
     gain = "none" if late == 0 else "under 0.1%" if late < 0.001 else f"{late:.1%}"
-    measure = "hypervolume" if run.layout.n_obj > 1 else "gain over a typical design"
+    measure = "hypervolume" if run.layout.n_obj > 1 else "gain"
     latest = f"The last {n_spent - n_early:,} of {counted(n_spent, 'evaluation')}"
     details = f"{latest} brought {gain} of the {measure}."
     if late > _SLOW and n_spent >= _RESULTS_PER_VARIABLE:
@@ -59,10 +60,17 @@ def judge_progress(run: RunData) -> Progress:
 
 
 def _scaled(run: RunData) -> FloatArray:
-    """Return the feasible objectives, with the measured region as the unit cube."""
-    F, front = (run.pictured[rows] for rows in (run.is_feasible, run.on_front))
-    best, spans = front.min(axis=0), np.ptp(front, axis=0) * (1 + _MARGIN)
-    spans = np.where(spans > 0, spans, np.quantile(F, 0.9, axis=0) - best)
+    """Return the feasible objectives, with the measured region as the unit cube.
+
+    That spans the front. Where the front is thinner, it spans the best value's own size, but at
+    least a small part of the way from the first designs, so that a descent to 0 comes to an end.
+    """
+    F, front = run.F[run.is_feasible], run.F[run.on_front]
+    best = front.min(axis=0)
+    way = np.median(F[:_N_FIRST], axis=0) - best
+    spans = np.maximum(np.ptp(front, axis=0) * (1 + _MARGIN), _THINNEST * way)
+    if len(front) == 1:
+        spans = np.maximum(spans, np.minimum(way, abs(best)))
     return np.asarray((F - best) / np.where(spans > 0, spans, 1.0))
 
 

@@ -45,8 +45,8 @@ class Rules:
         """Mark what each of those depends on, as (variables, elements)."""
         raise NotImplementedError
 
-    def elements(self, individual: Individual) -> list[FloatArray]:
-        """Return every element of each constraint, where G and H hold only the worst."""
+    def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
+        """Return how far each constraint's every element is broken, and its size."""
         raise NotImplementedError
 
 

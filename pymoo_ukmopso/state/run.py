@@ -32,6 +32,7 @@ class RunState:
     mates: Points | None = None  # in the paper, the parents of the next batch, mating by mating
     encoding: Encoding | None = None  # once the first sample has shown it
     widths: IntArray | None = None  # the columns that each constraint has here, if it is an array
+    units: FloatArray | None = None  # and the size that it is measured by, or 0 for its own
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # points of the first sample that came with their results
@@ -43,9 +44,9 @@ class RunState:
         pending = Pending.of(Batch.of(nothing.X), nothing.pop)
         return cls(Swarm.at_rest(nothing), Archive(nothing), Archive(nothing), history, pending)
 
-    def widen(self, widths: IntArray) -> None:
+    def widen(self, widths: IntArray, units: FloatArray) -> None:
         """Give each constraint this many columns. No result but failures may have come yet."""
-        history, self.widths = self.history, widths
+        history, self.widths, self.units = self.history, widths, units
         nothing = Points.none(history.X.shape[1], history.n_obj, int(widths.sum()))
         empty = RunState.empty(nothing)
         self.swarm, self.elite, self.unconstrained = empty.swarm, empty.elite, empty.unconstrained

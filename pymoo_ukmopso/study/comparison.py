@@ -116,7 +116,7 @@ def _resume(
 ) -> dict[Key, Run]:
     """Return the plan's runs that the folder holds, once it is sure that they are still true."""
     settings = describe(plan)
-    store.check(settings)
+    store.check(plan)
     if recheck and store.header_path.exists():
         header = store.read_header()
         for name, problem in plan.problems.items():

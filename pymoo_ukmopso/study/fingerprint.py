@@ -38,16 +38,24 @@ class _Label(str):
     """Text that is recorded as it is."""
 
 
-def describe(plan: Plan) -> dict[str, str]:
-    """Return every setting of the plan by its path, such as `algorithms.NSGA2.pop_size`."""
-    return dict(pair for name, value in vars(plan).items() for pair in _walk(name, value, ()))
+def describe(plan: Plan, is_portable: bool = True) -> dict[str, str]:
+    """Return every setting of the plan by its path, such as `algorithms.NSGA2.pop_size`.
+
+    NumPy 2 writes a number as "np.float64(1.0)". A portable description has NumPy 1's "1.0".
+    """
+    legacy: Any = is_portable and not np.__version__.startswith("1.") and "1.25"
+    with np.printoptions(legacy=legacy):
+        return dict(pair for name, value in vars(plan).items() for pair in _walk(name, value, ()))
 
 
-def first_difference(saved: Mapping[str, str], wanted: Mapping[str, str]) -> str | None:
+def first_difference(saved: Mapping[str, str], plan: Plan) -> str | None:
     """Name a setting that differs. One that only one side has came with an upgrade, or is new."""
-    changed = (path for path in wanted if saved.get(path, wanted[path]) != wanted[path])
-    telling = (path for path in changed if not _is_harmless(path, saved))
-    return next((f"{path} was {saved[path]} and is now {wanted[path]}" for path in telling), None)
+    wanted, as_once_written = describe(plan), describe(plan, is_portable=False)
+    for path, label in wanted.items():
+        is_same = saved.get(path, label) in (label, as_once_written.get(path))
+        if not (is_same or _is_harmless(path, saved)):
+            return f"{path} was {saved[path]} and is now {label}"
+    return None
 
 
 def _is_harmless(path: str, saved: Mapping[str, str]) -> bool:

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from pymoo_ukmopso.core.files import write_whole
+from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.fingerprint import first_difference
 from pymoo_ukmopso.study.single_run import Key, Run, as_table
 
@@ -35,10 +36,10 @@ class Folder:
         header = self.read_header()
         return str(header.get("identity") or _checksum(header["settings"]))
 
-    def check(self, settings: dict[str, str]) -> None:
+    def check(self, plan: Plan) -> None:
         """Make sure that what this folder shares with a study has the same settings."""
         if self.header_path.exists():
-            if difference := first_difference(self.read_header()["settings"], settings):
+            if difference := first_difference(self.read_header()["settings"], plan):
                 self.refuse(f"holds a study with different settings: {difference}")
         elif any(self.path.glob("runs/*.json")):
             self.refuse("holds runs but no study.json")

@@ -1,4 +1,4 @@
-"""The SQLite file in which a campaign keeps its results. `docs/campaigns.md` gives the format."""
+"""The SQLite file in which a campaign keeps its results. `docs/formats.md` gives the format."""
 
 from __future__ import annotations
 
@@ -10,8 +10,9 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import fields, replace
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 from pymoo_ukmopso.core.code import code_digest
 from pymoo_ukmopso.tables.layout import Layout
@@ -137,11 +138,21 @@ def load(path: str | os.PathLike[str]) -> tuple[Layout, list[Record]]:
 
 def _connect(file: Path, mode: str, patience: float | None = None) -> sqlite3.Connection:
     try:
-        uri = f"{file.as_uri()}?mode={mode}"
+        uri = f"{_uri(file)}?mode={mode}"
         patience = _WAIT_FOR_READERS if patience is None else patience
         return sqlite3.connect(uri, timeout=patience, isolation_level=None, uri=True)
     except sqlite3.Error as error:
         raise JournalError(f"{file} can't be opened: {error}") from error
+
+
+def _uri(file: PurePath) -> str:
+    r"""SQLite refuses a host, so a share's server stays in the path.
+
+    >>> from pathlib import PureWindowsPath
+    >>> _uri(PureWindowsPath(r"\\nas\lab\a b.db")), _uri(PureWindowsPath(r"C:\a#1.db"))
+    ('file:////nas/lab/a%20b.db', 'file:///C:/a%231.db')
+    """
+    return "file:///" + quote(os.fsencode(file.as_posix().removeprefix("/")), safe="/:")
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import math
 import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -83,7 +83,8 @@ class Variable:
 class Layout:
     """The variables by their columns' names, the counts of F, G and H, and the `task` if any.
 
-    `measured` are the names that the results go by, once those are known.
+    `measured` are the names that the results go by, once those are known. `run` has the
+    algorithm, the seed and the budget, as a report shows them.
     """
 
     variables: dict[str, Variable]
@@ -92,6 +93,7 @@ class Layout:
     n_eq_constr: int
     task: Task | None = None
     measured: frozenset[str] = frozenset()
+    run: dict[str, str] = field(default_factory=dict, compare=False)
 
     @classmethod
     def of(cls, problem: Problem) -> Layout:
@@ -124,16 +126,20 @@ class Layout:
                 warnings.simplefilter("ignore")  # its author has heard them
                 task = Task(stated, **{name: formulas[name] for name in _FORMULAS})
         n_obj, n_ieq, n_eq = (saved[name] for name in _COUNTS)
-        return cls(variables, n_obj, n_ieq, n_eq, task)
+        return cls(variables, n_obj, n_ieq, n_eq, task, run=dict(saved.get("run", {})))
 
     def saved(self) -> dict[str, Any]:
         kinds = {name: [x.kind, x.options, x.bounds] for name, x in self.variables.items()}
         variables = {name: dict(zip(_FIELDS, each, strict=True)) for name, each in kinds.items()}
         task = self.task and {name: getattr(self.task, name) for name in (*_FORMULAS, "vectors")}
-        return {name: getattr(self, name) for name in _COUNTS} | {
-            "variables": variables,
-            "task": task,
-        }
+        counts = {name: getattr(self, name) for name in _COUNTS}
+        return counts | {"variables": variables, "task": task, "run": self.run}
+
+    def run_by(self, algorithm: Any, seed: int | None, budget: str) -> Layout:
+        preset = getattr(getattr(algorithm, "settings", None), "preset", "")
+        name = type(algorithm).__name__ + f".{preset}()" * (preset in ("paper", "surrogate"))
+        seed_text = "none" if seed is None else str(seed)
+        return replace(self, run={"Algorithm": name, "Seed": seed_text, "Budget": budget})
 
     @cached_property
     def scores(self) -> list[str]:

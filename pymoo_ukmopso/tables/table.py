@@ -85,3 +85,8 @@ def timeline(records: Sequence[Record]) -> pd.DataFrame:
     first = min((record.started for record in records), default=0.0)
     rows = [(r.worker, r.started - first, r.started - first + r.seconds, r.status) for r in records]
     return pd.DataFrame(rows, columns=["worker", "start", "end", "status"])
+
+
+def known_label(place: int) -> str:
+    """An earlier result has no row in a campaign's table, so no number may stand for it."""
+    return f"known {place}"

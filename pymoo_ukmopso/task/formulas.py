@@ -35,6 +35,7 @@ class Formulas:
         self.lengths: dict[str, int] = {}  # of the outputs, as their first results showed
         options = {each.name: each for each in variables.options.values()}
         options |= {name: options[x[0]] for name, x in vectors.items() if x[0] in options}
+        listed = {name: each.values for name, each in options.items()}
         spellings = {normalize("NFC", name): name for name in self.names}
 
         def checked(text: str, tree: ast.expr) -> ast.expr:
@@ -42,7 +43,7 @@ class Formulas:
                 if isinstance(node, ast.Name):  # an accent can be typed in two ways
                     node.id = spellings.get(normalize("NFC", node.id), node.id)
             for node in ast.walk(tree):
-                checks.check_options(text, node, options)
+                checks.check_options(text, node, listed)
             return tree
 
         self.goals = [(text, checked(text, parse_objective(text, self.names))) for text in goals]

@@ -28,10 +28,8 @@ class Simulation:
     __slots__ = ("function", "may_take_dictionary", "named", "takes_folder", "takes_rest")
 
     def __init__(self, function: Callable[..., Any], variables: Collection[str]) -> None:
-        self.function, parameters = (
-            function,
-            {"design": Parameter("design", Parameter.POSITIONAL_ONLY)},
-        )
+        self.function = function
+        parameters = {"design": Parameter("design", Parameter.POSITIONAL_ONLY)}
         with suppress(ValueError):  # a compiled function has no signature
             parameters = dict(inspect.signature(function).parameters)
         self.takes_folder = "folder" not in variables and parameters.pop("folder", None) is not None

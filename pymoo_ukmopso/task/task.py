@@ -174,13 +174,11 @@ class Task(ElementwiseProblem, Rules):
             needed = self.outputs_among(outputs)
             rows.append(flattened(outputs, needed) | goals | self.design(individual.X))
         found = list({name: None for row in rows for name in row})
-        names = [
-            *self.vars,
-            *self.objectives,
-            *(x for name in needed for x in elements_of(name, found)),
-        ]
-        table = Table(rows, columns=list(dict.fromkeys(names + found)))
-        return table.sort_values(self.objectives[0], ignore_index=True)
+        elements = [x for name in needed for x in elements_of(name, found)]
+        names = list(dict.fromkeys([*self.vars, *self.objectives, *elements, *found]))
+        numbers = getattr(res, "numbers", None)  # a campaign's, by which `res.table` knows them
+        table = Table(rows, numbers, names)
+        return table.sort_values(self.objectives[0], kind="stable", ignore_index=numbers is None)
 
     def are_on(self, columns: Values) -> dict[str, BoolArray]:
         off = self._formulas.scope(upright(columns)).off
@@ -202,9 +200,9 @@ class Task(ElementwiseProblem, Rules):
         with np.errstate(all="ignore"):
             return [scope.is_off(self.limits[i].sides, skipping_sums=False) for i in self.known]
 
-    def elements(self, individual: Individual) -> list[FloatArray]:
-        outputs = individual.get("outputs") or {}
-        return self._formulas.excesses(self._formulas.scope_of(individual.X, outputs))
+    def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
+        scope = self._formulas.scope_of(individual.X, individual.get("outputs") or {})
+        return [limit.gap(scope) for limit in self.limits]
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         design = self.design(x)
@@ -233,13 +231,9 @@ class Task(ElementwiseProblem, Rules):
         return dict(outputs)
 
     def _parse(self) -> None:
-        self._variables, goals = (
-            replace(read_variables(self), rules=None),
-            self.minimize + self.maximize,
-        )
-        self._formulas = Formulas(
-            self._variables, self.vectors, goals, self.constraints, self.only_if
-        )
+        self._variables = replace(read_variables(self), rules=None)
+        stated = (self.minimize + self.maximize, self.constraints, self.only_if)
+        self._formulas = Formulas(self._variables, self.vectors, *stated)
         names = self._formulas.names - self.parts_of(self.vectors)
         self._simulation = self.simulate and Simulation(self.simulate, names)
 

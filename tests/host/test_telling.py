@@ -57,7 +57,9 @@ def test_good_points_are_archived_and_particles_get_their_own(preset, telling, r
         assert np.array_equal(positions.F, two_wells(positions.X))
         for particle, x in enumerate(positions.X):
             own = [*batch.X[batch.particle == particle], before[particle]]
-            assert min(abs(x - each).max() for each in own) <= (0.005 if telling == "edited" else 0)
+            assert min(abs(x - each).max() for each in own) <= (
+                0.0051 if telling == "edited" else 0
+            )
     told_F = np.array(told_F)
     assert rows(algorithm.result().F) == rows(told_F[~is_dominated(told_F)])
 

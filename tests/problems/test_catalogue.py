@@ -58,7 +58,7 @@ def test_wrong_problems_are_refused():
         get_problem("zdt9")
     with pytest.raises(ValueError, match="not BNH"):
         Shifted(pymoo_problem("bnh"))
-    with pytest.raises(ValueError, match="no problem with constraints"):
+    with pytest.raises(ValueError, match="takes no constraints"):
         Shifted("c2dtlz2")
 
 

@@ -9,7 +9,7 @@ def test_on_exact_models_no_step_goes_uphill_and_long_ones_reach_the_front(rng):
     parents = generation.parents
     drawn = np.arange(len(parents.points)).repeat(20)
     X, nearest = parents.points.X[drawn], generation.models().nearest(parents.features[drawn])
-    stepped = descend(drawn, nearest, parents, generation.models())
+    stepped = descend(X, drawn, nearest, parents, generation.models())
     assert (two_wells(stepped) < two_wells(X)).any(axis=1).all()
     off_front = stepped.std(axis=1) / X.std(axis=1)  # the front is the box's diagonal
     assert off_front.max() < 1

@@ -7,7 +7,7 @@ from sklearn.pipeline import make_pipeline
 from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
-from pymoo_ukmopso.search import schedule
+from pymoo_ukmopso.problems import get_problem
 
 FITS = []
 
@@ -49,26 +49,24 @@ def test_screening_needs_no_more_points_than_variables():
     assert min(map(len, FITS)) == 10
 
 
-def score(algorithm, n_var, seed, n_eval=400, **problem):
-    front = two_wells(np.linspace([0.2] * n_var, [0.7] * n_var, 200))
-    res = solve(Recorded(n_var=n_var, **problem), algorithm, ("n_eval", n_eval), seed)
-    return distance_to_front(res.F, front)
+def test_screening_alone_gains_on_the_plain_loop():
+    problem, front = get_problem("zdt1-shifted"), get_problem("zdt1-shifted").pareto_front()
+
+    def error(algorithm, seed):  # on this budget, expected improvement chooses nothing
+        return distance_to_front(solve(problem, algorithm, ("n_eval", 1200), seed).F, front)
+
+    assert all(error(UKMOPSO(), x) < 0.7 * error(UKMOPSO(screening=False), x) for x in (1, 2))
 
 
-def test_screening_alone_gains_on_the_plain_loop(monkeypatch):
-    monkeypatch.setattr(schedule, "_N_IMPROVED", 0)
-    plain = UKMOPSO(screening=False)
-    assert all(
-        score(UKMOPSO(), 60, seed, 200) < 0.7 * score(plain, 60, seed, 200) for seed in (1, 2)
-    )
-
-
-def test_a_constraint_that_is_cut_off_at_zero_still_guides():
+def test_a_constraint_that_is_cut_off_at_zero_shows_the_model_its_slack():
     def excess(X):
-        return (X[:, :1] - X[:, 1:2] - 0.3).clip(0)  # the front lies well inside
+        return (X[:, :1] - 0.5).clip(0)
 
-    cut_off = np.mean([score(UKMOPSO(), 12, seed, G=excess) for seed in (1, 2)])
-    assert cut_off < 1.5 * np.mean([score(UKMOPSO(), 12, seed) for seed in (1, 2)])
+    FITS.clear()
+    solve(Recorded(G=excess), UKMOPSO.surrogate(40, model=Liar()), ("n_gen", 2))
+    x, seen = FITS[2][:, 0], FITS[2][:, -1]  # after the two objectives
+    middle = np.median(seen[x > 0.5]) - seen[x > 0.5].min()
+    assert seen[x < 0.5].max() < seen[x > 0.5].min() - middle / 2
 
 
 def test_constraints_are_modelled():

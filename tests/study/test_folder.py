@@ -230,7 +230,12 @@ def test_an_edit_that_changes_nothing_is_accepted_cheaply(tmp_path, edit, noise,
 def test_a_folder_grows_by_what_is_missing(tmp_path):
     run(tmp_path)
     before = {file: text for file, text in contents(tmp_path).items() if file.name != "study.json"}
-    run(tmp_path, problems=[Recorded(), "fon"], algorithms=[UKMOPSO(), "umoga"], seeds=3)
+    run(
+        tmp_path,
+        problems=[Recorded(), "fon"],
+        algorithms=[UKMOPSO(screening=False), "umoga"],
+        seeds=3,
+    )
     assert before.items() < contents(tmp_path).items()
     assert len(load(tmp_path).runs) == 14
     assert "Medians of 2 to 3 runs" in load(tmp_path).summary().to_markdown()

@@ -17,7 +17,7 @@ from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.suggesting import predict, suggest
 from pymoo_ukmopso.report.choosing import shortlist
 from pymoo_ukmopso.report.page import write_report
-from pymoo_ukmopso.report.run_data import read_run
+from pymoo_ukmopso.report.sources import read_run
 
 BAKE = Task({"heat": (20, 90), "oven": "gas"}, maximize="gain")
 

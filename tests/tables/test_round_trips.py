@@ -12,7 +12,7 @@ from support import campaign
 from pymoo_ukmopso import Task, steps
 from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.report.choosing import shortlist
-from pymoo_ukmopso.report.run_data import read_run
+from pymoo_ukmopso.report.sources import read_run
 from pymoo_ukmopso.tables.journal import JournalError
 from pymoo_ukmopso.tables.table import read_journal
 

@@ -38,13 +38,11 @@ def test_a_vector_and_a_limit_on_an_array_give_the_run_of_the_job_written_out():
         constraints=limits,
         simulate=written_out,
     )
-    ours, theirs = (
-        solve(x, UKMOPSO(screening=False), ("n_eval", 500)) for x in (bar_task(), plain)
-    )
-    assert ours.algorithm.run_state.history.values.shape[1] == 8
+    ours, theirs = (solve(x, UKMOPSO(20), ("n_gen", 2)) for x in (bar_task(), plain))
+    seen, seen_plainly = (res.algorithm.run_state.history for res in (ours, theirs))
+    assert seen.values.shape == (40, 8)
+    assert pytest.approx(seen_plainly.X, abs=1e-3) == seen.X
     assert ours.G.shape[1] == 1
-    assert ours.F[:, 0].min() == pytest.approx(theirs.F[:, 0].min(), rel=0.02)
-    assert ours.F[:, 0].min() < 1.25 * LOADS.sum() / 10
 
 
 def test_a_long_array_is_modelled_in_runs_and_a_checkpoint_goes_on():

@@ -69,6 +69,18 @@ def test_the_front_is_as_good(limit, screening):
     assert [volume(1e-12), volume(1e12)] == pytest.approx([volume(1.0)] * 2, rel=0.05)
 
 
+def test_an_equality_of_two_outputs_is_met_as_quickly_as_a_straight_one():
+    def simulate(a, b, c):
+        return {"u": a + c, "v": 1 - b + c, "i1": a * 1e-6, "i2": (b + 0.1) * 1e-6}
+
+    task = Task(
+        dict.fromkeys("abc", (0, 1)), minimize=["u", "v"], constraints="i1 == i2", simulate=simulate
+    )
+    table = task.table(solve(task, UKMOPSO(), ("n_eval", 40)))
+    assert len(table) > 10
+    assert table.i1.tolist() == pytest.approx(table.i2.tolist(), rel=1e-4, abs=0)
+
+
 def test_an_equality_with_no_size_says_which_tolerance_it_has():
     with pytest.warns(UserWarning, match="within 0.0001, whatever its units"):
         Task({"a": (0, 1)}, minimize="a", constraints="current == 0")

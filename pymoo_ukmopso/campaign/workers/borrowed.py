@@ -1,12 +1,14 @@
 """Workers that belong to the user: an executor, or a Dask cluster."""
 
 import os
+import tempfile
 import time
 import uuid
 from concurrent.futures import BrokenExecutor, Executor, Future
 from contextlib import suppress
 from itertools import count
 from math import ceil
+from pathlib import Path
 from typing import Any
 
 from pymoo.core.problem import Problem
@@ -15,6 +17,7 @@ from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.campaign.workers.requests import EvaluationRequest
 
 _LONGEST_BACKLOG = 32  # designs in a queue, each of which is chosen without the results before it
+_PATIENCE, _GRACE = 10, 10  # with every worker stuck: so many timeouts, and then seconds
 
 
 class BorrowedWorkers(Workers):
@@ -24,17 +27,19 @@ class BorrowedWorkers(Workers):
         super().__init__(problem, timeout)
         self.executor = owner
         self.overdue: dict[int, Job] = {}
+        self.last_active = time.monotonic()
 
     def free(self, n_wanted: int) -> list[int]:
         self.overdue = {k: job for k, job in self.overdue.items() if not job.future.done()}
         n_free = self._size() - len(self.jobs) - len(self.overdue)
-        if n_wanted and n_free <= 0 and not self.jobs and self.timeout and self.overdue:
-            waited = time.monotonic() - max(job.clock for job in self.overdue.values())
-            if waited > 10 * self.timeout + 10:
-                raise TimeoutError(
-                    "every worker is stuck on a design that ran out of time, and only local "
-                    "workers can be ended: restart yours, or pass workers= a number"
-                )
+        is_blocked = self.overdue and n_free <= 0 and (n_wanted or self.jobs)
+        if not is_blocked or any(map(self._has_begun, self.jobs.values())):
+            self.last_active = time.monotonic()
+        elif time.monotonic() - self.last_active > _PATIENCE * (self.timeout or 0) + _GRACE:
+            raise TimeoutError(
+                "every worker is stuck on a design that ran out of time, and only local "
+                "workers can be ended: restart yours, or pass workers= a number"
+            )
         idle = (worker for worker in count() if worker not in self.jobs | self.overdue)
         return [next(idle) for _ in range(min(n_free, n_wanted))]
 
@@ -66,6 +71,26 @@ class BorrowedWorkers(Workers):
 
     def _has_begun(self, job: Job) -> bool:
         return job.future.running()
+
+
+class PoolWorkers(BorrowedWorkers):
+    """A process pool calls a future running while it is queued, or its process is starting."""
+
+    def __init__(self, problem: Problem, timeout: float | None, owner: Any) -> None:
+        super().__init__(problem, timeout, owner)
+        self.folder = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+
+    def close(self) -> None:
+        super().close()
+        self.folder.cleanup()
+
+    def _submit(self, worker: int, request: EvaluationRequest) -> Future[Any]:
+        request.start_token = Path(self.folder.name, str(worker))
+        request.start_token.unlink(missing_ok=True)
+        return super()._submit(worker, request)
+
+    def _has_begun(self, job: Job) -> bool:
+        return Path(self.folder.name, str(job.worker)).exists()
 
 
 class DaskWorkers(BorrowedWorkers):
@@ -101,10 +126,8 @@ class DaskWorkers(BorrowedWorkers):
                 raise
             self.are_gone = True
             return 0
-        size, adaptive = (
-            max(sum(threads.values()), 1),
-            getattr(self.client.cluster, "_adaptive", None),
-        )
+        size = max(sum(threads.values()), 1)
+        adaptive = getattr(self.client.cluster, "_adaptive", None)
         if self.client.cluster is None:  # we can't see whether it adapts, so one design waits
             return int(size + 1)
         if adaptive is None or len(threads) >= adaptive.maximum:

@@ -1,6 +1,7 @@
 """Workers that are processes of our own."""
 
 import os
+import sys
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
@@ -14,7 +15,10 @@ from pymoo_ukmopso.campaign.workers import remote
 from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.campaign.workers.requests import ByValue, EvaluationRequest
 
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS")
+_OTHER_LIMITS = ("VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS")
+_MOST_THREADS = 64  # that NumExpr takes without an error
+_FILES_EACH, _SPARE_FILES = 8, 64  # a worker keeps seven open, and more while it starts
 
 
 class LocalWorkers(Workers):
@@ -25,6 +29,7 @@ class LocalWorkers(Workers):
         self.size = size
         self.pools: dict[int, tuple[Any, Future[int]]] = {}  # each with its process's id
         _ = self.problem.stream  # fail now if the problem can't be sent
+        _allow_open_files(size)
 
     def free(self, n_wanted: int) -> list[int]:
         idle = [worker for worker in range(self.size) if worker not in self.jobs]
@@ -85,6 +90,26 @@ class LocalWorkers(Workers):
 
 def thread_limits(n_workers: int) -> dict[str, str]:
     """Share out the cores that this process may use, unless the user has set a limit."""
-    given = {name: os.environ[name] for name in _THREAD_LIMITS if os.environ.get(name)}
-    usual = next(iter(given.values()), str(max(cpu_count() // n_workers, 1)))
-    return dict.fromkeys(_THREAD_LIMITS, usual) | given
+    names = _THREAD_LIMITS + _OTHER_LIMITS
+    given = {name: os.environ[name] for name in names if os.environ.get(name)}
+    stated = (int(given[name]) for name in _THREAD_LIMITS if given.get(name, "").isdecimal())
+    usual = next(stated, cpu_count() // n_workers)
+    return dict.fromkeys(names, str(min(max(usual, 1), _MOST_THREADS))) | given
+
+
+def _allow_open_files(n_workers: int) -> None:
+    """Raise the soft limit, which on macOS is only 256."""
+    if sys.platform == "win32":
+        return
+    import resource
+
+    needed = psutil.Process().num_fds() + _FILES_EACH * n_workers + _SPARE_FILES
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < needed:
+        try:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (needed, hard))
+        except (OSError, ValueError):
+            raise ValueError(
+                f"{n_workers} workers need {needed} open files, which this system doesn't allow: "
+                "use fewer workers, or have the limit of `ulimit -Hn` raised"
+            ) from None

@@ -4,10 +4,14 @@ It is sent by value, with `core/values.py`, so that a worker starts quickly and 
 pymoo and the user's own modules.
 """
 
+import ctypes
 import inspect
 import multiprocessing
 import os
 import pickle
+import shlex
+import shutil
+import struct
 import sys
 import threading
 import time
@@ -24,6 +28,8 @@ from pymoo_ukmopso.core.values import LONGEST_TEXT, as_stored
 
 _MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
 _MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
+_NO_SUCH_COMMAND = (127, 9009)  # the exit codes of a POSIX shell and of a batch file
+_BUILT_INTO_CMD = ("call", "cd", "copy", "del", "echo", "exit", "for", "if", "set", "start", "type")
 
 
 def evaluate(problem: Any, X: Any, folder: str = "") -> dict[str, Any]:
@@ -56,7 +62,10 @@ def evaluate_sent(
     try:
         if (latest := loaded.get("latest", (None, None)))[0] != token:
             latest = loaded["latest"] = (token, pickle.loads(problem))
-        if start_token:  # the campaign starts this design's clock only now
+        # The campaign starts this design's clock only now.
+        if isinstance(start_token, Path):
+            start_token.touch()
+        elif start_token:
             sys.modules["distributed"].get_worker().log_event(token, start_token)
             time.sleep(0.02)  # so that it is sent before a solver takes the interpreter's lock
         design = pickle.loads(X)
@@ -67,7 +76,9 @@ def evaluate_sent(
 
 def join_campaign(parent: int) -> None:
     """Lead a process group, which Ctrl-C doesn't reach and which ends when the campaign does."""
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        _lead_job()
+    else:
         os.setsid()
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     # loky would take a large mesh for a leak, and replace this process behind our back.
@@ -81,6 +92,18 @@ def kill_group(leader: int) -> None:
     if sys.platform != "win32":
         with suppress(OSError):
             os.killpg(leader, 9)
+
+
+def _lead_job() -> None:
+    """Windows ends a job's processes when its last handle closes, and only this process has one."""
+    kernel = vars(ctypes)["WinDLL"]("kernel32")
+    kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = ctypes.c_void_p
+    job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
+    # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, with only the flag KILL_ON_JOB_CLOSE.
+    limits = struct.pack("2qI2NIN2I6Q4N", 0, 0, 0x2000, *[0] * 16)
+    kernel.SetInformationJobObject(job, 9, limits, len(limits))
+    kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess()))
+    kernel.SetConsoleCtrlHandler(None, True)  # Ctrl-C is for the campaign
 
 
 def _end_with(parent: int) -> None:
@@ -151,5 +174,14 @@ def _failure(error: BaseException) -> dict[str, Any]:
         "status": "error",
         "error": as_stored(summary),
         "traceback": as_stored(traceback.format_exc()[-LONGEST_TEXT:]),
-        "is_mistake": is_mistake or getattr(error, "returncode", 0) == 127,  # no such command
+        "is_mistake": is_mistake or _lacks_program(error),
     }
+
+
+def _lacks_program(error: BaseException) -> bool:
+    code, command = getattr(error, "returncode", 0), getattr(error, "cmd", None)
+    if code == 1 and sys.platform == "win32" and isinstance(command, str):  # all that cmd tells
+        with suppress(ValueError, IndexError):
+            program = shlex.split(command, posix=False)[0].strip('"')
+            return program.lower() not in _BUILT_INTO_CMD and not shutil.which(program)
+    return code in _NO_SUCH_COMMAND

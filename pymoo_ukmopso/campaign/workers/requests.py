@@ -3,6 +3,7 @@
 import pickle
 import uuid
 from functools import cached_property, partial
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -48,13 +49,13 @@ class ByValue:
 class EvaluationRequest:
     """One evaluation. A thread calls it as it is, and a process gets it by value.
 
-    On Dask, it sends the `start_token` as it begins.
+    As it begins, it creates the file `start_token`, or on Dask sends that text.
     """
 
     __name__ = "design"  # under which Dask learns how long these take
 
     def __init__(
-        self, problem: PickledProblem, X: Any, folder: str = "", start_token: str = ""
+        self, problem: PickledProblem, X: Any, folder: str = "", start_token: str | Path = ""
     ) -> None:
         self.problem, self.X, self.folder, self.start_token = problem, X, folder, start_token
 

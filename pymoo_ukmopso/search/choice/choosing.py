@@ -47,14 +47,13 @@ class Choosing:
             return choosers, size
         if not (surrogate := self._surrogate(generation, effort.n_kernels)):
             return choosers, size
-        inputs = (surrogate, parents, generation.limits, generation.onto_equalities)
+        inputs = (surrogate, parents, generation.limits, generation.onto_equalities, run.history)
         by_model: list[Chooser] = []
         if effort.n_improved and self.model is None:
-            results = (run.history, run.elite.front)
-            by_model.append(Improvement(*inputs, *results, effort.n_improved, self.is_noisy))
+            by_model.append(Improvement(*inputs, run.elite.front, effort.n_improved, self.is_noisy))
         if len(parents.points):
             choosers.append(partial(choose_rare_options, parents, run.history.X))
-            by_model.append(Screening(*inputs, self.model, self.refines))
+            by_model.append(Screening(*inputs, self.model, self.refines, learnt.success))
         choosers += [partial(self._guarded, each, learnt) for each in by_model]
         return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
 

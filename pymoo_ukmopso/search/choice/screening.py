@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
@@ -14,13 +15,15 @@ from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
 from pymoo_ukmopso.search.climbing import Step, climb
+from pymoo_ukmopso.search.moves.success import REFINED, Success
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
+from pymoo_ukmopso.state.history import History
 
-_SHARE = 0.7  # of the places: a model that misjudges a region mustn't shut it out for good
+_SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
 _MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
-_N_ROUNDS = 6  # of refining: more find the model's errors, and not better designs
+_N_ROUNDS = 6  # of refining, at most
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
 _OFF_BOUNDS_SHARE = 0.75  # of the generations: in the others, an optimum on a bound can be reached
@@ -33,19 +36,25 @@ Forecast = Callable[[FloatArray], tuple[FloatArray, FloatArray]]  # objectives a
 class Screening:
     """Judges by the surrogate's mean, or by a `model` of the user's that is fitted to its data.
 
-    Candidates meet in tournaments. If it `refines`, each winner then climbs on the model.
+    Candidates meet in tournaments. If it `refines`, each winner then climbs on the model, and
+    the share of the places follows the `success` of earlier ones.
     """
 
     surrogate: Surrogate
     parents: Parents
     limits: Limits
     onto_equalities: Step
+    history: History
     model: Any
     refines: bool
+    success: Success
 
     def __call__(self, places: Places) -> Batch:
         candidates, space, rng = places.candidates, self.parents.space, places.rng
-        if not 0 < (n := places.count(_SHARE)) < len(candidates):
+        refines = self.refines and Kind.OWN not in space.kinds  # a variant may break an encoding
+        has_equalities = self.limits.is_equality.any()  # which a variant would leave
+        share = self.success.refined_share if refines and not has_equalities else 1
+        if not 0 < (n := places.count(np.clip(share, *_SHARES))) < len(candidates):
             return candidates[:0]
         forecast, front = self._forecast()
         if len(places.taken):
@@ -57,13 +66,16 @@ class Screening:
 
         rows = rng.permutation(len(candidates))[: len(candidates) // n * n]
         winners = candidates[rows[winners_among(candidates.X[rows])]]
-        if not self.refines or Kind.OWN in space.kinds:  # a variant may break the user's encoding
+        if not refines:
             return winners
-        if self.limits.is_equality.any():  # a variant would leave it, as an uncorrected winner has
+        if has_equalities:  # a winner may have gone uncorrected
             return places.admit(replace(winners, X=self.onto_equalities(winners.X)), places.taken)
         vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=rng)
-        X = climb(winners.X, vary, lambda X: X[winners_among(X)], _N_ROUNDS, _N_RIVALS)
-        return places.admit(replace(winners, X=X, move=np.full(n, NOBODY)), places.taken)
+        # With few results for each variable, further rounds would only find the model's errors.
+        n_rounds = min(max(len(self.surrogate.X) // winners.X.shape[1], 1), _N_ROUNDS)
+        X = climb(winners.X, vary, lambda X: X[winners_among(X)], n_rounds, _N_RIVALS)
+        makers = np.full(n, NOBODY if self.parents.ignore_constraints else REFINED)
+        return places.admit(replace(winners, X=X, move=makers), places.taken)
 
     def _forecast(self) -> tuple[Forecast, FloatArray]:
         """Return it and the front, both with warped objectives in units of the front's range."""
@@ -82,12 +94,17 @@ class Screening:
         # A model carries every trend on to the bounds, and would leave all variety behind there.
         is_avoided = parents.space.is_on_bounds(parents.points.X).mean(axis=0) < 0.5
         is_avoided &= parents.rng.random() < _OFF_BOUNDS_SHARE
+        has_failed = self.limits.failures(self.history)
+        evaluated = parents.space.features(self.history.X) if has_failed.sum() > 1 else None
 
         def forecast(X: FloatArray) -> tuple[FloatArray, FloatArray]:
-            if not np.isfinite(predicted := model(parents.space.features(X))).all():
+            if not np.isfinite(predicted := model(U := parents.space.features(X))).all():
                 raise np.linalg.LinAlgError("a prediction wasn't finite")
-            tie_break = 1e-9 * (parents.space.is_on_bounds(X) & is_avoided).any(axis=1)
-            return predicted[:, :n_obj] / span, limits.violation(predicted[:, n_obj:]) + tie_break
+            violation = limits.violation(predicted[:, n_obj:])
+            violation += 1e-9 * (parents.space.is_on_bounds(X) & is_avoided).any(axis=1)
+            if evaluated is not None:  # it is likely to fail if its two nearest results did
+                violation += has_failed[cdist(U, evaluated).argpartition(1)[:, :2]].all(axis=1)
+            return predicted[:, :n_obj] / span, violation
 
         return forecast, best[: parents.n_front] / span
 

@@ -52,11 +52,11 @@ def plot_models(seed: int = 1) -> Figure:
     left.set(xlabel="variable 1", ylabel="variable 2", xlim=(0, 1), ylim=(0, 1))
 
     generation = _generation(problem := _Bowls(), 40, seed)
-    parents = np.arange(len(generation.parents.points))
-    nearest = generation.models().nearest(generation.parents.features)
-    steps = descend(parents, nearest, generation.parents, generation.models()).clip(0, 1)
+    parents, models = generation.parents, generation.models()
+    X, nearest = parents.points.X, models.nearest(parents.features)
+    steps = descend(X, np.arange(len(X)), nearest, parents, models).clip(0, 1)
     right.plot(*problem.evaluate(np.linspace([0.2] * 6, [0.8] * 6)).T, color=GREY, linewidth=3)
-    before, after = generation.parents.points.F, problem.evaluate(steps)
+    before, after = parents.points.F, problem.evaluate(steps)
     colours = [PALETTE[model] for model in nearest]
     right.scatter(*before.T, marker="x", s=18, color=GREY)
     right.scatter(*after.T, s=18, color=colours, zorder=2)

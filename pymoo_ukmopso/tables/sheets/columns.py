@@ -29,6 +29,8 @@ class Columns:
     `headers` has our names for the columns that we know, and "" for one without a header.
     """
 
+    labels: list[Any]  # of the rows that were read: a frame's index, or else their places from 0
+
     def __init__(
         self,
         sheet: Sheet,

@@ -65,7 +65,8 @@ def read_rows(
         place = find_header(pick_sheets(sheets, sheet), sources, layout)
         table = Columns(*place, sources, layout, decimal)
         rows = [_Row(table, sources, *line) for line in table.lines]
-        records = [row.record() for row in rows[bool(rows and rows[0].holds_units()) :]]
+        rows = rows[bool(rows and rows[0].holds_units()) :]
+        records = [row.record() for row in rows]
     except ValueError as error:
         kind = type(error) if isinstance(error, EmptyTableError) else ValueError
         raise kind(f"{file or 'the table'}: {error}") from error
@@ -73,7 +74,10 @@ def read_rows(
     if outputs and outputs[0] not in table.places and len(unused) >= len(outputs):
         mend = f"If {unused} hold them, map them with columns=."
         warnings.warn(f"no column holds {outputs[0]}, so no row has results. {mend}", stacklevel=3)
-    return [record for record in records if record.status != OUTAGE], table
+    kept = [place for place, record in enumerate(records) if record.status != OUTAGE]
+    has_index = isinstance(frame, pd.DataFrame) and frame.index.is_unique
+    table.labels = [rows[place].number if has_index else place for place in kept]
+    return [records[place] for place in kept], table
 
 
 class _Row:
