@@ -1,6 +1,6 @@
 // Axes and charts in SVG. Users' text only ever goes in as text.
 "use strict";
-const [BLUE, GREY, PALE, ORANGE, RED, INK] = ["#0072b2", "#8f99a4", "#e1e5e9", "#e69f00", "#d55e00", "#1c2530"];
+const [BLUE, GREY, PALE, SAND, RED, INK] = ["#0072b2", "#8f99a4", "#e1e5e9", "#ead9b5", "#d55e00", "#1c2530"];
 const VIRIDIS = ["#440154", "#482878", "#3e4a89", "#31688e", "#26828e", "#1f9e89", "#35b779", "#6dcd59", "#b4de2c"];
 
 function add(parent, tag, text = "", attributes = {}) {

@@ -77,7 +77,7 @@ def _trade(before: FloatArray, after: FloatArray, run: RunData) -> str:
     for name, sign, old, new in zip(layout.objectives, layout.signs, before, after, strict=True):
         if new != old:
             share = abs(new - old) / abs(old) if old * new > 0 else 0
-            percent = f" ({share:.0%})" if 0.01 <= share < 10 else ""
+            percent = f" ({share:.0%})" if 0.01 <= share < 10 and abs(share - 1) > 0.005 else ""
             way = "more" if (new - old) * sign > 0 else "less"
             change = f"{shown(abs(new - old), 3)}{percent} {way} {name}"
             (gains if new < old else losses).append(change)

@@ -40,8 +40,11 @@ def limit_texts(layout: Layout) -> list[str]:
         return [f"{x} {'<=' if x[0] == 'g' else '=='} 0" for x in layout.scores[layout.n_obj :]]
     texts, uses = [], Counter(limit.text for limit in layout.task.limits)
     for limit in layout.task.limits:
-        sign = " == " if limit.is_equality else " < " if limit.is_strict else " <= "
-        part = sign.join(ast.unparse(side) for side in (limit.small, limit.large) if side)
+        sides = [side for side in (limit.small, limit.large) if side]
+        is_turned = not names_in(limit.small)  # so that the number comes last
+        sign = "=" if limit.is_equality else ">" if is_turned else "<"
+        sign = f" {sign}{'' if limit.is_strict else '='} "
+        part = sign.join(map(ast.unparse, sides[::-1] if is_turned else sides))
         texts.append(part if uses[limit.text] > 1 else limit.text)
     return texts
 

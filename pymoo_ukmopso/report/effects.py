@@ -21,7 +21,7 @@ _N_FOLDS = 4
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
 _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
-_STEADY = 0.03  # of a curve's height may go the other way, since a model wiggles
+_STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
 _DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
 
@@ -136,7 +136,7 @@ def _way(levels: list[Any], curves: FloatArray, sign: float | None, is_number: b
     rise, fall = steps.clip(0).sum(), -steps.clip(max=0).sum()
     if is_number and min(rise, fall) <= _STEADY * max(rise, fall):
         return "raises it" if (rise > fall) == (sign != -1) else "lowers it"
-    has_dip = is_number and min(mean[0], mean[-1]) - mean[low] > max(_STEADY * height, 0)
+    has_dip = is_number and min(mean[0], mean[-1]) - mean[low] > _STEADY * height
     word, place = ("best", low) if sign else ("lowest", low) if has_dip else ("highest", high)
     return f"{word} {'near' if is_number else 'with'} {shown(levels[place], 3)}"
 

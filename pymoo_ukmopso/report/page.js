@@ -48,8 +48,8 @@ function choose(row) {
 
 function drawCount() {
   const texts = [...state.limits.values()].map((limit) => limit.text);
-  const onFront = front.length > 1 ? `, and ${ofKind(matches, FRONT).length} of the front's ${front.length}` : "";
-  const count = `${matches.length.toLocaleString("en")} of ${counted(all.length, "design")} match${onFront}`;
+  const onFront = front.length > 1 ? `, ${ofKind(matches, FRONT).length} of ${front.length} on the front` : "";
+  const count = `${matches.length.toLocaleString("en")} of ${all.length.toLocaleString("en")} match${onFront}`;
   find("#count").textContent = count + (texts.length ? `: ${texts.join(", ")}.` : ".");
   find("#clear").disabled = !texts.length;
   for (const pick of findAll(".pick")) pick.classList.toggle("unmatched", !matches.includes(Number(pick.dataset.row)));
@@ -131,9 +131,9 @@ function drawChart() {
   }
 
   layer("no match", held.filter((row) => !isMatch.has(row)), PALE, 5);
-  layer("ruled out", ofKind(chart.rows, RULED_OUT), RED, 3);
+  layer("earlier", chart.rows.filter((row) => row < data.nKnown && !isParallel), SAND, 12);
+  layer("ruled out", ofKind(chart.rows, RULED_OUT), RED, 4);
   layer("feasible", ofKind(chart.rows, FEASIBLE), GREY, 5);
-  layer("earlier", chart.rows.filter((row) => row < data.nKnown && !isParallel), ORANGE, 12);
   if (goals.length === 3 && front.length) {
     const [low, high] = extent(front.map((row) => goals[2].cells[row]));
     const place = scale([low, high], [0, VIRIDIS.length - 0.01], goals[2].isLog, 0).pixel;
@@ -147,9 +147,12 @@ function drawChart() {
   if (isParallel) stroke(svg, marked.map(({ row }) => chart.points(row)), INK, 1.5);
   if (isDrawn(state.chosen)) stroke(svg, [chart.points(state.chosen)], isParallel ? "#f0b400" : "#f0b40088", isParallel ? 4 : 20, { class: "chosen" });
   chart.drawOnTop?.();
+  const labels = [];
   for (const { letter, row } of marked) {
-    const [x, y] = chart.points(row)[0];
-    add(svg, "text", letter, { x: x + (isParallel ? -24 : 9), y: y - (isParallel ? 0 : 11), "font-weight": 700, "font-size": 14 });
+    let [x, y] = chart.points(row)[0].map((at, i) => at + (isParallel ? [-24, 0] : [9, -11])[i]);
+    while (labels.some((other) => Math.abs(other[0] - x) < 11 && Math.abs(other[1] - y) < 13)) y += 4;
+    labels.push([x, y]);
+    add(svg, "text", letter, { x, y, "font-weight": 700, "font-size": 14 });
   }
   const nBeyond = matching.length - chart.rows.length;
   const notes = [nBeyond && `Beyond the axes: ${counted(nBeyond, "design")}.`, nLeftOut && `Counted but not drawn: ${counted(nLeftOut, "line")}.`];

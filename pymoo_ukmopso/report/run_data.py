@@ -75,10 +75,12 @@ class RunData:
 
     @cached_property
     def is_logarithmic(self) -> BoolArray:
-        """Mark the objectives in which the front spans decades."""
-        values = (self.F * self.layout.signs)[self.on_front]
-        low, high = values.min(axis=0, initial=np.inf), values.max(axis=0, initial=0)
-        return np.asarray((low > 0) & (high > _DECADES * low) & (low > _NEGLIGIBLE * high))
+        """Mark the objectives in which the front spans decades, and crowds at the small end."""
+        if not len(values := (self.F * self.layout.signs)[self.on_front]):
+            return np.zeros(self.layout.n_obj, dtype=bool)
+        low, middle, high = np.quantile(values, [0, 0.5, 1], axis=0)
+        spans_decades = (low > 0) & (high > _DECADES * low) & (low > _NEGLIGIBLE * high)
+        return np.asarray(spans_decades & (middle < high / 5))
 
     @cached_property
     def goals(self) -> FloatArray:
