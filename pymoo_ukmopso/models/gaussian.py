@@ -17,7 +17,7 @@ from scipy.optimize import minimize
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
-_FITTED_SETTINGS = 6  # about this many results go to tuning, which flatters the error bars
+_FITTED_SETTINGS = 16  # results' worth goes to tuning and to choosing, which flatters error bars
 
 
 def prior_settings(n_var: int, is_noisy: bool) -> FloatArray:

@@ -16,6 +16,7 @@ _N_TUNING = 130  # results that a kernel is tuned on: more predict better, at th
 _TUNING_TRIALS = 15  # few will do, since each tuning starts from the last
 # By the results so far, how much they must grow before another tuning would change much.
 _GROWTH = ((0, 360), (1.15, 1.6))
+_UNWARPED_REACH = 3  # deviations: more hold a few more results, with much wider bars
 
 
 @dataclass
@@ -62,10 +63,17 @@ class Surrogate:
         return np.hstack([each.mean(X) for each in self.processes])
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Return a new measurement's median and standard deviation, in its own units."""
+        """Return a new measurement's median and standard deviation, in its own units.
+
+        Two deviations cover the longer side of the warped interval. Past all results, that side
+        would grow exponentially, so there it keeps to the size that an unwarped one has.
+        """
         deviations = np.hstack([each.error_bars(X) for each in self.processes])
         low, median, high = (self.warp.inverse(self.mean(X) + k * deviations) for k in (-2, 0, 2))
-        return median, (high - low) / 4
+        unwarped = _UNWARPED_REACH * deviations * np.nanstd(self.values, axis=0)
+        up = np.minimum(high - median, np.maximum(np.nanmax(self.values, 0) - median, unwarped))
+        down = np.minimum(median - low, np.maximum(median - np.nanmin(self.values, 0), unwarped))
+        return median, np.maximum(up, down) / 2
 
     def tuned(
         self, n_results: int, is_noisy: bool, rng: np.random.Generator, fewest: int = 1

@@ -11,11 +11,11 @@ from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted
 from pymoo_ukmopso.tables.records import OUTAGE
 
-_N_POINTS = 61  # of the curve, one of which begins the last third
+_N_POINTS = 61  # of the curve, one of which begins the second half
 _MOST_EXACT, _N_PROBES = 3, 20_000  # objectives, beyond which random probes measure the volume
 _MARGIN = 0.1  # of the front's range, by which the volume reaches past it
-_N_FIRST, _THINNEST = 20, 1e-3
-_LEVEL, _SLOW = 0.01, 0.03  # late shares that hardly show in a picture of the front, and just do
+_N_FIRST, _THINNEST = 20, 1e-3  # designs that show where a run began, and a part of its way since
+_LEVEL, _SLOW = 0.01, 0.05  # shares of the second half, as `benchmarks/verdicts.py` bears out
 _RESULTS_PER_VARIABLE = 10  # with fewer, a pause is as likely as an end
 
 
@@ -42,7 +42,7 @@ def judge_progress(run: RunData) -> Progress | None:
     volumes = _volumes(_scaled(run), times, counts)
     if not volumes[-1]:
         return None
-    shares, n_early = volumes / volumes[-1], counts[counts <= 2 * n_spent / 3][-1]
+    shares, n_early = volumes / volumes[-1], counts[counts <= n_spent / 2][-1]
     late = 1 - shares[counts == n_early][0]
     gain = "none" if late == 0 else "under 0.1%" if late < 0.001 else f"{late:.1%}"
     measure = "hypervolume" if run.layout.n_obj > 1 else "gain"
