@@ -6,15 +6,13 @@ LOWEST := pymoo==0.6.1.6 numpy==1.24.1 scipy==1.9.0 moocore==0.3.1 threadpoolctl
 	jinja2==3.1.0
 BIN := .venv/bin
 
-.PHONY: demo test lint test-wheel test-versions notebooks paper benchmarks
+.PHONY: demo test quick lint test-wheel test-versions test-windows notebooks paper benchmarks
 
-demo: .venv-demo/ready
-	.venv-demo/bin/python -m pymoo_ukmopso zdt2-shifted dtlz2-shifted kur --seeds 7 --jobs 2 --out results/demo
+demo test:
+	$(PYTHON) run.py $@
 
-# scikit-learn-extra must be the PAM that runs, wherever it has wheels.
-test: .venv/ready
-	EXPECTED_PAM=$$($(BIN)/python -c 'import platform, sys; print("scikit-learn-extra" if sys.version_info < (3, 12) and platform.machine() in "x86_64 AMD64" else "numpy")') \
-		$(BIN)/python -m pytest -q -n 2 --dist worksteal
+quick:
+	$(PYTHON) run.py test -m "not slow"
 
 lint: .venv/ready
 	$(BIN)/ruff check .
@@ -31,6 +29,9 @@ test-wheel:
 test-versions:
 	bash .ci/test-wheel $(OLDEST_PYTHON) $(LOWEST)
 	bash .ci/test-wheel $(NEWEST_PYTHON) "numpy>=2"
+
+test-windows:
+	bash .ci/test-windows
 
 notebooks: .venv/ready
 	PATH="$(CURDIR)/$(BIN):$$PATH" jupyter execute --inplace notebooks/*.ipynb
@@ -57,9 +58,4 @@ benchmarks: .venv/ready
 .venv/ready: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q -e ".[dev]"
-	touch $@
-
-.venv-demo/ready: pyproject.toml
-	$(PYTHON) -m venv .venv-demo
-	.venv-demo/bin/python -m pip install -q -e ".[study]"
 	touch $@

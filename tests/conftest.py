@@ -32,3 +32,8 @@ def no_downloads(monkeypatch):
     monkeypatch.setattr(Remote, "load", lambda *args, **kwargs: attempts.append(args))
     yield
     assert not attempts
+
+
+def pytest_itemcollected(item):
+    if item.path.parent.name == "campaign":
+        item.add_marker("campaign")

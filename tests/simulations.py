@@ -11,6 +11,8 @@ import psutil
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
+SOLVER = [sys.executable, "-c", "import time; time.sleep(600)"]
+
 
 class Simulation(ElementwiseProblem):
     """Where x1 is over `edge`, it meets the `fault`. Each start is noted in the file `log`."""
@@ -40,8 +42,12 @@ class Simulation(ElementwiseProblem):
         out["F"] = out["mass"]
 
     def leaves_a_solver(self, out):
-        os.system(f"{sys.executable} -c 'import time; time.sleep(600)' &")
+        solver = subprocess.Popen(SOLVER, close_fds=False)  # it holds the worker's pipes
+        self.note(solver.pid)
         self.dies(out)
+
+    def lacks_its_solver(self, out):
+        subprocess.run("no-such-solver case.inp", shell=True, check=True, capture_output=True)
 
     def exits(self, out):
         sys.exit(3)
@@ -56,7 +62,7 @@ class Simulation(ElementwiseProblem):
         os.kill(os.getpid(), 9)
 
     def hangs(self, out):
-        solver = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
+        solver = subprocess.Popen(SOLVER)
         self.note(solver.pid)
         solver.wait()
 

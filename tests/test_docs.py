@@ -61,7 +61,7 @@ def test_a_whole_job_takes_few_lines_beside_its_simulation(page, heading, most):
 
 def test_the_shell_example_runs(tmp_path):
     line = re.search(r"```sh\npython (.*)\n", (ROOT / "docs/studies.md").read_text("utf-8"))[1]
-    smaller = ["--evals", "300", "--seeds", "2"]
+    smaller = ["--evals", "100", "--seeds", "1"]
     subprocess.run([sys.executable, *line.split(), *smaller], cwd=tmp_path, check=True)
     assert (tmp_path / "my-results/fronts.png").exists()
 

@@ -4,7 +4,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
 from support import TESTS
 
 import pymoo_ukmopso
@@ -39,14 +38,13 @@ def imports(path):
             yield from (alias.name.split(".") for alias in node.names)
 
 
-@pytest.mark.parametrize("path", SOURCES, ids=str)
-def test_imports_point_one_way(path):
-    layer = path.parts[0].removesuffix(".py")
-    for package, *inside in imports(path):
+def test_imports_point_one_way():
+    for path, (package, *inside) in ((path, each) for path in SOURCES for each in imports(path)):
+        layer = path.parts[0].removesuffix(".py")
         if package == "pymoo_ukmopso":
             used = inside[0] if inside else "__init__"
-            assert used == layer or DEPTH[used] > DEPTH[layer]
-        assert package not in ("pymoo", "pandas", "signal") or layer not in ("core", "models")
+            assert used == layer or DEPTH[used] > DEPTH[layer], path
+        assert package not in ("pymoo", "pandas", "signal") or layer not in ("core", "models"), path
 
 
 def test_the_tests_folders_mirror_the_packages():
@@ -54,10 +52,10 @@ def test_the_tests_folders_mirror_the_packages():
     assert {path.parent.name for path in TESTS.glob("*/test_*.py")} == folders
 
 
-@pytest.mark.parametrize("path", [p for p in SOURCES if p.parts[0] != "space"], ids=str)
-def test_only_the_space_knows_the_kinds_of_variable(path):
-    known = r"space\.(is_integer|is_option|is_free_\w+|options|dtype|items)\b"
-    assert not re.search(known, (PACKAGE / path).read_text("utf-8"))
+def test_only_the_space_knows_the_kinds_of_variable():
+    known = re.compile(r"space\.(is_integer|is_option|is_free_\w+|options|dtype|items)\b")
+    others = [path for path in SOURCES if path.parts[0] != "space"]
+    assert not [path for path in others if known.search((PACKAGE / path).read_text("utf-8"))]
 
 
 def test_importing_loads_nothing_heavy():

@@ -4,6 +4,7 @@ import nbformat
 import pytest
 from nbclient import NotebookClient
 
+pytestmark = pytest.mark.slow
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
 
 
@@ -19,4 +20,6 @@ def test_a_notebook_runs_with_one_seed_and_draws_its_stored_pictures(path, monke
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(path, as_version=4)
     n_stored = n_pictures(notebook)
+    for cell in notebook.cells:
+        cell.source = cell.source.replace("n_eval=10_000", "n_eval=2_400")
     assert n_pictures(NotebookClient(notebook, timeout=600).execute()) == n_stored > 0

@@ -122,7 +122,7 @@ def _asked(layout: Layout) -> list[str]:
             if each.kind == "binary" or each.bounds or each.options
         }
         kinds = groupby(stated, lambda name: describe(stated[name].for_pymoo()))
-        lines = [f"{words.joined(list(names))}: {kind}" for kind, names in kinds]
+        lines = [f"{words.spanned(list(names))}: {kind}" for kind, names in kinds]
         lines += [f"minimize {words.joined(layout.objectives)}"]
         lines += [f"subject to {text}" for text in limit_texts(layout)]
     return lines + [f"{name}: {text}" for name, text in layout.run.items()]

@@ -1,5 +1,6 @@
 """Numbers and designs in a sentence."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -24,6 +25,12 @@ def counted(n: int, noun: str) -> str:
 
 def joined(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def spanned(names: Sequence[str]) -> str:
+    """Name a run of numbered variables by its ends."""
+    is_numbered = len(names) > 2 and all(re.fullmatch(r"x\d+", name) for name in names)
+    return f"{names[0]} to {names[-1]}" if is_numbered else joined(names)
 
 
 def described(values: Mapping[str, Any], most: int = 8) -> str:

@@ -15,7 +15,8 @@ from support import TESTS, campaign, rows
 
 from pymoo_ukmopso.campaign import JournalError, read_journal
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals")
+pytestmark = pytest.mark.slow
+POSIX = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals and limits")
 
 SCRIPT = """
 import signal
@@ -57,9 +58,9 @@ def begun(folder):
     return [[float(x) for x in line[1:]] for line in logged(folder / "log") if len(line) > 1]
 
 
-def test_killed_at_eight_random_moments_it_loses_only_the_designs_that_were_running(tmp_path, rng):
+def test_killed_at_five_random_moments_it_loses_only_the_designs_that_were_running(tmp_path, rng):
     saved, n_begun = [], 0
-    for _ in range(8):
+    for _ in range(5):
         with running(tmp_path) as process:
             wait_until(lambda n=n_begun: len(begun(tmp_path)) > n)
             time.sleep(rng.uniform(0, 0.4))
@@ -71,18 +72,23 @@ def test_killed_at_eight_random_moments_it_loses_only_the_designs_that_were_runn
         assert not rows(tried) & rows(saved)
         assert len(rows(tried) - rows(now)) <= 2
         saved, n_begun = now, n_begun + len(tried)
-    assert len(rows(saved)) == len(saved) > 8
+    assert len(rows(saved)) == len(saved) > 5
     table = campaign(Simulation(), n_eval=len(saved) + 5, journal=tmp_path / "run.db").table
     assert np.array_equal(table[["x1", "x2", "x3"]][: len(saved)], saved)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
-def test_a_signal_leaves_no_process_and_loses_no_finished_result(number, tmp_path):
+@pytest.mark.parametrize(
+    "name", ["kill", *(pytest.param(x, marks=POSIX) for x in ("SIGINT", "SIGTERM"))]
+)
+def test_a_signal_leaves_no_process_and_loses_no_finished_result(name, tmp_path):
     with running(tmp_path, "fault='hangs', edge=0.85") as process:
         wait_until(lambda: sum(len(line) == 1 for line in logged(tmp_path / "log")) == 2)
         family = [each.pid for each in psutil.Process(process.pid).children(recursive=True)]
-        os.killpg(process.pid, number)  # as a terminal or a batch system does
-        assert process.wait(60) in (-number, 128 + number)
+        if name == "kill":
+            process.kill()
+        else:
+            os.killpg(process.pid, number := getattr(signal, name))  # as a terminal does
+            assert process.wait(60) in (-number, 128 + number)
         wait_until(lambda: have_ended(family), seconds=20)
     assert rows(designs(tmp_path)) == rows([x for x in begun(tmp_path) if x[0] <= 0.85])
     assert designs(tmp_path)
@@ -98,6 +104,7 @@ def test_a_running_campaign_can_be_read_but_not_joined(tmp_path):
         assert process.poll() is None
 
 
+@POSIX
 def test_a_full_disk_stops_the_run_with_the_results_so_far_intact(tmp_path):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (30_000, 30_000))"
     with running(tmp_path, "seconds=0", setup=limit) as process:

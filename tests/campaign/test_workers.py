@@ -15,8 +15,9 @@ from support import Recorded, campaign, rows, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.campaign import read_journal
-from pymoo_ukmopso.campaign.workers.local import thread_limits
+from pymoo_ukmopso.campaign.workers.local import LocalWorkers, thread_limits
 
+pytestmark = pytest.mark.slow
 START = np.array([[0.1, 0.1, 0.1], [0.9, 0.2, 0.2], [0.3, 0.3, 0.3], [0.4, 0.4, 0.4]])
 
 
@@ -90,7 +91,9 @@ def test_a_failure_costs_one_evaluation_and_leaves_no_process(fault, status, err
     assert all(text.startswith(error) for text in table.error[is_faulty])
     lines = logged(problem.log)
     assert sum(len(line) > 1 for line in lines) == len(table) == 12
-    assert fault != "hangs" or any(len(line) == 1 for line in lines)  # the solver's own process
+    assert fault not in ("hangs", "leaves_a_solver") or any(
+        len(line) == 1 for line in lines
+    )  # the solver's own process
     wait_until(lambda: have_ended(line[0] for line in lines), seconds=10)
 
 
@@ -149,6 +152,41 @@ def test_a_users_thread_limit_holds_for_every_library(monkeypatch):
     assert set(thread_limits(4).values()) == {"3"}
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     assert set(thread_limits(4).values()) == {"1"}
+    assert {"VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS"} < thread_limits(4).keys()
+
+
+def test_a_low_limit_on_open_files_is_raised_or_else_named():
+    resource = pytest.importorskip("resource")
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    try:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (256, hard))
+        campaign(Simulation(), n_eval=1, workers=100)
+        assert resource.getrlimit(resource.RLIMIT_NOFILE)[0] > 700
+        with pytest.raises(ValueError, match="ulimit"):
+            LocalWorkers(Simulation(), None, 2**40)
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (soft, hard))
+
+
+def test_a_pools_slow_start_does_not_count_against_the_timeout():
+    spawn = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, spawn, initializer=time.sleep, initargs=[1.5]) as pool:
+        problem = Simulation("dawdles", edge=0.89)
+        table = campaign(problem, UKMOPSO(4, START), n_eval=4, workers=pool, timeout=1).table
+    assert table.status.tolist() == ["ok", "timeout", "ok", "ok"]
+
+
+def test_a_cluster_known_only_by_its_address_does_not_hang_when_it_is_stuck(monkeypatch):
+    monkeypatch.setattr("pymoo_ukmopso.campaign.workers.borrowed._GRACE", 0)
+    monkeypatch.setattr("pymoo_ukmopso.campaign.workers.borrowed._PATIENCE", 1)
+    stuck = pytest.raises(TimeoutError, match="every worker is stuck")
+    with cluster(1) as owner, Client(owner.scheduler.address) as client, stuck:
+        campaign(Simulation("dawdles", edge=-1), workers=client, timeout=0.3)
+
+
+def test_a_missing_program_is_a_mistake_in_the_code():
+    with pytest.raises(RuntimeError, match="the first 10 designs all raised"):
+        campaign(Simulation("lacks_its_solver", edge=-1), n_eval=100)
 
 
 def test_on_dask_only_running_counts_as_time_and_a_closed_client_leaves_no_row(tmp_path):

@@ -10,11 +10,13 @@ from pymoo.core.mutation import Mutation
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.sampling import Sampling
 from pymoo.operators.crossover.pntx import TwoPointCrossover
+from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.bitflip import BitflipMutation
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from support import Recorded, campaign, is_dominated, solve
 
-from pymoo_ukmopso import UKMOPSO
+from pymoo_ukmopso import UKMOPSO, UniformDesignCrossover
+from pymoo_ukmopso.host.known_operators import maker
 from pymoo_ukmopso.study import StudyFolderError, compare, load
 
 COSTS = np.random.default_rng(0).random((2, 30))
@@ -293,3 +295,9 @@ def test_bits_that_only_the_operators_or_the_sample_declare(preset, sampling):
     bits = {"sampling": sampling, "crossover": TwoPointCrossover(), "mutation": BitflipMutation()}
     solve(problem := Recorded(lambda X: X @ COSTS.T * [1, -1], n_var=30), preset(20, **bits))
     assert {batch.dtype for batch in problem.batches} == {np.dtype(bool)}
+
+
+def test_a_subclass_of_a_known_operator_is_the_users_own_wherever_it_was_written():
+    disguised = type("SBX", (SBX,), {"__module__": SBX.__module__})
+    operators = (UniformDesignCrossover(), SBX(), disguised())
+    assert list(map(maker, operators)) == ["us", "pymoo", "user"]

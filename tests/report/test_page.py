@@ -1,33 +1,44 @@
 """The page in a real browser, with no network."""
 
+import re
 import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
-from support import campaign, solve
+from pypdf import PdfReader
+from support import campaign
 
-from pymoo_ukmopso import UKMOPSO, Task
-from pymoo_ukmopso.report import write_report
+from pymoo_ukmopso import Task, vector
+from pymoo_ukmopso.campaign import read_table
+from pymoo_ukmopso.report import shortlist, write_report
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-pytestmark = pytest.mark.skipif(
-    not CHROMIUM, reason="the report's page needs Chromium to be tested"
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not CHROMIUM, reason="the report's page needs Chromium to be tested"),
+]
 
 NAME, OPTION, ERROR = (
     "$x$ <b>mass</b>",
-    "</script><script>window.broken = 1</script>",
+    '=1+1</script>,"<script>window.broken = 1</script>',
     "<img src=x onerror='window.broken = 1'>",
 )
+WIDTHS = pytest.mark.parametrize("width", [1280, 390])
 
 
 def simulate(design):
-    if design["<i>t</i>"] > 0.9:
+    if (t := design["<i>t</i>"]) > 0.9:
         raise RuntimeError(ERROR)
-    return {
-        NAME: design["<i>t</i>"] + (design["kind"] != OPTION),
-        "sag": 1 - design["<i>t</i>"] ** 0.5,
-    }
+    return {NAME: t + 0.1 * (design["kind"] != OPTION), "sag": 1 - t**0.5}
+
+
+def sphere(n_obj, n_rows=500, n_var=30):
+    """Return a sheet whose rows all lie on the front, and its task."""
+    rng, goals = np.random.default_rng(1), [f"f{i}" for i in range(n_obj)]
+    F = 1 + rng.dirichlet(np.ones(n_obj), n_rows) + (n_obj == 1) * rng.random((n_rows, 1))
+    task = Task({"x": vector((0, 1), n_var)}, minimize=goals)
+    return pd.DataFrame(np.c_[rng.random((n_rows, n_var)), F], columns=[*task.vars, *goals]), task
 
 
 @pytest.fixture(scope="module")
@@ -41,94 +52,155 @@ def browser():
 @pytest.fixture
 def show(browser, tmp_path):
     """Open a report, and afterwards check that it asked for nothing and logged no error."""
-    faults = []
+    faults, context = [], browser.new_context(offline=True, has_touch=True)
+    context.on("weberror", lambda error: faults.append(error.error))
+    context.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    context.on("request", lambda x: x.url.startswith(("file:", "data:")) or faults.append(x.url))
 
-    def opened(source, width=1366, height=768):
-        page = browser.new_context(
-            offline=True, viewport={"width": width, "height": height}
-        ).new_page()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on(
-            "request",
-            lambda request: (
-                request.url.startswith(("file:", "data:")) or faults.append(request.url)
-            ),
-        )
-        page.goto(write_report(source, tmp_path / "report.html").as_uri())
-        page.wait_for_selector("tbody tr")
+    def opened(source, problem=None, width=1280, **settings):
+        (page := context.new_page()).set_viewport_size({"width": width, "height": 800})
+        file = write_report(source, tmp_path / "report.html", problem=problem, **settings)
+        page.goto(file.as_uri())
         return page
 
     yield opened
+    context.close()
     assert not faults
 
 
 @pytest.fixture(scope="module")
 def result():
-    variables = {"<i>t</i>": (0, 1), "kind": [OPTION, "plain"]}
-    return campaign(Task(variables, minimize=[f"`{NAME}`", "sag"], simulate=simulate), n_eval=60)
+    variables, limit = {"<i>t</i>": (0, 1), "kind": [OPTION, "plain"]}, f"`{NAME}` >= 0.05"
+    task = Task(variables, minimize=[NAME, "sag"], constraints=limit, simulate=simulate)
+    return campaign(task, n_eval=80)
+
+
+def n_matches(page):
+    return int(page.inner_text("#count").split()[0].replace(",", ""))
+
+
+def chosen(page):
+    return int(re.search(r"\d+", page.inner_text("#design h2"))[0])
+
+
+def drag(page, start, end):
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
 
 
 def test_users_text_stays_text(show, result):
     page = show(result)
     assert page.evaluate("window.broken") is None
-    assert (
-        page.locator(
-            "img, main i:not(.bar i), #front [style*='font-weight:bold']:has-text('mass')"
-        ).count()
-        == 0
-    )
-    assert page.locator(".xtitle").first.text_content() == f"{NAME} (lower is better)"
+    assert page.locator("img, b:text-is('mass'), i:text-is('t')").count() == 0
+    assert page.locator("#front .title").first.text_content() == f"{NAME} (lower is better)"
     assert OPTION in page.inner_text("#shortlist")
-    assert ERROR in page.inner_text("#failed")
-    assert all(text in page.inner_text("table") for text in (NAME, OPTION, ERROR, "<i>t</i>"))
+    assert all(text in page.inner_text("#everything") for text in (NAME, OPTION, "<i>t</i>"))
+    assert "`" not in page.inner_text("main")
+    page.click("text=Show them")
+    assert n_matches(page) == (result.table.error != "").sum() > 0
+    assert ERROR in page.inner_text("#design")
 
 
-def test_hovering_selecting_and_sorting(show, result):
-    page, front = show(result), result.table[result.table.on_front]
-    box = page.locator("#front .trace").nth(1).locator(".point").first.bounding_box()
-    page.mouse.move(x := box["x"] + box["width"] / 2, y := box["y"] + box["height"] / 2)
-    page.wait_for_selector("#tip:visible")
-    number, *lines = page.inner_text("#tip").splitlines()
-    assert int(number.split()[1]) - 1 in front.index
-    assert f"kind: {OPTION}" in lines
-
-    page.mouse.click(x, y)
-    page.wait_for_selector("tr.marked")
-    assert page.locator("tr.marked td").first.inner_text() == number.split()[1]
-
-    area = page.locator("#front .nsewdrag").bounding_box()
-    page.mouse.move(area["x"] + area["width"] * 0.97, area["y"] + 12)
-    page.mouse.down()
-    page.mouse.move(area["x"] + 2, area["y"] + area["height"] - 2, steps=5)
-    page.mouse.up()
-    page.wait_for_function("() => document.querySelectorAll('.pick.marked').length == 5")
-    assert page.locator("tr.marked").count() >= len(front)
-
-    page.click(".pick >> nth=1")
-    assert page.evaluate("document.querySelector('#front').data.at(-1).x.length") == 1
-    page.click("#clear")
-    for sign in (1, -1):
-        page.click("th:text-is('sag')")
-        column = [float(x) for x in page.locator("td:nth-child(5)").all_inner_texts() if x]
-        assert column == pytest.approx(sorted(result.table.sag.dropna())[::sign], rel=1e-5)
-
-
-@pytest.mark.parametrize("size", [(1366, 768), (390, 844)])
-@pytest.mark.parametrize("n_obj", [1, 3, 6])
-def test_the_first_screen_shows_the_front_and_the_shortlist(show, n_obj, size):
-    def bowls(design):
-        return {
-            f"f{i}": np.square(np.array([*design.values()]) - i / n_obj).sum() for i in range(n_obj)
-        }
-
-    task = Task(
-        {"a": (0, 1), "b": (0, 1)}, minimize=[f"f{i}" for i in range(n_obj)], simulate=bowls
+@WIDTHS
+def test_limits_hold_together_and_the_file_has_exactly_the_matches(show, result, width):
+    page, table = show(result, width=width), result.table
+    page.get_by_label("sag, at most").fill("0.6")
+    page.get_by_label("<i>t</i>, at most").press_sequentially("0.8")
+    page.get_by_label(f"kind, {OPTION}").check()
+    wanted = table[(table.sag <= 0.6) & (table["<i>t</i>"] <= 0.8) & (table.kind == OPTION)]
+    assert 0 < n_matches(page) == len(wanted) == page.locator("tbody tr").count()
+    n_outside = len(shortlist(result).index.difference(wanted.index))
+    assert page.locator(".pick.unmatched").count() == n_outside > 0
+    with page.expect_download() as download:
+        page.click("#download")
+    saved = pd.read_csv(file := download.value.path(), index_col=0, float_precision="round_trip")
+    assert saved.sag.equals(wanted.sag)
+    assert set(saved.kind) == {f"'{OPTION}"}
+    assert (
+        read_table(file, result.problem).get("F").tolist() == wanted[[NAME, "sag"]].values.tolist()
     )
-    page = show(solve(task, UKMOPSO(), ("n_eval", 40)), *size)
-    assert page.locator("#front .point").count() > 5
-    assert page.locator(".pick").first.bounding_box()["y"] < size[1] - 100
-    assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
+    page.click("#clear")
+    assert n_matches(page) == len(table)
+
+
+def test_drags_on_two_axes_count_every_design_and_leave_no_box(show):
+    sheet, task = sphere(4, 900, 2)
+    page, is_inside = show(sheet, task), True
+    assert "not drawn" in page.inner_text("#unseen")
+    for i in (0, 2):
+        axis = page.locator("#front .axis").nth(i).bounding_box()
+        drag(page, (axis["x"], axis["y"] + 30), (axis["x"], axis["y"] + 180))
+        ends = [float(page.get_by_label(f"f{i}, at {x}").input_value()) for x in ("least", "most")]
+        is_inside &= sheet[f"f{i}"].between(*ends)
+        assert 1 < ends[0] < 1.1 < 1.3 < ends[1] < 1.5
+        assert n_matches(page) == is_inside.sum()
+    assert page.locator("#front rect").count() == 2
+    page.click("#clear")
+    assert page.locator("#front rect").count() == 0
+
+
+def test_a_design_is_chosen_by_pointer_and_nothing_moves(show, result):
+    page, table, number = show(result), result.table, shortlist(result).index[2]
+    page.click(".pick >> nth=2")
+    mark = page.locator("#front .chosen").bounding_box()
+    x, y = mark["x"] + mark["width"] / 2, mark["y"] + mark["height"] / 2
+    page.dblclick("tbody tr >> nth=3")
+    assert chosen(page) == 3
+    page.evaluate("scrollTo(0, 0)")
+    page.mouse.move(x, y)
+    assert page.inner_text("#tip").startswith(f"Design {number}\n")
+    page.touchscreen.tap(x, y)
+    assert chosen(page) == number
+    assert f"{table[NAME][number] - 0.05:.3g} to spare" in page.inner_text("#rooms")
+    assert page.locator("tr.ruled-out").count() == (~table.feasible[:50]).sum() > 0
+    drag(page, (x - 40, y - 40), (x + 40, y + 40))
+    assert 0 < n_matches(page) < len(table) / 2
+
+
+def test_the_keyboard_reaches_everything_and_keeps_its_usual_keys(show, result):
+    page = show(result)
+    page.evaluate("addEventListener('keydown', event => window.taken ||= event.defaultPrevented)")
+    for key in ("Control+c", "Control+f", "PageDown"):
+        page.keyboard.press(key)
+    page.wait_for_function("() => scrollY > 0")
+    for _ in range(80):
+        page.keyboard.press("Tab")
+        if page.locator("th button:focus").all_inner_texts() == ["sag"]:
+            page.keyboard.press("Enter")
+        if page.locator("tr:focus").count():
+            break
+    assert not page.evaluate("window.taken")
+    page.keyboard.press("ArrowDown")
+    order = list(result.table.sag.sort_values(kind="stable").index)
+    assert page.locator("tbody th").all_inner_texts() == list(map(str, order[:50]))
+    assert page.locator("tr:focus th").inner_text() == str(chosen(page))
+
+
+@pytest.mark.parametrize(("n_obj", "width"), [(1, 390), (3, 1280), (6, 390)])
+def test_the_first_screen_and_the_printed_pages(show, n_obj, width, tmp_path):
+    sheet, task = sphere(n_obj, 60)
+    page = show(sheet, task, width)
+    assert page.locator("#front .chosen").count() == 1
+    assert page.locator(".pick").first.bounding_box()["y"] < 700
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+    page.pdf(path=tmp_path / "report.pdf", format="A4")
+    text = "".join(
+        "".join(x.extract_text().split()) for x in PdfReader(tmp_path / "report.pdf").pages
+    )
+    for _, design in shortlist(sheet, problem=task)[[*task.vars]].iterrows():
+        assert all(f"{name}={value:.6g}" in text for name, value in design.items())
+
+
+def test_far_designs_are_counted_and_where_holds_in_the_page(show):
+    sheet, task = sphere(2, 30, 1)
+    sheet.loc[30] = [0.5, 50, 50]
+    page = show(sheet, task, where="f0 > 1.5")
+    assert n_matches(page) == (sheet.f0 > 1.5).sum()
+    assert page.inner_text("#unseen") == "Beyond the axes: 1 design."
+    page.select_option("#span", "all designs")
+    assert not page.inner_text("#unseen")
 
 
 @pytest.mark.parametrize("outputs", [{"f": 1.0, "g": 2.0}, {"f": None, "g": None}])
@@ -136,4 +208,7 @@ def test_nothing_feasible_and_nothing_but_failures(show, outputs):
     task = Task(
         {"x": (0, 1)}, minimize=["f", "x"], constraints="g <= 1", simulate=lambda x: outputs
     )
-    assert "no design is feasible" in show(campaign(task, n_eval=5)).inner_text("#shortlist")
+    page = show(campaign(task, n_eval=5))
+    assert "no design is feasible" in page.inner_text("#shortlist")
+    page.click("tbody tr")
+    assert ("broken by 1" if outputs["g"] else "has no result") in page.inner_text("#rooms")

@@ -11,9 +11,9 @@ from pymoo.core.mixed import MixedVariableGA
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 from pymoo.problems import get_problem
 from simulations import Beam, Simulation
-from support import STORED, Recorded, campaign, solve, two_wells
+from support import STORED, Recorded, campaign, is_dominated, solve, two_wells
 
-from pymoo_ukmopso import UKMOPSO, Task
+from pymoo_ukmopso import UKMOPSO, Task, vector
 from pymoo_ukmopso.report import shortlist, write_report
 
 LINE = Task({"x": (0, 1)}, minimize="cost", maximize="speed", constraints="heat <= 5")
@@ -55,13 +55,17 @@ def test_a_campaign_its_live_journal_and_its_sheet_agree(read, tmp_path):
     res = campaign(problem := Recorded(watching), journal=journal)
     assert [re.search(r"\d+ designs", each)[0] for each in live] == ["0 designs", "19 designs"]
     res.table.to_csv(tmp_path / "all.csv")
-    assert read(res) == read(journal) == read(tmp_path / "all.csv", problem=problem)
+    assert read(res) == read(journal)
+    assert read(res) | {"asked": ""} == read(tmp_path / "all.csv", problem=problem) | {"asked": ""}
+    asked = "x1 to x4: any number from 0 to 1 minimize f1 and f2 Algorithm: UKMOPSO Seed: 1"
+    assert f"{asked} Budget: 30 evaluations" in read(journal)["asked"]
+    assert "failed" not in read(res)
     command = [sys.executable, "-m", "pymoo_ukmopso.report", journal]
     assert "run.html" in subprocess.check_output(command, text=True)
-    assert (tmp_path / "run.html").stat().st_size > 1e6
+    assert "30 designs" in (tmp_path / "run.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_stored_journal(read, version):
     report = read(STORED / f"journal-{version}.db")
     assert "30 designs" in report["header"]
@@ -91,7 +95,8 @@ def test_options_and_variables_that_are_off(read, algorithm):
     )
     report = read(solve(task, algorithm, ("n_gen", 3), save_history=True))
     assert "kind = air, t =" in report["shortlist"]
-    assert "power It depends mostly on kind" in report["matters"]
+    assert re.search(r"power It depends mostly on kind.*kind \d+% best with air", report["matters"])
+    assert "Budget: 3 generations" in report["asked"]
 
 
 def test_under_noise_the_shortlist_goes_by_estimates(read, rng):
@@ -126,7 +131,7 @@ def test_progress_tells_a_run_that_was_cut_short(read, name, more):
 
 @pytest.mark.parametrize("n_obj", [1, 2])
 def test_progress_tells_a_run_that_has_converged(read, n_obj):
-    problem = Recorded(lambda X: 1 + two_wells(X)[:, :n_obj], n_var=2, n_obj=n_obj)
+    problem = Recorded(lambda X: two_wells(X)[:, :n_obj], n_var=2, n_obj=n_obj)
     assert "levelled off" in read(solve(problem, UKMOPSO(), ("n_eval", 1000)))["longer"]
 
 
@@ -149,11 +154,84 @@ def test_failures_are_grouped_and_placed(read):
     assert "Where x1 is at least 0.5" in text
 
 
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        (
+            "speed > 3300 and blades < 5",
+            r"speed is at least 3,3\d0 and blades is at most 4, (\d+) of \1 ",
+        ),
+        ("speed < 1200 or metal == 'tin'", r"speed is at most 1,[12]\d0 or metal is tin"),
+        ("2000 < speed < 2500", r"speed is at least 2,0\d0 and speed is at most 2,[45]\d0"),
+        ("luck < 0.1", "No rule"),
+    ],
+)
+def test_failures_get_a_rule_on_two_variables_unless_it_is_chance(read, rng, rule, words):
+    variables = {"speed": (1000, 4000), "blades": range(3, 10), "metal": ["tin", "zinc", "lead"]}
+    sheet = pd.DataFrame({"speed": rng.uniform(1000, 4000, 400), "luck": rng.random(400)})
+    sheet = sheet.assign(blades=rng.integers(3, 10, 400), metal=rng.choice(variables["metal"], 400))
+    sheet["u"] = np.where(sheet.eval(rule), "failed", "1")
+    assert re.search(words, read(sheet, problem=Task(variables, minimize="u"))["failed"])
+
+
+def test_a_direction_is_given_only_where_it_holds_throughout(read, rng):
+    sheet = pd.DataFrame(rng.random((150, 4)), columns=[*"abcd"])
+    sheet["gain"] = sheet.eval("b - 2 * (a - 0.15) ** 2 + 4 * (c - 0.5) * (d - 0.5)")
+    text = read(sheet, problem=Task(dict.fromkeys("abcd", (0, 1)), maximize="gain"))["matters"]
+    assert re.search(r"a \d+% best near 0\.1", text)
+    assert re.search(r"b \d+% raises it", text)
+    assert re.search(r"c \d+% it depends on the others", text)
+
+
+BOWLS = Task(
+    {"x": vector((0, 1), 2), "kind": ["air", "oil"]},
+    minimize=["u", "v"],
+    simulate=lambda x, kind: dict(zip("uv", two_wells(x[None])[0], strict=True)),
+)
+
+
+def test_a_design_has_one_number_everywhere(read):
+    res = campaign(BOWLS, n_eval=20, known=campaign(BOWLS, n_eval=25, seed=2).table)
+    front, short = BOWLS.table(res), shortlist(res, 50)
+    assert short.u.equals(front.u)
+    is_new = front.index.isin(res.table.index)
+    assert 0 < is_new.sum() < len(front)
+    assert front.u[is_new].tolist() == res.table.u[front.index[is_new]].tolist()
+    assert all(f"Design {x}:" in read(res)["shortlist"] for x in shortlist(res).index)
+    shuffled = res.table.sample(frac=1, random_state=1)
+    assert (short := shortlist(shuffled, problem=BOWLS)).u.equals(res.table.u[short.index])
+
+
+def test_after_minimize_a_number_is_a_row_of_the_tasks_table_or_of_the_result():
+    res = solve(BOWLS, UKMOPSO(screening=False), ("n_eval", 60))
+    assert (short := shortlist(res)).u.equals(BOWLS.table(res).u[short.index])
+    res = solve(Recorded(), NSGA2(20))
+    assert (short := shortlist(res)).f1.tolist() == res.F[short.index, 0].tolist()
+
+
+def test_where_gives_the_front_of_the_designs_that_meet_it(read):
+    table = (res := campaign(BOWLS, n_eval=60)).table
+    wanted = table[(table.kind == "oil") & (table[["x[0]", "x[1]"]] > 0.3).all(axis=1)]
+    short = shortlist(res, 50, where="kind == 'oil' and x > 0.3")
+    assert set(short.index) == set(wanted.index[~is_dominated(wanted[["u", "v"]].to_numpy())])
+    assert "no feasible design meets u < 0" in read(res, where="u < 0")["shortlist"]
+    mistakes = {"kynd == 'oil'": "'kind'", "kind == 'oli'": "no option", "u + 1": "must compare"}
+    for where, message in mistakes.items():
+        with pytest.raises(ValueError, match=message):
+            shortlist(res, where=where)
+
+
+def test_a_sheet_may_have_its_own_headers_and_decimal_mark(tmp_path):
+    (file := tmp_path / "runs.csv").write_text("Temp;Result\n40;1,250\n50;3,125\n")
+    task, columns = Task({"heat": (20, 90)}, maximize="gain"), {"Temp": "heat", "Result": "gain"}
+    assert shortlist(file, problem=task, columns=columns, decimal=",").gain.to_dict() == {1: 3.125}
+
+
 def test_with_nothing_feasible_the_nearest_design_is_named(read):
     sheet = pd.DataFrame({"x": [0.1, 0.2, 0.3], "cost": 1, "speed": 2, "heat": [9, 5.5, 7]})
-    text = read(sheet, problem=LINE)["failed"]
+    text = read(sheet, problem=LINE)["shortlist"]
     assert "heat <= 5: 3 of 3 designs broke it" in text
-    assert "Design 2 came nearest (x = 0.2). It broke heat <= 5, with heat = 5.5." in text
+    assert "Design 1 came nearest (x = 0.2). It broke heat <= 5, with heat = 5.5." in text
     assert shortlist(sheet, problem=LINE).empty
 
 

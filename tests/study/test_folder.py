@@ -1,3 +1,4 @@
+import io
 import json
 import shutil
 import subprocess
@@ -5,6 +6,7 @@ import sys
 import time
 
 import add_current_formats as stored
+import numpy as np
 import psutil
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
@@ -15,6 +17,8 @@ from pymoo_ukmopso import UKMOPSO, __version__
 from pymoo_ukmopso.__main__ import main
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.study import StudyFolderError, compare, folder, load
+from pymoo_ukmopso.study.arguments import Plan
+from pymoo_ukmopso.study.fingerprint import first_difference
 
 
 def run(path, **changes):
@@ -251,7 +255,8 @@ def test_an_old_folder_grows_and_warns_of_mixed_versions(tmp_path):
 
 
 def test_a_folder_under_home(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
     run("~/study").to_csv("~/runs.csv")
     assert {path.name for path in tmp_path.iterdir()} == {"study", "runs.csv"}
 
@@ -266,3 +271,23 @@ def test_sigterm_leaves_no_worker(tmp_path):
     assert len(workers) >= 2
     alive = psutil.wait_procs(workers, timeout=5)[1]
     assert [each for each in alive if each.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_numpys_spelling_of_a_number_locks_nobody_out(tmp_path):
+    problem = Recorded()
+    problem.loads = [np.float64(1.5), np.float64(2)]
+    run(tmp_path, problems=problem)
+    header = folder.Folder(tmp_path).read_header()
+    assert header["settings"]["problems.Recorded.loads"] == "[1.5, 2.0]"
+    header["settings"]["problems.Recorded.loads"] = str(problem.loads)  # as 0.3 wrote it
+    assert first_difference(header["settings"], Plan.of(problem, NSGA2(20), 60, 2)) is None
+    problem.loads[0] += 1
+    assert "loads was" in first_difference(header["settings"], Plan.of(problem, NSGA2(20), 60, 2))
+
+
+def test_the_command_line_prints_any_name_in_a_windows_code_page(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.stdout", output := io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    monkeypatch.setattr("pymoo_ukmopso.__main__._save", lambda study, path: print(path.name))
+    assert main(["fon", "--evals", "100", "--seeds", "1", "--out", str(tmp_path / "\u03c3")]) == 0
+    output.flush()
+    assert b"u03c3" in output.buffer.getvalue()

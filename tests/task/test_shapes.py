@@ -1,10 +1,12 @@
 """Vectors, arrays, catalogues with properties, and plain spellings."""
 
+import runpy
+
 import dill
 import numpy as np
 import pandas as pd
 import pytest
-from support import campaign, solve
+from support import TESTS, campaign, solve
 
 from pymoo_ukmopso import UKMOPSO, Task, vector
 from pymoo_ukmopso.campaign.reading import read_table
@@ -228,3 +230,13 @@ def test_a_sum_counts_a_part_that_is_off_as_nothing_and_a_plus_warns():
     rows = suggest(task, None, 12, seed=1)
     assert rows[[*"abc"]].sum(axis=1).tolist() == pytest.approx([1] * 12)
     assert 0 < rows.c.isna().sum() < 12
+
+
+def test_the_truss_example_is_solved_as_by_hand_and_gives_a_report(tmp_path):
+    pytest.importorskip("Pynite")
+    example = runpy.run_path(str(TESTS.parent / "examples/truss.py"))
+    outputs, tube = example["simulate"](["CHS 88.9x4"] * 10, 3), example["TUBES"]["CHS 88.9x4"]
+    forces = outputs["stress"] * tube["area"] / 1000
+    assert forces[0] - forces[2] == pytest.approx(400)  # the chords carry the moment at mid-bay
+    page = write_report(campaign(example["task"], n_eval=30), tmp_path / "truss.html")
+    assert "section[9] = CHS" in page.read_text("utf-8")
