@@ -51,6 +51,7 @@ benchmarks: .venv/ready
 	$(BIN)/python benchmarks/surrogate.py
 	$(BIN)/python benchmarks/campaign.py --seeds 3
 	$(BIN)/python benchmarks/lab.py
+	$(BIN)/python benchmarks/pools.py
 	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/verdicts.py
 	$(BIN)/python benchmarks/speed.py

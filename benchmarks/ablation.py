@@ -8,6 +8,7 @@ import copy
 import warnings
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import compress
 from unittest import mock
 
 import moocore
@@ -152,7 +153,7 @@ def effects(parts, problems, n_eval, args):
     for problem in problems:
         is_off = rng.integers(n_runs, size=(args.seeds, 1, len(parts))) == np.c_[:n_runs]
         fronts = Parallel(args.jobs)(
-            delayed(front_without)(np.array([*parts.values()])[off], problem, n_eval, seed)
+            delayed(front_without)([*compress(parts.values(), off)], problem, n_eval, seed)
             for seed, runs in enumerate(is_off, start=1)
             for off in runs
         )

@@ -39,7 +39,7 @@ def imports(path):
 
 
 def test_imports_point_one_way():
-    for path, (package, *inside) in ((path, each) for path in SOURCES for each in imports(path)):
+    for path, (package, *inside) in ((x, each) for x in SOURCES for each in imports(x)):
         layer = path.parts[0].removesuffix(".py")
         if package == "pymoo_ukmopso":
             used = inside[0] if inside else "__init__"

@@ -71,7 +71,7 @@ def show(browser, tmp_path):
 @pytest.fixture(scope="module")
 def result():
     variables, limit = {"<i>t</i>": (0, 1), "kind": [OPTION, "plain"]}, f"`{NAME}` >= 0.05"
-    task = Task(variables, minimize=[NAME, "sag"], constraints=limit, simulate=simulate)
+    task = Task(variables, minimize=[f"`{NAME}`", "sag"], constraints=limit, simulate=simulate)
     return campaign(task, n_eval=80)
 
 

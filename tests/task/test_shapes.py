@@ -27,7 +27,7 @@ def bar_task(**changes):
     return Task({"area": vector((0.2, 9), 6)}, **stated | changes)
 
 
-def test_a_vector_and_a_limit_on_an_array_give_the_run_of_the_job_written_out():
+def test_a_vector_and_a_limit_on_an_array_teach_as_the_job_written_out_does():
     def written_out(design):
         area = np.array([*design.values()])
         return {f"s{i}": x for i, x in enumerate(LOADS / area)} | {"sag": (1 / area).sum()}
@@ -40,10 +40,12 @@ def test_a_vector_and_a_limit_on_an_array_give_the_run_of_the_job_written_out():
         constraints=limits,
         simulate=written_out,
     )
-    ours, theirs = (solve(x, UKMOPSO(20), ("n_gen", 2)) for x in (bar_task(), plain))
+    ours, theirs = (
+        solve(x, UKMOPSO(20, screening=False), ("n_gen", 1)) for x in (bar_task(), plain)
+    )
     seen, seen_plainly = (res.algorithm.run_state.history for res in (ours, theirs))
-    assert seen.values.shape == (40, 8)
-    assert pytest.approx(seen_plainly.X, abs=1e-3) == seen.X
+    assert seen.values.shape == (20, 8)
+    assert np.allclose(seen.values, seen_plainly.values)
     assert ours.G.shape[1] == 1
 
 
@@ -162,7 +164,7 @@ def test_names_with_one_property_give_the_run_of_the_plain_numbers(rng):
             minimize="u",
             simulate=lambda s: {"u": sum(np.log(area(x) / 7) ** 2 for x in s)},
         )
-        return solve(task, UKMOPSO(), ("n_eval", 40)).F[0]
+        return solve(task, UKMOPSO(screening=False), ("n_eval", 80)).F[0]
 
     assert error(sections, sections.get) == pytest.approx(error(areas, float))
 
