@@ -55,6 +55,7 @@ def test_a_sample_that_does_not_fit(preset, sampling, message):
         solve(Recorded(), preset(sampling=sampling))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "kind"),
     [
@@ -89,6 +90,7 @@ def test_repair_reaches_every_point(preset, setting):
     assert np.allclose(problem.seen.sum(axis=1), 1)
 
 
+@pytest.mark.slow
 def test_eliminate_duplicates_is_honoured(preset):
     def n_repeats(rule):
         solve(
@@ -148,6 +150,7 @@ def test_tuning_finds_and_sets_the_coefficients(preset):
     assert flatten(get_params(after.algorithm))[names[0]].value == 0.6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "n_returned"),
     [

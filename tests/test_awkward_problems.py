@@ -26,6 +26,7 @@ class Mixed(ElementwiseProblem):
         out["F"] = [x["size"] + x["count"], (1 - x["size"]) ** 2 + 1 / x["count"]]
 
 
+@pytest.mark.slow
 def test_a_small_feasible_region_is_found_and_kept_to(preset):
     problem = Recorded(G=lambda X: abs(X - 0.61).sum(axis=1) - 0.15)
     res = solve(problem, preset(), ("n_eval", 2500))
@@ -33,6 +34,7 @@ def test_a_small_feasible_region_is_found_and_kept_to(preset):
     assert (problem.evaluate(res.X)[1] <= 0).all()
 
 
+@pytest.mark.slow
 def test_an_equality_constraint_is_met(preset):
     res = solve(Recorded(H=lambda X: X[:, 0] - X[:, 1] - 0.1, n_var=2), preset(), ("n_eval", 3000))
     assert (abs(res.X[:, 0] - res.X[:, 1] - 0.1) <= 1e-4).all()
@@ -45,6 +47,7 @@ def test_nothing_is_feasible(preset):
     assert solve(problem, preset()).X is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf])
 @pytest.mark.parametrize("output", "FGH")
 def test_failed_evaluations_are_left_out_with_one_warning(preset, bad, output):
@@ -60,6 +63,7 @@ def test_failed_evaluations_are_left_out_with_one_warning(preset, bad, output):
     assert res.algorithm.n_failed == (problem.seen[:, 0] > 0.5).sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failing", [{1}, {1, 2, 3}, {3, 4}, {8}])
 def test_whole_generations_fail(preset, failing):
     problem = Recorded(lambda X: two_wells(X) * (np.nan if len(problem.batches) in failing else 1))
@@ -80,6 +84,7 @@ def test_nothing_ever_succeeds(preset, termination):
     assert res.X is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalty", [1e20, 1.7e308])
 def test_a_huge_penalty_leaves_the_front_its_spread(preset, penalty):
     def penalised(X):
@@ -93,6 +98,7 @@ def test_a_huge_penalty_leaves_the_front_its_spread(preset, penalty):
         assert distance_to_front(res.F[res.F[:, 1] < 10], TRUE_FRONT[30:]) < 0.1
 
 
+@pytest.mark.slow
 def test_units_make_no_difference_to_the_default():
     sizes, units = np.array([1e-9, 1e-3, 1e4, 1e9]), np.array([1e-3, 1e9])
     offsets = np.array([1e6, -1e12])
@@ -122,6 +128,7 @@ def test_bad_bounds_name_the_variable(preset, xu, variable):
     assert not problem.batches
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("F", "most"),
     [
@@ -138,6 +145,7 @@ def test_degenerate_fronts(preset, F, most):
     assert len(rows(res.F)) == len(res.F) <= most
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("vtype", "settings"),
     [
@@ -168,6 +176,7 @@ def test_a_small_space_is_evaluated_once_and_the_run_ends(make):
     assert len(problem.seen) == len(rows(problem.seen)) > 0.95 * 6**3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, {"crossover": SBX(), "mutation": PM()}])
 def test_named_variables_come_back_as_dictionaries(preset, settings):
     res = solve(Mixed(), preset(30, **settings))
@@ -178,6 +187,7 @@ def test_named_variables_come_back_as_dictionaries(preset, settings):
     assert resumed.F[:, 0].min() <= res.F[:, 0].min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n_var", "n_obj"), [(1, 2), (1000, 2), (4, 3), (12, 10)])
 def test_few_and_many_variables_and_objectives(preset, n_var, n_obj):
     def wells(X):
@@ -188,6 +198,7 @@ def test_few_and_many_variables_and_objectives(preset, n_var, n_obj):
     assert (res.X.shape[1], res.F.shape[1]) == (n_var, n_obj)
 
 
+@pytest.mark.slow
 def test_one_objective_returns_one_point(preset):
     res = solve(Recorded(lambda X: two_wells(X)[:, 0], n_obj=1), preset(), ("n_eval", 2000))
     assert (res.X.shape, res.F.shape) == ((4,), (1,))

@@ -40,6 +40,7 @@ def command(name, folder):
     return [sys.executable, "example.py"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PROGRAMS)
 def test_an_example_runs(name, tmp_path):
     assert "pymoo_ukmopso" in PROGRAMS[name]
@@ -59,6 +60,7 @@ def test_a_whole_job_takes_few_lines_beside_its_simulation(page, heading, most):
     assert len([line for line in code.splitlines() if line]) <= most
 
 
+@pytest.mark.slow
 def test_the_shell_example_runs(tmp_path):
     line = re.search(r"```sh\npython (.*)\n", (ROOT / "docs/studies.md").read_text("utf-8"))[1]
     smaller = ["--evals", "100", "--seeds", "1"]
@@ -77,6 +79,7 @@ def test_every_link_leads_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings]
 
 
+@pytest.mark.slow
 def test_the_checkpoint_recipe_survives_sigkill(tmp_path_factory):
     unbroken, killed = tmp_path_factory.mktemp("unbroken"), tmp_path_factory.mktemp("killed")
     with subprocess.Popen(command("Checkpoints", killed), cwd=killed) as process:

@@ -1,6 +1,7 @@
 import warnings
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import PRESETS, Recorded, assert_is_front, solve
@@ -11,6 +12,7 @@ magnitudes = st.integers(-9, 9).map(lambda exponent: 10.0**exponent)
 intervals = st.tuples(st.floats(-1e3, 1e3), st.just(0.0) | magnitudes)
 
 
+@pytest.mark.slow
 @settings(max_examples=70, deadline=None, derandomize=True, database=None)
 @given(
     preset=st.sampled_from(list(PRESETS)),

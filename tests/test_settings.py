@@ -20,6 +20,7 @@ CHANGES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("make", "changes"), CHANGES)
 def test_an_assigned_setting_is_as_good_as_a_passed_one_and_survives_a_checkpoint(make, changes):
     expected, algorithm = solve(Recorded(), make(**changes)).X, make()

@@ -43,6 +43,7 @@ class Mixture(ElementwiseProblem):
         out.update({name: part for name, part in zip("FGH", parts, strict=True) if len(part)})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_a_mixture_runs_resumes_and_returns_only_what_was_evaluated(seed, tmp_path):
     problem = Mixture(rng := np.random.default_rng(seed))

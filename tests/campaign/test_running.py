@@ -50,6 +50,7 @@ def test_named_variables_and_other_outputs_get_columns():
     assert np.array_equal(done.volume, done.width / 3)
 
 
+@pytest.mark.slow
 def test_with_one_worker_and_a_seed_two_runs_give_the_same_table(learner):
     first, second, other = (
         campaign(Simulation("raises"), learner(), workers=1, seed=seed).table.drop(
@@ -162,6 +163,7 @@ def test_bad_input_is_named_and_leaves_no_journal(settings, cause, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("given", ["argument", "algorithm"])
 @pytest.mark.parametrize("termination", [("time", 0.5), ("n_gen", 2), ("n_eval", 12)])
 def test_a_termination_ends_the_campaign_and_keeps_what_was_running(given, termination, tmp_path):

@@ -39,6 +39,7 @@ def bowl(n, rng):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_ten_rounds_in_a_spreadsheet(suffix, tmp_path, rng):
     file, results = tmp_path / f"lab.{suffix}", ["cost", "strength (MPa)"]

@@ -1,5 +1,6 @@
 import multiprocessing.pool
 import os
+import sys
 import threading
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -27,6 +28,8 @@ def processes():
 
 @contextmanager
 def cluster(n_workers=2):
+    if sys.platform == "win32" and "WINEPREFIX" in os.environ:
+        pytest.skip("Dask never finishes calibrating its clock under Wine")
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with LocalCluster(n_workers=n_workers, **settings) as local, Client(local) as client:
         yield client

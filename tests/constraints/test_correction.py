@@ -16,6 +16,7 @@ def total(X):
     return X.sum(axis=1, keepdims=True) - 1
 
 
+@pytest.mark.slow
 def test_shares_reach_the_exact_front(learner):
     ends = np.array([[0.5, 0.3, 0.2, 0, 0, 0], [0, 0, 0.1, 0.2, 0.3, 0.4]])
     problem = Recorded(lambda X: ((X[:, None] - ends) ** 2).sum(axis=2), H=total, n_var=6)
@@ -31,6 +32,7 @@ def test_equalities_with_one_objective(name, optimum):
     assert res.F[0] == pytest.approx(optimum, rel=0.01)
 
 
+@pytest.mark.slow
 def test_one_feasible_design_under_a_hundred_limits(rng):
     A, costs = rng.normal(size=(10, 100)), rng.normal(size=(10, 2))
     problem = Recorded(lambda X: X @ costs, lambda X: X @ A - 0.1, n_G=100, n_var=10, xl=-1)
@@ -39,6 +41,7 @@ def test_one_feasible_design_under_a_hundred_limits(rng):
     assert res.F.sum(axis=1).min() < 0.95 * best < 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "awkward",
     [
@@ -57,6 +60,7 @@ def test_awkward_constraints_do_not_stop_an_equality_being_met(learner, awkward)
     assert res.F.min(axis=0) == pytest.approx([0.01, 0.81], abs=0.005)  # all shares at 0.25
 
 
+@pytest.mark.slow
 def test_contradictory_equalities_give_the_least_violation(learner):
     problem = Recorded(H=lambda X: total(X) + np.array([0, 0.5]), n_H=2)
     res = solve(problem, learner(), ("n_eval", 400), return_least_infeasible=True)
@@ -69,6 +73,7 @@ def test_an_equality_in_integers():
     assert rows(res.X) == {(a, 30 - a, 0, 0) for a in range(10, 21)}
 
 
+@pytest.mark.slow
 def test_a_repair_has_the_last_word(learner):
     class Pin(Repair):
         def _do(self, problem, X, **kwargs):
@@ -79,6 +84,7 @@ def test_a_repair_has_the_last_word(learner):
     assert (problem.seen[:, 0] == 0.125).all()
 
 
+@pytest.mark.slow
 def test_the_front_without_constraints_crosses_an_infeasible_ring():
     def ring(X):
         return 0.45 - abs(np.sqrt(two_wells(X)).sum(axis=1) - 2.1)
@@ -87,6 +93,7 @@ def test_the_front_without_constraints_crosses_an_infeasible_ring():
     assert np.sqrt(res.F).sum(axis=1).max() < 1.66
 
 
+@pytest.mark.slow
 def test_a_constrained_run_resumes_exactly_and_its_history_holds_no_models(learner):
     problem = Recorded(G=lambda X: 0.5 - X[:, 0], H=lambda X: X[:, 1] - X[:, 2] ** 2)
     algorithm = learner(20).setup(problem, termination=("n_gen", 16), seed=1, save_history=True)

@@ -38,6 +38,7 @@ def designs_tried(variables, algorithm, n_eval, seed=1, **task):
     return seen
 
 
+@pytest.mark.slow
 @settings(max_examples=12, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(KINDS), min_size=4, max_size=4), st.booleans(), st.integers(0, 999))
 def test_no_evaluation_breaks_a_rule_leaves_a_step_or_repeats(kinds, is_costly, seed):
@@ -103,6 +104,7 @@ def test_a_small_set_of_designs_is_tried_once_and_whole(learner):
     assert len(seen) == 15
 
 
+@pytest.mark.slow
 def test_a_repair_that_rounds_pays_for_nothing_twice(learner):
     class Tenths(Repair):
         def _do(self, problem, X, **kwargs):
@@ -120,6 +122,7 @@ def test_shares_add_up_after_a_warm_start_in_which_they_always_did(make, rng):
     assert (abs(problem.seen.sum(axis=1) - 1) < 1e-4).mean() >= 0.8
 
 
+@pytest.mark.slow
 def test_many_limits_on_many_variables_take_little_memory():
     sums = [f"v{i} + v{i + 1} + v{i + 2} <= 1" for i in range(0, 99, 3)]
     task = Task({f"v{i}": (0, 1) for i in range(100)}, minimize=["v0", "v5"], constraints=sums)

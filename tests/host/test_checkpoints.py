@@ -38,6 +38,7 @@ def save(algorithm):
     SAVED.append(pickle.dumps(algorithm))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pickler", [pickle, dill])
 @pytest.mark.parametrize("n_steps", [0, 1, 3])
 def test_interrupted_equals_uninterrupted(preset, pickler, n_steps):
@@ -48,6 +49,7 @@ def test_interrupted_equals_uninterrupted(preset, pickler, n_steps):
     assert np.array_equal(resumed.X, solve(Recorded(), preset(30)).X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("termination", [("n_gen", 6), ("n_eval", 400)])
 def test_a_checkpoint_from_a_callback_resumes_even_with_a_progress_bar(preset, termination):
     SAVED.clear()
@@ -68,6 +70,7 @@ def test_a_checkpoint_between_ask_and_tell(preset):
     assert np.array_equal(loaded.run().X, solve(Recorded(), preset(30)).X)
 
 
+@pytest.mark.slow
 def test_a_longer_termination_resumes_a_finished_run(preset):
     loaded = pickle.loads(pickle.dumps(solve(Recorded(), preset(), ("n_eval", 150)).algorithm))
     loaded.termination = get_termination("n_eval", 600)
@@ -75,6 +78,7 @@ def test_a_longer_termination_resumes_a_finished_run(preset):
     assert len(loaded.problem.seen) == 600
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("version", "name", "moment"), MOMENTS)
 def test_a_checkpoint_from_any_moment_runs_on(version, name, moment):
     algorithm = (dill if moment == "dill" else pickle).loads(MOMENTS[version, name, moment])
@@ -103,6 +107,7 @@ def coefficients(algorithm):
     return {name: each.value for name, each in flatten(get_params(algorithm)).items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", sorted(STORED.glob("checkpoint-*")), ids=lambda path: path.name)
 def test_stored_checkpoints_go_on_resuming(path):
     algorithm = pickle.loads(gzip.decompress(path.read_bytes()))
@@ -123,6 +128,7 @@ def test_a_newer_format_is_refused_before_its_classes_are_missed(monkeypatch):
         pickle.loads(stream)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", stored.algorithms())
 def test_a_checkpoint_names_nothing_internal_and_no_generator(name):
     res = solve(get_problem("bnh"), stored.algorithms()[name], save_history=True)
@@ -155,6 +161,7 @@ def test_missing_settings_and_parts_get_a_fresh_start(preset):
     assert_is_front(loaded.run())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("protocol", "problem", "least"),
     [(4, Recorded(), None), (5, Recorded(), "2.0.0"), (4, "has a generator", "2.0.0")],
@@ -184,6 +191,7 @@ def test_time_spent_stopped_does_not_count(monkeypatch):
     assert 0 < loaded.termination.perc < 0.1
 
 
+@pytest.mark.slow
 def test_a_copy_in_a_callback_is_a_copy_and_runs_on(preset):
     copies = []
     whole = solve(Recorded(), preset(20), callback=lambda a: copies.append(copy.deepcopy(a)))
@@ -206,6 +214,7 @@ def test_a_joblib_runner_survives():
     assert (runner.n_jobs, runner.kwargs) == (2, {"backend": "threading"})
 
 
+@pytest.mark.slow
 def test_a_run_that_lost_its_workers_goes_on_and_says_so():
     with ThreadPool(2) as pool, ThreadPoolExecutor(2) as executor:
         for runner in (StarmapParallelization(pool.starmap), lambda f, X: [*executor.map(f, X)]):

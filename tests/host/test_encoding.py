@@ -200,6 +200,7 @@ class Bounded(Unbounded):
 ALL = [Text, Letters, Lists, Trees, Team, Indices, Unbounded, Bounded]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", ALL)
 def test_only_valid_designs_are_evaluated_and_returned_with_their_own_results(learner, make):
     res = solve(problem := make(), learner(12, **own()), ("n_eval", 150), save_history=True)
@@ -209,6 +210,7 @@ def test_only_valid_designs_are_evaluated_and_returned_with_their_own_results(le
         assert np.array_equal(opt.get("F"), problem.evaluate(opt.get("X")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [Text, Team])
 @pytest.mark.parametrize("settings", [{"crossover": None}, {"noisy": True}, {"sampling": "array"}])
 def test_nothing_of_ours_fills_in(make, settings, rng):
@@ -218,6 +220,7 @@ def test_nothing_of_ours_fills_in(make, settings, rng):
     assert len(solve(problem, UKMOPSO(12, **own(**settings)), ("n_gen", 12)).F) > 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", ALL)
 def test_a_checkpoint_between_ask_and_tell_resumes_exactly(make):
     algorithm = UKMOPSO(10, **own()).setup(make(), termination=("n_gen", 6), seed=1)
@@ -290,6 +293,7 @@ def test_the_paper_refuses_objects_and_warns_of_a_rule_it_may_break():
         solve(Team(), UKMOPSO.paper(10, **own()), ("n_gen", 1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sampling", [BinaryRandomSampling(), np.eye(30, dtype=bool)])
 def test_bits_that_only_the_operators_or_the_sample_declare(preset, sampling):
     bits = {"sampling": sampling, "crossover": TwoPointCrossover(), "mutation": BitflipMutation()}

@@ -118,6 +118,7 @@ def test_a_slow_repair_sees_few_points_for_each_evaluation():
     assert sum(counts) < 100 * 60
 
 
+@pytest.mark.slow
 def test_a_crossover_alone_keeps_enough_variety_to_match_nsga2(rng):
     class OwnOrderCrossover(Crossover):
         def _do(self, problem, X, random_state=None, **kwargs):

@@ -14,6 +14,8 @@ from support import OneByOne, solve
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.study import compare
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def client():

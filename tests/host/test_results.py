@@ -9,6 +9,7 @@ from support import Recorded, assert_is_front, rows, solve, two_wells
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", [np.nan, np.inf])
 def test_a_skipped_simulation_is_infeasible_and_guides_the_search(learner, mark):
     def limit(X):
@@ -54,6 +55,7 @@ def test_complete_results_are_not_paid_for_again(preset, has_constraints, rng):
     assert len(problem.seen) == 100
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "output"), [("cv_ieq", "G"), ("cv_eq", "H")])
 def test_the_users_own_tolerance_counts(preset, kind, output, monkeypatch):
     stock = Individual.default_config

@@ -39,6 +39,7 @@ def test_a_seed_fixes_the_run_and_the_global_generator_is_left_alone(preset):
     assert not np.array_equal(first.X, solve(Recorded(), preset(), seed=2).X)
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_run_across_processes():
     line = "[solve(Recorded(), make()).X.sum() for make in PRESETS.values()]"
     command = [sys.executable, "-c", f"from support import *; print(*{line})"]
@@ -47,6 +48,7 @@ def test_a_seed_fixes_the_run_across_processes():
     assert list(map(float, printed.split())) == here
 
 
+@pytest.mark.slow
 def test_minimize_next_and_ask_tell_agree(preset):
     algorithm = preset()
     untouched = pickle.dumps(algorithm)
@@ -67,6 +69,7 @@ def by(name, value):
     return get_termination(name, value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("termination", "ends_at_one"),
     [
@@ -100,6 +103,7 @@ def test_the_default_termination_ends_a_run_early(preset):
     assert len(res.F) >= 5  # of 6: the paper's swarm, without mutation, can stall short of one
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("budget", [1, 7, 101, 333])
 def test_a_budget_is_spent_exactly(preset, budget):
     res = solve(problem := Recorded(), preset(), ("n_eval", budget))
@@ -114,6 +118,7 @@ def test_a_budget_inside_a_collection_is_kept(preset):
     assert len(problem.seen) == 333
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "termination", "sizes"),
     [
@@ -142,6 +147,7 @@ def test_history_and_callback_see_each_generation(preset):
     assert len(res.pop) == 20
 
 
+@pytest.mark.slow
 def test_a_runs_state_does_not_grow(preset, monkeypatch):
     monkeypatch.setattr("pymoo_ukmopso.state.history._CAPACITY", 200)
     algorithm, sizes = preset(20, archive_size=20).setup(Recorded(), seed=1), []
@@ -166,6 +172,7 @@ def test_the_users_archive_is_filled_by_pymoo(preset):
     assert rows(res.archive.get("F")) == rows(F[~is_dominated(F)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("termination", [("n_eval", 1500), ("n_gen", 25)])
 def test_adaptive_epsilon_handling_returns_feasible_points(preset, termination):
     problem = Recorded(G=lambda X: 0.6 - X[:, 0])

@@ -43,6 +43,7 @@ def started(preset):
     return algorithm
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("telling", TELLINGS)
 def test_good_points_are_archived_and_particles_get_their_own(preset, telling, rng):
     algorithm = started(preset)

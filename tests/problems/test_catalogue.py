@@ -11,6 +11,7 @@ from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.problems import FON, Shifted, get_problem, problem_names
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", problem_names())
 def test_no_feasible_point_beats_the_front(name, rng):
     problem = pickle.loads(pickle.dumps(get_problem(name.upper())))

@@ -44,6 +44,7 @@ def test_the_shortlist_has_the_ends_and_the_medoids_between():
     assert len(shortlist(sheet, 50, problem=LINE)) == 10
 
 
+@pytest.mark.slow
 def test_a_campaign_its_live_journal_and_its_sheet_agree(read, tmp_path):
     live, journal = [], tmp_path / "run.db"
 
@@ -120,6 +121,7 @@ def test_two_active_variables_are_found_and_noise_gets_no_ranking(read, seed):
     assert "z The data can't tell" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "more"), [("zdt1", {}), ("dtlz2", {"n_obj": 5, "n_var": 30})])
 def test_progress_tells_a_run_that_was_cut_short(read, name, more):
     problem, algorithm = get_problem(name, **more), UKMOPSO(screening=False)
@@ -135,6 +137,7 @@ def test_progress_tells_a_run_that_has_converged(read, n_obj):
     assert "levelled off" in read(solve(problem, UKMOPSO(), ("n_eval", 1000)))["longer"]
 
 
+@pytest.mark.slow
 def test_the_limits_and_bounds_in_the_way_are_named(read):
     task = Task(
         {"a": (0, 1), "b": (0, 1), "c": (0, 1)},

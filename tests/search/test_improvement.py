@@ -55,11 +55,13 @@ def test_one_objective():
     assert res.F[0] < 1e-3
 
 
+@pytest.mark.slow
 def test_a_curved_equality():
     problem = Recorded(H=lambda X: (X**2).sum(axis=1) - X[:, 0] - 0.5)
     assert len(solve(problem, UKMOPSO.surrogate(), ("n_eval", 70)).X) >= 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mark", [np.nan, 1e12])
 def test_it_learns_where_simulations_fail(mark, monkeypatch):
     def run():

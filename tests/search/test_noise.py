@@ -27,6 +27,7 @@ class Noisy(Recorded):
             self.results.setdefault(tuple(x), set()).add(tuple(f))
 
 
+@pytest.mark.slow
 def test_estimates_are_free_of_luck_and_raw_results_are_kept():
     plain = solve(Noisy(), UKMOPSO(), ("n_eval", 1200))
     res = solve(problem := Noisy(), UKMOPSO(noisy=True), ("n_eval", 1200))
@@ -43,6 +44,7 @@ def test_estimates_are_free_of_luck_and_raw_results_are_kept():
     assert rows(again.F) <= rows(res.opt.get("raw_F"))
 
 
+@pytest.mark.slow
 def test_noisy_constraints_are_estimated():
     res = solve(Noisy(G=limit), UKMOPSO(noisy=True), ("n_eval", 800))
     assert abs(res.G - limit(res.X)).mean() < 0.015

@@ -128,6 +128,7 @@ def test_it_starts_from_1984_points_and_archives_the_swarms_front():
     assert rows(res.F) == rows(swarm[~is_dominated(swarm)])
 
 
+@pytest.mark.slow
 def test_twenty_generations_beat_forty_of_nsga2_on_zdt1():
     problem = get_problem("zdt1")
 

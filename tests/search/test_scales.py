@@ -14,6 +14,7 @@ def test_neighbours_by_value_are_neighbours_whatever_the_order_of_the_list():
     assert space.decode(space.unwarp(space.warp(X[:-1]) + 0.9)) == space.decode(X[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_numbers_that_are_only_labels_are_found_out(seed):
     levels = np.random.default_rng(seed).random(12)
@@ -38,6 +39,7 @@ def alternating(X):
     return np.column_stack([np.square(U - best).sum(axis=1) for best in (0.4, 0.8)])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize(("F", "truth"), [(products, [True] * 6), (alternating, [True, False] * 3)])
 def test_each_variables_scale_is_found(F, truth, seed):

@@ -46,6 +46,7 @@ def test_one_more_evaluation_changes_the_thinking_little():
     assert n_thought_about(10_000) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "termination",
     [
@@ -97,6 +98,7 @@ def test_without_a_total_batches_grow_to_the_usual_size():
     assert grown[1:] == sorted(grown[1:])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("termination", [("n_eval", 200), ("n_eval", 2_000), None])
 def test_a_run_is_good_wherever_it_is_stopped(termination):
     def error(algorithm):

@@ -69,6 +69,7 @@ def test_a_constraint_that_is_cut_off_at_zero_shows_the_model_its_slack():
     assert seen[x < 0.5].max() < seen[x > 0.5].min() - middle / 2
 
 
+@pytest.mark.slow
 def test_constraints_are_modelled():
     def infeasible_share(algorithm):  # with one move, whose points are never corrected
         solve(problem := Recorded(G=lambda X: 0.8 - X[:, 0]), algorithm, ("n_eval", 400))
@@ -92,6 +93,7 @@ def test_a_failing_model_warns_once_and_the_run_goes_on():
     assert len(caught) == 1
 
 
+@pytest.mark.slow
 def test_a_cluster_can_set_the_batch_size():
     solve(problem := Recorded(), UKMOPSO.surrogate(n_offsprings=48), ("n_eval", 240))
     assert list(map(len, problem.batches)) == [48] * 5
@@ -103,6 +105,7 @@ def test_nonsense_settings_are_named(setting):
         UKMOPSO.surrogate(**setting)
 
 
+@pytest.mark.slow
 def test_a_screened_run_spreads_along_a_curved_equality():
     def miss(X):
         return X[:, 1] + 0.7 * X[:, 0] - 0.85 - 0.07 * np.sin(9 * X[:, 0])

@@ -92,6 +92,7 @@ def decades(X):
     return two_wells((np.log10(X) + 5) / 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [ODD_OPTIONS, [f"part {i}" for i in range(1000)]], ids=len)
 def test_any_options_reach_the_problem_unchanged_and_warm_start(learner, options):
     first = solve(problem := sized(options), learner(), ("n_eval", 150))
@@ -101,6 +102,7 @@ def test_any_options_reach_the_problem_unchanged_and_warm_start(learner, options
         assert again.F.sum(axis=1).min() <= first.F.sum(axis=1).min()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "settings",
     [
@@ -123,17 +125,20 @@ def test_a_small_space_runs_out(learner, options):
     assert len(problem.seen) == len(set(problem.seen)) == 10 * len(options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [{}, BITS])
 def test_bits_are_bool(preset, settings):
     res = solve(problem := bits(), preset(20, **settings), ("n_eval", 300))
     assert res.X.dtype == problem.seen.dtype == bool
 
 
+@pytest.mark.slow
 def test_the_models_find_the_exact_front_of_bits():
     res = solve(problem := bits(30), UKMOPSO(), ("n_eval", 2000))
     assert distance_to_front(res.F, problem.functions["F"](np.tri(31, 30, -1, dtype=bool))) < 0.002
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("settings", "bounds", "first"),
     [
@@ -165,6 +170,7 @@ def test_the_published_algorithms_refuse_other_kinds(make):
         solve(route(), make(sampling=PermutationRandomSampling()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("logarithmic", [None, range(4)])
 def test_decades_are_as_good_as_logarithms_by_hand(logarithmic):
     front, budget = two_wells(np.linspace([0.2] * 4, [0.7] * 4, 300)), ("n_eval", 1000)
@@ -215,6 +221,7 @@ KINDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_checkpoint_between_ask_and_tell_resumes_exactly(learner, kind):
     make, settings = KINDS[kind]
@@ -226,6 +233,7 @@ def test_a_checkpoint_between_ask_and_tell_resumes_exactly(learner, kind):
     assert np.array_equal(loaded.run().F, solve(make(), learner(20, **settings), ("n_gen", 8)).F)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_study_saves_every_kind(kind, tmp_path):
     make, settings = KINDS[kind]

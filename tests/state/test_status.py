@@ -28,6 +28,7 @@ def test_a_penalty_is_told_from_a_large_result(large, is_penalty, rng):
     assert marked.tolist() == [False] * 20 + [is_penalty] * len(large)
 
 
+@pytest.mark.slow
 def test_a_costly_material_teaches_the_models():
     def simulate(x):
         is_gold = x["metal"] == "gold"
@@ -40,6 +41,7 @@ def test_a_costly_material_teaches_the_models():
     assert np.median([res.F[:, 1].min() for res in runs]) < 0.02
 
 
+@pytest.mark.slow
 def test_a_penalty_is_kept_as_it_came_and_does_no_more_harm_than_nan(learner):
     def run(mark):
         problem = Recorded(lambda X: np.where(X[:, :1] > 0.8, mark, two_wells(X)))

@@ -43,6 +43,7 @@ def study():
     return quick(["fon", "DTLZ2"], algorithms, 400, 6)
 
 
+@pytest.mark.slow
 def test_a_run_is_what_minimize_gives(study):
     F = solve(FON(), UKMOPSO(screening=False), ("n_eval", 400), seed=3).F
     row = study.runs.set_index(["problem", "algorithm", "seed"]).loc["fon", "ours", 3]
@@ -75,6 +76,7 @@ def test_no_algorithm_passes_the_budget_and_hidden_evaluations_count():
     assert runs.n_eval.tolist() == [90, 100, 110]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", [Recorded(), pymoo_problem("tnk")])
 def test_without_a_known_front_the_best_points_are_pooled(problem):
     study = quick({"mine": problem}, [NSGA2(20), UKMOPSO()])
@@ -84,6 +86,7 @@ def test_without_a_known_front_the_best_points_are_pooled(problem):
     assert "No known front for mine" in study.summary().to_markdown()
 
 
+@pytest.mark.slow
 def test_failed_runs_are_reported_and_sink_nothing():
     problems = {"fon": FON(), "impossible": Recorded(G=lambda X: 1 + X[:, 0])}
     algorithms = {"ours": UKMOPSO(), "crash": Crashing(20), "big": NSGA2(500)}
@@ -105,6 +108,7 @@ def test_failed_runs_are_reported_and_sink_nothing():
         plot().savefig(io.BytesIO())
 
 
+@pytest.mark.slow
 def test_a_warning_is_given_once_for_the_whole_study():
     problem = Recorded(G=lambda X: np.exp(-1 / np.zeros(len(X))))
     with pytest.warns(RuntimeWarning, match="divide by zero") as caught:
@@ -161,6 +165,7 @@ def test_a_distant_front_shares_its_axes_with_a_good_one():
     assert [ax.get_xlim() for ax in figure.axes] == [pytest.approx((-4, 104))] * 2
 
 
+@pytest.mark.slow
 def test_a_tasks_fronts_have_its_names_and_signs_also_from_a_folder(tmp_path):
     task = Task({"a": (1, 2), "b": (0, 1)}, minimize="a + b", maximize="10 * a")
     quick("fon", UKMOPSO(), folder=tmp_path)
@@ -179,6 +184,7 @@ def test_boxes_show_every_run_and_write_out_the_median(study):
     assert [float(text.get_text()) for text in ax.texts[:3]] == pytest.approx(medians, rel=0.005)
 
 
+@pytest.mark.slow
 def test_many_objectives_get_parallel_coordinates():
     figure = quick(get_problem("dtlz2", n_obj=5), UKMOPSO()).plot_fronts()
     assert figure.axes[0].get_xticks().tolist() == [1, 2, 3, 4, 5]
@@ -209,6 +215,7 @@ def test_names_work_as_the_tables_print_them(study):
     assert study.plot_boxes("DTLZ2", metric="IGD+").axes[0].get_title() == "dtlz2"
 
 
+@pytest.mark.slow
 def test_too_few_seeds_are_pointed_out(study):
     assert (
         "this table needs 4"
@@ -231,6 +238,7 @@ def test_a_wrapper_does_not_inherit_a_front():
     assert quick(wrapped, UKMOPSO()).runs.reference[0] == "pooled best points"
 
 
+@pytest.mark.slow
 def test_one_objective_and_five_get_plots_of_their_own():
     figure = quick(
         [pymoo_problem("sphere"), get_problem("dtlz2", n_obj=5)], ["nsga2", "ukmopso"]
@@ -239,6 +247,7 @@ def test_one_objective_and_five_get_plots_of_their_own():
     assert [text.get_text() for text in figure.axes[0].get_xticklabels()] == ["NSGA-II", "UKMOPSO"]
 
 
+@pytest.mark.slow
 def test_letters_that_no_font_has_are_explained(monkeypatch):
     own = [font for font in font_manager.fontManager.ttflist if font.name == "DejaVu Sans"]
     monkeypatch.setattr(font_manager.fontManager, "ttflist", own)

@@ -143,6 +143,7 @@ def test_an_old_folder_still_notices_other_settings(version, name, other, tmp_pa
         compare("bnh", stored.algorithms() | {name: other}, 30, 1, folder=path)
 
 
+@pytest.mark.slow
 def test_a_killed_command_resumes(tmp_path, capsys):
     arguments = ["FON", "--evals", "1000", "--seeds", "8", "--out", str(tmp_path)]
     with subprocess.Popen([sys.executable, "-m", "pymoo_ukmopso", *arguments]) as process:
@@ -261,6 +262,7 @@ def test_a_folder_under_home(tmp_path, monkeypatch):
     assert {path.name for path in tmp_path.iterdir()} == {"study", "runs.csv"}
 
 
+@pytest.mark.slow
 def test_sigterm_leaves_no_worker(tmp_path):
     arguments = ["fon", "--seeds", "200", "--jobs", "2", "--evals", "2000", "--out", str(tmp_path)]
     with psutil.Popen([sys.executable, "-m", "pymoo_ukmopso", *arguments]) as process:

@@ -78,6 +78,7 @@ def test_another_problem_is_refused(journal, problem, cause):
     assert_is_refused(journal, problem, cause)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("metals", [["tin", "=1+1", "steel", "Björk"], ["steel", None], ["Björk"]])
 def test_options_may_be_added_removed_and_reordered(metals, tmp_path):
     before = campaign(Beam(), journal=tmp_path / "run.db").table

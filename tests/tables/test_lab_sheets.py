@@ -140,6 +140,7 @@ def long_sheet():
     return sheet.assign(gain=100 * np.exp(-30 * ((sheet - 0.6) ** 2).sum(axis=1)))
 
 
+@pytest.mark.slow
 def test_the_order_of_rows_changes_neither_suggestions_nor_predictions(long_sheet):
     task = Task(dict.fromkeys("abc", (0, 1)), maximize="gain")
     first = suggest(task, long_sheet.sort_values("gain", ascending=False), 2, seed=1)

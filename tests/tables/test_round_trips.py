@@ -79,6 +79,7 @@ def random_task(seed):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_the_live_table_equals_that_after_any_trip(seed, tmp_path):
     task, journal = random_task(seed), tmp_path / "run.db"

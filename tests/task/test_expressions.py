@@ -51,6 +51,7 @@ def test_odd_names():
     assert names_in(tree) == ["yield (%)", "lambda", "µ", "_0", "metal"]
 
 
+@pytest.mark.slow
 @settings(max_examples=1500, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(PIECES), max_size=12).map("".join) | st.text(max_size=20))
 @example("(" * 2400 + "a" + ")" * 2400)

@@ -59,6 +59,7 @@ def test_steps_are_the_decimals_that_one_would_type():
     assert steps(-0.3, 0.35, 0.2) == [-0.3, -0.1, 0.1, 0.3]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "algorithm",
     [UKMOPSO(20), MixedVariableGA(20, survival=RankAndCrowding())],
@@ -91,6 +92,7 @@ def test_other_algorithms_see_ordinary_constraints():
     assert pytest.approx(np.array([[-25 / 30, 0.5, 1], [-28 / 30, 0.5, -1]])) == G
 
 
+@pytest.mark.slow
 def test_a_checkpoint_resumes_exactly():
     algorithm = UKMOPSO(8).setup(make(), termination=("n_gen", 4), seed=1)
     algorithm.next()
@@ -98,6 +100,7 @@ def test_a_checkpoint_resumes_exactly():
     assert np.array_equal(pickle.loads(pickle.dumps(algorithm)).run().F, algorithm.run().F)
 
 
+@pytest.mark.slow
 def test_a_study_is_saved_and_found_again(tmp_path):
     algorithms = [UKMOPSO(10), MixedVariableGA(10, survival=RankAndCrowding())]
     first, again = (
@@ -182,6 +185,7 @@ def test_a_later_mistake_costs_one_evaluation_at_most(changes, message, n_calls)
     assert len(calls) == n_calls
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="needs ngspice")
 def test_the_filter_example_sizes_a_circuit():
     example = runpy.run_path(str(path := TESTS.parent / "examples/filter.py"))
@@ -192,6 +196,7 @@ def test_the_filter_example_sizes_a_circuit():
     assert table.leak[table.ripple < 3].min() < -35  # two poles at 1 kHz give -40 dB at 10 kHz
 
 
+@pytest.mark.slow
 def test_options_may_be_any_objects():
     variables = {"kind": [None, (1, 2), "a"], "x": (0, 1)}
     task = Task(variables, minimize="x", maximize="2 * x", constraints="kind == None or x <= 0.5")

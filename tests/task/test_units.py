@@ -29,6 +29,7 @@ LIMITS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=150, derandomize=True, deadline=None)
 @given(st.sampled_from(LIMITS), st.integers(-12, 12))
 def test_the_same_designs_are_feasible(limit, exponent):
@@ -47,6 +48,7 @@ def test_the_same_designs_are_feasible(limit, exponent):
     assert len(set(feasible(0))) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("limit", ["i1 == i2", "a + b + c == {unit}", "i1 < i2", "margin >= 0"])
 @pytest.mark.parametrize("screening", [False, True])
 def test_the_front_is_as_good(limit, screening):
