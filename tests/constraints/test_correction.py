@@ -87,13 +87,13 @@ def test_a_repair_has_the_last_word(learner):
 @pytest.mark.slow
 def test_the_front_without_constraints_crosses_an_infeasible_ring():
     def ring(X):
-        return 0.45 - abs(np.sqrt(two_wells(X)).sum(axis=1) - 2.1)
+        return 1.5 - abs(np.sqrt(two_wells(X)).sum(axis=1) - 3.7)
 
-    res = solve(Recorded(G=ring, n_var=10, xl=-2, xu=3), UKMOPSO(), ("n_eval", 4000))
-    assert np.sqrt(res.F).sum(axis=1).max() < 1.66
+    short_steps = UKMOPSO(moves=["flight", "differential", "crossover"])  # a model could leap it
+    res = solve(Recorded(G=ring, n_var=10, xl=-3, xu=4), short_steps, ("n_eval", 6000))
+    assert np.sqrt(res.F).sum(axis=1).max() < 2.2  # the ring's inner edge
 
 
-@pytest.mark.slow
 def test_a_constrained_run_resumes_exactly_and_its_history_holds_no_models(learner):
     problem = Recorded(G=lambda X: 0.5 - X[:, 0], H=lambda X: X[:, 1] - X[:, 2] ** 2)
     algorithm = learner(20).setup(problem, termination=("n_gen", 16), seed=1, save_history=True)

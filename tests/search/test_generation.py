@@ -1,5 +1,8 @@
 import numpy as np
-from support import Recorded, generation_after
+from support import Recorded, generation_after, solve, two_wells
+
+from pymoo_ukmopso import UKMOPSO, Task, vector
+from pymoo_ukmopso.search.moves import MOVES, USUAL_MOVES
 
 
 def test_the_models_are_fitted_once_whoever_asks_first(rng):
@@ -16,3 +19,20 @@ def test_a_small_cluster_breeds_as_much_as_a_large_one():
     parents = generation_after(line, X, k_min=2, k_max=2, end_share=0.0).parents
     assert parents.clusters.sizes.max() > 1.5 * parents.clusters.sizes.min()
     assert abs(parents.clusters.labels[parents.draw(4000)].mean() - 0.5) < 0.03
+
+
+def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
+    task = Task(
+        {"x": vector((0, 1), 6), "kind": [*"abc"]},
+        minimize=["u", "v"],
+        constraints="load <= 0.5",
+        simulate=lambda x, kind: dict(zip("uv", two_wells(x[None])[0], strict=True), load=x[0]),
+    )
+
+    def spent(**settings):
+        res = solve(task, UKMOPSO(screening=False, **settings), ("n_eval", 1500))
+        return dict(zip(MOVES, res.algorithm.learnt.success.costs, strict=False))
+
+    usual, fixed = spent(), spent(adaptivity=0)
+    assert {name for name in usual if usual[name]} == set(USUAL_MOVES)
+    assert usual["model_step"] > 1.2 * fixed["model_step"]

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from sklearn.ensemble import ExtraTreesRegressor
 from sklearn.pipeline import make_pipeline
-from support import Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
+from support import Parabolas, Recorded, assert_is_front, distance_to_front, rows, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
 from pymoo_ukmopso.problems import get_problem
+from pymoo_ukmopso.search.moves import USUAL_MOVES
 
 FITS = []
 
@@ -58,15 +59,37 @@ def test_screening_alone_gains_on_the_plain_loop():
     assert all(error(UKMOPSO(), x) < 0.7 * error(UKMOPSO(screening=False), x) for x in (1, 2))
 
 
-def test_a_constraint_that_is_cut_off_at_zero_shows_the_model_its_slack():
+def test_a_constraint_that_is_cut_off_at_zero_shows_the_model_its_slack(rng):
     def excess(X):
         return (X[:, :1] - 0.5).clip(0)
 
     FITS.clear()
-    solve(Recorded(G=excess), UKMOPSO.surrogate(40, model=Liar()), ("n_gen", 2))
+    sample = np.vstack([np.full(4, 0.5 + 1e-9), rng.random((39, 4))])  # one just breaks it
+    solve(Recorded(G=excess), UKMOPSO.surrogate(40, model=Liar(), sampling=sample), ("n_gen", 2))
     x, seen = FITS[2][:, 0], FITS[2][:, -1]  # after the two objectives
     middle = np.median(seen[x > 0.5]) - seen[x > 0.5].min()
     assert seen[x < 0.5].max() < seen[x > 0.5].min() - middle / 2
+
+
+def test_refining_climbs_past_every_candidate():
+    class Slope(Liar):
+        def predict(self, X):
+            return X.sum(axis=1)
+
+    def mean_sum(**settings):
+        algorithm = UKMOPSO.surrogate(60, model=Slope(), **settings)
+        solve(problem := Recorded(n_var=8), algorithm, ("n_gen", 2))
+        return np.sort(problem.batches[1].sum(axis=1))[:25].mean()
+
+    assert mean_sum() < 0.75 * mean_sum(moves=list(USUAL_MOVES))  # a list of moves turns it off
+
+
+def test_screening_backs_off_from_a_model_that_misleads():
+    def share(model):
+        res = solve(Recorded(), UKMOPSO.surrogate(30, model=model), ("n_gen", 8))
+        return res.algorithm.learnt.success.refined_share
+
+    assert share(Liar()) < 0.3 < 0.6 < share(Parabolas())
 
 
 @pytest.mark.slow
