@@ -36,7 +36,7 @@ function scale([low, high], [start, end], isLog = false, margin = 0.05) {
   const digits = isLog ? 3 : Math.min(Math.ceil(Math.log10(Math.max(-a, b) / (b - a))) + 3, 15); // that a pixel tells apart
   return {
     pixel,
-    ticks: ticks.map((value) => [pixel(value), shown(value, 12)]),
+    ticks: ticks.map((value) => [pixel(value), shown(value, 15)]),
     holds: (value) => Math.abs(within(pixel(value)) - pixel(value)) < 0.5,
     value: (x) => Number(unwarp(a + ((within(x) - start) / (end - start)) * (b - a)).toPrecision(digits)),
     // Returns the first pixel and the length of a limit's range.

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
@@ -70,7 +69,7 @@ def _render(run: RunData, title: str) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.finalize = lambda value: run.plain(value) if type(value) is str else value
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    picks, progress, failed = _picks(run), judge_progress(replace(run, where=None)), failures(run)
+    picks, progress, failed = _picks(run), judge_progress(run.unnarrowed), failures(run)
     data = page_data(run) | {
         "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
         "progress": {"counts": progress.counts, "shares": progress.shares} if progress else None,

@@ -66,10 +66,14 @@ class RunData:
             return np.ones(len(self.records), dtype=bool)
         return meets(self.where, self.judged, self.layout)
 
+    @cached_property
+    def unnarrowed(self) -> "RunData":
+        return self if self.where is None else replace(self, where=None)
+
     @property
     def judged(self) -> pd.DataFrame:
         """The table, with any estimates in place of the results."""
-        table = replace(self, where=None).table if self.where is not None else self.table
+        table = self.unnarrowed.table
         pairs = ((name, f"{name}_estimate") for name in table if name not in self.layout.variables)
         return table.assign(**{name: table[other] for name, other in pairs if other in table})
 

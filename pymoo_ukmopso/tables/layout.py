@@ -58,6 +58,8 @@ class Variable:
 
     def allowed(self, value: Any, slack: float) -> Any:
         """Return the value, or an allowed one that is within `slack` of it, or else None."""
+        if self.kind == "real" and self.bounds and self.bounds[0] <= value <= self.bounds[1]:
+            return value  # as nearly all are
         is_listed = self.place(value) is not None
         if is_listed or (self.options and (isinstance(value, str) or not self.is_number)):
             return value if is_listed else None

@@ -35,6 +35,6 @@ def test_every_output_is_in_one_group(n_obj, n_constraints):
 
 
 def test_an_output_that_spans_decades_is_predicted_well_at_its_small_end(rng):
-    X, new = rng.random((40, 2)), np.array([[0.1, 0.1], [0.2, 0.15]])
+    X, new = rng.random((40, 2)), np.array([[0.2, 0.3], [0.3, 0.3], [0.15, 0.4]])
     surrogate = Surrogate(X, np.exp(6 * X.sum(axis=1, keepdims=True)), 1, 1).tuned(40, False, rng)
-    assert surrogate.predict(new)[0][:, 0] == pytest.approx(np.exp(6 * new.sum(axis=1)), rel=0.5)
+    assert surrogate.predict(new)[0][:, 0] == pytest.approx(np.exp(6 * new.sum(axis=1)), rel=0.2)

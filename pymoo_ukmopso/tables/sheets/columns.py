@@ -5,10 +5,11 @@ import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from pymoo_ukmopso.spreadsheets import as_written
-from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.layout import OWN_COLUMNS, Layout
 from pymoo_ukmopso.tables.sheets.cells import Percentage, decimal_marks, folded, split_unit
 from pymoo_ukmopso.tables.sheets.files import Line, Sheet
 from pymoo_ukmopso.tables.sheets.headers import (
@@ -18,6 +19,7 @@ from pymoo_ukmopso.tables.sheets.headers import (
     suggestion_columns,
 )
 
+_ADDED = re.compile("^$|^Unnamed: |_(predicted|sd|estimate)$")
 _THOUSANDS = re.compile(r"(^|,)\D?\d{1,3},\d{3}(\.\d+)?(,|$)")
 _DECIMALS = re.compile(r"\d,\d+(,|$)")
 _LONG_NUMBER = re.compile(r"[+-]?[\d.,]{7,}(e[+-]?\d+)?", re.I)
@@ -67,6 +69,18 @@ class Columns:
             {place: self._column(place) for place in names}, sheet.delimiter, decimal
         )
 
+    @cached_property
+    def others(self) -> dict[str, int]:
+        """The places of notes and further outputs, but not of what we work out or add ourselves."""
+        layout = self.layout
+        ours = {*layout.variables, *layout.outputs, *map(layout.own_name, (*OWN_COLUMNS, "folder"))}
+        ours.update(layout.objectives if self.is_ours else ())
+        return {
+            name: place
+            for place, name in enumerate(self.headers)
+            if not (_ADDED.search(name) or {name, name.rpartition("[")[0]} & ours)
+        }
+
     def may_be_text(self, output: str) -> bool:
         return self.is_ours or bool(self.layout.task and output in self.layout.task.words)
 
@@ -77,6 +91,8 @@ class Columns:
         bounds, names = [], [name for name, each in self.layout.variables.items() if each.is_number]
         names += [name for name in self.layout.outputs if not self.may_be_text(name)]
         for place in (place for name in names for place in self.places.get(name, ())):
+            if all(type(cell) is float for cell in self._column(place)):
+                continue
             column, found = _without_units(self.as_written[place], self._column(place))
             bounds += [f"{cell} in {self.as_written[place]}" for cell in found]
             for (_, cells), cell in zip(self.lines, column, strict=True):

@@ -1,7 +1,6 @@
 """Reading a table's rows: each one's design, what was measured, and how far it has got."""
 
 import os
-import re
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.checks import check_kind
-from pymoo_ukmopso.tables.layout import OWN_COLUMNS, Design, Layout
+from pymoo_ukmopso.tables.layout import Design, Layout
 from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, scored
 from pymoo_ukmopso.tables.sheets.cells import (
     FAILED,
@@ -169,16 +168,9 @@ class _Row:
         return {x: design[x] if x in design else self._read(x, self._variable, False) for x in kept}
 
     def _other_columns(self) -> dict[str, Any]:
-        """Keep notes and further outputs, but not what we work out or add ourselves."""
-        layout, others = self.layout, {}
-        ours = {*layout.variables, *layout.outputs, *map(layout.own_name, (*OWN_COLUMNS, "folder"))}
-        ours.update(layout.objectives if self.table.is_ours else ())
-        for name, cell in zip(self.table.headers, self.cells, strict=False):
-            is_added = re.search("^$|^Unnamed: |_(predicted|sd|estimate)$", name)
-            is_known = is_added or {name, name.rpartition("[")[0]} & ours
-            if folded(cell) and cell is not UNCALCULATED and not is_known:
-                others[name] = read_output(cell, {"."}, may_be_text=True)
-        return others
+        cells = ((name, self.cells[place]) for name, place in self.table.others.items())
+        filled = ((name, x) for name, x in cells if folded(x) and x is not UNCALCULATED)
+        return {name: read_output(cell, {"."}, may_be_text=True) for name, cell in filled}
 
     def _output(self, name: str, place: int) -> Any:
         cell, convert = self.cells[place], self.sources[name].convert
