@@ -12,7 +12,7 @@ from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted, joined, shown
-from pymoo_ukmopso.tables.layout import Variable
+from pymoo_ukmopso.tables.layout import Layout
 
 _FEWEST_ROWS, _MOST_ROWS = 12, 200  # fewer can't test a model, and more take too long
 _POOL = 1_500  # rows, among which the most varied are modelled
@@ -21,6 +21,7 @@ _N_FOLDS = 4
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
 _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
+_FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
 _DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
@@ -37,7 +38,8 @@ class Effect:
 
 def judge_effects(run: RunData) -> list[Effect]:
     layout, table = run.layout, run.table
-    blocks = {name: _features(table[name], each) for name, each in layout.variables.items()}
+    blocks = {name: _features(table[name], name, layout) for name in layout.variables}
+    left_out = [x for x, block in blocks.items() if not block.size and table[x].nunique() > 1]
     blocks = {name: block for name, block in blocks.items() if block.shape[1]}
     extras = [each for record in run.records[:_MOST_ROWS] for each in record.extras.items()]
     names = [*layout.objectives, *layout.outputs, *(k for k, x in extras if type(x) is float)]
@@ -49,7 +51,9 @@ def judge_effects(run: RunData) -> list[Effect]:
         y = columns.iloc[:, 0] if columns.shape[1] == 1 else columns.abs().max(axis=1, skipna=False)
         label = name if columns.shape[1] == 1 else f"{name}, at its largest"
         sign = dict(zip(layout.objectives, layout.signs, strict=True)).get(name)
-        effects.append(_effect(label, y.to_numpy(), sign, blocks, table))
+        effects.append(_effect(label, y.to_numpy(), sign, blocks, run))
+    if left_out:
+        effects.append(Effect(joined(left_out), "With so many options, the models leave them out."))
     if others := names[_MOST_OUTPUTS:]:
         effects.append(Effect(joined(others), "These weren't modelled, to keep the report quick."))
     return effects
@@ -60,7 +64,7 @@ def _effect(
     y: FloatArray,
     sign: float | None,
     blocks: dict[str, FloatArray],
-    table: pd.DataFrame,
+    run: RunData,
 ) -> Effect:
     """An objective has a `sign`, which is -1 if it is maximised."""
     rows, rng = np.flatnonzero(np.isfinite(y)), np.random.default_rng(0)
@@ -89,9 +93,9 @@ def _effect(
         sentence = "Many variables each matter a little."
     bars = []
     for name in [name for name in shares if shares[name] >= _NOTABLE / 2][:_MOST_BARS]:
-        levels, curves = _curves(model, table[name].iloc[rows], owners == name)
-        way = _way(levels, curves, sign, is_number=(owners == name).sum() == 1)
-        bars.append((name, shares[name], way))
+        is_number = run.layout.variables[name].is_number
+        levels, curves = _curves(model, run.table[name].iloc[rows], owners == name, is_number)
+        bars.append((name, shares[name], _way(levels, curves, sign, is_number)))
     return Effect(output, sentence, fit, tuple(bars))
 
 
@@ -116,12 +120,15 @@ def _shares(
     return {name: sizes[name] / total for name in sorted(sizes, key=lambda name: -sizes[name])}
 
 
-def _curves(model: Surrogate, values: pd.Series, is_own: BoolArray) -> tuple[list[Any], FloatArray]:
+def _curves(
+    model: Surrogate, values: pd.Series, is_own: BoolArray, is_number: bool
+) -> tuple[list[Any], FloatArray]:
     """Return some of a variable's `values`, and (designs, values) of predictions with each."""
     rows = np.flatnonzero(values.notna() & ~values.duplicated())
-    if is_own.sum() == 1:
+    if is_number:
         places = model.X[rows][:, is_own]
         rows = rows[abs(places - np.linspace(0, 1, _N_LEVELS)).argmin(axis=0)]
+    rows = rows[:_MOST_TRIED]
     trials = np.where(is_own, model.X[rows], model.X[:_N_CURVES, None])
     curves = model.mean(trials.reshape(-1, len(is_own))).reshape(-1, len(rows))
     return values.iloc[rows].tolist(), curves
@@ -141,12 +148,17 @@ def _way(levels: list[Any], curves: FloatArray, sign: float | None, is_number: b
     return f"{word} {'near' if is_number else 'with'} {shown(levels[place], 3)}"
 
 
-def _features(column: pd.Series, variable: Variable) -> FloatArray:
-    """Return a column in [0, 1] for a number, and one for each option. Off is the middle."""
-    if column.nunique() < 2 or (not variable.is_number and column.nunique() > _MOST_OPTIONS):
+def _features(column: pd.Series, name: str, layout: Layout) -> FloatArray:
+    """Return a column in [0, 1] for a number, a property or an option. Off is the middle."""
+    variable, stated = layout.variables[name], layout.task and layout.task.vars[name]
+    if column.nunique() < 2:
         return np.empty((len(column), 0))
     if not variable.is_number:
-        return np.asarray(pd.get_dummies(column.astype(str)).to_numpy(float) / 2)
+        if column.nunique() <= (_FEW_OPTIONS if hasattr(stated, "coordinates") else _MOST_OPTIONS):
+            return np.asarray(pd.get_dummies(column.astype(str)).to_numpy(float) / 2)
+        known = getattr(stated, "coordinates", np.empty((len(variable.options), 0)))
+        places = [-1 if (place := variable.place(x)) is None else place for x in column]
+        return np.asarray(np.vstack([known, known.mean(axis=0)])[places])
     x = pd.to_numeric(column, errors="coerce").to_numpy(float)
     if 0 < _DECADES * np.nanmin(x) < np.nanmax(x) and np.nanmedian(x) < np.nanmax(x) / 10:
         x = np.log(x)

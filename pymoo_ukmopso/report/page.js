@@ -182,7 +182,8 @@ function addLimit(parent, column) {
       return (isFinite(low) || isFinite(high)) && { text, low, high, test: (row) => cells[row] !== null && low <= cells[row] && cells[row] <= high };
     };
   } else if (values.length <= MOST_TICKS) {
-    const ticks = values.sort().map((value) => add(box, "label", shortened(shown(value), 400)).insertAdjacentElement("afterbegin", input(shown(value), { type: "checkbox" })));
+    values.sort((a, b) => String(a).localeCompare(String(b), "en", { numeric: true }));
+    const ticks = values.map((value) => add(box, "label", shortened(shown(value), 400)).insertAdjacentElement("afterbegin", input(shown(value), { type: "checkbox" })));
     read = () => {
       const kept = values.filter((_, i) => ticks[i].checked);
       return kept.length && { text: `${name} is ${shortened(kept.join(" or "), 400)}`, test: (row) => kept.includes(cells[row]) };

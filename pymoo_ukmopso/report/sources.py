@@ -30,7 +30,9 @@ from pymoo_ukmopso.tables.sheets.rows import read_rows
 from pymoo_ukmopso.tables.table import known_label
 
 
-def read_run(source: Any, problem: Problem | None, where: str | None, *reading: Any) -> RunData:
+def read_run(
+    source: Any, problem: Problem | None, where: str | None = None, *reading: Any
+) -> RunData:
     """`reading` has the last three arguments of `read_table`."""
     allowed = "a result of run_campaign or minimize, a journal, or a table"
     check_kind("source", source, Result | str | os.PathLike | pd.DataFrame, allowed)

@@ -186,6 +186,19 @@ def test_a_direction_is_given_only_where_it_holds_throughout(read, rng):
     assert re.search(r"c \d+% it depends on the others", text)
 
 
+def test_a_long_catalogue_is_modelled_by_its_properties_or_said_to_be_left_out(read, rng):
+    parts = {f"p{i}": area for i, area in enumerate(rng.permutation(40))}
+    sheet = pd.DataFrame({"part": rng.choice([*parts], 120), "t": rng.random(120)})
+    sheet["mass"] = sheet.part.map(parts) + 30 * sheet.t
+    best = sheet.part[sheet.part.map(parts).idxmin()]
+    texts = [
+        read(sheet, problem=Task({"part": each, "t": (0, 1)}, minimize="mass"))["matters"]
+        for each in (parts, [*parts])
+    ]
+    assert f"best with {best} " in texts[0]
+    assert "part With so many options" in texts[1]
+
+
 BOWLS = Task(
     {"x": vector((0, 1), 2), "kind": ["air", "oil"]},
     minimize=["u", "v"],

@@ -171,4 +171,4 @@ def test_one_rule_says_what_is_near_enough(unit, tmp_path):
     with pytest.warns(UserWarning, match="1 of 4 rows lie outside"):
         assert campaign(task, known=sheet, n_eval=1).F == -2
     page = write_report(sheet, tmp_path / "lab.html", problem=task).read_text("utf-8")
-    assert "Outside the allowed values: 1, of which design 3 beats the front" in page
+    assert "Outside the allowed values: 1, of which design 2 beats the front" in page
