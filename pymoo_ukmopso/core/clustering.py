@@ -11,7 +11,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.engines import clusterer_medoids, pam_medoids
 
 _DISTANCE_STEPS = 2.0**24  # sums of whole numbers are exact, so all engines break ties alike
-_FEWEST_MEDOIDS = 0.65  # of those wanted: with fewer, a search doesn't wait for its turn
+_FEWEST_MEDOIDS = 0.65  # of those wanted: with fewer left, PAM runs at once and not in its period
 
 
 @dataclass(frozen=True)

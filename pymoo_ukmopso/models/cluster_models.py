@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.quadratic import Quadratic, fit_quadratic, work_of_a_fit
 
-_MOST_CREDIT = 3  # fits that can be saved up for, without making one generation slow
+_MOST_CREDIT = 3  # the most fits that skipped generations can add to a later one
 _WORK, _WORK_PER_VARIABLE = 3e7, 3e5  # multiplications a generation: about NSGA-II's time
 _MAX_VARIABLES = 700  # beyond this the history is too short for a fit
 

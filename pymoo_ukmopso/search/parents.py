@@ -13,7 +13,7 @@ from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.points import Points
 
 _NEIGHBOURS = 10  # more average out their errors better, but blur the front's trend
-_LOCAL_MATES = 0.6  # neighbours refine a stretch of the front, and other mates carry news along it
+_LOCAL_MATES = 0.6  # neighbours refine a part of the front, and distant mates mix its parts
 
 
 @dataclass(frozen=True)

@@ -12,14 +12,14 @@ from pymoo_ukmopso.state.history import History
 
 _ENOUGH = 300  # results, after which they lie too close together to tell
 _FEWEST, _MOST = 12, 100  # results that are looked at: more would cost time, and change little
-_GROWTH = 1.15  # of the results, before they can tell anything new
+_GROWTH = 1.15  # the factor by which the results must grow before the scales are tested again
 
 
 @dataclass
 class Scales:
     is_log: Any = False  # for each variable whose scale is open
     is_label: Any = None  # likewise, or None for the space's first guess
-    n_judged: int = 0  # results at the last look
+    n_judged: int = 0  # results at the last test
     is_settled: bool = False
     ranges: Any = 0.0  # of the variables that varied in old results, and are now fixed
 

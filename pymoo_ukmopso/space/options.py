@@ -15,7 +15,7 @@ from pymoo_ukmopso.space.properties import have_an_order
 
 _CHANCE_OF_MORE = 0.45  # of another change of option, up to three: more explores, but fails more
 _CHANCE_OF_SWAP = 0.7  # which keeps a count, such as a sack's load, about the same
-# Ways of knowing an option again, surest first. Copies have lost their identity, and pymoo's
+# Keys by which to look up an option, surest first. Copies have lost their identity, and pymoo's
 # own sampling turns options into NumPy's scalars or into text.
 _KEYS: tuple[Callable[[Any], Any], ...] = (
     id,

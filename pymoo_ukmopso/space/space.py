@@ -76,7 +76,9 @@ class Space:
         self._has_properties = np.array([bool(each and each.coordinates.size) for each in options])
         are_few = self.width < _MOST_MODELLED_OPTIONS
         self.may_be_labels = (self._has_order | self._has_properties) & are_few
-        self._set_labels(self.may_be_labels & ~self._has_order)  # such properties are doubted first
+        self._set_labels(
+            self.may_be_labels & ~self._has_order
+        )  # properties in no order start out unused
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
         self.is_log = is_log & ~self.is_listed & (self.width > 0)
         self.may_be_log = may_be_log & ~self.is_listed
@@ -167,7 +169,7 @@ class Space:
         return np.hstack([(bound == X) & ~self.is_integer for bound in (self.low, self.high)])
 
     def with_numbers(self, X: FloatArray, other: FloatArray) -> FloatArray:
-        """Return `X` with the numbers of `other`, whose options may be the junk of arithmetic."""
+        """Return `X` with the numbers of `other`, whose columns of options are ignored."""
         return np.where(self.is_option, X, other)
 
     def exchange(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:

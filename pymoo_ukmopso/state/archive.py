@@ -17,10 +17,10 @@ Truncation = Callable[[Points], IntArray]
 
 @dataclass(frozen=True)
 class ArchiveUpdate:
-    """How the `new` points of one offer fared."""
+    """What became of the `new` points that were offered to an archive."""
 
     new: Points
-    has_entered: BoolArray  # the front
+    has_entered: BoolArray  # for each new point, whether it is now on the front
     before: Archive
     uncut: Points  # the new front, before it was truncated
 

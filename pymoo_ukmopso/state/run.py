@@ -35,7 +35,7 @@ class RunState:
     units: FloatArray | None = None  # and the size that it is measured by, or 0 for its own
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
-    n_prepaid: int = 0  # points of the first sample that came with their results
+    n_prepaid: int = 0  # warm-start points that came with their results, and have yet to be told
     n_earlier: int = 0  # such results that have been told
 
     @classmethod

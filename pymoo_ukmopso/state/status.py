@@ -7,8 +7,8 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 
 _LEAST_PENALTY = 1e3  # smaller values are always taken as real
-# The gap below a penalty, over the range of the ordinary values. It takes more to doubt a value
-# where the other objectives are good, and most where it varies as a real result does.
+# The gap below a penalty, over the range of the ordinary values. It must be wider
+# if the other objectives look ordinary, and widest if the value varies as a real result does.
 _GAP, _GAP_IF_CONSTANT, _GAP_IF_VARIED = 1e3, 1e5, 1e12
 _CONSTANT = 1e-3  # relative spread, which allows for a violation that is added to a penalty
 

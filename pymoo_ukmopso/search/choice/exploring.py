@@ -1,4 +1,4 @@
-"""Places in a batch that no model fills, so that a run neither settles nor trusts its luck."""
+"""Exploration that no model guides: repeats, space-filling points and rare options."""
 
 import numpy as np
 

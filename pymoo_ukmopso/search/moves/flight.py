@@ -12,7 +12,7 @@ from pymoo_ukmopso.space.space import Kind
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.swarm import Swarm
 
-_OWN_WEIGHT = 0.1  # of a personal best, as one beside ten other informants
+_OWN_WEIGHT = 0.1  # of the personal best in the mean: about that of each other informant
 _STRETCH_SIGMA = 0.4  # varies the scatter, since no one width suits every stage of a run
 
 

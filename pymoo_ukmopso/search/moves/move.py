@@ -20,8 +20,8 @@ class Move(ABC):
     """
 
     kinds = Kind.NUMBERS  # it is used where the space has any of these
-    least_share = 1.0  # beside other moves', in the part of a batch that success doesn't decide
-    smallest_turn = 0.25  # of a batch: with less it skips generations, to spread its fixed cost
+    least_share = 1.0  # its weight in the part of a batch that isn't shared by success
+    smallest_turn = 0.25  # the least share that is worth a call: with less, it skips generations
     correction_rate = 0.95  # of its points go onto the modelled limits. The rest test the models.
 
     parents: Parents

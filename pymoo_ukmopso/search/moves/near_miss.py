@@ -19,7 +19,7 @@ class NearMiss(Move):
     Their own results now anchor their correction, which is what reaches an equality's tolerance.
     """
 
-    smallest_turn = 0.0  # a miss is looked at only once
+    smallest_turn = 0.0  # it must run in every generation, since it sees only the latest results
     correction_rate = 1.0
 
     history: History

@@ -10,7 +10,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, IntArray, rank_in_group
 from pymoo_ukmopso.state.points import Points
 
 _N_TRIALS = 16  # for each variable: older ones were made from parents that are long gone
-_DIP = 0.3  # a longer step that does this part of a shorter one's harm has found another basin
+_DIP = 0.3  # a longer step whose loss is this share of a shorter one's is in another basin
 _RUGGED = 0.15  # the share of dips that smooth landscapes seldom reach by chance
 
 
@@ -25,7 +25,7 @@ class Ruggedness:
     n_drawn: IntArray
     n_seen: IntArray
     trials: FloatArray  # (variables, steps, 1 + objectives): each step, and its changes in F
-    dips: FloatArray  # as a share of such pairs
+    dips: FloatArray  # the share of its pairs of steps in which the longer one lost less
 
     @classmethod
     def unknown(cls, phases: FloatArray, n_obj: int) -> Ruggedness:

@@ -23,7 +23,7 @@ class Sweep(Move):
 
     least_share = 0.3  # just enough to notice ruggedness
     smallest_turn = 0.12
-    correction_rate = 0.0  # or it would change more than one variable
+    correction_rate = 0.0  # a correction would change more than one variable
 
     ruggedness: Ruggedness
 
