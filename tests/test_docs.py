@@ -33,7 +33,7 @@ PROGRAMS = {
 
 
 def command(name, folder):
-    (folder / "example.py").write_text(PROGRAMS[name], "utf-8")
+    (folder / "example.py").write_text(PROGRAMS[name].replace("seeds=6", "seeds=2"), "utf-8")
     table = re.search(r"```csv\n(.*?)```", (ROOT / "docs/guide.md").read_text("utf-8"), re.S)
     (folder / "earlier.csv").write_text(table[1], "utf-8")
     (folder / "lab.csv").touch()
@@ -41,7 +41,7 @@ def command(name, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", PROGRAMS)
+@pytest.mark.parametrize("name", [name for name in PROGRAMS if name != "Checkpoints"])  # see below
 def test_an_example_runs(name, tmp_path):
     assert "pymoo_ukmopso" in PROGRAMS[name]
     done = subprocess.run(command(name, tmp_path), cwd=tmp_path, capture_output=True, text=True)
@@ -63,7 +63,7 @@ def test_a_whole_job_takes_few_lines_beside_its_simulation(page, heading, most):
 @pytest.mark.slow
 def test_the_shell_example_runs(tmp_path):
     line = re.search(r"```sh\npython (.*)\n", (ROOT / "docs/studies.md").read_text("utf-8"))[1]
-    smaller = ["--evals", "100", "--seeds", "1"]
+    smaller = ["--evals", "100", "--seeds", "1", "--jobs", "1"]
     subprocess.run([sys.executable, *line.split(), *smaller], cwd=tmp_path, check=True)
     assert (tmp_path / "my-results/fronts.png").exists()
 

@@ -17,9 +17,10 @@ def n_pictures(notebook):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_a_notebook_runs_with_one_seed_and_draws_its_stored_pictures(path, monkeypatch):
     monkeypatch.setenv("NOTEBOOK_SEEDS", "1")
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # the tests already share the cores
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(path, as_version=4)
     n_stored = n_pictures(notebook)
     for cell in notebook.cells:
-        cell.source = cell.source.replace("n_eval=10_000", "n_eval=2_400")
+        cell.source = cell.source.replace("n_eval=10_000", "n_eval=2_000")
     assert n_pictures(NotebookClient(notebook, timeout=600).execute()) == n_stored > 0

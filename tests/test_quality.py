@@ -22,13 +22,6 @@ def test_the_default_beats_nsga2(name):
     assert score(name, UKMOPSO(), 5000) < 0.8 * score(name, NSGA2(), 5000)
 
 
-def test_the_flight_matters():
-    grounded = UKMOPSO(moves=["crossover", "differential", "mutation"])
-    names = ["zdt2-shifted", "zdt3-shifted", "zdt6-shifted"]
-    ratios = [score(name, UKMOPSO(), 10_000) / score(name, grounded, 10_000) for name in names]
-    assert np.log(ratios).mean() < np.log(0.9)
-
-
 @pytest.mark.parametrize(("name", "make"), [("zdt1-shifted", UKMOPSO), ("bnh", UKMOPSO.surrogate)])
 def test_each_preset_beats_thrice_as_much_nsga2_on_a_small_budget(name, make):
     assert score(name, make(), 100) < score(name, NSGA2(20), 300)

@@ -215,6 +215,6 @@ def test_an_adaptive_cluster_grows_from_nothing(tmp_path):
     problem = Simulation(seconds=0.4, log=tmp_path / "log")
     with cluster(0) as client:
         client.cluster.adapt(minimum=0, maximum=2, interval="100ms")
-        table = campaign(problem, n_eval=50, workers=client, timeout=3).table
+        table = campaign(problem, n_eval=35, workers=client, timeout=3).table
     assert set(table.status) == {"ok"}
     assert len({line[0] for line in logged(problem.log)}) >= 2

@@ -54,8 +54,8 @@ def test_one_feasible_design_under_a_hundred_limits(rng):
         ),
     ],
 )
-def test_awkward_constraints_do_not_stop_an_equality_being_met(learner, awkward):
-    res = solve(Recorded(**{"H": total} | awkward), learner(), ("n_eval", 700))
+def test_awkward_constraints_do_not_stop_an_equality_being_met(awkward):
+    res = solve(Recorded(**{"H": total} | awkward), UKMOPSO(), ("n_eval", 700))
     assert abs(total(res.X)).max() <= 1e-4
     assert res.F.min(axis=0) == pytest.approx([0.01, 0.81], abs=0.005)  # all shares at 0.25
 

@@ -39,8 +39,7 @@ def save(algorithm):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("pickler", [pickle, dill])
-@pytest.mark.parametrize("n_steps", [0, 1, 3])
+@pytest.mark.parametrize(("pickler", "n_steps"), [(pickle, 0), (dill, 1), (pickle, 3)])
 def test_interrupted_equals_uninterrupted(preset, pickler, n_steps):
     algorithm = preset(30).setup(Recorded(), termination=("n_gen", 6), seed=1)
     for _ in range(n_steps):

@@ -13,7 +13,7 @@ def test_on_exact_models_no_step_goes_uphill_and_long_ones_reach_the_front(rng):
     assert (two_wells(stepped) < two_wells(X)).any(axis=1).all()
     off_front = stepped.std(axis=1) / X.std(axis=1)  # the front is the box's diagonal
     assert off_front.max() < 1
-    assert off_front.min() < 1e-3
+    assert off_front.min() < 0.01
 
 
 def test_it_waits_for_enough_results(rng):

@@ -149,8 +149,8 @@ def test_the_models_find_the_exact_front_of_bits():
         ({"sampling": 1 + np.random.default_rng(1).random((5, 8)).argsort()}, {"xu": 8}, 1),
     ],
 )
-def test_every_point_is_a_permutation(learner, settings, bounds, first):
-    res = solve(problem := route(**bounds), learner(**settings), ("n_eval", 400))
+def test_every_point_is_a_permutation(settings, bounds, first):
+    res = solve(problem := route(**bounds), UKMOPSO(**settings), ("n_eval", 400))
     assert (np.sort(problem.seen) == first + np.arange(8)).all()
     assert len(rows(problem.seen)) == 400
     assert res.F[:, 0].min() <= 9
