@@ -94,6 +94,7 @@ def test_the_front_without_constraints_crosses_an_infeasible_ring():
     assert np.sqrt(res.F).sum(axis=1).max() < 2.2  # the ring's inner edge
 
 
+@pytest.mark.slow
 def test_a_constrained_run_resumes_exactly_and_its_history_holds_no_models(learner):
     problem = Recorded(G=lambda X: 0.5 - X[:, 0], H=lambda X: X[:, 1] - X[:, 2] ** 2)
     algorithm = learner(20).setup(problem, termination=("n_gen", 16), seed=1, save_history=True)

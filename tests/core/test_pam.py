@@ -51,6 +51,7 @@ def test_both_engines_give_the_same_medoids_cold_and_warm(kind, rng):
             )
 
 
+@pytest.mark.slow
 @needs_kmedoids
 def test_a_seed_gives_the_same_run_on_both_engines(preset):
     ours, theirs = (

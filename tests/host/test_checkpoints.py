@@ -139,6 +139,7 @@ def test_a_checkpoint_names_nothing_internal_and_no_generator(name):
     assert {"check_format"} < named <= {"check_format", *pymoo_ukmopso.__all__}
 
 
+@pytest.mark.slow
 def test_replaced_operators_and_tuned_coefficients_survive(preset):
     algorithm = stored.tuned(preset(20)).setup(Recorded(), termination=("n_gen", 6), seed=1)
     algorithm.note = "mine"

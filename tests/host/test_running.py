@@ -111,6 +111,7 @@ def test_a_budget_is_spent_exactly(preset, budget):
     assert_is_front(res)
 
 
+@pytest.mark.slow
 def test_a_budget_inside_a_collection_is_kept(preset):
     solve(
         problem := Recorded(), preset(), TerminationCollection(by("n_gen", 99), by("n_eval", 333))

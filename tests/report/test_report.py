@@ -100,6 +100,7 @@ def test_options_and_variables_that_are_off(read, algorithm):
     assert "Budget: 3 generations" in report["asked"]
 
 
+@pytest.mark.slow
 def test_under_noise_the_shortlist_goes_by_estimates(read, rng):
     res = campaign(
         Recorded(lambda X: rng.normal(two_wells(X), 0.1), n_var=2), UKMOPSO(noisy=True), n_eval=150

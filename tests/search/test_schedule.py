@@ -74,6 +74,7 @@ def test_the_clock_decides_nothing(preset, monkeypatch):
     assert np.array_equal(run(), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "termination", "expected"),
     [

@@ -233,6 +233,7 @@ def test_an_algorithm_may_depend_on_the_problem(tmp_path):
         assert (runs.algorithm.tolist(), runs.n_eval.tolist()) == (["NSGA3"] * 2, [40, 30])
 
 
+@pytest.mark.slow
 def test_a_wrapper_does_not_inherit_a_front():
     wrapped = ConstraintsAsPenalty(pymoo_problem("g1"))
     assert quick(wrapped, UKMOPSO()).runs.reference[0] == "pooled best points"
