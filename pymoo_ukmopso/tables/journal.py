@@ -6,6 +6,7 @@ import json
 import os
 import re
 import sqlite3
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -169,6 +170,8 @@ def _alone(file: Path) -> Iterator[None]:
         try:
             yield
         finally:
+            if sys.platform == "win32":  # it deletes no open file, so another's lock is safe too
+                lock.close()
             with suppress(OSError):
                 marker.unlink()
 
