@@ -83,10 +83,8 @@ def _explain(conditions: dict[str, BoolArray], has_failed: BoolArray, run: RunDa
     sizes, caught = C.sum(axis=1), C[:, has_failed].sum(axis=1)
     overlaps = caught / (sizes + n_failed - caught)
     rules = [(overlaps[i] + _SIMPLER, texts[i], C[i], 1) for i in (-overlaps).argsort()[:1]]
-    for word, could_serve in (
-        ("and", caught >= _CLEAR * n_failed),
-        ("or", caught >= _CLEAR * sizes),
-    ):
+    parts = {"and": caught >= _CLEAR * n_failed, "or": caught >= _CLEAR * sizes}
+    for word, could_serve in parts.items():
         if len(rows := np.flatnonzero(could_serve)):
             rows = np.sort(rows[(-overlaps[rows]).argsort()[:_MOST_PAIRED]])
             A = (C[rows] if word == "and" else ~C[rows]).astype(float)  # by De Morgan's law

@@ -144,7 +144,7 @@ function drawChart() {
 
   const isDrawn = (row) => drawable.includes(row) && chart.holds(row);
   const marked = picks.filter(({ row }) => isMatch.has(row) && isDrawn(row));
-  if (isParallel) stroke(svg, marked.map(({ row }) => chart.points(row)), INK, 1.5);
+  stroke(svg, marked.map(({ row }) => chart.points(row)), INK, isParallel ? 1.5 : 6);
   if (isDrawn(state.chosen)) stroke(svg, [chart.points(state.chosen)], isParallel ? "#f0b400" : "#f0b40088", isParallel ? 4 : 20, { class: "chosen" });
   chart.drawOnTop?.();
   const labels = [];

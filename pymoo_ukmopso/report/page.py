@@ -10,7 +10,6 @@ from typing import Any
 
 import jinja2
 import numpy as np
-from markupsafe import Markup
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.checks import check_kind
@@ -81,9 +80,7 @@ def _render(run: RunData, title: str) -> str:
         n_obj=run.layout.n_obj,
         has_points=np.isfinite(run.F).all(axis=1).any(),
         picks=picks,
-        no_picks=f"no feasible design meets {run.where}"
-        if run.is_feasible.any()
-        else "no design is feasible",
+        unmet=run.where if run.is_feasible.any() else None,
         progress=progress,
         effects=judge_effects(run),
         pressed=obstacles.pressed(run),
@@ -92,8 +89,8 @@ def _render(run: RunData, title: str) -> str:
         n_other_failures=len(failed[_MOST_FAILURES:]),
         asked=_asked(run.layout),
         data=data,
-        css=Markup(texts["page.css"]),
-        script=Markup(texts["charts.js"] + texts["page.js"]),
+        css=texts["page.css"],
+        script=texts["charts.js"] + texts["page.js"],
     )
 
 
@@ -115,11 +112,7 @@ def _asked(layout: Layout) -> list[str]:
     if layout.task:
         lines = str(layout.task).splitlines()
     else:
-        stated = {
-            x: each
-            for x, each in layout.variables.items()
-            if each.kind == "binary" or each.bounds or each.options
-        }
+        stated = {x: each for x, each in layout.variables.items() if each.is_bounded}
         kinds = groupby(stated, lambda name: describe(stated[name].for_pymoo()))
         lines = [f"{words.spanned(list(names))}: {kind}" for kind, names in kinds]
         lines += [f"minimize {words.joined(layout.objectives)}"]

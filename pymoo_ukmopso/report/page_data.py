@@ -15,24 +15,21 @@ _MOST_TEXT, _SHORTEST_CUT = 1_000_000, 120  # characters in a column, and in a c
 
 def page_data(run: RunData) -> dict[str, Any]:
     """`kinds` has 0 for each design that is ruled out, 1 for a feasible one, and 2 on the front."""
-    layout, table, names = run.layout, run.table, list(run.table)
-    shown = [
-        f"{x}_estimate" if f"{x}_estimate" in names and run.estimates is not None else x
-        for x in layout.objectives
-    ]
-    goals = zip(shown, layout.signs.tolist(), run.is_logarithmic.tolist(), strict=True)
+    layout, table, header = run.layout, run.table.copy(), "design"
+    places = [list(table).index(run.judged_by(name)) for name in layout.objectives]
+    for name, column in zip(table.columns[places], (run.F * layout.signs).T, strict=True):
+        if table[name].dtype.kind not in "iuf":  # such as a yes or no
+            table[name] = column
+    while header in table:
+        header = f"run_{header}"
+    goals = zip(places, layout.signs.tolist(), run.is_logarithmic.tolist(), strict=True)
     room = rooms(run.judged, run.values[:, layout.n_obj :], layout)
-    pairs = zip(limit_texts(layout), room.T, strict=True)
+    limits = zip(limit_texts(layout), room.T, strict=True)
     return {
-        "numbers": {"header": layout.own_name("design"), **_cells(table.index.to_series())},
-        "columns": [
-            {"name": run.plain(name), "header": name, **_cells(column)}
-            for name, column in table.items()
-        ],
-        "goals": [
-            {"at": names.index(x), "sign": sign, "isLog": is_log} for x, sign, is_log in goals
-        ],
-        "rooms": [{"name": run.plain(text), "packed": _packed(column)} for text, column in pairs],
+        "numbers": {"header": header, **_cells(table.index.to_series())},
+        "columns": [{"name": run.plain(x), "header": x, **_cells(table[x])} for x in table],
+        "goals": [{"at": at, "sign": sign, "isLog": is_log} for at, sign, is_log in goals],
+        "rooms": [{"name": run.plain(text), "packed": _packed(x)} for text, x in limits],
         "kinds": (run.is_feasible.astype(int) + run.on_front).tolist(),
         "unwanted": np.flatnonzero(~run.is_wanted).tolist(),
         "nKnown": run.n_known,

@@ -74,8 +74,12 @@ class RunData:
     def judged(self) -> pd.DataFrame:
         """The table, with any estimates in place of the results."""
         table = self.unnarrowed.table
-        pairs = ((name, f"{name}_estimate") for name in table if name not in self.layout.variables)
-        return table.assign(**{name: table[other] for name, other in pairs if other in table})
+        return table[list(map(self.judged_by, table))].set_axis(table.columns, axis=1)
+
+    def judged_by(self, name: str) -> str:
+        """Return the column that stands for this one: under noise, that of its estimates."""
+        has_estimate = self.estimates is not None and f"{name}_estimate" in self.unnarrowed.table
+        return f"{name}_estimate" if has_estimate and name not in self.layout.variables else name
 
     @cached_property
     def is_logarithmic(self) -> BoolArray:
@@ -101,7 +105,5 @@ class RunData:
 
     def plain(self, text: str) -> str:
         """Take the backticks off the names in a formula."""
-        names = (
-            {name.partition("[")[0] for name in self.table} | {*self.table} if "`" in text else ()
-        )
+        names = {*self.table, *(name.partition("[")[0] for name in self.table)}
         return re.sub("`([^`]+)`", lambda match: match[match[1] in names], text)

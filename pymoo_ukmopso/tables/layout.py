@@ -47,6 +47,10 @@ class Variable:
     def is_number(self) -> bool:
         return self.kind != "binary" and all(type(x) in (int, float) for x in self.options)
 
+    @property
+    def is_bounded(self) -> bool:
+        return bool(self.kind == "binary" or self.bounds or self.options)
+
     def shown(self, number: float) -> Any:
         if self.options:
             return self.options[int(number)]

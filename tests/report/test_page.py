@@ -212,3 +212,13 @@ def test_nothing_feasible_and_nothing_but_failures(show, outputs):
     assert "no design is feasible" in page.inner_text("#shortlist")
     page.click("tbody tr")
     assert ("broken by 1" if outputs["g"] else "has no result") in page.inner_text("#rooms")
+
+
+def test_a_yes_or_no_may_be_an_objective(show):
+    task = Task(
+        {"x": (0, 1)}, minimize="x", maximize="holds", simulate=lambda x: {"holds": x > 0.5}
+    )
+    page = show(res := campaign(task, n_eval=12))
+    page.get_by_label("holds, at least").fill("1")
+    assert n_matches(page) == res.table.holds.sum()
+    assert page.locator("#front .front").get_attribute("d").count("M") == 1
