@@ -12,7 +12,7 @@ from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
 from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
-from pymoo_ukmopso.search.climbing import Step, climb
+from pymoo_ukmopso.search.choice.climbing import Step, climb
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import Batch

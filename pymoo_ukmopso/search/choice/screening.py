@@ -14,7 +14,7 @@ from pymoo_ukmopso.core.dominance import advance, margins
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
-from pymoo_ukmopso.search.climbing import Step, climb
+from pymoo_ukmopso.search.choice.climbing import Step, climb
 from pymoo_ukmopso.search.moves.success import REFINED, Success
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
