@@ -14,6 +14,7 @@ from pymoo_ukmopso.state.history import History
 
 _MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
 _MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
+_MOST_ACTIVE = 14  # of those, held at a time
 _MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together: 8 MB
 
 
@@ -59,7 +60,8 @@ class Correction:
             excess += _MARGIN * (np.isfinite(lengths) & ~is_equality[held])
             limits = (excess, slopes / lengths[:, :, None], is_equality[held])
             # Integers stay, since rounding would undo their correction.
-            U[rows, :n_numbers] = project(U[rows, :n_numbers], *limits, self.space.is_finest)
+            numbers, is_movable = U[rows, :n_numbers], self.space.is_finest
+            U[rows, :n_numbers] = project(numbers, *limits, is_movable, _MOST_ACTIVE, 1e-9)
         return U
 
     def _offsets(self, U: FloatArray, nearest: IntArray, columns: IntArray) -> FloatArray:

@@ -13,6 +13,7 @@ _TOLERANCE = 1e-12  # of an equality's size: a few thousand roundings
 _MARGIN = 1e-10  # aimed inside an inequality, in the unit cube
 _STEP = 1e-7  # of the differences that give slopes
 _NEWTON_STEPS = 12  # a flat limit takes two or three, and a curved one more
+_MOST_ACTIVE = 100  # inequalities held in one such step: any further ones wait for the next
 _ROUNDS, _N_NEIGHBOURS = 12, 16  # of the search among steps: more save few points, and cost time
 _N_DRAWN, _N_DRAWS = 400, 8  # to find any design at all, before we give up
 _MIXING_STEPS = 60  # of the walk that takes points off the edges where they were put
@@ -51,11 +52,12 @@ class KnownConstraints:
     def draw(self, n: int) -> FloatArray:
         """Return `n` points or more, from all over what is allowed. Some may be equal."""
         found, n_broken = np.empty((0, len(self.space.low))), np.zeros(len(self.is_equality))
-        for _ in range(_N_DRAWS):
+        for attempt in range(_N_DRAWS):
             drawn = self.space.explore(max(n, _N_DRAWN), self.rng)
             if (is_met := self.are_met(drawn)).sum() >= n:
                 return self.rng.permutation(drawn[is_met])
-            violations = self._violations(drawn := self.meet(drawn))
+            # A projection is slow, so all the points get one only if a few weren't enough.
+            violations = self._violations(drawn := self.meet(drawn[: None if attempt else n]))
             found = np.vstack([found, drawn[~violations.any(axis=1)]])
             n_broken += (violations > 0).sum(axis=0)
             if len(found) >= n:
@@ -116,7 +118,7 @@ class KnownConstraints:
         aims = np.nan_to_num(gaps, posinf=0, neginf=0) / lengths
         aims += _MARGIN * (np.isfinite(lengths) & ~self.is_equality)
         kinds = np.broadcast_to(self.is_equality, aims.shape)
-        return project(U, aims, normals / lengths[..., None], kinds, is_movable, tolerance=0.0)
+        return project(U, aims, normals / lengths[..., None], kinds, is_movable, _MOST_ACTIVE, 0.0)
 
     def _best_neighbours(self, X: FloatArray) -> FloatArray:
         near = self.relaxed.neighbours(X.repeat(_N_NEIGHBOURS, axis=0), self.rng)
@@ -137,7 +139,7 @@ class KnownConstraints:
         columns = self.space.variables.columns(X)
         moved = columns if U is None else columns | self.relaxed.columns_of(U)
         gaps, sizes = zip(*self.rules.known_gaps(moved, columns), strict=True)
-        return np.hstack(gaps), np.hstack([*map(np.broadcast_to, sizes, map(np.shape, gaps))])
+        return np.hstack(gaps), np.hstack([*map(np.full, map(np.shape, gaps), sizes)])
 
 
 def _chunks(n_rows: int, row_size: int) -> list[IntArray]:

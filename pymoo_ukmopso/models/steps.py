@@ -4,7 +4,6 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 
-_MOST_ACTIVE = 14  # inequalities held at a time: more meet more limits, at the cube of the time
 _ROUNDS = 4  # each takes in the bounds and inequalities that the last one ran into
 _DAMPING = 1e-6  # keeps parallel constraints solvable, and misses the aim by this share
 
@@ -39,13 +38,15 @@ def project(
     normals: FloatArray,
     is_equality: BoolArray,
     is_movable: BoolArray,
-    tolerance: float = 1e-9,
+    most_active: int,
+    tolerance: float,
 ) -> FloatArray:
     """Move each point a short way to where its linear constraints hold, inside the unit cube.
 
     Constraint j of point i is `excess[i, j] + normals[i, j] @ move`, and must be 0 or, unless it
     is an equality, below 0. Normals have a length of 1, or 0 for a constraint to ignore.
-    Contradictory constraints get a compromise.
+    Contradictory constraints get a compromise. Time grows with the cube of `most_active`, the
+    number of inequalities that are held at once.
     """
     moved = X.clip(0, 1)
     is_free = (moved == X) & is_movable
@@ -57,7 +58,7 @@ def project(
             break
         # An inequality is held while it is broken, or while it pushes the point back.
         is_held = is_equality[rows] | (errors[rows] > 0) | (multipliers[rows] > 0)
-        n_held = min(is_held.sum(axis=1).max(), is_equality[0].sum() + _MOST_ACTIVE)
+        n_held = min(is_held.sum(axis=1).max(), is_equality[0].sum() + most_active)
         held = (~is_held).argsort(axis=1, kind="stable")[:, :n_held]
         is_held, where = np.take_along_axis(is_held, held, axis=1), (rows[:, None], held)
         free = normals[where] * (is_held[:, :, None] & is_free[rows, None])

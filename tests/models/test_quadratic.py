@@ -40,5 +40,7 @@ def test_the_step_matches_a_general_solver(radius, rng):
 
 def test_a_projection_worked_by_hand():
     X, normals = np.array([[0.9, 0.7, 0.1]]), np.full((1, 1, 3), 3**-0.5)
-    moved = project(X, np.array([[0.7 * 3**-0.5]]), normals, np.array([[True]]), np.ones(3, bool))
+    moved = project(
+        X, np.array([[0.7 * 3**-0.5]]), normals, np.array([[True]]), np.ones(3, bool), 1, 1e-9
+    )
     assert moved[0] == pytest.approx([0.6, 0.4, 0.0], abs=1e-6)  # the nearest point with a sum of 1
