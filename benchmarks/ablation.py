@@ -75,12 +75,10 @@ SCREENING = PROCESS | {
     "Refining": Patch("search.choice.screening._N_ROUNDS", 0),
     "Refining along differences": Patch("search.choice.screening._STEP_SHARE", 0),
     "Avoiding earlier winners": Patch("search.choice.screening._MOST_FAVOURITES", 1),
-    "Avoiding bounds": Patch("search.choice.screening._OFF_BOUNDS_SHARE", 0),
 }
 IMPROVEMENT = PROCESS | {
     "A poor prior mean": Patch("search.choice.improvement._PRIOR_MEAN_RANGE", (-1, 0)),
     "Halved deviations": Patch("models.acquisition._EXPLORATION", 1),
-    "Leaps to the bounds": Patch("search.choice.improvement._LEAP_SHARE", 0),
 }
 EXPECTED = {"Expected improvement": Patch("search.schedule._N_IMPROVED", 0)}
 AWKWARD = {

@@ -45,6 +45,9 @@ class Limits:
     def __len__(self) -> int:
         return len(self.is_equality)
 
+    def __getitem__(self, columns: Any) -> Limits:
+        return Limits(self.is_equality[columns], self.tolerances[columns])
+
     def with_slack(self, constraints: FloatArray) -> FloatArray:
         """Give room to the inequalities that are cut off at 0, as by `max(0, excess)`.
 

@@ -13,6 +13,9 @@ from pymoo_ukmopso.models.gaussian import Process
 
 _N_DRAWS = 12  # for each point: more is smoother, and slower
 _EXPLORATION = 0.5  # of the predicted deviations: on so few evaluations, less exploring is better
+# Below this logarithm, gains keep their order but hardly count, or a design that is sure to fail
+# would beat one that is sure to gain nothing.
+_NO_GAIN = -10.0
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,7 @@ class Acquisition:
         spread = advances.std(axis=1) + 1e-12
         z = 1.7 * advances.mean(axis=1) / spread
         log_gain = np.log(spread / 1.7) + np.where(z < -30, z, np.log(np.logaddexp(0, z.clip(-30))))
+        log_gain = np.maximum(log_gain, _NO_GAIN) - np.log1p(np.maximum(_NO_GAIN - log_gain, 0))
         room = np.minimum(self.highs - mean[:, n_obj:], mean[:, n_obj:] - self.lows)
         feasibility = log_ndtr(room / deviation[:, n_obj:]).sum(axis=1)
         return np.asarray(feasibility + log_gain * bool(len(self.front)))  # feasibility comes first

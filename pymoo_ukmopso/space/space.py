@@ -76,9 +76,8 @@ class Space:
         self._has_properties = np.array([bool(each and each.coordinates.size) for each in options])
         are_few = self.width < _MOST_MODELLED_OPTIONS
         self.may_be_labels = (self._has_order | self._has_properties) & are_few
-        self._set_labels(
-            self.may_be_labels & ~self._has_order
-        )  # properties in no order start out unused
+        # Properties that give no order go unused until the results speak for them.
+        self._set_labels(self.may_be_labels & ~self._has_order)
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
         self.is_log = is_log & ~self.is_listed & (self.width > 0)
         self.may_be_log = may_be_log & ~self.is_listed
@@ -163,10 +162,6 @@ class Space:
 
     def round(self, X: FloatArray) -> FloatArray:
         return np.where(self.is_integer, self.confine(X), X)
-
-    def is_on_bounds(self, X: FloatArray) -> BoolArray:
-        """Mark the reals that are on their lower bound, and then those on their upper one."""
-        return np.hstack([(bound == X) & ~self.is_integer for bound in (self.low, self.high)])
 
     def with_numbers(self, X: FloatArray, other: FloatArray) -> FloatArray:
         """Return `X` with the numbers of `other`, whose columns of options are ignored."""

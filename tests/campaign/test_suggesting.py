@@ -91,7 +91,7 @@ def test_designs_under_way_are_steered_away_from(rng):
 def test_failed_rows_keep_the_search_away(rng):
     sheet = bowl(60, rng)
     sheet["status"] = np.where(sheet.b.between(0.3, 0.7), "Failed", "")
-    assert suggest(BOWL, sheet, 8, seed=1).b.between(0.4, 0.6).sum() <= 2
+    assert suggest(BOWL, sheet, 8, seed=1).b.between(0.4, 0.6).sum() == 0
     with pytest.raises(ValueError, match="'status': 'meh' must be"):
         suggest(BOWL, sheet.assign(status="meh"), 4)
 

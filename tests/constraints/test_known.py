@@ -81,9 +81,8 @@ def test_the_first_sample_spreads_over_a_mixture(share):
     )
     assert len(X.drop_duplicates()) == 60
     assert abs(X.sum(axis=1) - 1).max() < 1e-9
-    assert (
-        abs(X.mean() - 0.2).max() < 0.05
-    )  # a uniform mixture has a mean of 0.2, and a deviation of 0.16
+    # A uniform mixture has a mean of 0.2, and a deviation of 0.16.
+    assert abs(X.mean() - 0.2).max() < 0.05
     assert abs(X.std() - 0.18).max() < 0.05
 
 
@@ -132,3 +131,14 @@ def test_many_limits_on_many_variables_take_little_memory():
     tracemalloc.stop()
     assert peak < 40e6
     assert task.evaluate(pop.get("X"))[1].max() <= 0
+
+
+def test_no_model_is_fitted_to_a_known_constraint():
+    task = Task(
+        dict.fromkeys("ab", (0, 1)),
+        minimize=["a", "b"],
+        constraints=["a + b >= 0.5", "load <= 2", "a <= 3 * b"],
+        simulate=lambda a, b: {"load": 1 / (a + 0.1)},
+    )
+    algorithm = solve(task, UKMOPSO(10), ("n_gen", 2)).algorithm
+    assert len(algorithm.learnt.tuning.knees) == 3

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from pymoo.core.population import Population
 from scipy.spatial.distance import pdist
-from sklearn.linear_model import LinearRegression
 from support import PRESETS, Recorded, assert_is_front, evaluated, is_dominated, rows, two_wells
 
 from pymoo_ukmopso import UKMOPSO
@@ -58,22 +57,19 @@ def test_good_points_are_archived_and_particles_get_their_own(preset, telling, r
         assert np.array_equal(positions.F, two_wells(positions.X))
         for particle, x in enumerate(positions.X):
             own = [*batch.X[batch.particle == particle], before[particle]]
-            assert min(abs(x - each).max() for each in own) <= (
-                0.0051 if telling == "edited" else 0
-            )
+            rounding = 0.0051 if telling == "edited" else 0
+            assert min(abs(x - each).max() for each in own) <= rounding
     told_F = np.array(told_F)
     assert rows(algorithm.result().F) == rows(told_F[~is_dominated(told_F)])
 
 
 @pytest.mark.parametrize("telling", ["reordered", "rebuilt", "edited"])
 def test_particles_are_recognised(preset, telling, rng):
-    if preset is PRESETS["surrogate"]:  # the Gaussian process's points belong to no particle
-        preset = partial(preset, model=LinearRegression())
+    if preset is not PRESETS["paper"]:  # the points of the other moves belong to no particle
+        preset = partial(preset, moves=["flight"])
     algorithm = started(preset)
-    before, pop = (
-        algorithm.run_state.swarm.positions.X,
-        algorithm.evaluator.eval(algorithm.problem, algorithm.ask()),
-    )
+    before = algorithm.run_state.swarm.positions.X
+    pop = algorithm.evaluator.eval(algorithm.problem, algorithm.ask())
     algorithm.tell(TELLINGS[telling](pop, algorithm.problem, rng))
     assert not np.array_equal(before, algorithm.run_state.swarm.positions.X)
 

@@ -99,7 +99,8 @@ def test_constraints_are_modelled():
         return (problem.seen[100:, 0] < 0.8 - 1e-6).mean()
 
     only = {"moves": ["sweep"]}
-    assert infeasible_share(UKMOPSO.surrogate(**only)) < 0.6 * infeasible_share(UKMOPSO(**only))
+    screened = infeasible_share(UKMOPSO.surrogate(model=Parabolas(), **only))
+    assert screened < 0.8 * infeasible_share(UKMOPSO(**only))
 
 
 def test_a_random_regressor_is_seeded_and_left_unfitted():

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_ukmopso.core.arrays import BoolArray
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Chooser, Places
 from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats, choose_spread
@@ -45,9 +46,12 @@ class Choosing:
             choosers.append(partial(choose_spread, run.history, generation.limits))
         if not (effort.n_kernels and parents.space.n_features):
             return choosers, size
-        if not (surrogate := self._surrogate(generation, effort.n_kernels)):
+        is_modelled = np.isfinite(generation.limits.tolerances)  # a known limit has no tolerance
+        if not (surrogate := self._surrogate(generation, is_modelled, effort.n_kernels)):
             return choosers, size
-        inputs = (surrogate, parents, generation.limits, generation.onto_equalities, run.history)
+        results = (run.history.X, generation.limits.failures(run.history))
+        limits = generation.limits[is_modelled]
+        inputs = (surrogate, parents, limits, generation.onto_equalities, *results)
         by_model: list[Chooser] = []
         if effort.n_improved and self.model is None:
             by_model.append(Improvement(*inputs, run.elite.front, effort.n_improved, self.is_noisy))
@@ -57,12 +61,15 @@ class Choosing:
         choosers += [partial(self._guarded, each, learnt) for each in by_model]
         return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
 
-    def _surrogate(self, generation: Generation, n_kernels: int) -> Surrogate | None:
+    def _surrogate(
+        self, generation: Generation, is_modelled: BoolArray, n_kernels: int
+    ) -> Surrogate | None:
         run, parents, history = generation.run, generation.parents, generation.run.history
-        rows = np.flatnonzero(~np.isnan(history.targets).all(axis=1))[-self.n_training :]
-        F, constraints = np.hsplit(history.targets[rows], [history.n_obj])
+        targets = history.targets[:, np.r_[np.ones(history.n_obj, dtype=bool), is_modelled]]
+        rows = np.flatnonzero(~np.isnan(targets).all(axis=1))[-self.n_training :]
+        F, constraints = np.hsplit(targets[rows], [history.n_obj])
         X = parents.space.features(history.X[rows])
-        values = np.hstack([F, generation.limits.with_slack(constraints)])
+        values = np.hstack([F, generation.limits[is_modelled].with_slack(constraints)])
         surrogate = Surrogate(X, values, history.n_obj, n_kernels, generation.learnt.tuning)
         return surrogate.tuned(run.n_told + run.n_earlier, self.is_noisy, parents.rng, fewest=3)
 

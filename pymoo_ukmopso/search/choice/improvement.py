@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from pymoo_ukmopso.constraints.limits import Limits
-from pymoo_ukmopso.core.arrays import FloatArray, are_new, sample_rows
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, sample_rows
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
 from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
@@ -16,11 +16,8 @@ from pymoo_ukmopso.search.choice.climbing import Step, climb
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.points import Points
 
-# With plenty of results for each feature, screening does better where a landscape has kinks.
-_PLENTY, _SHARE = 5, 0.7
 # An objective's prior mean, in multiples of its worst result for each variable. A high mean keeps
 # steps short, like a trust region. It is drawn afresh in each generation.
 _PRIOR_MEAN_RANGE, _MOST_VARIABLES_COUNTED = (-0.2, 0.8), 24
@@ -31,30 +28,29 @@ _MOST_BRED = 400  # candidates to start from, each of which is scored again for 
 _N_ROUNDS, _N_RIVALS = 8, 112  # more would overfit the acquisition
 _N_REPAIRED = 10  # of the best rivals, where making a point valid is slow
 _LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
-_STEP_SHARE, _LEAP_SHARE = 0.8, 0.35  # a leap takes a variable to a bound, or over a whole step
 
 
 @dataclass(frozen=True)
 class Improvement:
     """Takes up to `most` places, each for the point that is expected to improve the `front` most.
 
-    Each is chosen as if the earlier and the taken ones had come out as predicted.
+    Each is chosen as if the earlier and the taken ones had come out as predicted. `has_failed`
+    marks the failures among the `evaluated` points.
     """
 
     surrogate: Surrogate
     parents: Parents
     limits: Limits
     onto_equalities: Step
-    history: History
+    evaluated: FloatArray
+    has_failed: BoolArray
     front: Points
     most: int
     is_noisy: bool
 
     def __call__(self, places: Places) -> Batch:
         space, rng, bred = self.parents.space, places.rng, places.candidates.X
-        has_plenty = len(self.front) and len(self.history) >= _PLENTY * self.surrogate.X.shape[1]
-        n = min(places.count(_SHARE if has_plenty else 1.0), self.most, _MOST_PICKS)
-        if not (n and space.kinds & (Kind.NUMBERS | Kind.OPTIONS)):
+        if not space.kinds & (Kind.NUMBERS | Kind.OPTIONS):
             return places.candidates[:0]
         starts = self.onto_equalities(bred[sample_rows(len(bred), _MOST_BRED, rng)])
         starts = places.admit(Batch.of(starts), places.taken).X
@@ -69,7 +65,7 @@ class Improvement:
             X = best(space.confine(X), _N_REPAIRED) if places.admit.may_be_slow else X
             return best(places.admit(Batch.of(self.onto_equalities(X)), places.taken).X)
 
-        for _ in range(min(n, len(starts))):
+        for _ in range(min(places.n, self.most, _MOST_PICKS, len(starts))):
             if len(latest):
                 acquisition = acquisition.assuming(space.features(latest))
             vary = partial(_step, space=space, rng=rng)
@@ -86,15 +82,14 @@ class Improvement:
         levels[: surrogate.n_obj] *= self._prior_mean_factor()
         pairs = zip(surrogate.processes, surrogate.groups, strict=True)
         processes = [process.about(levels[group]) for process, group in pairs]
-        latest = self.history[-_RISK_RESULTS:]
-        if (has_failed := limits.failures(latest)).any():
-            X, risk = space.features(latest.X), has_failed.mean()
+        if (has_failed := self.has_failed[-_RISK_RESULTS:]).any():
+            X, risk = space.features(self.evaluated[-_RISK_RESULTS:]), has_failed.mean()
             processes.append(_failure_process(X, 2 * (has_failed - risk)))
             lows = np.append(lows, -np.inf)
             highs = np.append(highs, 2 * (max(_TOLERATED_RISK, risk / 2) - risk))
         F = objectives(self.front.F[self.front.violation() == 0])
         if self.is_noisy or not len(self.front):  # results are lucky, or lie outside the space
-            mean = surrogate.mean(space.features(space.nearest(self.history.X)))
+            mean = surrogate.mean(space.features(space.nearest(self.evaluated)))
             F, excess = np.hsplit(mean, [surrogate.n_obj])
             F = F[((excess <= highs[: len(limits)]) | limits.is_equality).all(axis=1)]
             F = F[non_dominated(F)]
@@ -114,14 +109,11 @@ def _failure_process(X: FloatArray, y: FloatArray) -> Process:
 
 
 def _step(X: FloatArray, space: Space, rng: np.random.Generator) -> FloatArray:
+    """Take a Gaussian step in some of each row's numbers, and change options in every other row."""
     U = space.to_unit(X)
     is_moved = rng.random(U.shape) < rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))
     steps = 10 ** rng.uniform(*_LOG_STEPS, (len(U), 1)) * rng.standard_normal(U.shape)
-    U = U + is_moved * steps * (rng.random((len(U), 1)) < _STEP_SHARE)
-    if U.size:
-        rows = np.flatnonzero(rng.random(len(U)) < _LEAP_SHARE)
-        U[rows, rng.integers(U.shape[1], size=len(rows))] = rng.uniform(-0.5, 1.5, len(rows))
-    X = space.with_unit(X, U)
+    X = space.with_unit(X, U + is_moved * steps)
     if Kind.OPTIONS in space.kinds:
         X[::2] = space.exchange(X[::2], rng)
     return X

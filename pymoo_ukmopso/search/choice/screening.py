@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.constraints.limits import Limits
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import advance, margins
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
@@ -19,14 +19,12 @@ from pymoo_ukmopso.search.moves.success import REFINED, Success
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
-from pymoo_ukmopso.state.history import History
 
 _SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
 _MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
 _N_ROUNDS = 6  # of refining, at most
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
-_OFF_BOUNDS_SHARE = 0.75  # of the generations: in the others, an optimum on a bound can be reached
 _LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
 
 Forecast = Callable[[FloatArray], tuple[FloatArray, FloatArray]]  # objectives and violation
@@ -37,14 +35,16 @@ class Screening:
     """Judges by the surrogate's mean, or by a `model` of the user's that is fitted to its data.
 
     Candidates meet in tournaments. If it `refines`, each winner then climbs on the model, and
-    the share of the places follows the `success` of earlier ones.
+    the share of the places follows the `success` of earlier ones. `has_failed` marks the failures
+    among the `evaluated` points.
     """
 
     surrogate: Surrogate
     parents: Parents
     limits: Limits
     onto_equalities: Step
-    history: History
+    evaluated: FloatArray
+    has_failed: BoolArray
     model: Any
     refines: bool
     success: Success
@@ -91,17 +91,13 @@ class Screening:
         best = surrogate.warp[:n_obj](best)
         best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
         span = np.where(np.ptp(best, axis=0) < 1e-12, 1.0, np.ptp(best, axis=0))
-        # A model carries every trend on to the bounds, and would leave all variety behind there.
-        is_avoided = parents.space.is_on_bounds(parents.points.X).mean(axis=0) < 0.5
-        is_avoided &= parents.rng.random() < _OFF_BOUNDS_SHARE
-        has_failed = self.limits.failures(self.history)
-        evaluated = parents.space.features(self.history.X) if has_failed.sum() > 1 else None
+        has_failed = self.has_failed
+        evaluated = parents.space.features(self.evaluated) if has_failed.sum() > 1 else None
 
         def forecast(X: FloatArray) -> tuple[FloatArray, FloatArray]:
             if not np.isfinite(predicted := model(U := parents.space.features(X))).all():
                 raise np.linalg.LinAlgError("a prediction wasn't finite")
             violation = limits.violation(predicted[:, n_obj:])
-            violation += 1e-9 * (parents.space.is_on_bounds(X) & is_avoided).any(axis=1)
             if evaluated is not None:  # it is likely to fail if its two nearest results did
                 violation += has_failed[cdist(U, evaluated).argpartition(1)[:, :2]].all(axis=1)
             return predicted[:, :n_obj] / span, violation
