@@ -3,8 +3,10 @@
 Workers are sent this file by value, so it imports nothing of this package.
 """
 
+import array
 import math
 import re
+from collections import deque
 from collections.abc import Container, Iterable, Mapping
 from contextlib import suppress
 from numbers import Complex, Integral
@@ -13,6 +15,7 @@ from typing import Any
 import numpy as np
 
 LONGEST_TEXT, _LARGEST_ARRAY, _DEEPEST = 4_000, 100_000, 20
+_LISTS = (list, tuple, range, deque, array.array)
 _MOST_COLUMNS = 100  # of an array in a table. A longer one stays in one cell.
 
 
@@ -30,7 +33,7 @@ def as_stored(value: Any, depth: int = 0) -> Any:
             return None
         if isinstance(value, dict) and depth < _DEEPEST:
             return {as_stored(str(key)): as_stored(each, depth + 1) for key, each in value.items()}
-        if isinstance(value, list | tuple) and depth < _DEEPEST and len(value) <= _LARGEST_ARRAY:
+        if isinstance(value, _LISTS) and depth < _DEEPEST and len(value) <= _LARGEST_ARRAY:
             return [as_stored(each, depth + 1) for each in value]
         if isinstance(value, Integral) and abs(int(value)) < 2**63:
             return value if isinstance(value, bool) else int(value)

@@ -75,7 +75,8 @@ def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Po
     designs = [layout.allowed(each.design, each.is_by_hand) or each.design for each in records]
     pop = layout.population(designs, space)
     for individual, record in zip(pop, records, strict=True):
-        individual.data.update({"outputs": record.extras} if layout.task else record.extras)
+        extras = {} if record.status in BROKEN else record.extras  # which may not suit the formulas
+        individual.data.update({"outputs": extras} if layout.task else extras)
         if record.status == "partial":
             individual.data[PARTIAL] = True
         if record.status != "planned":

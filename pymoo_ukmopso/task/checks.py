@@ -34,15 +34,11 @@ def warn_of_doubts(limit: Limit, is_known: bool, only_if: Mapping[str, str]) -> 
     for side in operands(limit.sides):
         parts = [names_in(term, skipping_sums=True) for term in terms(side) if names_in(term)]
         if len({frozenset(map(only_if.get, names)) for names in parts}) > 1:
-            mend = "To count such a part as nothing, write sum(a, b, c)."
-            warnings.warn(
-                f"{limit.text!r} lapses while any part of it is off. {mend}", stacklevel=3
-            )
+            doubt = "lapses while a part of it is off: to count that as nothing, use sum(a, b, c)"
+            warnings.warn(f"{limit.text!r} {doubt}", stacklevel=3)
     if limit.is_equality and limit.has_no_size and not is_known:
-        mend = "To choose the tolerance, write abs(...) <= tolerance."
-        warnings.warn(
-            f"{limit.text!r} holds within 0.0001, whatever its units. {mend}", stacklevel=3
-        )
+        doubt = "holds within 0.0001, whatever its units: to choose, write abs(...) <= tolerance"
+        warnings.warn(f"{limit.text!r} {doubt}", stacklevel=3)
 
 
 def in_order(conditions: Mapping[str, ast.expr], variables: Collection[str]) -> list[str]:

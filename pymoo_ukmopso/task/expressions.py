@@ -51,10 +51,8 @@ class Scope:
             case ast.UnaryOp(sign, operand):
                 return ARITHMETIC[type(sign)](self.number(operand))
             case ast.BoolOp(joint, parts):
-                return reduce(
-                    np.minimum if isinstance(joint, ast.And) else np.maximum,
-                    map(self.truth, parts),
-                )
+                join = np.minimum if isinstance(joint, ast.And) else np.maximum
+                return reduce(join, map(self.truth, parts))
             case ast.Compare(left, ops, others):
                 return reduce(np.minimum, map(self._compare, [left, *others], ops, others))
         return self._call(node, self.number)
@@ -69,6 +67,8 @@ class Scope:
     def size(self, node: ast.expr) -> Any:
         """Return how large the value would be if none of its terms cancelled."""
         match node:
+            case ast.Name() | ast.Constant():  # the commonest case comes first
+                pass
             case ast.BinOp(left, ast.Add() | ast.Sub(), right):
                 return self.size(left) + self.size(right)
             case ast.BinOp(left, ast.Mult(), right):
@@ -93,10 +93,8 @@ class Scope:
         if isinstance(node, ast.Name):
             return self.off.get(node.id, False)
         if isinstance(node, ast.Subscript):
-            marks = self.is_off(node.value, skipping_sums) | np.zeros(
-                self.value(node.value).shape, bool
-            )
-            return _select(marks, index_of(node.slice))
+            marks, shape = self.is_off(node.value, skipping_sums), self.value(node.value).shape
+            return _select(marks | np.zeros(shape, bool), index_of(node.slice))
         parts = [self.is_off(part, skipping_sums) for part in operands(node)]
         marks = np.atleast_1d(reduce(np.logical_or, parts, False))
         is_reduced = function_of(node) in REDUCTIONS and len(parts) == 1
@@ -106,10 +104,8 @@ class Scope:
         """One array is reduced to a number. Several values are reduced element by element."""
         name, parts = function_of(node), [measure(part) for part in operands(node)]
         if name == "sum":
-            parts = [
-                np.where(self.is_off(part), 0.0, x)
-                for part, x in zip(operands(node), parts, strict=True)
-            ]
+            pairs = zip(operands(node), parts, strict=True)
+            parts = [np.where(self.is_off(operand), 0.0, part) for operand, part in pairs]
         if name in FUNCTIONS:
             return getattr(np, name)(*parts)
         if len(parts) == 1:
@@ -122,9 +118,8 @@ class Scope:
             found = reduce(np.maximum, matches, np.zeros(np.shape(self.value(left))))
             return found if isinstance(op, ast.Eq | ast.In) else 1 - found
         gap = self.difference(left, right)[0] * (1 if isinstance(op, ast.Lt | ast.LtE) else -1)
-        return np.where(
-            np.isnan(gap), 0.5, gap < 0 if isinstance(op, ast.Lt | ast.Gt) else gap <= 0
-        )
+        holds = gap < 0 if isinstance(op, ast.Lt | ast.Gt) else gap <= 0
+        return np.where(np.isnan(gap), 0.5, holds)
 
     def _equal(self, left: ast.expr, right: ast.expr) -> Any:
         sides = [np.asarray(self.value(each)) for each in (left, right)]
@@ -150,6 +145,12 @@ def _select(array: Any, index: int | slice) -> Any:
     raise IndexError("an index is out of range")
 
 
+class TaskError(ValueError):
+    """The outputs don't suit the formulas, which no other design is likely to mend."""
+
+    is_mistake = True  # which a campaign looks for
+
+
 class ArrayError(ValueError, RuntimeError):
     """Arrays have the wrong length. That stops a campaign, whose stops are `RuntimeError`s."""
 
@@ -162,7 +163,7 @@ def explaining(text: str, values: Mapping[str, Any]) -> Iterator[None]:
             yield
     except (IndexError, TypeError, ValueError) as error:
         if not isinstance(error, IndexError) and "broadcast" not in str(error):
-            raise ValueError(f"can't work out {text!r}: {error}") from None
+            raise TaskError(f"can't work out {text!r}: {error}") from None
         cause = error if isinstance(error, IndexError) else "its arrays don't fit each other"
         names = [name for name in names_in(parse(text)) if name in values]
         lengths = ", ".join(f"{name!r} has length {values[name].shape[-1]}" for name in names)

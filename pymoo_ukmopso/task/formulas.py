@@ -52,11 +52,9 @@ class Formulas:
         trees = {name: checked(text, parse(text)) for name, text in only_if.items()}
         self.conditions = [(x, only_if[x], trees[x]) for x in checks.in_order(trees, self.names)]
         unordered = [name for name, each in options.items() if each.numbers is None]
-        limits = [
-            x
-            for text in constraints
-            for x in read_limits(text, checked(text, parse(text)), unordered)
-        ]
+        limits = []
+        for text in constraints:
+            limits += read_limits(text, checked(text, parse(text)), unordered)
         ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
         self.limits = sorted((x.sized(ends) for x in limits), key=lambda limit: limit.is_equality)
         self.known = {i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}}
@@ -72,10 +70,10 @@ class Formulas:
 
     def stacked(self, columns: Values) -> dict[str, Any]:
         """Add the vectors to their elements."""
-        vectors = {
-            name: np.hstack([columns[x] for x in parts]) for name, parts in self.vectors.items()
-        }
-        return {**columns, **vectors}
+        values = dict(columns)
+        for name, parts in self.vectors.items():
+            values[name] = np.hstack([columns[part] for part in parts])
+        return values
 
     def scope(self, columns: Values) -> Scope:
         """Switch off what `only_if` says. A comparison with a variable that is off doesn't hold."""

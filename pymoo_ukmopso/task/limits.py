@@ -3,6 +3,7 @@
 import ast
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,10 @@ class Limit:
     def sides(self) -> ast.expr:
         return ast.Tuple([self.small, *filter(None, [self.large])])
 
+    @property
+    def has_text(self) -> bool:
+        return any(type(getattr(node, "value", 0)) is str for node in ast.walk(self.small))
+
     def gap(self, scope: Scope) -> tuple[FloatArray, Any]:
         """Return how far each element breaks it, and the size that this is to be divided by."""
         size: Any = 1.0
@@ -56,9 +61,8 @@ class Limit:
     def has_no_size(self) -> bool:
         """Whether it compares a single term with 0, so that nothing in it shows its units."""
         sides, nodes = operands(self.sides), list(ast.walk(self.sides))
-        has_terms = any(
-            isinstance(x, ast.Add | ast.Sub) or function_of(x) in ("sum", "mean") for x in nodes
-        )
+        has_terms = any(isinstance(node, ast.Add | ast.Sub) for node in nodes)
+        has_terms |= any(function_of(node) in ("sum", "mean") for node in nodes)
         return not (has_terms or all(map(names_in, sides)) or any(map(_largest_term, sides)))
 
     def sized(self, ends: Mapping[str, Any]) -> "Limit":
@@ -88,9 +92,7 @@ def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[L
         if not isinstance(part, ast.Compare):
             limits.append(Limit(text, names_in(part), part))
             continue
-        for left, op, right in zip(
-            [part.left, *part.comparators], part.ops, part.comparators, strict=False
-        ):
+        for op, (left, right) in zip(part.ops, pairwise(operands(part)), strict=True):
             names = names_in(whole := ast.Compare(left, [op], [right]))
             is_equality, is_strict = isinstance(op, ast.Eq), isinstance(op, ast.Lt | ast.Gt)
             has_label = any(_is_label(side, unordered) for side in (left, right))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 _LONGEST, _DEEPEST = 5_000, 200  # characters and levels: enough for a sum of 150 shares
-_LARGEST_INDEX = 100_000
+_LONGEST_NAME, _LARGEST_INDEX = 200, 100_000
 ARITHMETIC: dict[type, Any] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,
@@ -29,8 +29,17 @@ _COMPARISONS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE, ast.Eq, ast.NotEq, ast.In, ast
 # Quotes, a comment, or a name. Python's \w leaves out the accents and vowels that are marks.
 _MARKS = r"\u0300-\u036f\u0590-\u109f\u1ab0-\u1dff\u20d0-\u20ff\u3099\u309a"
 _WORDS = re.compile(rf"""'[^']*'|"[^"]*"|`[^`]+`|#[^\r\n]*|(?<![\w.])[^\W\d][\w{_MARKS}]*""")
+_UNIT = re.compile(r"""\([^()'"]*\)|\[[^\[\]'"]*\]""")  # as in mass (kg) or mass [kg]
+_APPLIED = re.compile(r"\w\((\w+)|(\w+)[.\[]\S")  # the x in sin(x), x.real or x[i]
+_SIGN_OF_A_FORMULA = re.compile(r"[+*^=<>`\"(){}\[\]]|__|[-/]\s*$|^\s*$")
 _KEPT_WORDS = {"and", "or", "not", "in", "True", "False", "None"}
-_SLIPS = {r"\^": "write a power as **", "(?<![<>=!])=(?!=)": "write an equality as =="}
+_SLIPS = {
+    r"\^": "write a power as **",
+    "[≤≥]|=[<>]": "write a comparison as <= or >=",
+    "(?<![<>=!])=(?!=)": "write an equality as ==",
+    "[&|;]": "join conditions with `and` or `or`",
+    r"[<>=] *[\d.]+ *(%|[^\W\d]+) *$": "write the number without its unit",
+}
 
 
 def parse(text: Any) -> ast.expr:
@@ -75,16 +84,10 @@ def parse_objective(text: Any, variables: Collection[str]) -> ast.expr:
     try:
         return ast.Name(text) if isinstance(text, str) and text in variables else parse(text)
     except ValueError:
-        words = re.sub(r"\([^()'\"]*\)|\[[^\[\]'\"]*\]", "", str(text))  # without the units
-        applied = re.findall(r"\w\((\w+)|(\w+)[.\[]\S", str(text))  # as in sin(x), x.real or x[i]
-        is_name = isinstance(text, str) and not re.search(
-            r"[+*^=<>`\"(){}\[\]]|__|[-/]\s*$|^\s*$", words
-        )
-        if (
-            not is_name
-            or len(text) > 200
-            or any(name in variables for each in applied for name in each)
-        ):
+        if not isinstance(text, str) or len(text) > _LONGEST_NAME:
+            raise
+        applied = {name for pair in _APPLIED.findall(text) for name in pair}
+        if _SIGN_OF_A_FORMULA.search(_UNIT.sub("", text)) or not applied.isdisjoint(variables):
             raise
         return ast.Name(text)
 
@@ -122,9 +125,7 @@ def index_of(node: ast.expr | None) -> Any:
             return int(number)
         case ast.UnaryOp(ast.USub(), ast.Constant() as number):
             return -index_of(number)
-    raise ValueError(
-        f"an index must be a whole number up to {_LARGEST_INDEX:,}, or a slice of such"
-    )
+    raise ValueError(f"an index must be a whole number up to {_LARGEST_INDEX:,}, or a slice")
 
 
 def did_you_mean(name: Any, known: Iterable[Any]) -> str:

@@ -13,12 +13,6 @@ import numpy as np
 from pymoo_ukmopso.task.parsing import did_you_mean
 
 
-class MissingOutputError(ValueError):
-    """A mistake in the task itself, which no other design would avoid."""
-
-    is_mistake = True  # which a campaign looks for
-
-
 class Simulation:
     """A function takes the design as a dictionary, unless its parameters name the variables.
 
@@ -39,7 +33,7 @@ class Simulation:
         named = {x.name: x for x in single if x.name in variables}
         has_place = any(x.kind <= x.VAR_POSITIONAL for x in parameters.values())
         self.may_take_dictionary = has_place and len(needed) <= 1
-        takes_all = named and (self.takes_rest or len(named) == len(variables))
+        takes_all = named and (self.takes_rest or len(named) >= min(len(variables), 2))
         unknown = [name for name in needed if name not in named]
         if unknown and not self.may_take_dictionary:
             advice = did_you_mean(unknown[0], variables)

@@ -1,6 +1,5 @@
 """A job in the user's own names, as a pymoo problem."""
 
-import ast
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -17,11 +16,11 @@ from pymoo_ukmopso.core.checks import check_kind, check_study_extra
 from pymoo_ukmopso.core.values import elements_of, flattened
 from pymoo_ukmopso.space.variables import Rules, read_variables
 from pymoo_ukmopso.task.checks import warn_of_doubts
-from pymoo_ukmopso.task.expressions import Scope
+from pymoo_ukmopso.task.expressions import Scope, TaskError
 from pymoo_ukmopso.task.formulas import Formulas, Values, upright
 from pymoo_ukmopso.task.limits import Limit
 from pymoo_ukmopso.task.parsing import did_you_mean
-from pymoo_ukmopso.task.simulation import MissingOutputError, Simulation, as_array
+from pymoo_ukmopso.task.simulation import Simulation, as_array
 from pymoo_ukmopso.task.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
@@ -124,10 +123,7 @@ class Task(ElementwiseProblem, Rules):
     @property
     def words(self) -> set[str]:
         """The names in the limits that compare with a text."""
-        nodes = [
-            (limit, getattr(x, "value", 0)) for limit in self.limits for x in ast.walk(limit.small)
-        ]
-        return {name for limit, value in nodes if type(value) is str for name in limit.names}
+        return {name for limit in self.limits if limit.has_text for name in limit.names}
 
     @property
     def switchable(self) -> set[str]:
@@ -160,7 +156,7 @@ class Task(ElementwiseProblem, Rules):
         given = {normalize("NFC", str(name)) for name in outputs}
         if lacking := [x for x in self.outputs_among(outputs) if normalize("NFC", x) not in given]:
             cause = f"{lacking[0]!r} is no variable, and no output of simulate"
-            raise MissingOutputError(f"{cause}: {did_you_mean(lacking[0], [*outputs, *self.vars])}")
+            raise TaskError(f"{cause}: {did_you_mean(lacking[0], [*outputs, *self.vars])}")
 
     def table(self, res: Result) -> Any:
         """Return the front of any pymoo result as a `DataFrame`, in this task's names and signs."""
@@ -214,7 +210,7 @@ class Task(ElementwiseProblem, Rules):
     def _simulated(self, design: dict[str, Any], folder: Path | None) -> dict[str, Any]:
         if self.simulate is None:
             if self.outputs:
-                raise MissingOutputError(
+                raise TaskError(
                     f"the task has no simulate= to give {self.outputs[0]!r}, which is no variable "
                     f"({did_you_mean(self.outputs[0], self.vars)}). By hand, use suggest."
                 )
@@ -227,7 +223,7 @@ class Task(ElementwiseProblem, Rules):
             self._parse()
         if not hasattr(outputs := cast(Simulation, self._simulation)(arguments, folder), "keys"):
             wanted = f"a dictionary with {', '.join(map(repr, self.outputs))}"
-            raise MissingOutputError(f"simulate must return {wanted}, not {outputs!r:.80}")
+            raise TaskError(f"simulate must return {wanted}, not {outputs!r:.80}")
         return dict(outputs)
 
     def _parse(self) -> None:

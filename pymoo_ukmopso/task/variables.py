@@ -88,6 +88,8 @@ def describe(variable: Variable) -> str:
 
 
 def _variable(given: Any) -> Variable:
+    if isinstance(given, np.ndarray) and not given.ndim:
+        given = given.item()
     if isinstance(given, tuple):
         are_numbers = all(isinstance(end, Number) and not isinstance(end, bool) for end in given)
         if len(given) != 2 or not are_numbers:

@@ -94,9 +94,8 @@ def test_a_failure_costs_one_evaluation_and_leaves_no_process(fault, status, err
     assert all(text.startswith(error) for text in table.error[is_faulty])
     lines = logged(problem.log)
     assert sum(len(line) > 1 for line in lines) == len(table) == 12
-    assert fault not in ("hangs", "leaves_a_solver") or any(
-        len(line) == 1 for line in lines
-    )  # the solver's own process
+    has_started_a_solver = any(len(line) == 1 for line in lines)
+    assert has_started_a_solver or fault not in ("hangs", "leaves_a_solver")
     wait_until(lambda: have_ended(line[0] for line in lines), seconds=10)
 
 

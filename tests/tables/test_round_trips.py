@@ -1,5 +1,6 @@
 """Results stay as they came: live, after a resume, and through a journal, CSV and a workbook."""
 
+import array
 import warnings
 from decimal import Decimal
 from fractions import Fraction
@@ -27,6 +28,7 @@ FORMS = [
     np.array,
     lambda x: [x],
     lambda x: np.array([[x]]),
+    lambda x: array.array("d", [x]),
     pd.Series,
     np.ma.array,
     round,

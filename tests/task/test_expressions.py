@@ -137,3 +137,12 @@ def test_arrays_mean_what_they_mean_in_numpy(text, rng):
     assert Scope({"a": a, "b": b}).value(parse(text)) == pytest.approx(
         np.reshape(expected, (3, -1))
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "mend"),
+    [("a ≤ 1", "as <="), ("(a < 1) & (b < 1)", "with `and`"), ("a <= 5 mm", "without its unit")],
+)
+def test_a_common_slip_gets_its_mend(text, mend):
+    with pytest.raises(ValueError, match=mend):
+        parse(text)

@@ -134,6 +134,22 @@ def test_a_wrong_length_is_named_and_stops_a_campaign_at_once(changes, message, 
     assert len(read_journal(tmp_path / "run.db")) == n_spent
 
 
+def test_a_campaign_goes_on_once_an_arrays_length_is_mended(tmp_path):
+    def task(n):
+        return bar_task(simulate=lambda area: {"sag": 1, "stress": np.ones(n)})
+
+    campaign(task(3), n_eval=4, journal=tmp_path / "run.db")
+    with pytest.raises(RuntimeError, match="had 3 numbers, and now has 4"):
+        campaign(task(4), n_eval=8, journal=tmp_path / "run.db")
+    table = campaign(task(3), n_eval=8, journal=tmp_path / "run.db").table
+    assert table.status.tolist() == ["ok"] * 4 + ["error"] + ["ok"] * 3
+
+
+def test_an_output_that_is_never_a_number_is_a_mistake_and_no_outage():
+    with pytest.raises(RuntimeError, match=r"(?s)first 10 designs.*'1j' isn't a number"):
+        campaign(Task({"x": (0, 1)}, minimize="gain", simulate=lambda x: {"gain": 1j}), n_eval=50)
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -213,13 +229,14 @@ def test_an_objective_may_be_an_outputs_whole_name():
         ("ab", lambda a, **others: {"f": a}),
         ("ab", lambda a: {"f": a["a"]}),
         ("ab", lambda design, b=0: {"f": design["a"]}),
+        ("abc", lambda a, b=0: {"f": a}),
         ("a", lambda a: {"f": a}),
         ("a", lambda a: {"f": a["a"]}),
     ],
 )
 def test_simulate_gets_arguments_or_a_dictionary_as_it_is_written(names, simulate):
     task = Task(dict.fromkeys(names, (0, 1)), minimize="f", simulate=simulate)
-    assert task.evaluate([{"a": 0.25, "b": 0.5}] * 2).ravel().tolist() == [0.25, 0.25]
+    assert task.evaluate([{"a": 0.25, "b": 0.5, "c": 1}] * 2).ravel().tolist() == [0.25, 0.25]
 
 
 def test_a_sum_counts_a_part_that_is_off_as_nothing_and_a_plus_warns():
