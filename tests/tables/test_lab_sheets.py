@@ -57,8 +57,27 @@ def test_what_only_begins_with_a_number_is_refused(cell, tmp_path):
 def test_mixed_units_are_refused_and_a_rare_one_is_pointed_out(tmp_path):
     with pytest.raises(ValueError, match="'gain' mixes the units mM, mm"):
         read_table(saved(tmp_path, "heat,gain", "40,5 mM", "50,5 mm"), BAKE)
-    with pytest.warns(UserWarning, match="few cells of 'gain' have the unit k"):
-        read_table(saved(tmp_path, "heat,gain", "40,950", "50,1.2k", "60,990"), BAKE)
+    for odd, usual in (("1.2 kg", "950"), ("85%", "0.9")):
+        with pytest.warns(UserWarning, match="only some cells of 'gain' have the unit"):
+            read_table(saved(tmp_path, "heat,gain", f"40,{usual}", f"50,{odd}", "60,0.7"), BAKE)
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [("1.2k", "unit k"), ("$2M", "unit .M"), ("n", "'n' among"), ("t", "'t' among")],
+)
+def test_a_multiple_or_a_yes_among_plain_numbers_is_refused(cell, cause, tmp_path):
+    with pytest.raises(ValueError, match=cause):
+        read_table(saved(tmp_path, "heat,gain", f"30,{cell}", f"40,{cell}", "50,950"), BAKE)
+
+
+def test_an_array_that_a_workbook_cut_short_is_refused(tmp_path):
+    field = np.linspace(0, 1, 3000)
+    task = Task({"x": (0, 1)}, minimize="max(s)", simulate=lambda x: {"s": x * field})
+    with pytest.warns(UserWarning, match="truncated"):
+        campaign(task, n_eval=2).table.to_excel(tmp_path / "run.xlsx")
+    with pytest.raises(ValueError, match="cut this array short"):
+        read_table(tmp_path / "run.xlsx", task)
 
 
 def test_bounds_get_one_warning_and_words_say_how_far_a_row_has_got(tmp_path):

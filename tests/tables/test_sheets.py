@@ -110,7 +110,7 @@ def test_a_fault_is_named_with_its_place(cause, tmp_path):
 def test_a_data_frame_and_a_workbook_with_a_title_and_other_sheets_read_the_same(tmp_path):
     frame = pd.read_csv(io.StringIO(CLEAN))
     assert_is_clean(read_table(frame, Beam()))
-    with pd.ExcelWriter(tmp_path / "old.xlsx") as book:
+    with pd.ExcelWriter(tmp_path / "old.xlsx", engine="openpyxl") as book:
         pd.DataFrame({"notes": ["none"]}).to_excel(book, sheet_name="Notes")
         frame.to_excel(book, sheet_name="Runs", startrow=2, startcol=1)
         book.sheets["Runs"]["A1"] = "Runs of March"

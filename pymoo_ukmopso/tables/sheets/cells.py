@@ -5,7 +5,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from numbers import Real
 from typing import Any
 
@@ -20,9 +20,11 @@ _YES = ("true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "1", "1.0", 
 _NO = ("false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "0", "0.0", "0,0")
 WAITING = ("new", "todo", "to do", "tbd", "planned", "pending", "waiting")
 RUNNING = ("running", "started", "in progress", "under way", "underway", "queued", "submitted")
-FAILED = (*BROKEN, "fail", "failed", "failure", "aborted", "abandoned", "diverged", "pruned")
+_GIVEN_UP = ("aborted", "abandoned", "cancelled", "canceled", "killed", "pruned")
+FAILED = (*BROKEN, *_GIVEN_UP, "fail", "failed", "failure", "diverged")
 _DASHES = ("-", "--", "\u2013", "\u2014")
 _MISSING = (*_DASHES, "na", "n/a", "n.a.", "none", "null", "nd", "n.d.", "nan", "missing", "?")
+_LONGEST_CELL = 32_767  # characters, in a workbook
 _SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+")
 _PLAIN = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf|infinity)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
@@ -63,6 +65,10 @@ def folded(cell: Any) -> str:
     return " ".join(as_written(re.sub("[\u200b\ufeff]", "", text)).split()).casefold()
 
 
+def is_yes_or_no(cell: Any) -> bool:
+    return folded(cell) in _YES + _NO
+
+
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """Return the marks that these cells show, beyond doubt, to be decimal."""
     marks = set()
@@ -101,9 +107,11 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
         return as_stored(cell)
     if (text := folded(cell)) in _MISSING or not text or _SHEET_ERROR.fullmatch(text):
         return None
-    if text in ("true", "false") or (text in _YES + _NO and text.isalpha() and not may_be_text):
+    if text in ("true", "false") or (is_yes_or_no(text) and text.isalpha() and not may_be_text):
         return text in _YES
-    with suppress(*[ValueError] * may_be_text):
+    if text.startswith("[") and len(str(cell)) == _LONGEST_CELL:
+        raise ValueError("the workbook has cut this array short: save the table as CSV")
+    with suppress(ValueError) if may_be_text else nullcontext():
         if text.startswith("["):  # a long array, as our tables write it
             return as_stored(json.loads(text.replace("none", "null").replace("inf", "1e999")))
         return read_number(cell, marks)
@@ -113,12 +121,12 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
 def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bool) -> Any:
     """Return the variable's value. That of an old row may be one that it can no longer take."""
     if variable.options:
-        with suppress(*[ValueError] * may_be_old):
+        with suppress(ValueError) if may_be_old else nullcontext():
             return variable.options[_position(cell, variable, marks)]
         if not variable.is_number and folded(cell):
             return as_written(str(cell)).strip()
     if variable.kind == "binary":
-        if folded(cell) not in _YES + _NO:
+        if not is_yes_or_no(cell):
             raise ValueError(f"{cell!r} isn't a yes or no: write TRUE, FALSE, yes, no, 1 or 0")
         return folded(cell) in _YES
     number, is_whole = read_number(cell, marks), variable.kind == "integer"
@@ -141,7 +149,7 @@ def _position(cell: Any, variable: Variable, marks: set[str]) -> int:
         number = read_number(cell, marks)
         numerals = ((i, each) for i, each in enumerate(options) if _is_numeral(each))
         found = [i for i, each in numerals if float(_numeral(each).replace(",", ".")) == number]
-    if not found and folded(cell) in _YES + _NO:
+    if not found and is_yes_or_no(cell):
         found = [i for i, option in enumerate(options) if option is (folded(cell) in _YES)]
     if len(found) != 1:
         shown = ", ".join(map(repr, options[:10])) + (", ..." if len(options) > 10 else "")

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -10,7 +9,13 @@ from typing import Any
 
 from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import OWN_COLUMNS, Layout
-from pymoo_ukmopso.tables.sheets.cells import Percentage, decimal_marks, folded, split_unit
+from pymoo_ukmopso.tables.sheets.cells import (
+    Percentage,
+    decimal_marks,
+    folded,
+    is_yes_or_no,
+    split_unit,
+)
 from pymoo_ukmopso.tables.sheets.files import Line, Sheet
 from pymoo_ukmopso.tables.sheets.headers import (
     Source,
@@ -22,6 +27,7 @@ from pymoo_ukmopso.tables.sheets.headers import (
 _ADDED = re.compile("^$|^Unnamed: |_(predicted|sd|estimate)$")
 _THOUSANDS = re.compile(r"(^|,)\D?\d{1,3},\d{3}(\.\d+)?(,|$)")
 _DECIMALS = re.compile(r"\d,\d+(,|$)")
+_MULTIPLE = re.compile(r"k|[$€£¥](k|K|m|M|bn)|k[$€£¥]")  # as in 5k or $2M
 _LONG_NUMBER = re.compile(r"[+-]?[\d.,]{7,}(e[+-]?\d+)?", re.I)
 
 
@@ -65,9 +71,8 @@ class Columns:
             if any(folded(cells[place]) for place in names) and not is_header:
                 self.lines.append((number, cells))
         self._take_units_off()
-        self.marks = _marks(
-            {place: self._column(place) for place in names}, sheet.delimiter, decimal
-        )
+        cells_by_place = {place: self._column(place) for place in names}
+        self.marks = _marks(cells_by_place, sheet.delimiter, decimal)
 
     @cached_property
     def others(self) -> dict[str, int]:
@@ -127,21 +132,35 @@ def _check_widths(
 def _without_units(header: str, cells: Sequence[Any]) -> tuple[list[Any], list[str]]:
     """Return a column's bare numbers, and its cells that were only bounds, such as <5."""
     parts = list(map(split_unit, cells))
-    units = Counter(unit for number, unit, _ in parts if re.search(r"\d", str(number)))
-    if len(found := sorted(units.keys() - {""})) > 1:
+    numbers = [(number, unit) for number, unit, _ in parts if re.search(r"\d", str(number))]
+    _check_units(header, numbers)
+    words = [cell for cell in cells if is_yes_or_no(cell) and str(cell).strip().isalpha()]
+    if words and not all(is_yes_or_no(number) for number, _ in numbers):  # "n" isn't always a 0
+        raise ValueError(f"the column {header!r} has {words[0]!r} among its numbers: write NA")
+    bounds = [cell for cell, (_, _, is_bound) in zip(cells, parts, strict=True) if is_bound]
+    return [number for number, _, _ in parts], bounds
+
+
+def _check_units(header: str, numbers: Sequence[tuple[Any, str]]) -> None:
+    """Pasted rows have no unit, so a bare number may stand among those that have one."""
+    units, bare = [unit for _, unit in numbers if unit], [x for x, unit in numbers if not unit]
+    if len(found := sorted(set(units))) > 1:
         raise ValueError(f"the column {header!r} mixes the units {', '.join(found[:5])}: use one")
-    if found == ["%"] and any(isinstance(cell, Percentage) for cell in cells):
+    if not (units and bare):
+        return
+    unit, is_named = found[0], found[0] in re.split(r"[\s()\[\]_,]", header)
+    if unit == "%" and any(isinstance(number, Percentage) for number in bare):
         raise ValueError(
             f"the column {header!r} has texts such as 85% beside cells in percent format, which "
             "hold 0.85. Which is meant? Write them all in one way."
         )
-    for unit in found:  # pasted rows have no unit, but a rare one may not be the column's
-        is_named = unit in re.split(r"[\s()\[\]_,]", header) or not re.search(r"^\w|[kM]$", unit)
-        if units[unit] < units[""] and not is_named:
-            message = f"few cells of {header!r} have the unit {unit}, and all are read as typed"
-            warnings.warn(message, stacklevel=2)
-    bounds = [cell for cell, (_, _, is_bound) in zip(cells, parts, strict=True) if is_bound]
-    return [number for number, _, _ in parts], bounds
+    if _MULTIPLE.fullmatch(unit) and not is_named:
+        raise ValueError(f"only some cells of {header!r} have the unit {unit}: give all or none")
+    is_rare = unit[0].isalpha() and len(units) < len(bare) and not is_named
+    may_be_fractions = unit == "%" and all(re.match(r" *0?[.,]\d", str(x)) for x in bare)
+    if is_rare or may_be_fractions:
+        message = f"only some cells of {header!r} have the unit {unit}, and all are read as typed"
+        warnings.warn(message, stacklevel=2)
 
 
 def _marks(
