@@ -17,12 +17,13 @@ from pymoo_ukmopso.tables.layout import Layout
 _FEWEST_ROWS, _MOST_ROWS = 12, 200  # fewer can't test a model, and more take too long
 _POOL = 1_500  # rows, among which the most varied are modelled
 _MOST_OUTPUTS, _MOST_OPTIONS, _MOST_FEATURES, _MOST_BARS = 8, 30, 300, 8
-_N_FOLDS = 4
+_N_FOLDS, _MOST_NAMED = 4, 5
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
 _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
 _FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
+_DOUBT = 0.5  # of the model's error on unseen rows: a smaller turn of a curve may be its own
 _DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
 
@@ -87,15 +88,16 @@ def _effect(
         return Effect(output, sentence, max(fit, 0))
     owners = np.repeat([*blocks], [block.shape[1] for block in blocks.values()])
     shares = _shares(model, X, owners, rng)
-    leading = [name for name in shares if shares[name] >= _NOTABLE]
+    leading = [name for name in shares if shares[name] >= _NOTABLE][:_MOST_NAMED]
     sentence = f"It depends mostly on {joined(leading)}."
-    if sum(shares[name] for name in leading[:_MOST_BARS]) < 0.7:
+    if sum(shares[name] for name in leading) < 0.7:
         sentence = "Many variables each matter a little."
     bars = []
     for name in [name for name in shares if shares[name] >= _NOTABLE / 2][:_MOST_BARS]:
         is_number = run.layout.variables[name].is_number
         levels, curves = _curves(model, run.table[name].iloc[rows], owners == name, is_number)
-        bars.append((name, shares[name], _way(levels, curves, sign, is_number)))
+        doubt = _DOUBT * np.sqrt(1 - fit)
+        bars.append((name, shares[name], _way(levels, curves, sign, is_number, doubt)))
     return Effect(output, sentence, fit, tuple(bars))
 
 
@@ -134,16 +136,25 @@ def _curves(
     return values.iloc[rows].tolist(), curves
 
 
-def _way(levels: list[Any], curves: FloatArray, sign: float | None, is_number: bool) -> str:
-    """Give a direction only if the curves keep to it. Of an objective's, lower is better."""
+def _way(
+    levels: list[Any], curves: FloatArray, sign: float | None, is_number: bool, doubt: float
+) -> str:
+    """Give a direction only if the curves keep to it, and a best value only if they surely turn.
+
+    Of an objective's curves, lower is better.
+    """
     mean, steps = curves.mean(axis=0), np.diff(curves)
     height, low, high = np.ptp(mean), mean.argmin(), mean.argmax()
     if height < np.ptp(curves, axis=1).mean() / 2:
         return "it depends on the others"
     rise, fall = steps.clip(0).sum(), -steps.clip(max=0).sum()
+    direction = "raises it" if (rise > fall) == (sign != -1) else "lowers it"
     if is_number and min(rise, fall) <= _STEADY * max(rise, fall):
-        return "raises it" if (rise > fall) == (sign != -1) else "lowers it"
-    has_dip = is_number and min(mean[0], mean[-1]) - mean[low] > _STEADY * height
+        return direction
+    dip, peak = min(mean[0], mean[-1]) - mean[low], mean[high] - max(mean[0], mean[-1])
+    if is_number and max(dip, peak) < doubt:
+        return f"mostly {direction}" if max(dip, peak) < height / 3 else "its shape is unclear"
+    has_dip = is_number and dip > peak
     word, place = ("best", low) if sign else ("lowest", low) if has_dip else ("highest", high)
     return f"{word} {'near' if is_number else 'with'} {shown(levels[place], 3)}"
 

@@ -187,6 +187,14 @@ def test_a_direction_is_given_only_where_it_holds_throughout(read, rng):
     assert re.search(r"c \d+% it depends on the others", text)
 
 
+def test_a_rough_models_own_wiggles_are_no_best_value(read, rng):
+    task, areas = Task({"a": vector((0.2, 9), 8)}, minimize="sag"), rng.uniform(0.2, 9, (150, 8))
+    sheet = pd.DataFrame(areas, columns=[*task.vars]).assign(sag=(1 / areas).sum(axis=1))
+    text = read(sheet, problem=task)["matters"]
+    assert text.count("lowers it") >= 6
+    assert "best near" not in text
+
+
 def test_a_long_catalogue_is_modelled_by_its_properties_or_said_to_be_left_out(read, rng):
     parts = {f"p{i}": area for i, area in enumerate(rng.permutation(40))}
     sheet = pd.DataFrame({"part": rng.choice([*parts], 120), "t": rng.random(120)})
