@@ -8,6 +8,7 @@ from pymoo.core.problem import Problem
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.study.single_run import Run, private_copy
+from pymoo_ukmopso.task.task import Task
 
 _N_REPEATS = 3  # further evaluations of each design, only if the first disagrees
 _DEVIATIONS = 10  # of the noise that those show, before a difference counts
@@ -19,7 +20,10 @@ def first_change(problem: Problem, runs: list[Run]) -> str | None:
     probes = _probes(problem, runs)
     if not probes:
         return None
-    problem, names = private_copy(problem), [name for name in "FGH" if name in probes[0][1]]
+    # The scale of a task's limits is our own choice, and 0.4 changed it.
+    is_rescaled = isinstance(problem, Task) and any(map(_is_before_0_4, runs))
+    names = [name for name in ("F" if is_rescaled else "FGH") if name in probes[0][1]]
+    problem = private_copy(problem)
     X = np.array([x for x, _ in probes])
     saved = np.array([np.hstack([values[name] for name in names]) for _, values in probes], float)
 
@@ -40,6 +44,10 @@ def first_change(problem: Problem, runs: list[Run]) -> str | None:
         return None
     row = differs.any(axis=1).argmax()
     return f"a design that gave {saved[row].tolist()} now gives {results[0][row].tolist()}"
+
+
+def _is_before_0_4(run: Run) -> bool:
+    return run.versions.get("pymoo_ukmopso", "").startswith("0.3.")
 
 
 def _differs(saved: FloatArray, now: FloatArray, allowed: Any) -> Any:

@@ -14,7 +14,7 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 
-from pymoo_ukmopso import UKMOPSO, UMOGA
+from pymoo_ukmopso import UKMOPSO, UMOGA, Task
 from pymoo_ukmopso.campaign import run_campaign
 from pymoo_ukmopso.state import checkpoint
 from pymoo_ukmopso.study import compare, folder
@@ -40,6 +40,16 @@ def algorithms():
         "surrogate": UKMOPSO.surrogate(n_candidates=3, n_training=20),
         "umoga": UMOGA(6, sampling=UKMOPSO().sampling, mutation_prob=0.5),
     }
+
+
+def balance(design):
+    return {"left": 7 * design["a"], "right": 5 * design["a"] * design["b"]}
+
+
+def task():
+    """Release 0.3 made `task-2`, and measured these limits on other scales."""
+    variables, limits = {"a": (0, 3), "b": (1, 2)}, ["left == right", "a - 2 * b <= 0"]
+    return Task(variables, minimize=["left", "b"], constraints=limits, simulate=balance)
 
 
 def moments(algorithm):

@@ -123,6 +123,15 @@ def test_repeating_an_old_call_finds_its_runs(version, tmp_path):
     assert compare("bnh", stored.algorithms(), 30, 1, folder=path).runs.equals(saved)
 
 
+def test_an_old_study_of_a_task_finds_its_runs_and_still_notices_another_simulation(tmp_path):
+    path, task = shutil.copytree(STORED / "task-2", tmp_path / "old"), stored.task()
+    saved = load(path).runs
+    assert compare(task, UKMOPSO(10), 30, 1, folder=path).runs.equals(saved)
+    task.simulate = lambda design: {"left": 1, "right": 1}
+    with pytest.raises(StudyFolderError, match="has changed"):
+        compare(task, UKMOPSO(10), 30, 1, folder=path)
+
+
 @pytest.mark.parametrize("version", range(1, folder.FORMAT + 1))
 @pytest.mark.parametrize(
     ("name", "other"),
