@@ -185,9 +185,8 @@ class UKMOPSO(ArchiveAlgorithm):
         # `get_params` finds the moves' coefficients in `breeding`.
         shown = ("breeding", "sampling", "pop_size", "n_offsprings", "archive_size", "swarm_size")
         derived = {"parts": parts} | {name: getattr(parts, name) for name in shown}
-        return replace(settings, **operators), derived | {
-            "n_parents": parts.breeding.n_parents or None
-        }
+        derived["n_parents"] = parts.breeding.n_parents or None
+        return replace(settings, **operators), derived
 
     @property
     def _search(self) -> Search:

@@ -42,10 +42,7 @@ class Predictor:
         """Return `<name>_predicted` and `<name>_sd` for these rows."""
         layout, columns = self.layout, {}
         for name, model in self.models.items():
-            both = model.predict(self.space.features(X))
-            means, deviations = (
-                pd.DataFrame([flattened({name: y}, [name]) for y in Y]) for Y in both
-            )
+            means, deviations = (_frame(name, Y) for Y in model.predict(self.space.features(X)))
             for label in means:
                 columns[layout.own_name(f"{label}_predicted")] = means[label]
                 columns[layout.own_name(f"{label}_sd")] = deviations[label]
@@ -61,6 +58,10 @@ class Predictor:
                 each[name] = mean
         values = layout.values(map(layout.score, map(layout.design, X), outputs))
         return layout.limits.violation(values[:, layout.n_obj :] * ~layout.limits.is_equality)
+
+
+def _frame(output: str, Y: FloatArray) -> pd.DataFrame:
+    return pd.DataFrame([flattened({output: y}, [output]) for y in Y])
 
 
 def _numbers(output: Any) -> list[float]:

@@ -113,10 +113,8 @@ def _workers(workers: Any, problem: Problem, timeout: float | None) -> Workers:
     if hasattr(getattr(workers, "_client", workers), "subscribe_topic"):
         return DaskWorkers(problem, timeout, workers)
     if isinstance(workers, Executor):
-        kind = (
-            PoolWorkers if hasattr(workers, "_processes") else BorrowedWorkers
-        )  # Python's, loky's
-        return kind(problem, timeout, workers)
+        is_process_pool = hasattr(workers, "_processes")  # Python's, or loky's
+        return (PoolWorkers if is_process_pool else BorrowedWorkers)(problem, timeout, workers)
     name = "workers, unless it is an Executor or a Dask Client,"
     return LocalWorkers(problem, timeout, check_integer(name, workers, high=_MOST_PROCESSES))
 

@@ -131,8 +131,9 @@ def _read_designs(
     named = {x.header: (name, x.convert) if x.convert else name for name, x in sources.items()}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that it has no results
-        with suppress(*[ValueError] * bool(named)):
-            return [each.design for each in read_rows(source, layout, named, decimal)[0]]
+        if named:
+            with suppress(ValueError):
+                return [each.design for each in read_rows(source, layout, named, decimal)[0]]
         return [each.design for each in read_rows(source, layout, None, decimal)[0]]
 
 

@@ -44,11 +44,9 @@ def by_element(
             elements, width = np.ravel(gap / size), widths[column]
             if width > len(elements) or not np.isfinite(worst[row, column] + elements).all():
                 continue
-            if units[column]:
-                elements = _same_side(
-                    gap.ravel() / units[column], elements, limits.tolerances[column]
-                )
-            if width > 1 or units[column]:
+            if unit := units[column]:
+                elements = _same_side(gap.ravel() / unit, elements, limits.tolerances[column])
+            if width > 1 or unit:
                 cuts = np.arange(width) * len(elements) // width
                 wide[row, starts[column] :][:width] = np.maximum.reduceat(elements, cuts)
     return wide

@@ -14,17 +14,15 @@ from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from pymoo_ukmopso.constraints.elements import by_element, shapes_of
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host import copies, runners
 from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
-from pymoo_ukmopso.host.results import Results, read_results
+from pymoo_ukmopso.host.results import most_telling_last, read_results, with_elements
 from pymoo_ukmopso.search.adapter import OperatorAdapter
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.search.learnt import Learnt
@@ -224,7 +222,9 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     def _receive(self, infills: Population) -> Answers:
         run = self.run_state
-        results = self._by_element(read_results(infills, self.problem, self.space))
+        results = read_results(infills, self.problem, self.space)
+        if not self.settings.noisy:  # estimates are made of G itself
+            results = with_elements(results, run, self.problem, self.space)
         answers, run.pending = results.answer(run.pending)
         is_failure = (results.status == Status.FAILED) | (~results.is_inside & (not run.n_prepaid))
         n_results, n_failed = len(results.points), int(is_failure.sum())
@@ -237,7 +237,9 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         rows = results.is_inside | (np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds))
         run.remember(X[rows])
         new = History(X, results.values, results.status, self.problem.n_obj)[rows]
-        run.history = run.history.add(new if len(answers.batch) else self._most_telling_last(new))
+        if not len(answers.batch) and len(new) > self.settings.n_training:  # earlier results
+            new = most_telling_last(new, Limits.of(self.problem).repeated(run.widths), self.space)
+        run.history = run.history.add(new)
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
         if is_first_failure:
@@ -248,30 +250,6 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
                 stacklevel=2,
             )
         return answers
-
-    def _by_element(self, results: Results) -> Results:
-        """Give a limit on an array a column for each element, as the first results show them."""
-        run, rules, points = self.run_state, self.space.variables.rules, results.points
-        if not (rules and rules.n_constr) or self.settings.noisy:  # estimates are made of G itself
-            return results
-        limits = Limits.of(self.problem)
-        is_first = run.widths is None and (run.history.status == Status.FAILED).all()
-        if is_first and (results.status != Status.FAILED).any():
-            run.widen(*shapes_of(rules, points.pop, limits))
-        if run.widths is None or run.units is None or not (run.units.any() or run.widths.max() > 1):
-            return results
-        F, worst = np.hsplit(results.values, [self.problem.n_obj])
-        wide = by_element(rules, points.pop, worst, run.widths, run.units, limits)
-        points = replace(points, constraints=wide)
-        return replace(results, points=points, values=np.hstack([F, wide]))
-
-    def _most_telling_last(self, earlier: History) -> History:
-        """The models see the latest results, and the order of earlier ones mustn't decide which."""
-        if len(earlier) <= self.settings.n_training:
-            return earlier
-        limits = Limits.of(self.problem).repeated(self.run_state.widths)
-        rank = limits.ranks(earlier.values)
-        return earlier[best_and_spread(self.space.features(earlier.X), rank)[::-1]]
 
     def _set_optimum(self) -> None:
         elite, members = self.run_state.elite, self._population()

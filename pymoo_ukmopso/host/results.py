@@ -1,7 +1,7 @@
 """The one place where results come in."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any
 
@@ -10,12 +10,16 @@ from pymoo.core.individual import Individual, default_config
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
+from pymoo_ukmopso.constraints.elements import by_element, shapes_of
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.batch import NOBODY
+from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.status import Status
 
 PARTIAL = "ukmopso_partial"  # the key of an individual whose missing values are no failure
@@ -71,6 +75,27 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
         if pop[row].has(PARTIAL):
             status[row], values[row] = Status.PARTIAL, given[row]
     return Results(points, values, status, space.contains(X))
+
+
+def with_elements(results: Results, run: RunState, problem: Problem, space: Space) -> Results:
+    """Give a limit on an array a column for each element, as the run's first results show them."""
+    rules, points = space.variables.rules, results.points
+    if not (rules and rules.n_constr):
+        return results
+    limits = Limits.of(problem)
+    is_first = run.widths is None and (run.history.status == Status.FAILED).all()
+    if is_first and (results.status != Status.FAILED).any():
+        run.widen(*shapes_of(rules, points.pop, limits))
+    if run.widths is None or run.units is None or not (run.units.any() or run.widths.max() > 1):
+        return results
+    F, worst = np.hsplit(results.values, [problem.n_obj])
+    wide = by_element(rules, points.pop, worst, run.widths, run.units, limits)
+    return replace(results, points=replace(points, constraints=wide), values=np.hstack([F, wide]))
+
+
+def most_telling_last(earlier: History, limits: Limits, space: Space) -> History:
+    """The models see the latest results, and the order of earlier ones mustn't decide which."""
+    return earlier[best_and_spread(space.features(earlier.X), limits.ranks(earlier.values))[::-1]]
 
 
 def has_result(individual: Individual, problem: Problem) -> bool:

@@ -54,9 +54,7 @@ def are_logarithmic(
     def likelihood(is_log: BoolArray) -> float:
         X = np.where(is_log, logarithms, U)
         scores = _likelihoods(kernel(X, X, settings) + _LOG_NOISE * np.eye(len(U)), values)
-        return float(
-            scores.sum() / max(len(scores), 1)
-        )  # a mean, since outputs are often correlated
+        return float(scores.sum() / max(len(scores), 1))  # a mean, as outputs are often correlated
 
     return _likeliest(likelihood, is_open, guess)
 

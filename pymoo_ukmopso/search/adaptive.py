@@ -55,9 +55,8 @@ class AdaptiveBreeding:
 
     def _breed(self, moves: dict[int, Move], generation: Generation, n: int) -> Batch:
         parents, numbers = generation.parents, np.array(list(moves))
-        counts = self._counts(
-            moves.values(), generation.learnt.success.rates[numbers], n, parents.rng
-        )
+        success_rates = generation.learnt.success.rates[numbers]
+        counts = self._counts(moves.values(), success_rates, n, parents.rng)
         nothing = Batch.of(parents.points.X[:0])
         turns = zip(moves.values(), counts, strict=True)
         bred = [move.propose(count) if count else nothing for move, count in turns]

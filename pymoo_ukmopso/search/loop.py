@@ -109,13 +109,12 @@ class Search:
     def generation(self) -> Generation:
         parts, run, learnt, progress = self.parts, self.run, self.learnt, self.effort.progress
         source, space = parts.breeding.source(run, learnt), self.space
-        operators = self.operators
+        operators = replace(self.operators, space=space)
         n_parents = parts.n_kept if operators.only_recombine else parts.breeding.n_parents
         points = source.points[: max(source.n_front, n_parents)]
         objectives = parts.leaders.measure(points.F_or_worst)
         drawing = (parts.tournament, parts.end_share, self.rng, source is run.unconstrained)
         parents = Parents(points, source.n_front, objectives, self._split, space, *drawing)
-        operators = operators if space is operators.space else replace(operators, space=space)
         return Generation(parents, run, learnt, self.limits, parts.leaders, operators, progress)
 
     def _take_in(self, told: Points) -> Points:

@@ -139,9 +139,8 @@ def _users_methods(kind: type) -> dict[str, str]:
     digests: dict[str, str] = {}
     for base in reversed(kind.__mro__):
         for name, member in vars(base).items():
-            function = getattr(
-                member, "fget" if isinstance(member, property) else "__func__", member
-            )
+            inner = "fget" if isinstance(member, property) else "__func__"
+            function = getattr(member, inner, member)
             if isinstance(function, FunctionType) and _is_users(function):
                 digests |= {name: f"code {_code(function)}", f"{name}.logic": _logic(function)}
     return digests

@@ -73,9 +73,7 @@ class Study:
     def plot_boxes(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the final scores over the seeds."""
         measure = METRICS[metric := metric_name(metric)]
-        panels = self._measured(
-            problems, lambda runs: np.array([self._score(x, metric) for x in runs])
-        )
+        panels = self._measured(problems, lambda runs: self._scores(runs, metric))
         return plots.boxes(panels, measure, self._styles)
 
     def __repr__(self) -> str:
@@ -94,6 +92,9 @@ class Study:
 
     def _score(self, run: Run, metric: str) -> float:
         return self._references[run.problem].score(metric, run.F)
+
+    def _scores(self, runs: list[Run], metric: str) -> FloatArray:
+        return np.array([self._score(run, metric) for run in runs])
 
     def _measured(
         self, problems: Sequence[str], measure: Callable[[list[Run]], Any]

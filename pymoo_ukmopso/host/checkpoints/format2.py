@@ -63,27 +63,25 @@ def _run(old: Saved) -> Saved:
     recent = np.frombuffer(b"".join(parts["duplicates"]["recent"]))
     recent = recent.reshape(-1, points["X"].shape[1])
     mates = parts.get("breeding", {}).get("mates")
+    particles = {name: _points(run["swarm"][name]) for name in ("positions", "bests")}
+    encoding = {"form": "box", "sample": points["X"][:0]}
+    if (items := old["attributes"].get("items")) is not None:
+        encoding = {"form": "orders", "sample": items[None], "dtype": "int64"}
     return run | {
-        "swarm": run["swarm"]
-        | {name: _points(run["swarm"][name]) for name in ("positions", "bests")},
+        "swarm": run["swarm"] | particles,
         "elite": elite,
         "unconstrained": other | {"points": _points(other["points"])} if other else nothing,
         "history": history | {"values": values, "status": status, "n_obj": points["F"].shape[1]},
         "pending": run["pending"] | {"batch": batch},
         "seen": dict.fromkeys(digests(np.vstack([recent, history["X"], points["X"]]))),
         "mates": mates and _points(mates),
-        "encoding": {"form": "box", "sample": points["X"][:0]}
-        if (items := old["attributes"].get("items")) is None
-        else {"form": "orders", "sample": items[None], "dtype": "int64"},
+        "encoding": encoding,
     }
 
 
 def _learnt(parts: Saved, run: Saved) -> Saved:
-    scales = {
-        "is_log": run.get("is_log", False),
-        "is_settled": run.get("has_settled_scales", False),
-    }
-    scales["is_label"] = True  # no catalogue had an order
+    scales = {"is_log": run.get("is_log", False), "is_label": True}  # no catalogue had an order
+    scales["is_settled"] = run.get("has_settled_scales", False)
     learnt = {"scales": scales, **parts.get("screening", {})}
     for name, each in parts.get("leaders", {}).items():  # so that `paper()` resumes exactly
         learnt[f"{name}_medoids"] = {"points": each["medoids"], "n_splits": each["n_calls"]}

@@ -47,10 +47,10 @@ class MutationMove(Move):
     def is_usable(self) -> bool:
         """On the user's own encoding, the mutation follows their crossover instead."""
         operators = self.operators
-        is_chained = operators.crossover_in_use and not (
-            operators.space.can_draw or operators.mating
+        stands_alone = (
+            operators.space.can_draw or operators.mating or not operators.crossover_in_use
         )
-        return bool(operators.mutation_in_use and not is_chained)
+        return bool(operators.mutation_in_use and stands_alone)
 
     def propose(self, n: int) -> Batch:
         rows = self.operators.select(self.parents.points, self.parents.draw(n))
