@@ -67,7 +67,8 @@ def medians(study):
 
 
 def print_table(header, rows):
-    for row in [header, ["---"] * len(header), *rows]:
+    print(f"| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    for row in rows:
         print(f"| {' | '.join(map(str, row))} |")
     print()
 
