@@ -131,6 +131,13 @@ def test_the_decimal_mark_can_be_given_where_the_file_leaves_it_open(tmp_path):
     with pytest.raises(ValueError, match="two ways"):
         read(text, tmp_path, line)
     assert read(text, tmp_path, line, decimal=",").get("X").tolist() == [[1.234, 5]]
+    assert read(text, tmp_path, line, decimal=".").get("X").tolist() == [[1234, 5]]
+
+
+@pytest.mark.parametrize("text", ["$1,200.5\t1.125\n$1,350\t2", "1.200,5\t1,125\n1.350\t2"])
+def test_a_number_with_both_marks_settles_its_neighbours(text, tmp_path):
+    pop = read(f"x1\tx2\n{text}", tmp_path, Problem(n_var=2, n_obj=2, xl=0, xu=9999))
+    assert pop.get("X").tolist() == [[1200.5, 1.125], [1350, 2]]
 
 
 def test_a_failed_row_is_not_evaluated_again_whatever_its_numbers(tmp_path):

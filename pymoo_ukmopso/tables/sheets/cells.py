@@ -29,6 +29,7 @@ _SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+")
 _PLAIN = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf|infinity)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+HAS_THOUSANDS = "thousands"  # beside a decimal mark: the other mark is known to group digits
 # A number with a sign that makes it a bound, and a currency before it or a unit after it.
 _LETTER = r"(?:(?![\u00b2-\u00b3\u00b9\u00bc-\u00be\u2070-\u2079])[^\W\d_]|[%‰°℃$€£¥])"
 _ADORNED = re.compile(
@@ -74,14 +75,14 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     marks = set()
     for text in {_numeral(cell) for cell in cells if isinstance(cell, str)}:
         if grouped := _GROUPED.fullmatch(text):
-            marks.add(grouped[2])
+            marks |= {grouped[2], HAS_THOUSANDS} if grouped[2] else set()
         elif _PLAIN.fullmatch(text):
             marks |= set(text)
-    return marks & {".", ","}
+    return marks & {".", ",", HAS_THOUSANDS}
 
 
 def read_number(cell: Any, marks: set[str]) -> float:
-    """Read a number. One like 1,234 is decimal only if its mark is the one in `marks`.
+    """Read a number. One like 1,234 is refused unless the `marks` say what its comma is.
 
     >>> read_number("1.234,5", set()), read_number("1,234", {","})
     (1234.5, 1.234)
@@ -89,10 +90,12 @@ def read_number(cell: Any, marks: set[str]) -> float:
     if type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool)):
         return float(cell)
     text = _numeral(cell)
-    if (doubtful := _TWO_WAYS.fullmatch(text)) and marks != {doubtful[1]}:
+    if (doubtful := _TWO_WAYS.fullmatch(text)) and marks == {HAS_THOUSANDS, *".,"} - {doubtful[1]}:
+        return float(text.replace(doubtful[1], ""))
+    if doubtful and marks - {HAS_THOUSANDS} != {doubtful[1]}:
         raise ValueError(
             f"{cell!r} could be read two ways, as {text.replace(',', '.')} or as "
-            f"{text.replace(doubtful[1], '')}: remove any thousands separators, and pass decimal="
+            f"{text.replace(doubtful[1], '')}: say which mark is decimal, with decimal="
         )
     if not doubtful and (grouped := _GROUPED.fullmatch(text)):
         text = text.replace(grouped[1], "")

@@ -10,6 +10,7 @@ from typing import Any
 from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import OWN_COLUMNS, Layout
 from pymoo_ukmopso.tables.sheets.cells import (
+    HAS_THOUSANDS,
     Percentage,
     decimal_marks,
     folded,
@@ -168,7 +169,7 @@ def _marks(
 ) -> dict[int, set[str]]:
     """Judge each column's decimal mark by its own numbers, then the table's, then the delimiter."""
     if decimal:
-        return {place: {decimal} for place in columns}
+        return {place: {decimal, HAS_THOUSANDS} for place in columns}
     shown = {place: decimal_marks(cells) for place, cells in columns.items()}
     n_commas = sum("," in str(cell) for cells in columns.values() for cell in cells)
     usual = ({","} if n_commas > 1 else set()) if delimiter == ";" else {"."}
