@@ -176,7 +176,7 @@ def main():
                 mark = "**" if low > 1 or high < 1 else ""
                 text = f"{mark}{factor:.2f}{mark} ({low:.2f}–{high:.2f})"  # noqa: RUF001
                 cells.setdefault(name, {})[column] = text
-    for columns in ([*COLUMNS][:3], [*COLUMNS][3:]):
+    for columns in ([*COLUMNS][:3], [*COLUMNS][3:5], [*COLUMNS][5:]):
         rows = [[name, *(row.get(each, "") for each in columns)] for name, row in cells.items()]
         print_table(["Without", *columns], [row for row in rows if any(row[1:])])
 

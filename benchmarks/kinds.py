@@ -19,7 +19,6 @@ from pymoo.util.ref_dirs import get_reference_directions
 from suite import arguments, medians, print_table, run_all
 
 from pymoo_ukmopso import UKMOPSO
-from pymoo_ukmopso.search.moves import USUAL_MOVES
 
 ORDERS = {
     "sampling": PermutationRandomSampling(),
@@ -51,16 +50,6 @@ class Barriers(DASCMOP1):
         return moocore.filter_dominated(F[(G <= 0).all(axis=1)])
 
 
-def without(*moves, **settings):
-    """A list of moves turns screening off too, so the first entry leaves none out."""
-    return {"No screening": UKMOPSO(screening=False, **settings)} | {
-        f"No screening or `{move}`": UKMOPSO(
-            moves=[x for x in USUAL_MOVES if x != move], **settings
-        )
-        for move in moves
-    }
-
-
 # Each kind: its problems, its budget, our settings, and the peers.
 KINDS = {
     "Equalities": (practical.EQUALITIES, 10_000, {}, REALS),
@@ -83,13 +72,10 @@ KINDS = {
     ),
 }
 CHANGES = {
-    "Categories": without("model_choice", "exchange"),
-    "Bits": without("model_choice", "exchange"),
-    "Orders": without("model_choice", **ORDERS),
-    "Decades": {
-        "`logarithmic=False`": UKMOPSO(logarithmic=False),
-        "Every variable named in `logarithmic`": UKMOPSO(logarithmic=[*practical.Network().vars]),
-    },
+    "Categories": {"`screening=False`": UKMOPSO(screening=False)},
+    "Bits": {"`screening=False`": UKMOPSO(screening=False)},
+    "Orders": {"`screening=False`": UKMOPSO(screening=False, **ORDERS)},
+    "Decades": {"`logarithmic=False`": UKMOPSO(logarithmic=False)},
 }
 
 

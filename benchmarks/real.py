@@ -77,8 +77,10 @@ def draw(axes, curves, title):
     goal, needed = match(curves)
     if needed < np.inf:
         axes.plot([needed, counts[-1]], [goal] * 2, "o--", color="black", markersize=4, lw=1)
-        note = {"textcoords": "offset points", "ha": "right", "va": "top"}
-        axes.annotate(f"matched\nafter {needed:.0f}", (needed, goal), (-6, -6), **note)
+        is_early = needed < counts[-1] / 4  # with no room to its left
+        shift, ha, va = ((6, 3), "left", "bottom") if is_early else ((-6, -6), "right", "top")
+        note = {"textcoords": "offset points", "ha": ha, "va": va}
+        axes.annotate(f"matched after {needed:.0f}", (needed, goal), shift, **note)
     axes.set(title=title, xlabel="Simulations", yscale="log")
     plain_ticks(axes.yaxis, np.divide(*axes.get_ylim()[::-1]))
 

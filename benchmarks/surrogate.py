@@ -19,7 +19,7 @@ COSTLY = {
     "zdt2-shifted, 8 variables": get_problem("zdt2-shifted", n_var=8),
     "bananas": practical.Bananas(),
 }
-BUDGETS = (50, 100, 300, 1_000, 2_000)
+BUDGETS = (50, 100, 300, 1_000)
 NOISY = {"zdt2-shifted, 8 variables": 0.05, "kur": 0.3}  # the noise's standard deviation
 
 
