@@ -193,7 +193,7 @@ def test_few_and_many_variables_and_objectives(preset, n_var, n_obj):
     def wells(X):
         return ((X[:, :, None] - np.linspace(0.1, 0.9, n_obj)) ** 2).sum(axis=1)
 
-    res = solve(Recorded(wells, n_var=n_var, n_obj=n_obj), preset(40))
+    res = solve(Recorded(wells, n_var=n_var, n_obj=n_obj), preset(40), ("n_gen", 3))
     assert_is_front(res)
     assert (res.X.shape[1], res.F.shape[1]) == (n_var, n_obj)
 

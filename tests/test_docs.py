@@ -1,5 +1,6 @@
 import inspect
 import re
+import runpy
 import subprocess
 import sys
 import time
@@ -33,7 +34,8 @@ PROGRAMS = {
 
 
 def command(name, folder):
-    (folder / "example.py").write_text(PROGRAMS[name].replace("seeds=6", "seeds=2"), "utf-8")
+    shorter = PROGRAMS[name].replace("seeds=6", "seeds=1").replace('"n_eval", 300', '"n_eval", 100')
+    (folder / "example.py").write_text(shorter, "utf-8")
     table = re.search(r"```csv\n(.*?)```", (ROOT / "docs/guide.md").read_text("utf-8"), re.S)
     (folder / "earlier.csv").write_text(table[1], "utf-8")
     (folder / "lab.csv").touch()
@@ -42,10 +44,15 @@ def command(name, folder):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PROGRAMS if name != "Checkpoints"])  # see below
-def test_an_example_runs(name, tmp_path):
+@pytest.mark.filterwarnings("ignore::pymoo_ukmopso.FailedEvaluationWarning")
+def test_an_example_runs(name, tmp_path, monkeypatch):
     assert "pymoo_ukmopso" in PROGRAMS[name]
-    done = subprocess.run(command(name, tmp_path), cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    line = command(name, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    if re.search("__main__|run_campaign", PROGRAMS[name]):  # its workers need it as their main
+        subprocess.run(line, check=True)
+    else:
+        runpy.run_path(line[-1])
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,13 @@ from nbclient import NotebookClient
 
 pytestmark = pytest.mark.slow
 NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+SHORTER = {
+    "n_eval=10_000": "n_eval=600",
+    "(40, 80)": "(30, 50)",
+    "range(1, 9)": "range(1, 5)",
+    "conditions = run": "import pymoo_ukmopso.study.paper.experiment as experiment\n"
+    "experiment._EQUAL_BUDGET = 3_000\nconditions = run",
+}
 
 
 def n_pictures(notebook):
@@ -22,5 +29,6 @@ def test_a_notebook_runs_with_one_seed_and_draws_its_stored_pictures(path, monke
     notebook = nbformat.read(path, as_version=4)
     n_stored = n_pictures(notebook)
     for cell in notebook.cells:
-        cell.source = cell.source.replace("n_eval=10_000", "n_eval=2_000")
+        for long, short in SHORTER.items():
+            cell.source = cell.source.replace(long, short)
     assert n_pictures(NotebookClient(notebook, timeout=600).execute()) == n_stored > 0

@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -23,12 +24,13 @@ CHANGES = [
 @pytest.mark.slow
 @pytest.mark.parametrize(("make", "changes"), CHANGES)
 def test_an_assigned_setting_is_as_good_as_a_passed_one_and_survives_a_checkpoint(make, changes):
-    expected, algorithm = solve(Recorded(), make(**changes)).X, make()
+    run = partial(solve, termination=("n_gen", 3))
+    expected, algorithm = run(Recorded(), make(**changes)).X, make()
     for name, value in changes.items():
         setattr(algorithm, name, value)
-    assert np.array_equal(solve(Recorded(), algorithm).X, expected)
-    assert np.array_equal(solve(Recorded(), pickle.loads(pickle.dumps(algorithm))).X, expected)
-    assert np.array_equal(solve(Recorded(), make(), **changes).X, expected)
+    assert np.array_equal(run(Recorded(), algorithm).X, expected)
+    assert np.array_equal(run(Recorded(), pickle.loads(pickle.dumps(algorithm))).X, expected)
+    assert np.array_equal(run(Recorded(), make(), **changes).X, expected)
 
 
 def test_a_callback_can_change_the_sizes(preset):

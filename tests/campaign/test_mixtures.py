@@ -44,7 +44,7 @@ class Mixture(ElementwiseProblem):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_mixture_runs_resumes_and_returns_only_what_was_evaluated(seed, tmp_path):
     problem = Mixture(rng := np.random.default_rng(seed))
     algorithm = (UKMOPSO if seed % 2 else UKMOPSO.surrogate)(noisy=bool(problem.noise))

@@ -40,11 +40,11 @@ def bowl(n, rng):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
-def test_ten_rounds_in_a_spreadsheet(suffix, tmp_path, rng):
-    file, results = tmp_path / f"lab.{suffix}", ["cost", "strength (MPa)"]
+def test_ten_rounds_in_a_spreadsheet(tmp_path, rng):
+    results = ["cost", "strength (MPa)"]
     sheet = pd.DataFrame(columns=["who", "cure", *SHARES, "heat", *results, "status"])
-    for _ in range(10):
+    for suffix in 5 * ["csv", "xlsx"]:
+        file = tmp_path / f"lab.{suffix}"
         if suffix == "csv":
             sheet.to_csv(file, sep=";", decimal=",", index=False)
         else:

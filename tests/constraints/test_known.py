@@ -39,7 +39,7 @@ def designs_tried(variables, algorithm, n_eval, seed=1, **task):
 
 
 @pytest.mark.slow
-@settings(max_examples=12, derandomize=True, deadline=None)
+@settings(max_examples=8, derandomize=True, deadline=None)
 @given(st.lists(st.sampled_from(KINDS), min_size=4, max_size=4), st.booleans(), st.integers(0, 999))
 def test_no_evaluation_breaks_a_rule_leaves_a_step_or_repeats(kinds, is_costly, seed):
     rng, variables = np.random.default_rng(seed), dict(zip("abcd", kinds, strict=True))

@@ -41,18 +41,18 @@ def save(algorithm):
 @pytest.mark.slow
 @pytest.mark.parametrize(("pickler", "n_steps"), [(pickle, 0), (dill, 1), (pickle, 3)])
 def test_interrupted_equals_uninterrupted(preset, pickler, n_steps):
-    algorithm = preset(30).setup(Recorded(), termination=("n_gen", 6), seed=1)
+    algorithm = preset(12).setup(Recorded(), termination=("n_gen", 5), seed=1)
     for _ in range(n_steps):
         algorithm.next()
     resumed = pickler.loads(pickler.dumps(algorithm)).run()
-    assert np.array_equal(resumed.X, solve(Recorded(), preset(30)).X)
+    assert np.array_equal(resumed.X, solve(Recorded(), preset(12), ("n_gen", 5)).X)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("termination", [("n_gen", 6), ("n_eval", 400)])
+@pytest.mark.parametrize("termination", [("n_gen", 5), ("n_eval", 400)])
 def test_a_checkpoint_from_a_callback_resumes_even_with_a_progress_bar(preset, termination):
     SAVED.clear()
-    whole = solve(Recorded(), preset(30), termination, callback=save, progress=True)
+    whole = solve(Recorded(), preset(12), termination, callback=save, progress=True)
     for stream in (SAVED[0], SAVED[2], SAVED[-1]):
         loaded = pickle.loads(stream)
         resumed = minimize(loaded.problem, loaded)

@@ -3,6 +3,7 @@
 import pickle
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
@@ -50,12 +51,14 @@ def test_a_seed_fixes_the_run_across_processes():
 
 @pytest.mark.slow
 def test_minimize_next_and_ask_tell_agree(preset):
-    algorithm = preset()
+    algorithm = preset(30)
     untouched = pickle.dumps(algorithm)
-    expected = solve(Recorded(), algorithm, ("n_eval", 500))
+    expected = solve(Recorded(), algorithm, ("n_eval", 300))
     assert pickle.dumps(algorithm) == untouched
 
-    stepped, told = (preset().setup(Recorded(), termination=("n_eval", 500), seed=1) for _ in "ab")
+    stepped, told = (
+        preset(30).setup(Recorded(), termination=("n_eval", 300), seed=1) for _ in "ab"
+    )
     while stepped.has_next():
         stepped.next()
     while told.has_next():
@@ -83,7 +86,8 @@ def by(name, value):
         (NoTermination(), False),
     ],
 )
-def test_schedules_advance_under_any_termination(preset, termination, ends_at_one):
+@pytest.mark.parametrize("make", [PRESETS["paper"], partial(UKMOPSO, screening=False)])
+def test_schedules_advance_under_any_termination(make, termination, ends_at_one):
     seen = []
 
     def note(algorithm):
@@ -91,7 +95,7 @@ def test_schedules_advance_under_any_termination(preset, termination, ends_at_on
         if not ends_at_one and len(seen) == 8:
             algorithm.termination.terminate()
 
-    solve(Recorded(), preset(40), termination, callback=note)
+    solve(Recorded(), make(40), termination, callback=note)
     assert seen == sorted(seen)
     assert 0 <= seen[0] < seen[-1] <= 1
     assert (seen[-1] == 1) == ends_at_one

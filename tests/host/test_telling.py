@@ -37,7 +37,7 @@ TELLINGS = {
 
 
 def started(preset):
-    algorithm = preset(20, archive_size=5000).setup(Recorded(), termination=("n_gen", 6), seed=1)
+    algorithm = preset(20, archive_size=5000).setup(Recorded(), termination=("n_gen", 4), seed=1)
     algorithm.next()
     return algorithm
 

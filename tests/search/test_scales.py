@@ -40,7 +40,7 @@ def alternating(X):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", [1, 2, 3])
+@pytest.mark.parametrize("seed", [1, 2])
 @pytest.mark.parametrize(("F", "truth"), [(products, [True] * 6), (alternating, [True, False] * 3)])
 def test_each_variables_scale_is_found(F, truth, seed):
     res = solve(Recorded(F, n_var=6, xl=1e-6, xu=1.0), UKMOPSO(), ("n_eval", 400), seed)

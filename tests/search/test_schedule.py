@@ -50,15 +50,15 @@ def test_one_more_evaluation_changes_the_thinking_little():
 @pytest.mark.parametrize(
     "termination",
     [
-        ("n_gen", 8),
-        TerminationCollection(by("n_gen", 8), by("n_eval", 10**6), by("time", 1e4)),
-        TerminateIfAny(by("n_gen", 99), TerminateIfAll(by("n_eval", 80), by("n_gen", 2))),
-        DefaultMultiObjectiveTermination(n_max_gen=8),
-        DefaultMultiObjectiveTermination(n_max_evals=80),
+        ("n_gen", 4),
+        TerminationCollection(by("n_gen", 4), by("n_eval", 10**6), by("time", 1e4)),
+        TerminateIfAny(by("n_gen", 99), TerminateIfAll(by("n_eval", 40), by("n_gen", 2))),
+        DefaultMultiObjectiveTermination(n_max_gen=4),
+        DefaultMultiObjectiveTermination(n_max_evals=40),
     ],
 )
 def test_every_spelling_of_a_budget_gives_one_run(learner, termination):
-    expected = solve(Recorded(), learner(10), ("n_eval", 80)).X
+    expected = solve(Recorded(), learner(10), ("n_eval", 40)).X
     assert np.array_equal(solve(Recorded(), learner(10), termination).X, expected)
 
 

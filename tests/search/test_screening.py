@@ -119,8 +119,8 @@ def test_a_failing_model_warns_once_and_the_run_goes_on():
 
 @pytest.mark.slow
 def test_a_cluster_can_set_the_batch_size():
-    solve(problem := Recorded(), UKMOPSO.surrogate(n_offsprings=48), ("n_eval", 240))
-    assert list(map(len, problem.batches)) == [48] * 5
+    solve(problem := Recorded(), UKMOPSO.surrogate(n_offsprings=48), ("n_eval", 96))
+    assert list(map(len, problem.batches)) == [48] * 2
 
 
 @pytest.mark.parametrize("setting", [{"model": "rbf"}, {"model": Liar}, {"n_candidates": 0}])

@@ -95,7 +95,7 @@ def decades(X):
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [ODD_OPTIONS, [f"part {i}" for i in range(1000)]], ids=len)
 def test_any_options_reach_the_problem_unchanged_and_warm_start(learner, options):
-    first = solve(problem := sized(options), learner(), ("n_eval", 150))
+    first = solve(problem := sized(options), learner(), ("n_eval", 60))
     assert {type(x["rib"]) for x in first.X} == {bool}
     for start in (first.pop, first.X, pickle.loads(pickle.dumps(first.X))):
         again = solve(problem, learner(sampling=start), ("n_eval", 30))
@@ -114,8 +114,8 @@ def test_any_options_reach_the_problem_unchanged_and_warm_start(learner, options
         },
     ],
 )
-def test_the_best_options_are_found(learner, settings):
-    res = solve(sized(), learner(**settings), ("n_eval", 200))
+def test_the_best_options_are_found(settings):
+    res = solve(sized(), UKMOPSO(**settings), ("n_eval", 200))
     assert {(x["kind"], x["rib"], x["n"]) for x in res.X} == {("foam", True, n) for n in range(5)}
 
 
@@ -225,12 +225,12 @@ KINDS = {
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_checkpoint_between_ask_and_tell_resumes_exactly(learner, kind):
     make, settings = KINDS[kind]
-    algorithm = learner(20, **settings).setup(make(), termination=("n_gen", 8), seed=1)
-    for _ in range(4):
+    algorithm = learner(10, **settings).setup(make(), termination=("n_gen", 5), seed=1)
+    for _ in range(3):
         algorithm.next()
     loaded, pop = dill.loads(dill.dumps((algorithm, algorithm.ask())))
     loaded.tell(loaded.evaluator.eval(loaded.problem, pop[::-1])[::-1])
-    assert np.array_equal(loaded.run().F, solve(make(), learner(20, **settings), ("n_gen", 8)).F)
+    assert np.array_equal(loaded.run().F, solve(make(), learner(10, **settings), ("n_gen", 5)).F)
 
 
 @pytest.mark.slow

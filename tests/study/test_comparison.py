@@ -79,7 +79,7 @@ def test_no_algorithm_passes_the_budget_and_hidden_evaluations_count():
 @pytest.mark.slow
 @pytest.mark.parametrize("problem", [Recorded(), pymoo_problem("tnk")])
 def test_without_a_known_front_the_best_points_are_pooled(problem):
-    study = quick({"mine": problem}, [NSGA2(20), UKMOPSO()])
+    study = quick({"mine": problem}, [NSGA2(20), UKMOPSO(screening=False)])
     keys = study.runs[["problem", "algorithm", "seed"]].to_numpy()
     found = np.concatenate([study.run(*key).F for key in keys])
     assert rows(study.reference_front("mine")) == rows(found[~is_dominated(found)])
@@ -89,7 +89,7 @@ def test_without_a_known_front_the_best_points_are_pooled(problem):
 @pytest.mark.slow
 def test_failed_runs_are_reported_and_sink_nothing():
     problems = {"fon": FON(), "impossible": Recorded(G=lambda X: 1 + X[:, 0])}
-    algorithms = {"ours": UKMOPSO(), "crash": Crashing(20), "big": NSGA2(500)}
+    algorithms = {"ours": UKMOPSO(screening=False), "crash": Crashing(20), "big": NSGA2(500)}
     with pytest.warns(UserWarning, match="4 of 6 runs raised.*crash on fon.*out of licences"):
         study = quick(problems, algorithms, seeds=1)
     assert study.runs.status.tolist() == [
@@ -112,7 +112,7 @@ def test_failed_runs_are_reported_and_sink_nothing():
 def test_a_warning_is_given_once_for_the_whole_study():
     problem = Recorded(G=lambda X: np.exp(-1 / np.zeros(len(X))))
     with pytest.warns(RuntimeWarning, match="divide by zero") as caught:
-        quick(problem, [NSGA2(20), UKMOPSO()])
+        quick(problem, [NSGA2(20), UKMOPSO(screening=False)])
     assert len(caught) == 1
 
 
@@ -168,8 +168,8 @@ def test_a_distant_front_shares_its_axes_with_a_good_one():
 @pytest.mark.slow
 def test_a_tasks_fronts_have_its_names_and_signs_also_from_a_folder(tmp_path):
     task = Task({"a": (1, 2), "b": (0, 1)}, minimize="a + b", maximize="10 * a")
-    quick("fon", UKMOPSO(), folder=tmp_path)
-    for study in (quick({"job": task}, UKMOPSO(), folder=tmp_path), load(tmp_path)):
+    quick("fon", algorithm := UKMOPSO(screening=False), folder=tmp_path)
+    for study in (quick({"job": task}, algorithm, folder=tmp_path), load(tmp_path)):
         (ax,) = study.plot_fronts("job").axes
         assert (ax.get_xlabel(), ax.get_ylabel()) == ("a + b", "10 * a (higher is better)")
         low, high = ax.get_ylim()
@@ -182,12 +182,6 @@ def test_boxes_show_every_run_and_write_out_the_median(study):
     assert np.concatenate([line.get_xdata() for line in ax.lines]).tolist() == [*runs.igd_plus]
     medians = runs.groupby("algorithm").igd_plus.median().tolist()
     assert [float(text.get_text()) for text in ax.texts[:3]] == pytest.approx(medians, rel=0.005)
-
-
-@pytest.mark.slow
-def test_many_objectives_get_parallel_coordinates():
-    figure = quick(get_problem("dtlz2", n_obj=5), UKMOPSO()).plot_fronts()
-    assert figure.axes[0].get_xticks().tolist() == [1, 2, 3, 4, 5]
 
 
 @pytest.mark.parametrize(
@@ -219,7 +213,7 @@ def test_names_work_as_the_tables_print_them(study):
 def test_too_few_seeds_are_pointed_out(study):
     assert (
         "this table needs 4"
-        in quick("fon", ["NSGA-II", "UKMOPSO"], seeds=3).summary().to_markdown()
+        in quick("fon", ["NSGA-II", UKMOPSO(screening=False)], seeds=3).summary().to_markdown()
     )
     assert "Too few" not in study.summary().to_markdown()
 
@@ -241,9 +235,11 @@ def test_a_wrapper_does_not_inherit_a_front():
 
 @pytest.mark.slow
 def test_one_objective_and_five_get_plots_of_their_own():
+    algorithms = {"NSGA-II": NSGA2(), "UKMOPSO": UKMOPSO(screening=False)}
     figure = quick(
-        [pymoo_problem("sphere"), get_problem("dtlz2", n_obj=5)], ["nsga2", "ukmopso"]
+        [pymoo_problem("sphere"), get_problem("dtlz2", n_obj=5)], algorithms
     ).plot_fronts()
+    assert figure.axes[2].get_xticks().tolist() == [1, 2, 3, 4, 5]
     assert [ax.get_title() for ax in figure.axes] == ["Sphere", "DTLZ2: NSGA-II", "DTLZ2: UKMOPSO"]
     assert [text.get_text() for text in figure.axes[0].get_xticklabels()] == ["NSGA-II", "UKMOPSO"]
 

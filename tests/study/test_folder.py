@@ -154,16 +154,16 @@ def test_an_old_folder_still_notices_other_settings(version, name, other, tmp_pa
 
 @pytest.mark.slow
 def test_a_killed_command_resumes(tmp_path, capsys):
-    arguments = ["FON", "--evals", "1000", "--seeds", "8", "--out", str(tmp_path)]
+    arguments = ["FON", "--evals", "1000", "--seeds", "5", "--out", str(tmp_path)]
     with subprocess.Popen([sys.executable, "-m", "pymoo_ukmopso", *arguments]) as process:
         while process.poll() is None and not any(tmp_path.glob("runs/*.json")):
             time.sleep(0.01)
         process.kill()
     survived = contents(tmp_path)
-    assert 1 < len(survived) < 17
+    assert 1 < len(survived) < 11
     assert main(arguments) == 0
     assert survived.items() <= contents(tmp_path).items()
-    assert len(load(tmp_path).runs) == 16
+    assert len(load(tmp_path).runs) == 10
     assert "better" in capsys.readouterr().out
     assert (tmp_path / "fronts.png").read_bytes().startswith(b"\x89PNG")
 
