@@ -21,7 +21,7 @@ Values = Mapping[str, Any]  # by name, an array of (designs, elements)
 class Formulas:
     """`limits` are the columns of G and then of H. `vectors` has each vector's variables."""
 
-    __slots__ = ("conditions", "goals", "known", "lengths", "limits", "names", "vectors")
+    __slots__ = ("conditions", "goals", "known", "lengths", "limits", "names", "used", "vectors")
 
     def __init__(
         self,
@@ -58,6 +58,9 @@ class Formulas:
         ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
         self.limits = sorted((x.sized(ends) for x in limits), key=lambda limit: limit.is_equality)
         self.known = {i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}}
+        parsed = [*trees.values(), *(tree for _, tree in self.goals), *(x.sides for x in limits)]
+        named = {*goals, *only_if}.union(*map(names_in, parsed), *vectors.values())
+        self.used = self.names & named  # a design's other variables would only slow its scoring
 
     def outputs_among(self, names: Container[str]) -> list[str]:
         """Return the outputs needed. If `names` has "cost/kWh" but no "kWh", that is one."""
@@ -94,7 +97,7 @@ class Formulas:
 
     def scope_of(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> Scope:
         """Return the scope of one design. Its outputs are read as they would be stored."""
-        columns = {name: _row([design.get(name, np.nan)]) for name in self.names}
+        columns = {name: _row([design.get(name, np.nan)]) for name in self.used}
         given = {normalize("NFC", str(name)): value for name, value in outputs.items()}
         needed = self.outputs_among(())
         for name in {*needed, *(text for text, _ in self.goals)} - self.names:

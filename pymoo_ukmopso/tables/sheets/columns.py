@@ -54,6 +54,7 @@ class Columns:
         self.as_written = [as_written(str(cell)).strip() if folded(cell) else "" for cell in header]
         self.places = find_columns(header, sources)
         self.layout = layout = replace(layout, measured=frozenset(self.places))
+        self._words = layout.task.words if layout.task else set()
         check_columns(header, number, self.places, sources, layout)
         names = dict[int, str]()
         for name, places in self.places.items():
@@ -88,7 +89,7 @@ class Columns:
         }
 
     def may_be_text(self, output: str) -> bool:
-        return self.is_ours or bool(self.layout.task and output in self.layout.task.words)
+        return self.is_ours or output in self._words
 
     def _column(self, place: int) -> list[Any]:
         return [cells[place] for _, cells in self.lines]
@@ -171,6 +172,6 @@ def _marks(
     if decimal:
         return {place: {decimal, HAS_THOUSANDS} for place in columns}
     shown = {place: decimal_marks(cells) for place, cells in columns.items()}
-    n_commas = sum("," in str(cell) for cells in columns.values() for cell in cells)
+    n_commas = sum("," in x for cells in columns.values() for x in cells if isinstance(x, str))
     usual = ({","} if n_commas > 1 else set()) if delimiter == ";" else {"."}
     return {place: marks or set().union(*shown.values()) or usual for place, marks in shown.items()}
