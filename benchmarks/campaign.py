@@ -4,6 +4,7 @@ import heapq
 import multiprocessing
 import tempfile
 import time
+import warnings
 from concurrent.futures import Executor, Future
 from pathlib import Path
 
@@ -90,6 +91,7 @@ class Simulated(Executor):
 
 
 def front(problem, algorithm, n_eval, n_workers, seed):
+    warnings.simplefilter("ignore")  # some of pymoo's problems divide by zero on their bounds
     settings = {"n_eval": n_eval, "seed": seed, "progress": False}
     res = run_campaign(problem, algorithm, workers=Simulated(n_workers, n_eval, seed), **settings)
     return np.empty((0, problem.n_obj)) if res.F is None else res.F
@@ -128,7 +130,7 @@ def asynchrony(args):
 def cost_of_a_result(problem):
     with tempfile.TemporaryDirectory() as folder:
         settings = {"n_eval": 11_000, "journal": Path(folder) / "run.db", "seed": 1}
-        starts = run_campaign(problem, UKMOPSO(), **settings).timeline.start
+        starts = run_campaign(problem, UKMOPSO(), progress=False, **settings).timeline.start
     early, late = (starts[row + 999] - starts[row - 1] for row in (1_000, 10_000))
     print(f"A result costs {early:.2f} ms after 1,000 rows, and {late:.2f} ms after 10,000.")
 
