@@ -139,6 +139,7 @@ def test_a_sample_too_large_for_memory_is_refused():
         solve(Recorded(n_var=100_000), UKMOPSO.paper())
 
 
+@pytest.mark.slow
 def test_tuning_finds_and_sets_the_coefficients(preset):
     algorithm = preset()
     names = [name for name in flatten(get_params(algorithm)) if name.endswith((".c2", ".spread"))]

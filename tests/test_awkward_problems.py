@@ -108,6 +108,7 @@ def test_units_make_no_difference_to_the_default():
     assert score < 1.15 * distance_to_front(clean.F, TRUE_FRONT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "bounds",
     [(0, 1), ([0, 0, 0, 0], [1, 2, 3, 4]), ([0, 0.3, 0, 0.1], [1, 0.3, 1, 0.1]), (0.3, 0.3)],

@@ -26,6 +26,7 @@ def test_shares_reach_the_exact_front(learner):
     assert distance_to_front(res.F, problem.functions["F"](np.linspace(*ends, 200))) < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "optimum"), [("g3", -1.0), ("g15", 961.715)])
 def test_equalities_with_one_objective(name, optimum):
     res = solve(get_problem(name), UKMOPSO(), ("n_eval", 10_000))
@@ -67,6 +68,7 @@ def test_contradictory_equalities_give_the_least_violation(learner):
     assert res.CV[0, 0] == pytest.approx(0.5, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_an_equality_in_integers():
     problem = Recorded(lambda X: (X[:, :2] - 20) ** 2, H=lambda X: total(X) - 29, xu=20, vtype=int)
     res = solve(problem, UKMOPSO(), ("n_eval", 1500))

@@ -60,6 +60,7 @@ def test_a_checkpoint_from_a_callback_resumes_even_with_a_progress_bar(preset, t
         assert resumed.algorithm.n_gen == whole.algorithm.n_gen
 
 
+@pytest.mark.slow
 def test_a_checkpoint_between_ask_and_tell(preset):
     algorithm = preset(30).setup(Recorded(), termination=("n_gen", 6), seed=1)
     algorithm.next()
@@ -149,6 +150,7 @@ def test_replaced_operators_and_tuned_coefficients_survive(preset):
     assert np.array_equal(loaded.run().X, algorithm.run().X)
 
 
+@pytest.mark.slow
 def test_missing_settings_and_parts_get_a_fresh_start(preset):
     algorithm = preset(20).setup(Recorded(), termination=("n_gen", 6), seed=1)
     algorithm.next()
@@ -209,6 +211,7 @@ def resumed_with(runner):
     return loaded.problem.elementwise_runner
 
 
+@pytest.mark.slow
 def test_a_joblib_runner_survives():
     runner = resumed_with(JoblibParallelization(n_jobs=2, backend="threading"))
     assert (runner.n_jobs, runner.kwargs) == (2, {"backend": "threading"})

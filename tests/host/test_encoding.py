@@ -247,6 +247,7 @@ def test_a_warm_start_keeps_its_objects():
     assert sorted(second.X[:, 0]) == sorted(first.X[:, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", ALL)
 def test_a_study_saves_them_and_finds_them_again(make, tmp_path):
     def study():
@@ -265,6 +266,7 @@ def test_a_study_notices_that_a_problem_of_lists_has_changed(tmp_path, monkeypat
         compare(Lists(), UKMOPSO(10, **own()), 40, 1, folder=tmp_path, progress=False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [Team, Indices, Unbounded])
 def test_a_campaign_runs_and_resumes_on_numbers(make, tmp_path):
     for n_eval in (15, 40):

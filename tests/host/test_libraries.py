@@ -29,6 +29,7 @@ def rows_with_kinds():
     return Recorded(xl=np.zeros(4), xu=np.array([1.0, 4, 2, 1]), vars=KINDS)
 
 
+@pytest.mark.slow
 def test_rows_stay_rows_beside_vars_and_keep_their_kinds(learner):
     algorithm = learner(10, sampling=FloatRandomSampling()).setup(
         problem := rows_with_kinds(), termination=("n_gen", 6), seed=1

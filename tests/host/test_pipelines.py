@@ -56,6 +56,7 @@ def test_a_selection_picks_the_parents_of_crossover_and_mutation():
     assert set(problem.batches[1][:, 0]) == {problem.batches[0][:, 0].min()}
 
 
+@pytest.mark.slow
 def test_nsga2s_own_selection_and_mating_run(preset):
     problem = Recorded(G=lambda X: X[:, 0] - 0.4)
     tournament = TournamentSelection(func_comp=binary_tournament)
@@ -90,6 +91,7 @@ def test_the_mating_of_a_mixed_problem(learner):
     assert len(solve(Mixed(vars=variables, n_obj=2), algorithm).F) > 5
 
 
+@pytest.mark.slow
 def test_a_callback_can_replace_the_mutation_through_the_mating(preset):
     def switch(algorithm):
         if algorithm.n_gen == 3:
@@ -110,6 +112,7 @@ def test_operators_and_the_sample_are_where_nsga2_keeps_them(preset, rng):
     assert rows(problem.seen) == rows(X)
 
 
+@pytest.mark.slow
 def test_migrants_put_into_pop_reach_the_archive_at_no_cost(preset):
     def migrate(algorithm):
         if algorithm.n_gen == 2:

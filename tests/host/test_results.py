@@ -22,6 +22,7 @@ def test_a_skipped_simulation_is_infeasible_and_guides_the_search(learner, mark)
     assert res.algorithm.n_failed == 0
 
 
+@pytest.mark.slow
 def test_told_results_may_lack_what_was_never_computed(preset):
     problem = Recorded(G=lambda X: X[:, :1] - 0.8)
     algorithm, n_failed = preset(20).setup(problem, termination=("n_eval", 300), seed=1), 0
@@ -44,6 +45,7 @@ def test_told_results_may_lack_what_was_never_computed(preset):
     assert (algorithm.n_failed, algorithm.evaluator.n_eval) == (n_failed, 300)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_constraints", [True, False])
 def test_complete_results_are_not_paid_for_again(preset, has_constraints, rng):
     X, problem = rng.random((30, 4)), Recorded(G=lambda X: X[:, :1] - 0.8)

@@ -101,6 +101,7 @@ def test_schedules_advance_under_any_termination(make, termination, ends_at_one)
     assert (seen[-1] == 1) == ends_at_one
 
 
+@pytest.mark.slow
 def test_the_default_termination_ends_a_run_early(preset):
     res = solve(Recorded(F=lambda X: two_wells(X.round(1)), n_var=1), preset(10), None)
     assert res.algorithm.n_gen < 1000

@@ -74,6 +74,7 @@ def test_particles_are_recognised(preset, telling, rng):
     assert not np.array_equal(before, algorithm.run_state.swarm.positions.X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("nothing", [None, Population.empty()])
 def test_telling_nothing(preset, nothing):
     algorithm = preset(20).setup(Recorded(), termination=("n_gen", 6), seed=1)

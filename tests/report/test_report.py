@@ -132,6 +132,7 @@ def test_progress_tells_a_run_that_was_cut_short(read, name, more):
     assert not any("levelled off" in each for each in verdicts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n_obj", [1, 2])
 def test_progress_tells_a_run_that_has_converged(read, n_obj):
     problem = Recorded(lambda X: two_wells(X)[:, :n_obj], n_var=2, n_obj=n_obj)

@@ -203,6 +203,7 @@ def test_a_users_operator_sees_the_problems_own_values():
     assert len(solve(Recorded(decades, xl=1e-5, xu=10), algorithm).F) > 1
 
 
+@pytest.mark.slow
 def test_a_subclass_of_rounding_runs_its_own_code(preset):
     class RoundLast(RoundingRepair):
         def _do(self, problem, X, **kwargs):

@@ -168,6 +168,7 @@ def test_the_order_of_rows_changes_neither_suggestions_nor_predictions(long_shee
     assert predict(task, long_sheet, first).gain_predicted.equals(first.gain_predicted)
 
 
+@pytest.mark.slow
 def test_a_search_learns_from_the_best_and_a_spread_of_many_earlier_results(long_sheet):
     task = Task(dict.fromkeys("abc", (0, 1)), maximize="gain")
     known = read_table(long_sheet.sort_values("gain", ascending=False), task)

@@ -49,6 +49,7 @@ def test_a_vector_and_a_limit_on_an_array_teach_as_the_job_written_out_does():
     assert ours.G.shape[1] == 1
 
 
+@pytest.mark.slow
 def test_a_long_array_is_modelled_in_runs_and_a_checkpoint_goes_on():
     def simulate(x):
         return {"field": np.sin(np.linspace(0, 3, 1000)) - x}
@@ -251,6 +252,7 @@ def test_a_sum_counts_a_part_that_is_off_as_nothing_and_a_plus_warns():
     assert 0 < rows.c.isna().sum() < 12
 
 
+@pytest.mark.slow
 def test_the_truss_example_is_solved_as_by_hand_and_gives_a_report(tmp_path):
     pytest.importorskip("Pynite")
     example = runpy.run_path(str(TESTS.parent / "examples/truss.py"))

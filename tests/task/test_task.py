@@ -165,6 +165,7 @@ def test_a_mistake_is_named_at_once(changes, message):
         make(**changes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "message", "n_calls"),
     [
