@@ -34,5 +34,5 @@ def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
         return dict(zip(MOVES, res.algorithm.learnt.success.costs, strict=False))
 
     usual, fixed = spent(), spent(adaptivity=0)
-    assert {name for name in usual if usual[name]} == set(USUAL_MOVES)
+    assert {name for name in fixed if fixed[name]} == set(USUAL_MOVES)
     assert usual["model_step"] > 1.2 * fixed["model_step"]

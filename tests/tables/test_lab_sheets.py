@@ -71,11 +71,11 @@ def test_a_multiple_or_a_yes_among_plain_numbers_is_refused(cell, cause, tmp_pat
         read_table(saved(tmp_path, "heat,gain", f"30,{cell}", f"40,{cell}", "50,950"), BAKE)
 
 
+@pytest.mark.filterwarnings("ignore:.*truncated")  # only newer pandas say so
 def test_an_array_that_a_workbook_cut_short_is_refused(tmp_path):
     field = np.linspace(0, 1, 3000)
     task = Task({"x": (0, 1)}, minimize="max(s)", simulate=lambda x: {"s": x * field})
-    with pytest.warns(UserWarning, match="truncated"):
-        campaign(task, n_eval=2).table.to_excel(tmp_path / "run.xlsx")
+    campaign(task, n_eval=2).table.to_excel(tmp_path / "run.xlsx")
     with pytest.raises(ValueError, match="cut this array short"):
         read_table(tmp_path / "run.xlsx", task)
 
