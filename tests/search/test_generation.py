@@ -35,4 +35,6 @@ def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
 
     usual, fixed = spent(), spent(adaptivity=0)
     assert {name for name in fixed if fixed[name]} == set(USUAL_MOVES)
+    # No result depends on `kind`, so success may leave `exchange` nothing.
+    assert {name for name in usual if usual[name]} | {"exchange"} == set(USUAL_MOVES)
     assert usual["model_step"] > 1.2 * fixed["model_step"]
