@@ -19,8 +19,8 @@ def prune(points: FloatArray, size: int, labels: IntArray, floors: IntArray) -> 
     """Return the rows of `size` points to keep from a front scaled to [0, 1].
 
     The point of least loss goes first: its hypervolume contribution with two or three objectives,
-    its shift-based distance (Li, Yang and Liu 2014) with more. Cluster `c` keeps at least
-    `floors[c]` points. Points that aren't rivals go in the same round.
+    its shift-based distance (Li, Yang and Liu 2014) with more. Each objective's best stays, and
+    after that cluster `c` keeps `floors[c]` points. Points that aren't rivals go in the same round.
 
     >>> front = np.array([[0.0, 1.0], [0.4, 0.6], [0.45, 0.58], [1.0, 0.0]])
     >>> prune(front, 3, labels=np.zeros(4, int), floors=np.array([0]))
@@ -28,16 +28,29 @@ def prune(points: FloatArray, size: int, labels: IntArray, floors: IntArray) -> 
     """
     measure = {2: _areas, 3: _volumes}.get(points.shape[1], _shifted_distances)(points)
     kept = np.argsort(points[:, 0], kind="stable")
+    is_best = np.zeros(len(points), dtype=bool)
+    is_best[best_in_each(points)] = True
     while len(kept) > size:
         loss, rivals = measure(kept)
-        order = loss.argsort(kind="stable")
+        order = np.lexsort((loss, is_best[kept]))
         clusters = labels[kept[order]]
         spare = np.bincount(clusters, minlength=len(floors)) - floors
-        weakest = order[rank_in_group(clusters) < spare[clusters]][: len(kept) - size]
+        is_in_floor = rank_in_group(clusters) >= spare[clusters]
+        weakest = order[np.lexsort((is_in_floor, is_best[kept[order]]))][: len(kept) - size]
         turns, turn_of = np.arange(len(weakest)), np.full(len(points), len(points))
         turn_of[kept[weakest]] = turns
         kept = np.delete(kept, weakest[turn_of[rivals[weakest]].min(axis=1) >= turns])
     return np.sort(kept)
+
+
+def best_in_each(points: FloatArray) -> IntArray:
+    """Return the row of each objective's best point. Of equals, it is the best in the others.
+
+    >>> best_in_each(np.array([[0.0, 0.2, 1.0], [0.0, 0.5, 0.1], [1.0, 0.0, 0.0]]))
+    array([1, 2, 2])
+    """
+    by_total = points.sum(axis=1).argsort(kind="stable")
+    return np.asarray(by_total[points[by_total].argmin(axis=0)])
 
 
 def _areas(points: FloatArray) -> Measure:

@@ -3,9 +3,11 @@ import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.population import Population
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.optimize import minimize
 from support import Recorded, assert_is_front, solve
 
-from pymoo_ukmopso import PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
+from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
 from pymoo_ukmopso.core.objectives import scale_objectives
 from pymoo_ukmopso.core.pruning import prune
 
@@ -42,12 +44,12 @@ def test_the_default_keeps_half_of_each_quota():
 
 
 def loss(front):
-    if front.shape[1] == 2:
-        return np.where(
-            (front == 0).any(axis=1), np.inf, moocore.hv_contributions(front, ref=[2, 2])
-        )
-    shifted = np.linalg.norm(np.maximum(front - front[:, None], 0), axis=2)
-    return np.where(shifted > 0, shifted, np.inf).min(axis=1)
+    if front.shape[1] <= 3:
+        losses = moocore.hv_contributions(front, ref=[1.1] * front.shape[1])
+    else:
+        shifted = np.linalg.norm(np.maximum(front - front[:, None], 0), axis=2)
+        losses = np.where(shifted > 0, shifted, np.inf).min(axis=1)
+    return np.where((front == 0).any(axis=1), np.inf, losses)
 
 
 def sphere(rng, n_obj):
@@ -55,22 +57,49 @@ def sphere(rng, n_obj):
     return scale_objectives(front / np.linalg.norm(front, axis=1, keepdims=True))
 
 
-@pytest.mark.parametrize("n_obj", [2, 5])
-def test_pruning_in_rounds_equals_pruning_one_by_one(n_obj, rng):
-    front, kept = sphere(rng, n_obj), np.arange(80)
+def n_unlike_pruning_one_by_one(front):
+    kept = np.arange(80)
     while len(kept) > 30:
         kept = np.delete(kept, loss(front[kept]).argmin())
-    assert prune(front, 30, np.zeros(80, int), np.array([0])).tolist() == kept.tolist()
+    return len(np.setdiff1d(kept, prune(front, 30, np.zeros(80, int), np.array([0]))))
+
+
+def test_pruning_in_rounds_equals_pruning_one_by_one(rng):
+    assert n_unlike_pruning_one_by_one(sphere(rng, 2)) == 0
+
+
+def test_pruning_in_five_objectives_seldom_differs_from_pruning_one_by_one(rng):
+    """A point that waits for the next round may by then have lost its new rival too."""
+    counts = [n_unlike_pruning_one_by_one(sphere(rng, 5)) for _ in range(40)]
+    assert np.median(counts) == 0
+    assert max(counts) <= 2
 
 
 def test_pruning_in_three_objectives_loses_little_to_pruning_one_by_one(rng):
     front = greedy = sphere(rng, 3)
     while len(greedy) > 30:
-        greedy = np.delete(greedy, moocore.hv_contributions(greedy, ref=[1.1] * 3).argmin(), axis=0)
+        greedy = np.delete(greedy, loss(greedy).argmin(), axis=0)
     ours = front[prune(front, 30, np.zeros(80, int), np.array([0]))]
     assert moocore.hypervolume(ours, ref=[1.1] * 3) > 0.995 * moocore.hypervolume(
         greedy, ref=[1.1] * 3
     )
+
+
+@pytest.mark.parametrize("floor", [0.0, 0.5, 1.0])
+@pytest.mark.parametrize(("n_obj", "n_survive"), [(2, 2), (3, 3), (3, 12), (5, 5), (8, 20)])
+def test_survival_keeps_the_best_of_each_objective(n_obj, n_survive, floor, rng):
+    front = sphere(rng, n_obj)
+    survival = PAMArchiveSurvival(floor)
+    kept = survival.do(Recorded(), Population.new(F=front), n_survive=n_survive, seed=1).get("F")
+    assert len(kept) == n_survive
+    assert kept.min(axis=0).tolist() == front.min(axis=0).tolist()
+
+
+def test_with_fewer_places_than_objectives_each_goes_to_a_best(rng):
+    front = sphere(rng, 6)
+    kept = prune(front, 3, np.zeros(80, int), np.array([0]))
+    assert len(kept) == 3
+    assert set(kept) <= set(front.argmin(axis=0))
 
 
 def test_survival_ranks_failed_and_infeasible_points_last():
@@ -97,3 +126,16 @@ def test_each_part_works_alone_in_nsga2(part):
     assert len(res.pop) == 30
     assert (res.X[:, 0] >= 0.3).all()
     assert np.median(np.sqrt(res.F).sum(axis=1)) < 1.1  # it is 1 on the true front
+
+
+@pytest.mark.parametrize("algorithm", [UKMOPSO(20), UKMOPSO.surrogate(archive_size=8)])
+def test_a_run_returns_the_best_design_of_each_objective(algorithm):
+    towns, seen = np.random.default_rng(1).random((5, 2)), []
+
+    class Depot(ElementwiseProblem):
+        def _evaluate(self, x, out):
+            out["F"] = np.square(x - towns).sum(axis=1)
+            seen.append(out["F"])
+
+    res = minimize(Depot(n_var=2, n_obj=5, xl=0, xu=1), algorithm, ("n_eval", 120), seed=1)
+    assert res.F.min(axis=0).tolist() == np.min(seen, axis=0).tolist()
