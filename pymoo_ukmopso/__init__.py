@@ -7,8 +7,8 @@ from pymoo_ukmopso.host.base import FailedEvaluationWarning
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
+from pymoo_ukmopso.statement.variables import steps, vector
 from pymoo_ukmopso.task.task import Task
-from pymoo_ukmopso.task.variables import steps, vector
 from pymoo_ukmopso.umoga import UMOGA
 
 __version__ = "0.4.0"

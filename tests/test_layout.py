@@ -14,6 +14,7 @@ LAYERS = [  # each may import only from later ones
     {"report", "study", "campaign"},
     {"tables", "__init__"},
     {"task", "problems", "indicators"},
+    {"statement"},
     {"algorithm", "umoga"},
     {"presets"},
     {"host"},

@@ -10,9 +10,9 @@ from pymoo_ukmopso.campaign.ask_tell import AskTell
 from pymoo_ukmopso.campaign.outages import FailureStreak
 from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.statement.expressions import ArrayError
 from pymoo_ukmopso.tables.journal import Journal
 from pymoo_ukmopso.tables.records import BROKEN, Record, scored
-from pymoo_ukmopso.task.expressions import ArrayError
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import pandas as pd
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.values import elements_of
+from pymoo_ukmopso.statement.checks import check_options
+from pymoo_ukmopso.statement.expressions import Scope, explaining
+from pymoo_ukmopso.statement.parsing import did_you_mean, is_condition, names_in, parse
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.task.checks import check_options
-from pymoo_ukmopso.task.expressions import Scope, explaining
-from pymoo_ukmopso.task.parsing import did_you_mean, is_condition, names_in, parse
 
 
 def meets(text: str, table: pd.DataFrame, layout: Layout) -> BoolArray:

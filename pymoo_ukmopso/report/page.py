@@ -25,9 +25,9 @@ from pymoo_ukmopso.report.page_data import page_data
 from pymoo_ukmopso.report.progress import judge_progress
 from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.sources import read_run
+from pymoo_ukmopso.statement.variables import describe
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.table import are_feasible, best_of
-from pymoo_ukmopso.task.variables import describe
 
 _PARTS = ("page.html", "page.css", "charts.js", "page.js")
 _MOST_FAILURES = 20  # kinds

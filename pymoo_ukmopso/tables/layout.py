@@ -20,8 +20,8 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.space.space import BOUND_TOLERANCE, Space
 from pymoo_ukmopso.space.variables import read_variables
 from pymoo_ukmopso.state.status import Status
+from pymoo_ukmopso.statement.variables import vector
 from pymoo_ukmopso.task.task import Task
-from pymoo_ukmopso.task.variables import vector
 
 Design = dict[str, Any]  # as a table shows it, without the variables that are off
 

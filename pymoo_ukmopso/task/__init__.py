@@ -1,1 +1,1 @@
-"""Stating a job in the user's own words."""
+"""A job with its simulation, as a pymoo problem."""

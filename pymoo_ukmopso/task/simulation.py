@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.task.parsing import did_you_mean
+from pymoo_ukmopso.statement.parsing import did_you_mean
 
 
 class Simulation:

@@ -10,10 +10,10 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.space.variables import Variables
-from pymoo_ukmopso.task import checks
-from pymoo_ukmopso.task.expressions import ArrayError, Scope, explaining
-from pymoo_ukmopso.task.limits import read_limits
-from pymoo_ukmopso.task.parsing import names_in, parse, parse_objective
+from pymoo_ukmopso.statement import checks
+from pymoo_ukmopso.statement.expressions import ArrayError, Scope, explaining
+from pymoo_ukmopso.statement.limits import read_limits
+from pymoo_ukmopso.statement.parsing import names_in, parse, parse_objective
 
 Values = Mapping[str, Any]  # by name, an array of (designs, elements)
 

@@ -7,8 +7,8 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any
 
-from pymoo_ukmopso.task.limits import Limit, terms
-from pymoo_ukmopso.task.parsing import did_you_mean, is_condition, names_in, operands
+from pymoo_ukmopso.statement.limits import Limit, terms
+from pymoo_ukmopso.statement.parsing import did_you_mean, is_condition, names_in, operands
 
 
 def check_options(text: str, node: ast.AST, options: Mapping[str, list[Any]]) -> None:

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pymoo_ukmopso.task.expressions import Scope, explaining
-from pymoo_ukmopso.task.limits import read_limits
-from pymoo_ukmopso.task.parsing import names_in, parse
+from pymoo_ukmopso.statement.expressions import Scope, explaining
+from pymoo_ukmopso.statement.limits import read_limits
+from pymoo_ukmopso.statement.parsing import names_in, parse
 
 VALUES = {"a": 2.0, "b": -3.0, "metal": "tin"}
 PIECES = [

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.task.expressions import Scope, explaining
-from pymoo_ukmopso.task.parsing import function_of, is_condition, names_in, operands
+from pymoo_ukmopso.statement.expressions import Scope, explaining
+from pymoo_ukmopso.statement.parsing import function_of, is_condition, names_in, operands
 
 _ON_A_STRICT_LIMIT = 1e-9  # of its size, by which a value that lies exactly on a < or > breaks it
 
@@ -79,7 +79,7 @@ class Limit:
 def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[Limit]:
     """`unordered` are the variables whose options aren't numbers.
 
-    >>> from pymoo_ukmopso.task.parsing import parse
+    >>> from pymoo_ukmopso.statement.parsing import parse
     >>> limits = read_limits(text := "2 <= x <= 8", parse(text), ())
     >>> [float(np.divide(*limit.gap(Scope({"x": 9})))) for limit in limits]
     [-3.5, 0.125]

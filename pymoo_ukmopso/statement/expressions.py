@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
-from pymoo_ukmopso.task.parsing import (
+from pymoo_ukmopso.statement.parsing import (
     ARITHMETIC,
     FUNCTIONS,
     REDUCTIONS,

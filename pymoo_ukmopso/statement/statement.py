@@ -1,0 +1,174 @@
+"""A job's variables, objectives and limits, and what they make of a design and its outputs."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+from unicodedata import normalize
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.problem import ElementwiseProblem
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.space.variables import Rules, read_variables
+from pymoo_ukmopso.statement.checks import warn_of_doubts
+from pymoo_ukmopso.statement.expressions import Scope, TaskError
+from pymoo_ukmopso.statement.formulas import Formulas, Values, upright
+from pymoo_ukmopso.statement.limits import Limit
+from pymoo_ukmopso.statement.parsing import did_you_mean
+from pymoo_ukmopso.statement.variables import describe, read_task_variables
+
+Texts = str | Iterable[str]
+
+
+class Statement(ElementwiseProblem, Rules):
+    """All of a `Task` but its simulation: enough to judge any result. A journal keeps one."""
+
+    _PARSED: tuple[str, ...] = ("_variables", "_formulas")  # made afresh from the texts on loading
+    vectors: Mapping[str, list[str]] = {}  # the variables in each. Older pickles have none.
+
+    def __init__(
+        self,
+        variables: Mapping[str, Any],
+        *,
+        minimize: Texts = (),
+        maximize: Texts = (),
+        constraints: Texts = (),
+        only_if: Mapping[str, str] | None = None,
+    ) -> None:
+        if not check_kind("variables", variables, Mapping, "a dictionary of names"):
+            raise ValueError("a task needs at least one variable")
+        stated, self.vectors = read_task_variables(variables)
+        super().__init__(vars=stated)
+        self.minimize, self.maximize = _texts("minimize", minimize), _texts("maximize", maximize)
+        self.constraints = _texts("constraints", constraints)
+        self.only_if = dict(check_kind("only_if", only_if or {}, Mapping, "a dictionary"))
+        self._parse()
+        self.n_obj, self.n_eq_constr = len(self.objectives), sum(x.is_equality for x in self.limits)
+        self.n_ieq_constr = len(self.limits) - self.n_eq_constr
+        if not self.n_obj:
+            raise ValueError("a task needs something to minimize or maximize")
+        if len(set(self.objectives)) < self.n_obj:
+            raise ValueError(f"an objective is named twice in {self.objectives}")
+        first = {name: getattr(each, "options", [1])[0] for name, each in self.vars.items()}
+        self.score(first, {})  # which raises on arithmetic with a text, or a vector's bad index
+        for column, limit in enumerate(self.limits):
+            warn_of_doubts(limit, column in self.known, self.only_if)
+
+    def __str__(self) -> str:
+        in_vectors = {part: name for name, parts in self.vectors.items() for part in parts}
+        lines = []
+        for name, variable in {in_vectors.get(k, k): x for k, x in self.vars.items()}.items():
+            count = f"{len(self.vectors[name])} variables, each " if name in self.vectors else ""
+            condition = f", only if {self.only_if[name]}" if name in self.only_if else ""
+            lines.append(f"{name}: {count}{describe(variable)}{condition}")
+        lines += [f"minimize {text}" for text in self.minimize]
+        lines += [f"maximize {text}" for text in self.maximize]
+        return "\n".join(lines + [f"subject to {text}" for text in self.constraints])
+
+    @property
+    def objectives(self) -> list[str]:
+        """The objectives' names, in the order of F."""
+        return [getattr(tree, "id", text) for text, tree in self._formulas.goals]
+
+    @property
+    def signs(self) -> FloatArray:
+        """What turns F into the user's own values."""
+        return np.repeat([1.0, -1.0], [len(self.minimize), len(self.maximize)])
+
+    @property
+    def limits(self) -> list[Limit]:
+        """The columns of G, and then those of H."""
+        return self._formulas.limits
+
+    @property
+    def outputs(self) -> list[str]:
+        """The names that the formulas need from a simulation or a measurement."""
+        return self.outputs_among(())
+
+    def outputs_among(self, names: Container[str]) -> list[str]:
+        return self._formulas.outputs_among(names)
+
+    @property
+    def words(self) -> set[str]:
+        """The names in the limits that compare with a text."""
+        return {name for limit in self.limits if limit.has_text for name in limit.names}
+
+    @property
+    def switchable(self) -> set[str]:
+        return self.parts_of(self.only_if)
+
+    def parts_of(self, names: Iterable[str]) -> set[str]:
+        """Return the names with each vector's elements in its place."""
+        return {part for name in names for part in self.vectors.get(name, [name])}
+
+    def design(self, x: Mapping[str, Any]) -> dict[str, Any]:
+        """Return a point as plain Python values, without the variables that are off."""
+        off = self.off_in(design := self._variables.plain(x))
+        return {name: value for name, value in design.items() if name not in off}
+
+    def off_in(self, design: Mapping[str, Any]) -> set[str]:
+        off = self._formulas.scope_of(design, {}).off if self.only_if else {}
+        return {name for name, marks in off.items() if name in self.vars and marks.all()}
+
+    def score(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> FloatArray:
+        """Return F, G and H side by side, with NaN where an output is missing.
+
+        A limit on an array gives its worst element.
+        """
+        scope = self._formulas.scope_of(design, outputs)
+        pairs = zip(self.limits, self._formulas.excesses(scope), strict=True)
+        worst = [x[(abs(x) if limit.is_equality else x).argmax()] for limit, x in pairs]
+        return np.array([*self._formulas.objectives(scope) * self.signs, *worst])
+
+    def check_outputs(self, outputs: Mapping[str, Any]) -> None:
+        given = {normalize("NFC", str(name)) for name in outputs}
+        if lacking := [x for x in self.outputs_among(outputs) if normalize("NFC", x) not in given]:
+            cause = f"{lacking[0]!r} is no variable, and no output of simulate"
+            raise TaskError(f"{cause}: {did_you_mean(lacking[0], [*outputs, *self.vars])}")
+
+    def are_on(self, columns: Values) -> dict[str, BoolArray]:
+        off = self._formulas.scope(upright(columns)).off
+        return {name: ~off[name][:, 0] for name in self.switchable}
+
+    @property
+    def known(self) -> dict[int, str]:
+        return self._formulas.known
+
+    def known_gaps(self, columns: Values, switches: Values) -> list[tuple[FloatArray, Any]]:
+        formulas = self._formulas
+        scope = Scope(formulas.stacked(upright(columns)), formulas.scope(upright(switches)).off)
+        return [self.limits[i].gap(scope) for i in self.known]
+
+    def known_patterns(self) -> list[Any]:
+        # Row i pretends that only variable i is off, and so shows what depends on it.
+        marks = dict(zip(self.vars, np.eye(self.n_var, dtype=bool)[:, :, None], strict=True))
+        scope = Scope(marks := self._formulas.stacked(marks), marks)
+        with np.errstate(all="ignore"):
+            return [scope.is_off(self.limits[i].sides, skipping_sums=False) for i in self.known]
+
+    def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
+        scope = self._formulas.scope_of(individual.X, individual.get("outputs") or {})
+        return [limit.gap(scope) for limit in self.limits]
+
+    def _parse(self) -> None:
+        self._variables = replace(read_variables(self), rules=None)
+        stated = (self.minimize + self.maximize, self.constraints, self.only_if)
+        self._formulas = Formulas(self._variables, self.vectors, *stated)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {name: each for name, each in state.items() if name not in self._PARSED}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._parse()
+
+
+def _texts(name: str, given: Texts) -> list[str]:
+    if isinstance(given, Mapping):
+        example = "['stress <= 60']" if name == "constraints" else "['cost'], maximize=['gain']"
+        raise ValueError(f"{name} can't be a dictionary: write {name}={example}")
+    texts = [given] if isinstance(given, str) else sorted(given) if type(given) is set else given
+    return list(check_kind(name, texts, Iterable, "a text, or a list of them"))
