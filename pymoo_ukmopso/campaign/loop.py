@@ -91,7 +91,9 @@ class Loop:
             ticket, record = job.ticket, self._record(job)
             if record.status in BROKEN and self.stop:  # the signal may have reached it too
                 continue
-            if record.error.startswith(ArrayError.__name__):
+            if job.outcome.get("refusal"):
+                self.mistake = job.outcome["refusal"]
+            elif record.error.startswith(ArrayError.__name__):
                 self.mistake = record.error.partition(": ")[2]
             elif record.status in BROKEN and ticket.n_retries:
                 ticket = replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)

@@ -48,8 +48,15 @@ def by_element(
                 elements = _same_side(gap.ravel() / unit, elements, limits.tolerances[column])
             if width > 1 or unit:
                 cuts = np.arange(width) * len(elements) // width
-                wide[row, starts[column] :][:width] = np.maximum.reduceat(elements, cuts)
+                grouped = _worst_of_runs(elements, cuts, limits.is_equality[column])
+                wide[row, starts[column] :][:width] = grouped
     return wide
+
+
+def _worst_of_runs(elements: FloatArray, starts: IntArray, is_equality: bool) -> FloatArray:
+    highest = np.maximum.reduceat(elements, starts)
+    lowest = np.minimum.reduceat(elements, starts)
+    return np.where(is_equality & (-lowest > highest), lowest, highest)
 
 
 def _same_side(values: FloatArray, true: FloatArray, tolerance: float) -> FloatArray:

@@ -71,6 +71,11 @@ class Limits:
         unless_whole = np.where(is_skipped, Status.SKIPPED, Status.FAILED)
         return np.where(np.isnan(values).any(axis=1), unless_whole, Status.OK)
 
+    def are_met(self, values: FloatArray) -> BoolArray:
+        """Mark the rows of F, G and H that are whole, and break no constraint."""
+        constraints = values[:, values.shape[1] - len(self) :]
+        return np.asarray(np.isfinite(values).all(axis=1) & (self.violation(constraints) == 0))
+
     def ranks(self, values: FloatArray) -> IntArray:
         """Number the fronts among rows of F, G and H. Those without objectives come last."""
         F, constraints = np.hsplit(values, [values.shape[1] - len(self)])

@@ -5,6 +5,8 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
+_ROUNDING = 1e-14  # of a value: a workbook keeps 15 digits
+
 
 def non_dominated(F: FloatArray) -> BoolArray:
     """Mark the rows that no other dominates. Of equal rows, only one is marked.
@@ -17,6 +19,23 @@ def non_dominated(F: FloatArray) -> BoolArray:
     if F.shape[1] == 1:
         return np.asarray(np.arange(len(F)) == F.argmin())
     return np.asarray(moocore.is_nondominated(F), dtype=bool)
+
+
+def unbeaten(F: FloatArray, is_eligible: BoolArray) -> BoolArray:
+    """Mark the eligible rows that no other such row dominates. Rows that tie are all marked.
+
+    Values that differ only by rounding count as equal.
+
+    >>> F = np.array([[0.1 + 0.2, 5.0], [0.3, 5.0], [0.3, 6.0], [0.0, 0.0]])
+    >>> unbeaten(F, np.array([True, True, True, False]))
+    array([ True,  True, False, False])
+    """
+    is_unbeaten = is_eligible.copy()
+    if is_eligible.any():
+        levels = np.column_stack([_levels(values) for values in F[is_eligible].T])
+        distinct, owners = np.unique(levels, axis=0, return_inverse=True)
+        is_unbeaten[is_eligible] = non_dominated(distinct.astype(float))[owners.ravel()]
+    return is_unbeaten
 
 
 def ranks(F: FloatArray, violation: FloatArray) -> IntArray:
@@ -62,6 +81,12 @@ def margins(F: FloatArray, others: FloatArray) -> FloatArray:
     for objective in range(1, F.shape[1]):
         np.maximum(ahead, others[:, objective] - F[:, objective, None], out=ahead)
     return ahead
+
+
+def _levels(values: FloatArray) -> IntArray:
+    ascending, owners = np.unique(values / 2, return_inverse=True)  # halved, so no gap overflows
+    is_step = np.diff(ascending) > _ROUNDING * abs(ascending[1:])
+    return np.asarray(np.r_[0, is_step.cumsum()][owners])
 
 
 def _dense_ranks(values: FloatArray) -> IntArray:

@@ -4,6 +4,7 @@ Workers are sent this file by value, so it imports nothing of this package.
 """
 
 import array
+import copy
 import math
 import re
 from collections import deque
@@ -14,9 +15,54 @@ from typing import Any
 
 import numpy as np
 
-LONGEST_TEXT, _LARGEST_ARRAY, _DEEPEST = 4_000, 100_000, 20
+LONGEST_TEXT = 4_000
+_DEEPEST = 20  # levels of lists and dictionaries, which may hold themselves
+_SCALARS = (float, int, str, type(None), np.generic)
 _LISTS = (list, tuple, range, deque, array.array)
 _MOST_COLUMNS = 100  # of an array in a table. A longer one stays in one cell.
+
+
+def copied(value: Any, depth: int = 0) -> Any:
+    """Return an output with its own arrays, lists and dictionaries: a solver may fill them again.
+
+    >>> buffer = np.zeros(2)
+    >>> outputs = copied({"stress": buffer})
+    >>> buffer += 1
+    >>> outputs
+    {'stress': array([0., 0.])}
+    """
+    if isinstance(value, _SCALARS) or depth >= _DEEPEST:
+        return value
+    if type(value) is dict:
+        return {key: copied(each, depth + 1) for key, each in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(copied(each, depth + 1) for each in value)
+    if not (is_array(value) or isinstance(value, dict)):
+        return value
+    try:
+        return copy.deepcopy(value)
+    except Exception:  # such as a tensor that is part of a graph
+        return as_stored(value)
+
+
+def is_array(value: Any) -> bool:
+    return isinstance(value, _LISTS) or hasattr(value, "__array__")
+
+
+def n_elements(value: Any, per_object: int = 1, depth: int = 0) -> int:
+    """Count the numbers and texts in an output. Any other object counts as `per_object`.
+
+    >>> n_elements({"stress": np.zeros((2, 3)), "modes": [1, 2], "state": "fine"})
+    9
+    """
+    if isinstance(value, _SCALARS) or depth >= _DEEPEST:
+        return 1
+    if isinstance(value, dict | list | tuple):
+        parts = value.values() if isinstance(value, dict) else value
+        return sum(n_elements(each, per_object, depth + 1) for each in parts)
+    if isinstance(value, _LISTS):
+        return len(value)
+    return int(math.prod(getattr(value, "shape", ()))) if is_array(value) else per_object
 
 
 def as_stored(value: Any, depth: int = 0) -> Any:
@@ -27,13 +73,15 @@ def as_stored(value: Any, depth: int = 0) -> Any:
     {'a': None, 'b': [0.5, None, inf], 'c': 1.5}
     """
     with suppress(Exception):  # what is no number after all is kept as its text
-        if hasattr(value, "__array__") and math.prod(getattr(value, "shape", ())) <= _LARGEST_ARRAY:
+        if type(value) is np.ndarray and value.dtype == float and not np.isnan(value).any():
+            return value.tolist()  # as below, but quickly
+        if hasattr(value, "__array__"):
             value = (value if hasattr(value, "tolist") else np.asarray(value)).tolist()
         if value is None or type(value).__name__ in ("NAType", "NaTType"):  # pandas's
             return None
         if isinstance(value, dict) and depth < _DEEPEST:
             return {as_stored(str(key)): as_stored(each, depth + 1) for key, each in value.items()}
-        if isinstance(value, _LISTS) and depth < _DEEPEST and len(value) <= _LARGEST_ARRAY:
+        if isinstance(value, _LISTS) and depth < _DEEPEST:
             return [as_stored(each, depth + 1) for each in value]
         if isinstance(value, Integral) and abs(int(value)) < 2**63:
             return value if isinstance(value, bool) else int(value)
@@ -52,7 +100,10 @@ def flattened(outputs: Mapping[str, Any], names: Container[str]) -> dict[str, An
     """
     flat = dict[str, Any]()
     for name, value in outputs.items():
-        elements = np.array(as_stored(value), object).ravel().tolist() if name in names else [value]
+        if name not in names:  # NumPy would write a long array with dots
+            flat[name] = as_stored(value) if is_array(value) else value
+            continue
+        elements = np.array(as_stored(value), object).ravel().tolist()
         if 1 < len(elements) <= _MOST_COLUMNS:
             flat |= {f"{name}[{i}]": each for i, each in enumerate(elements)}
         else:

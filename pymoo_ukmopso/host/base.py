@@ -10,6 +10,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
+from pymoo.core.result import Result
 from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
@@ -22,12 +23,12 @@ from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
-from pymoo_ukmopso.host.results import most_telling_last, read_results, with_elements
+from pymoo_ukmopso.host.results import logged, most_telling_last, read_results, with_elements
 from pymoo_ukmopso.search.adapter import OperatorAdapter
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.settings import NAMES, Settings
-from pymoo_ukmopso.space.own_space import Encoding
+from pymoo_ukmopso.space.own_space import Encoding, ObjectSpace
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.history import History
@@ -161,6 +162,11 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self.display.finalize()
         self._finalize()
 
+    def result(self) -> Result:
+        result = super().result()
+        result.log = self.run_state.log  # which fills its tables
+        return result
+
     def reserve(self, X: FloatArray) -> None:
         """Count on results for these rows, as if they had been asked. For campaigns."""
         self._hand_out(Batch.of(X))
@@ -223,6 +229,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     def _receive(self, infills: Population) -> Answers:
         run = self.run_state
         results = read_results(infills, self.problem, self.space)
+        if not isinstance(self.space, ObjectSpace):  # whose designs may be of any size
+            run.log = logged(results, run.log, self.problem, self.settings.noisy)
         if not self.settings.noisy:  # estimates are made of G itself
             results = with_elements(results, run, self.problem, self.space)
         answers, run.pending = results.answer(run.pending)
@@ -235,7 +243,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
         X = results.points.X  # one outside a box is never returned, but still teaches the models
         rows = results.is_inside | (np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds))
-        run.remember(X[rows])
+        run.seen = run.seen.add(X[rows])
         new = History(X, results.values, results.status, self.problem.n_obj)[rows]
         if not len(answers.batch) and len(new) > self.settings.n_training:  # earlier results
             new = most_telling_last(new, Limits.of(self.problem).repeated(run.widths), self.space)

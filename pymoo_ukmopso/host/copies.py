@@ -8,7 +8,9 @@ from pymoo.core.algorithm import Algorithm
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.search.noise import Denoiser
+from pymoo_ukmopso.state.log import Log
 from pymoo_ukmopso.state.run import RunState
+from pymoo_ukmopso.state.seen import Seen
 
 
 def deep(algorithm: Algorithm, memo: dict[int, Any]) -> Any:
@@ -29,7 +31,8 @@ def snapshot(algorithm: Algorithm, run: RunState, learnt: Learnt) -> Any:
     """Return an entry for the history, without what is too large to keep in each generation."""
     stand_ins: dict[int, Any] = {
         id(run.history): copy.deepcopy(run.history[:0]),
-        id(run.seen): {},
+        id(run.seen): Seen(),
+        id(run.log): Log(),
         id(learnt.models): ClusterModels(),
         id(learnt.denoiser): Denoiser(),
     }

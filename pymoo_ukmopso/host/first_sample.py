@@ -31,7 +31,7 @@ def first_sample(given: Given, admit: CandidateFilter, size: int, n_left: int) -
 
     A sample of fewer than `size` points is topped up, where new points can be drawn.
     """
-    admit.run.remember(given.known_X)
+    admit.run.seen = admit.run.seen.add(given.known_X)
     admit = replace(admit, given=given.known)
     is_ours = type(admit.operators.sampling) is UniformDesignSampling
     # Moving a uniform design onto known constraints would crowd it on their edges.

@@ -17,10 +17,11 @@ from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.batch import NOBODY
 from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.log import Log
 from pymoo_ukmopso.state.pending import Answers, Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
-from pymoo_ukmopso.state.status import Status
+from pymoo_ukmopso.state.status import Status, are_penalties
 
 PARTIAL = "ukmopso_partial"  # the key of an individual whose missing values are no failure
 _STOCK = default_config()  # a user may replace `Individual.default_config`, but not this
@@ -75,6 +76,16 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
         if pop[row].has(PARTIAL):
             status[row], values[row] = Status.PARTIAL, given[row]
     return Results(points, values, status, space.contains(X))
+
+
+def logged(results: Results, log: Log, problem: Problem, is_noisy: bool) -> Log:
+    """Return the log with these results, trimmed if it is full."""
+    log = replace(log, is_noisy=is_noisy).add(results.points.pop, results.values, results.is_inside)
+    if not log.is_full:
+        return log
+    is_feasible = Limits.of(problem).are_met(log.values) & log.are_inside
+    is_feasible &= ~are_penalties(log.values, problem.n_obj).any(axis=1)
+    return log.trimmed(log.values[:, : problem.n_obj], is_feasible)
 
 
 def with_elements(results: Results, run: RunState, problem: Problem, space: Space) -> Results:

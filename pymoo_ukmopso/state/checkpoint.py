@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-FORMAT = 4
+FORMAT = 5
 
 
 def check_format(version: int, least_numpy: str = "1.0.0") -> int:

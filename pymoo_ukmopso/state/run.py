@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from itertools import islice
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, digests
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.space.own_space import Encoding
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.log import Log
 from pymoo_ukmopso.state.pending import Pending
 from pymoo_ukmopso.state.points import Points
+from pymoo_ukmopso.state.seen import Seen
 from pymoo_ukmopso.state.swarm import Swarm
-
-_MOST_SEEN = 100_000  # digests, which take 1 MB in a checkpoint
 
 
 @dataclass(slots=True)
@@ -28,7 +27,8 @@ class RunState:
     unconstrained: Archive  # the best points if there were no constraints
     history: History
     pending: Pending
-    seen: dict[int, None] = field(default_factory=dict)  # evaluated points' digests, oldest first
+    seen: Seen = field(default_factory=Seen)
+    log: Log = field(default_factory=Log)
     mates: Points | None = None  # in the paper, the parents of the next batch, mating by mating
     encoding: Encoding | None = None  # once the first sample has shown it
     widths: IntArray | None = None  # the columns that each constraint has here, if it is an array
@@ -52,8 +52,3 @@ class RunState:
         self.swarm, self.elite, self.unconstrained = empty.swarm, empty.elite, empty.unconstrained
         failures = np.full((len(history), nothing.values.shape[1]), np.nan)
         self.history = replace(history, values=failures)
-
-    def remember(self, X: FloatArray) -> None:
-        self.seen.update(dict.fromkeys(digests(X)))
-        if len(self.seen) > _MOST_SEEN:
-            self.seen = dict.fromkeys(islice(self.seen, len(self.seen) - _MOST_SEEN // 2, None))

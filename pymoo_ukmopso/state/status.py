@@ -46,4 +46,5 @@ def _beyond_gap(values: FloatArray, ratio: float | FloatArray) -> BoolArray:
     n_steps_below = (gaps > 0).cumsum(axis=0) - 1
     is_jump = (gaps / ratio > ascending[:-1] - ascending[0]) & (n_steps_below >= 3)
     is_jump &= ascending[1:] > _LEAST_PENALTY / 4
+    is_jump &= ascending[1:] > 2 * ascending[:-1]  # or those below have merely converged
     return np.asarray(values / 4 >= np.where(is_jump, ascending[1:], np.inf).min(axis=0))

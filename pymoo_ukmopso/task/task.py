@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.result import Result
 
 from pymoo_ukmopso.core.checks import check_study_extra
-from pymoo_ukmopso.core.values import elements_of, flattened
+from pymoo_ukmopso.core.values import copied, elements_of, flattened
 from pymoo_ukmopso.statement.expressions import TaskError
 from pymoo_ukmopso.statement.parsing import did_you_mean
 from pymoo_ukmopso.statement.statement import Statement, Texts
@@ -106,7 +106,7 @@ class Task(Statement):
         if not hasattr(outputs := cast(Simulation, self._simulation)(arguments, folder), "keys"):
             wanted = f"a dictionary with {', '.join(map(repr, self.outputs))}"
             raise TaskError(f"simulate must return {wanted}, not {outputs!r:.80}")
-        return dict(outputs)
+        return {name: copied(each) for name, each in dict(outputs).items()}
 
     def _parse(self) -> None:
         super()._parse()

@@ -24,8 +24,9 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.values import LONGEST_TEXT, as_stored
+from pymoo_ukmopso.core.values import LONGEST_TEXT, as_stored, n_elements
 
+_LONGEST_OUTPUT = 1_000_000  # elements, which take 20 MB in each row of a journal
 _MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
 _MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
 _NO_SUCH_COMMAND = (127, 9009)  # the exit codes of a POSIX shell and of a batch file
@@ -47,6 +48,7 @@ def evaluate(problem: Any, X: Any, folder: str = "") -> dict[str, Any]:
         outcome: dict[str, Any] = {"values": values.tolist()}
     except (Exception, SystemExit) as error:  # a solver may call sys.exit
         outcome = _failure(error)
+    outcome["refusal"] = _take_out_long(out.get("outputs")) or _take_out_long(out)
     others = {str(name): _one(value) for name, value in out.items() if name not in counts}
     return outcome | {"extras": others, "seconds": time.perf_counter() - start}
 
@@ -156,6 +158,22 @@ def _numbers(given: Any, name: str, n: int) -> Any:
     if (numbers := np.ma.hstack([np.ma.ravel(each) for each in parts])).size != n:
         raise TypeError(f"the problem gave {numbers.size} values in {name}, and declares {n}")
     return numbers.astype(float).filled(np.nan)
+
+
+def _take_out_long(outputs: Any) -> str:
+    """Remove the outputs that are too long to keep, and say so."""
+    if not isinstance(outputs, dict):
+        return ""
+    lengths = {name: n_elements(each) for name, each in outputs.items() if name != "outputs"}
+    long = [name for name, length in lengths.items() if length > _LONGEST_OUTPUT]
+    for name in long:
+        del outputs[name]
+    if not long:
+        return ""
+    return (
+        f"the output {long[0]!r} has {lengths[long[0]]:,} elements, and a campaign keeps at most "
+        f"{_LONGEST_OUTPUT:,}: return a summary of it, and save the rest in the design's folder"
+    )
 
 
 def _one(value: Any) -> Any:

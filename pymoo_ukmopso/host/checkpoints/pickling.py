@@ -14,7 +14,7 @@ import numpy as np
 from pymoo.core.parameters import flatten, get_params
 
 from pymoo_ukmopso.host import runners
-from pymoo_ukmopso.host.checkpoints import format1, format2
+from pymoo_ukmopso.host.checkpoints import format1, format2, format4
 from pymoo_ukmopso.operators.mutation import LeapMutation
 from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.settings import Settings
@@ -23,6 +23,8 @@ from pymoo_ukmopso.state.run import RunState
 
 Attributes = dict[str, Any]
 
+# Format 3 only lacks some settings and fields of format 4, which have defaults.
+_UPGRADES = {1: format1.upgrade, 2: format2.upgrade, 4: format4.upgrade}
 _REBUILT = {"settings", "configured", "linked", "space", "run_state", "learnt"}
 
 
@@ -58,10 +60,10 @@ def pack(attributes: Attributes) -> Attributes:
 
 def unpack(saved: Attributes) -> tuple[Attributes, Settings, Attributes]:
     """Return a checkpoint's attributes, its settings, and its moves' coefficients."""
-    # Format 4 only added settings and fields, which have defaults.
-    upgrades = (format1.upgrade, format2.upgrade)
-    for upgrade in upgrades[check_format(saved["checkpoint_format"]) - 1 :]:
-        saved = upgrade(saved)
+    version = check_format(saved["checkpoint_format"])
+    for old_version, upgrade in _UPGRADES.items():
+        if version <= old_version:
+            saved = upgrade(saved)
     attributes, arguments = dict(saved["attributes"]), dict(saved["settings"])
     if saved["mutation"]:
         arguments["mutation"] = LeapMutation()

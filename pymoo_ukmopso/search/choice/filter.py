@@ -82,8 +82,9 @@ class CandidateFilter:
         """Drop the points that repeat an earlier one, an evaluated one or a pending one."""
         run, rows = self.run, []
         keys = {key for X in (run.pending.batch.X, taken) if len(X) for key in digests(X)}
+        is_seen = run.seen.has(batch.X).tolist()
         for row, key in enumerate(digests(batch.X)):
-            if key not in run.seen and key not in keys:
+            if not is_seen[row] and key not in keys:
                 keys.add(key)
                 rows.append(row)
         batch = batch[np.array(rows, dtype=int)]

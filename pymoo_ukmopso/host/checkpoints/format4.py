@@ -1,0 +1,35 @@
+"""All that knows of checkpoint format 4."""
+
+from typing import Any
+
+import numpy as np
+
+from pymoo_ukmopso.search.noise import as_told
+
+Saved = dict[str, Any]
+
+
+def upgrade(old: Saved) -> Saved:
+    """Turn a checkpoint of format 4 into one of format 5."""
+    if not old["run"]:
+        return old
+    run = dict(old["run"])
+    run["seen"] = {"newer": np.sort(np.fromiter(run.get("seen", ()), dtype=np.uint64))}
+    raw = old["learnt"].get("denoiser", {}).get("raw")
+    run["log"] = _log(raw or run["elite"]["points"]) | {"is_noisy": bool(raw)}
+    return old | {"run": run}
+
+
+def _log(points: Saved) -> Saved:
+    """Begin the log with the archive, or under noise with all the results that were pooled."""
+    pop = [as_told(each) for each in points["pop"]]
+    if not pop:
+        return {}
+    parts = [[np.ravel(x) for x in each.get("F", "G", "H") if x is not None] for each in pop]
+    return {
+        "designs": tuple(each.X for each in pop),
+        "outputs": tuple(each.get("outputs") for each in pop),
+        "are_by_hand": (False,) * len(pop),
+        "are_inside": np.ones(len(pop), dtype=bool),
+        "values": np.array([np.hstack(each) for each in parts], dtype=float),
+    }
