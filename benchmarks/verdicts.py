@@ -16,8 +16,8 @@ from suite import PROBLEMS, arguments, print_table
 from pymoo_ukmopso import UKMOPSO
 from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.report.progress import judge_progress
-from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import Record
 
 STOPS = [60, 150, 400, 1_000, 2_000]
@@ -38,8 +38,12 @@ def evaluations(problem, algorithm, seed):
 
 def run_of(values, problem):
     layout = Layout.of(problem)
-    design = {name: each.bounds[0] for name, each in layout.variables.items()}  # no verdict uses it
-    return RunData(layout, [Record(design, row, {}, "ok") for row in values.tolist()])
+    # No verdict uses the designs, but equal ones would count as repeats.
+    lows = {name: each.bounds[0] for name, each in layout.variables.items()}
+    step = np.ptp(layout.variables["x1"].bounds) / len(values)
+    designs = [lows | {"x1": lows["x1"] + row * step} for row in range(len(values))]
+    pairs = zip(designs, values.tolist(), strict=True)
+    return Ledger.of(layout, [Record(design, row, {}, "ok") for design, row in pairs])
 
 
 def gain(short, long, front):

@@ -172,12 +172,6 @@ class UKMOPSO(ArchiveAlgorithm):
         smoother = self.learnt.denoiser.smoother
         return smoother.noise if smoother else None
 
-    def estimates(self, X: FloatArray, values: FloatArray) -> FloatArray | None:
-        """With `noisy=True`, estimate these raw results of evaluated rows. For campaigns."""
-        if not self.parts.is_noisy:
-            return None
-        return self.learnt.denoiser.pooled(X, values, self.problem.n_obj, self._search.space)
-
     def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
         parts = assemble(settings)
         operators = {name: getattr(parts, name) for name in ("crossover", "mutation", "survival")}

@@ -12,8 +12,9 @@ PACKAGE = Path(pymoo_ukmopso.__file__).parent
 LAYERS = [  # each may import only from later ones
     {"__main__"},
     {"report", "study", "campaign"},
-    {"tables", "__init__"},
+    {"__init__"},
     {"task", "problems", "indicators"},
+    {"tables"},
     {"statement"},
     {"algorithm", "umoga"},
     {"presets"},

@@ -20,20 +20,14 @@ from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.campaign.outages import without_excused
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.designs import farthest_first
+from pymoo_ukmopso.core.dominance import unbeaten
 from pymoo_ukmopso.host.base import FailedEvaluationWarning
 from pymoo_ukmopso.host.budget import time_limit
 from pymoo_ukmopso.host.first_sample import designs_of
 from pymoo_ukmopso.host.results import has_result, read_results
+from pymoo_ukmopso.tables.individuals import Told, as_population, as_records, as_rows
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.records import OUTAGE, Record, as_population
-from pymoo_ukmopso.tables.table import (
-    are_allowed,
-    are_feasible,
-    best_of,
-    known_label,
-    tabulate,
-    timeline,
-)
+from pymoo_ukmopso.tables.records import OUTAGE, Record
 
 _MOST_EMPTY_ASKS = 10
 _MOST_AVOIDED = 1_000  # of the old results, from which the first sample keeps away
@@ -77,10 +71,11 @@ class AskTell:
         informative = as_population(without_excused(records), self.layout, self.algorithm.space)
         journalled = {key: each.F.tobytes() for key, each in self._keyed(informative)}
         keyed = self._keyed(given[is_known])  # these may have been read from this very journal
-        self.known = Population([x for key, x in keyed if journalled.get(key) != x.F.tobytes()])
-        self.untold = [*self.known, *informative]
+        earlier = [x for key, x in keyed if journalled.get(key) != x.F.tobytes()]
+        self.known = as_records(map(Told.of, earlier), problem)[1]
+        self.untold = [*earlier, *informative]
         self.algorithm.run_state.n_prepaid = len(self.known)
-        self.past = self._spent(Population([*self.known, *counted]))
+        self.past = self._spent(Population([*earlier, *counted]))
         self.running: set[bytes] = set()
         self.queue: deque[FloatArray] = deque()
         self.is_dry = False  # no new design can be had before another result comes
@@ -108,7 +103,7 @@ class AskTell:
         return self.queue.popleft()
 
     def row_of(self, record: Record) -> FloatArray:
-        return np.asarray(self.layout.rows([record.design], self.algorithm.space)[0])
+        return np.asarray(as_rows([record.design], self.layout, self.algorithm.space)[0])
 
     def as_argument(self, x: FloatArray) -> FloatArray:
         """Return a batch of this one design, as the problem takes it."""
@@ -123,39 +118,18 @@ class AskTell:
 
     def front_size(self) -> int:
         best = () if self.algorithm.opt is None else self.algorithm.opt
-        values = self._values(Population([*best, *self.untold]))
-        return int(best_of(values[:, : self.layout.n_obj], are_feasible(self.layout, values)).sum())
+        pop = Population([*best, *self.untold])
+        results = read_results(pop, self.algorithm.problem, self.algorithm.space)
+        is_feasible = self.layout.limits.are_met(results.values) & results.is_inside
+        return int(unbeaten(results.values[:, : self.layout.n_obj], is_feasible).sum())
 
-    def result(self, records: Sequence[Record]) -> Result:
-        algorithm, layout = self.algorithm, self.layout
+    def result(self) -> Result:
+        algorithm = self.algorithm
         self._tell()
         if algorithm.is_initialized and not algorithm.termination.has_terminated():
             algorithm.finalize()  # pymoo has done so otherwise
         result = algorithm.result()
-        best = Population.empty() if result.opt is None else result.opt
-        X = layout.rows([record.design for record in records], algorithm.space)
-        values = layout.values(record.results for record in records)
-        estimates = algorithm.estimates(X, values)
-        feasible = are_feasible(layout, values if estimates is None else estimates)
-        if estimates is None:
-            known, is_inside = self._values(self.known), are_allowed(layout, records)
-            F = np.vstack([values, known])[:, : layout.n_obj]
-            on_front = best_of(F, np.r_[feasible & is_inside, are_feasible(layout, known)])
-        else:  # of a design that was repeated, only the first row
-            returned = dict(self._keyed(best))
-            is_returned = [
-                is_feasible and returned.pop(x.tobytes(), None) is not None
-                for x, is_feasible in zip(X, feasible, strict=True)
-            ]
-            on_front = np.array(is_returned, dtype=bool)
-        result.table = tabulate(layout, records, feasible, on_front[: len(records)], estimates)
-        result.timeline, result.algorithm = timeline(records), algorithm
-        result.known, result.records = self.known, list(records)  # for a report
-        # The number of each design returned: its row on the front, or else an earlier result's.
-        numbers: dict[bytes, int | str] = {x.tobytes(): row for row, x in enumerate(X)}
-        numbers |= {key: known_label(i) for i, (key, _) in enumerate(self._keyed(self.known))}
-        numbers |= {X[row].tobytes(): row for row in np.flatnonzero(on_front[: len(X)]).tolist()}
-        result.numbers = [numbers.get(key) for key, _ in self._keyed(best)]
+        result.algorithm = algorithm
         return result
 
     def _tell(self) -> None:
@@ -201,7 +175,3 @@ class AskTell:
 
     def _keyed(self, pop: Population) -> list[tuple[bytes, Individual]]:
         return [(x.tobytes(), each) for x, each in zip(self._rows(pop), pop, strict=True)]
-
-    def _values(self, pop: Population) -> FloatArray:
-        results = read_results(pop, self.algorithm.problem, self.algorithm.space)
-        return results.values[results.is_inside]

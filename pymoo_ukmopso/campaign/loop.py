@@ -39,7 +39,7 @@ class Loop:
     ) -> None:
         self.designs, self.workers, self.journal = designs, workers, journal
         self.retries, self.folder, self.bar, self.stop = retries, folder, bar, stop
-        self.streak = FailureStreak(journal.records, designs.layout.allowed)
+        self.streak = FailureStreak(journal.records, lambda each: each.is_allowed(designs.layout))
         self.again = deque[_Ticket]()  # the designs to retry
         self.n_failed = sum(record.status != "ok" for record in journal.records)
         self.is_out = False  # a design that worked has failed

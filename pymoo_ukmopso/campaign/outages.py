@@ -1,9 +1,7 @@
 """Telling a design's own failure from a mistake in the code, and from an outage."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from pymoo_ukmopso.tables.layout import Design
 from pymoo_ukmopso.tables.records import OUTAGE, Record
 
 ERRORS_OF_A_MISTAKE = 10  # in a row, of a kind that code raises when it is wrong
@@ -15,7 +13,7 @@ _SHORTEST_RUN = 4
 class FailureStreak:
     """Follows the current run of failures, beside the share of failures before it."""
 
-    def __init__(self, records: Sequence[Record], fits: Callable[[Design], Any]) -> None:
+    def __init__(self, records: Sequence[Record], fits: Callable[[Record], bool]) -> None:
         self.fits = fits
         self.n_before = self.n_failed_before = 0
         self.run: list[Record] = []
@@ -35,7 +33,7 @@ class FailureStreak:
         self.n_failed_before += len(self.run)
         self.run, self.n_mistakes, self.n_errors = [], 0, 0
         is_quicker = not self.worked or record.seconds < self.worked.seconds
-        if record.status == "ok" and is_quicker and self.fits(record.design):
+        if record.status == "ok" and is_quicker and self.fits(record):
             self.worked = record
 
     @property

@@ -1,6 +1,5 @@
 """What each output would be at a design, by the search's own kind of model."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,8 +11,9 @@ from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.core.values import flattened
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.space.space import Space
-from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.records import BROKEN, Record
+from pymoo_ukmopso.tables.individuals import as_rows
+from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.records import BROKEN, score
 
 _MOST_MODELLED = 400  # rows, so that a call takes seconds
 _N_KERNELS = 5  # that the elements of an array share
@@ -22,13 +22,15 @@ _N_KERNELS = 5  # that the elements of an array share
 class Predictor:
     """Has a surrogate for each output that has results. `space` has the scales that a run found."""
 
-    def __init__(
-        self, records: Sequence[Record], layout: Layout, space: Space, is_noisy: bool
-    ) -> None:
-        self.layout, self.space, self.models = layout, space, dict[str, Surrogate]()
-        records = [each for each in records if each.status not in ("failed", *BROKEN)]
-        X = space.features(layout.rows([each.design for each in records], space))
-        rank = layout.limits.ranks(layout.values(each.results for each in records))
+    def __init__(self, ledger: Ledger, space: Space, is_noisy: bool) -> None:
+        self.layout = layout = ledger.layout
+        self.space = space
+        self.models: dict[str, Surrogate] = {}
+        has_run = np.array([x.status not in ("failed", *BROKEN) for x in ledger.records], bool)
+        usable = np.flatnonzero(has_run & ~ledger.beliefs.is_penalty)
+        records = [ledger.records[row] for row in usable]
+        X = space.features(as_rows([each.design for each in records], layout, space))
+        rank = layout.limits.ranks(ledger.values[usable])
         for name in layout.outputs if X.size else ():
             results = [_numbers(each.extras.get(name)) for each in records]
             if len(rows := np.flatnonzero(list(map(len, results)))):
@@ -42,7 +44,11 @@ class Predictor:
         """Return `<name>_predicted` and `<name>_sd` for these rows."""
         layout, columns = self.layout, {}
         for name, model in self.models.items():
-            means, deviations = (_frame(name, Y) for Y in model.predict(self.space.features(X)))
+            medians, spreads = model.predict(self.space.features(X))
+            # Results that are all alike can't show how far another design would differ.
+            spreads[:, np.ptp(model.values, axis=0) == 0] = np.nan
+            means = _frame(name, medians)
+            deviations = _frame(name, spreads).astype(float, errors="ignore")
             for label in means:
                 columns[layout.own_name(f"{label}_predicted")] = means[label]
                 columns[layout.own_name(f"{label}_sd")] = deviations[label]
@@ -56,7 +62,9 @@ class Predictor:
             is_yes_or_no = np.isin(model.values, (0, 1)).all()
             for each, mean in zip(outputs, means.round() if is_yes_or_no else means, strict=True):
                 each[name] = mean
-        values = layout.values(map(layout.score, map(layout.design, X), outputs))
+        values = layout.values(
+            score(layout.design(x), y, layout) for x, y in zip(X, outputs, strict=True)
+        )
         return layout.limits.violation(values[:, layout.n_obj :] * ~layout.limits.is_equality)
 
 

@@ -9,10 +9,10 @@ from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.checks import check_kind
 from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.tables.individuals import as_population
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.records import Record, as_population
+from pymoo_ukmopso.tables.records import Record
 from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
-from pymoo_ukmopso.tables.table import are_allowed
 
 
 def read_table(
@@ -48,7 +48,7 @@ def read_table(
 
 def usable_rows(rows: Sequence[Record], layout: Layout) -> list[Record]:
     """Leave out the rows that are under way elsewhere, and the plans that no longer fit."""
-    fits = are_allowed(layout, rows).tolist()
+    fits = [row.is_allowed(layout) for row in rows]
     if not all(fits):
         warnings.warn(
             f"{fits.count(False)} of {len(rows)} rows lie outside the bounds or the listed values. "

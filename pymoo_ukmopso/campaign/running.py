@@ -4,6 +4,7 @@ import copy
 import os
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +28,13 @@ from pymoo_ukmopso.host.runners import has_workers, with_runner
 from pymoo_ukmopso.signals import deferred_stop
 from pymoo_ukmopso.space.own_space import ObjectSpace
 from pymoo_ukmopso.space.variables import read_variables
+from pymoo_ukmopso.tables.columns import timeline
 from pymoo_ukmopso.tables.journal import open_journal
 from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.results import describe_run
 from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
+from pymoo_ukmopso.task.task import Task
 
 _MOST_EVALUATIONS, _MOST_PROCESSES = 10**9, 1_024
 
@@ -87,8 +92,9 @@ def run_campaign(
     serial = _serial(problem)
     _check_designs(serial, copy.deepcopy(algorithm))  # a bad problem must leave no journal behind
     seed = algorithm.seed if seed is None else seed
-    layout = Layout.of(problem).run_by(algorithm, seed, f"{n_eval:,} evaluations")
-    if layout.task and layout.outputs and not layout.task.simulate:
+    layout = Layout.of(problem)
+    run = describe_run(algorithm, seed, f"{n_eval:,} evaluations")
+    if isinstance(problem, Task) and problem.outputs and not problem.simulate:
         raise ValueError("the task has no simulate=: for experiments by hand, use suggest")
     if isinstance(known, Population):
         earlier: Any = copy.deepcopy(known)
@@ -102,10 +108,15 @@ def run_campaign(
         open_journal(journal, layout) as book,
     ):
         designs = AskTell(serial, algorithm, book.records, earlier, n_eval, termination, seed)
+        book.describe(run, designs.known, algorithm.parts.is_noisy)
         with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
             Loop(designs, pool, book, retries, root, bar, stop).run(n_eval)
-    result = designs.result(book.records)
-    result.problem, result.run = problem, layout.run
+    ledger = Ledger.of(layout, book.records, designs.known, algorithm.parts.is_noisy)
+    result = designs.result()
+    result.problem = problem
+    result.ledger = replace(ledger, run=run)
+    result.table = ledger.evaluations()
+    result.timeline = timeline(book.records)
     return result
 
 

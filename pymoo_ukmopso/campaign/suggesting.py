@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,8 +20,10 @@ from pymoo_ukmopso.host.base import NO_DESIGN_LEFT, FailedEvaluationWarning
 from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.spreadsheets import Table
+from pymoo_ukmopso.tables.individuals import as_population, as_rows
 from pymoo_ukmopso.tables.layout import Design, Layout
-from pymoo_ukmopso.tables.records import UNDER_WAY, Record, as_population
+from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.records import UNDER_WAY
 from pymoo_ukmopso.tables.sheets.headers import EmptyTableError, read_sources, suggestion_columns
 from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
 from pymoo_ukmopso.task.task import Task
@@ -53,18 +56,19 @@ def suggest(
     ['heat', 'crunch', 'crunch_predicted', 'crunch_sd']
     """
     n = check_integer("n", n, high=_MOST_DESIGNS)
-    records, headers, layout = _read(task, results, columns, decimal, sheet)
+    ledger, headers = _read(task, results, columns, decimal, sheet)
+    records, layout = ledger.records, ledger.layout
     if seed is not None:
         seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(records))
-    algorithm, predictor = _learn(records, layout, n, noisy, seed)
+    algorithm, predictor = _learn(ledger, n, noisy, seed)
     n_results = min((len(model.X) for model in predictor.models.values()), default=0)
-    is_modelled = predictor.models.keys() >= set(layout.outputs) - task.words
+    is_modelled = predictor.models.keys() >= set(layout.outputs) - task.words.keys()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NO_DESIGN_LEFT)
         if is_modelled and n_results >= np.clip(task.n_var + 2, *_FIRST_RESULTS):
             new = _likely_feasible(algorithm, predictor, n)
         else:
-            X = layout.rows([each.design for each in records], algorithm.space)
+            X = as_rows([each.design for each in records], layout, algorithm.space)
             new = _fill_gaps(task, X, algorithm.space, n, seed)
     if len(new) < n:
         raise ValueError(f"only {len(new)} new designs could be found, and n is {n}")
@@ -96,30 +100,30 @@ def predict(
     >>> predict(task, results, [{"heat": 50}], noisy=False).crunch_predicted.round(1).tolist()
     [5.0]
     """
-    records, _, layout = _read(task, results, columns, decimal, sheet)
-    if not (predictor := _learn(records, layout, 1, noisy, 0)[1]).models:
+    ledger = _read(task, results, columns, decimal, sheet)[0]
+    layout = ledger.layout
+    predictor = _learn(ledger, 1, noisy, 0)[1]
+    if not predictor.models:
         raise ValueError("the table has no results yet, so there is nothing to predict from")
     given: Any = [designs] if isinstance(designs, Mapping) else designs
     if isinstance(given, list | tuple):
         given = pd.DataFrame([_spread_out(design, task) for design in given])
     asked = _read_designs(given, layout, columns, decimal)
     table = pd.DataFrame(asked, columns=list(layout.variables))
-    table = table.join(predictor.table(layout.rows(asked, predictor.space)))
+    table = table.join(predictor.table(as_rows(asked, layout, predictor.space)))
     has_index = isinstance(given, pd.DataFrame) and len(given) == len(table)
     return Table(table.set_axis(given.index) if has_index else table)
 
 
-def _read(
-    task: Task, results: TableSource | None, *reading: Any
-) -> tuple[list[Record], list[str], Layout]:
+def _read(task: Task, results: TableSource | None, *reading: Any) -> tuple[Ledger, list[str]]:
     """Return the rows in an order of their own, so that the sheet's order decides nothing."""
     layout = Layout.of(check_kind("task", task, Task, "a Task"))
     with suppress(EmptyTableError):
         if results is not None:
             records, table = read_rows(results, layout, *reading)
             records.sort(key=lambda each: repr((each.design, each.results)))
-            return records, table.headers, table.layout
-    return [], [], layout
+            return Ledger.of(table.layout, records), table.headers
+    return Ledger.of(layout, []), []
 
 
 def _read_designs(
@@ -147,20 +151,21 @@ def _spread_out(design: Mapping[str, Any], task: Task) -> dict[str, Any]:
     return flat
 
 
-def _learn(
-    records: Sequence[Record], layout: Layout, n: int, noisy: bool, seed: int | None
-) -> tuple[UKMOPSO, Predictor]:
+def _learn(ledger: Ledger, n: int, noisy: bool, seed: int | None) -> tuple[UKMOPSO, Predictor]:
     """Return the search after these rows, with batches of `n`, and the outputs' models."""
     algorithm = UKMOPSO(n_offsprings=n, preset=Settings("surrogate", has_noisy_models=noisy))
+    layout = ledger.layout
+    # So that a dose just past a bound counts as having tried the bound.
+    records = [replace(each, design=each.nearest(layout)) for each in ledger.records]
     tried = [each for each in records if each.status not in ("planned", "running")]
     algorithm.setup(layout.task, termination=("n_eval", len(tried) + n), seed=seed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FailedEvaluationWarning)
         algorithm.tell(as_population(tried, layout, algorithm.space))
-    waiting = [layout.allowed(x.design, True) or x.design for x in records if x.status in UNDER_WAY]
-    algorithm.reserve(layout.rows(waiting, algorithm.space))
+    waiting = [each.design for each in records if each.status in UNDER_WAY]
+    algorithm.reserve(as_rows(waiting, layout, algorithm.space))
     space = algorithm.learnt.scales.applied_to(algorithm.space)
-    return algorithm, Predictor(records, layout, space, noisy)
+    return algorithm, Predictor(ledger, space, noisy)
 
 
 def _likely_feasible(algorithm: UKMOPSO, predictor: Predictor, n: int) -> FloatArray:

@@ -6,6 +6,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDING = 1e-14  # of a value: a workbook keeps 15 digits
+_NEGLIGIBLE, _SIGNIFICANT = 0.3, 3.0  # differences of estimates, in the noise's deviations
 
 
 def non_dominated(F: FloatArray) -> BoolArray:
@@ -36,6 +37,25 @@ def unbeaten(F: FloatArray, is_eligible: BoolArray) -> BoolArray:
         distinct, owners = np.unique(levels, axis=0, return_inverse=True)
         is_unbeaten[is_eligible] = non_dominated(distinct.astype(float))[owners.ravel()]
     return is_unbeaten
+
+
+def are_spurious(F: FloatArray, noise: FloatArray) -> BoolArray:
+    """Mark the points of a front that pay much for a gain which is lost in the `noise`.
+
+    A model's least error makes a whole front of them, wherever an objective is level.
+
+    >>> are_spurious(np.array([[1.0, 1.0], [0.99, 5.0]]), noise=np.array([0.1, 0.1]))
+    array([False,  True])
+    """
+    if not noise.any():
+        return np.zeros(len(F), dtype=bool)
+    is_matched = np.ones((len(F), len(F)), dtype=bool)
+    is_beaten = ~is_matched
+    for values, deviation in zip(F.T, noise, strict=True):
+        is_matched &= values <= values[:, None] + _NEGLIGIBLE * deviation
+        is_beaten |= values < values[:, None] - _SIGNIFICANT * deviation
+    is_spurious = (is_matched & is_beaten).any(axis=1)
+    return np.asarray(is_spurious & ~is_spurious.all())
 
 
 def ranks(F: FloatArray, violation: FloatArray) -> IntArray:

@@ -9,8 +9,18 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences, sample_rows
 from pymoo_ukmopso.models.gaussian import kernel, prior_settings, sparse_weights, tune
 
+FEWEST_POINTS = 5
+LARGEST = 1e100  # value, whose square doesn't overflow
+
 _N_INDUCING, _N_TUNING = 300, 300  # points: more resolve finer detail, at the cube of the time
 _TUNING_TRIALS = 12  # few will do, since each fit starts from the last
+
+
+def noise_ceiling(differences: FloatArray) -> FloatArray:
+    """Return the most noise that each column can have, from (repeats, columns) of differences."""
+    measured = np.sqrt(np.square(differences).mean(axis=0) / 2)
+    # Few repeats give a rough figure, so a fit may find several times as much.
+    return np.asarray(measured * np.sqrt(2 + 24 / len(differences)))
 
 
 @dataclass

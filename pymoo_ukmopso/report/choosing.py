@@ -12,10 +12,12 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 from pymoo_ukmopso.core.objectives import scale_objectives
-from pymoo_ukmopso.report.run_data import RunData
-from pymoo_ukmopso.report.sources import read_run
+from pymoo_ukmopso.report.conditions import narrowed
+from pymoo_ukmopso.report.display import are_logarithmic, shown_goals
 from pymoo_ukmopso.report.words import counted, joined, shown
 from pymoo_ukmopso.tables.layout import OWN_COLUMNS
+from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.sources import read_ledger
 
 USUAL_LENGTH = 5
 
@@ -37,7 +39,7 @@ def shortlist(
     no room for a medoid. The other arguments are those of `write_report`.
     """
     n = check_integer("n", n, high=MAX_CLUSTERS)
-    run = read_run(source, problem, where, columns, decimal, sheet)
+    run = narrowed(read_ledger(source, problem, columns, decimal, sheet), where)
     layout, chosen = run.layout, choose(run, n)
     ours = [layout.own_name(x) for x in OWN_COLUMNS]
     table = run.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
@@ -45,13 +47,14 @@ def shortlist(
     return table.assign(**{layout.own_name(name): texts for name, texts in notes.items()})
 
 
-def choose(run: RunData, n: int) -> list[tuple[int, str, str]]:
+def choose(run: Ledger, n: int) -> list[tuple[int, str, str]]:
     """Return each design's row, why it is there, and how it differs from the one before."""
     if not len(rows := np.flatnonzero(run.on_front)):
         return []
-    names, F = run.layout.objectives, (run.goals * run.layout.signs)[rows]
-    logarithms = np.log(np.where(run.is_logarithmic, abs(F), 1)) * run.layout.signs
-    points = scale_objectives(np.where(run.is_logarithmic, logarithms, run.F[rows]))  # as drawn
+    names, F = run.layout.objectives, (shown_goals(run) * run.layout.signs)[rows]
+    is_logarithmic = are_logarithmic(run)
+    logarithms = np.log(np.where(is_logarithmic, abs(F), 1)) * run.layout.signs
+    points = scale_objectives(np.where(is_logarithmic, logarithms, run.F[rows]))  # as drawn
     bests = [int(np.lexsort((points.sum(axis=1), column))[0]) for column in F.T]
     picks = list(dict.fromkeys(bests))[: n if n < USUAL_LENGTH else None]
     n = n if n < USUAL_LENGTH else max(n, len(picks) + 1)
@@ -70,7 +73,7 @@ def choose(run: RunData, n: int) -> list[tuple[int, str, str]]:
     return chosen
 
 
-def _trade(before: FloatArray, after: FloatArray, run: RunData) -> str:
+def _trade(before: FloatArray, after: FloatArray, run: Ledger) -> str:
     gains: list[str] = []
     losses: list[str] = []
     layout = run.layout

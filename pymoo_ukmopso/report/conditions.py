@@ -3,6 +3,7 @@
 import ast
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,17 @@ from pymoo_ukmopso.statement.checks import check_options
 from pymoo_ukmopso.statement.expressions import Scope, explaining
 from pymoo_ukmopso.statement.parsing import did_you_mean, is_condition, names_in, parse
 from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
 
 
-def meets(text: str, table: pd.DataFrame, layout: Layout) -> BoolArray:
+def narrowed(run: Ledger, where: str | None) -> Ledger:
+    """Return the ledger whose front is of the designs that meet a condition."""
+    if where is None:
+        return run
+    return replace(run, where=where, wanted=_meets(where, run.judged, run.layout))
+
+
+def _meets(text: str, table: pd.DataFrame, layout: Layout) -> BoolArray:
     """Mark the rows in which a condition holds, for every element. A missing value fails it."""
     tree = parse(text)
     if not (is_condition(tree) or isinstance(tree, ast.Name)) or not names_in(tree):
@@ -27,8 +36,7 @@ def meets(text: str, table: pd.DataFrame, layout: Layout) -> BoolArray:
                 f"where= names {name!r}, which is no column: {did_you_mean(name, table)}"
             )
     options = {name.partition("[")[0]: each.options for name, each in layout.variables.items()}
-    for node in ast.walk(tree):
-        check_options(text, node, options)
+    check_options(text, tree, options)
     scope = _scope(names_in(tree), table, layout)
     with explaining(text, scope.values):
         return np.asarray((scope.truth(tree) == 1).all(axis=1))

@@ -10,13 +10,14 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, sample_rows
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.models.surrogate import Surrogate
-from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted, joined, shown
+from pymoo_ukmopso.tables.features import features
 from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
 
 _FEWEST_ROWS, _MOST_ROWS = 12, 200  # fewer can't test a model, and more take too long
 _POOL = 1_500  # rows, among which the most varied are modelled
-_MOST_OUTPUTS, _MOST_OPTIONS, _MOST_FEATURES, _MOST_BARS = 8, 30, 300, 8
+_MOST_OUTPUTS, _MOST_FEATURES, _MOST_BARS = 8, 300, 8
 _N_FOLDS, _MOST_NAMED = 4, 5
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
@@ -24,7 +25,6 @@ _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in w
 _FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
 _DOUBT = 0.5  # of the model's error on unseen rows: a smaller turn of a curve may be its own
-_DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Effect:
     bars: tuple[tuple[str, float, str], ...] = ()
 
 
-def judge_effects(run: RunData) -> list[Effect]:
+def judge_effects(run: Ledger) -> list[Effect]:
     layout, table = run.layout, run.table
     blocks = {name: _features(table[name], name, layout) for name in layout.variables}
     left_out = [x for x, block in blocks.items() if not block.size and table[x].nunique() > 1]
@@ -65,7 +65,7 @@ def _effect(
     y: FloatArray,
     sign: float | None,
     blocks: dict[str, FloatArray],
-    run: RunData,
+    run: Ledger,
 ) -> Effect:
     """An objective has a `sign`, which is -1 if it is maximised."""
     rows, rng = np.flatnonzero(np.isfinite(y)), np.random.default_rng(0)
@@ -160,18 +160,10 @@ def _way(
 
 
 def _features(column: pd.Series, name: str, layout: Layout) -> FloatArray:
-    """Return a column in [0, 1] for a number, a property or an option. Off is the middle."""
-    variable, stated = layout.variables[name], layout.task and layout.task.vars[name]
-    if column.nunique() < 2:
-        return np.empty((len(column), 0))
-    if not variable.is_number:
-        if column.nunique() <= (_FEW_OPTIONS if hasattr(stated, "coordinates") else _MOST_OPTIONS):
-            return np.asarray(pd.get_dummies(column.astype(str)).to_numpy(float) / 2)
-        known = getattr(stated, "coordinates", np.empty((len(variable.options), 0)))
-        places = [-1 if (place := variable.place(x)) is None else place for x in column]
-        return np.asarray(np.vstack([known, known.mean(axis=0)])[places])
-    x = pd.to_numeric(column, errors="coerce").to_numpy(float)
-    if 0 < _DECADES * np.nanmin(x) < np.nanmax(x) and np.nanmedian(x) < np.nanmax(x) / 10:
-        x = np.log(x)
-    places = (x - np.nanmin(x)) / (np.nanmax(x) - np.nanmin(x))
-    return np.asarray(np.nan_to_num(places, nan=0.5)[:, None])
+    """A long catalogue goes by its properties."""
+    variable = layout.variables[name]
+    known = getattr(layout.task and layout.task.vars[name], "coordinates", None)
+    if known is None or variable.is_number or column.nunique() <= _FEW_OPTIONS:
+        return features(column, variable)
+    places = [-1 if (place := variable.place(x)) is None else place for x in column]
+    return np.asarray(np.vstack([known, known.mean(axis=0)])[places])

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy.stats import hypergeom
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
-from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted
+from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import OUTAGE
 
 _MOST_EXPLAINED, _MOST_OPTIONS, _MOST_PAIRED = 10, 30, 300
@@ -26,7 +26,7 @@ class Failure:
     where: str
 
 
-def failures(run: RunData) -> list[Failure]:
+def failures(run: Ledger) -> list[Failure]:
     """Group the failures by their message, in which numbers may differ."""
     groups = defaultdict(list)
     for row, record in enumerate(run.records):
@@ -44,7 +44,7 @@ def failures(run: RunData) -> list[Failure]:
     return found
 
 
-def _conditions(run: RunData, has_failed: BoolArray, is_judged: BoolArray) -> dict[str, BoolArray]:
+def _conditions(run: Ledger, has_failed: BoolArray, is_judged: BoolArray) -> dict[str, BoolArray]:
     """Return conditions on one variable, and the judged designs that meet each."""
     found, has_failed = {}, has_failed[is_judged]
     for name, variable in run.layout.variables.items():
@@ -76,7 +76,7 @@ def _cuts(x: FloatArray, has_failed: BoolArray) -> list[float]:
     return cuts
 
 
-def _explain(conditions: dict[str, BoolArray], has_failed: BoolArray, run: RunData) -> str:
+def _explain(conditions: dict[str, BoolArray], has_failed: BoolArray, run: Ledger) -> str:
     """Find the condition, or the "and" or "or" of two, whose region overlaps the failures most."""
     texts, n_failed = list(conditions), has_failed.sum()
     C = np.reshape([*conditions.values()], (len(texts), len(has_failed)))

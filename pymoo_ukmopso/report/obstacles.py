@@ -5,15 +5,15 @@ import pandas as pd
 
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.report.conditions import limit_texts
-from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted, described, joined, shown
+from pymoo_ukmopso.tables.ledger import Ledger
 
 _NEAR = 0.02  # of a limit's size or a variable's range, within which a design presses against it
 _NOTABLE = 0.15  # of the front: one design at an end of it shows little
 _MOST_LISTED = 10
 
 
-def pressed(run: RunData) -> list[str]:
+def pressed(run: Ledger) -> list[str]:
     """Name the limits and bounds that a good part of the front lies on."""
     if not run.on_front.any():
         return []
@@ -37,7 +37,7 @@ def pressed(run: RunData) -> list[str]:
     return lines + [f"And {len(notable) - _MOST_LISTED} more"] * (len(notable) > _MOST_LISTED)
 
 
-def why_infeasible(run: RunData) -> list[str]:
+def why_infeasible(run: Ledger) -> list[str]:
     """If no design is feasible, say which limit is in the way, and how near the best came."""
     layout, constraints = run.layout, run.values[:, run.layout.n_obj :]
     rows = np.flatnonzero(np.isfinite(constraints).all(axis=1))

@@ -18,16 +18,15 @@ from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.report import obstacles, words
 from pymoo_ukmopso.report.choosing import USUAL_LENGTH, choose
-from pymoo_ukmopso.report.conditions import limit_texts
+from pymoo_ukmopso.report.conditions import limit_texts, narrowed
+from pymoo_ukmopso.report.display import plain, shown_goals
 from pymoo_ukmopso.report.effects import judge_effects
 from pymoo_ukmopso.report.failures import failures
 from pymoo_ukmopso.report.page_data import page_data
 from pymoo_ukmopso.report.progress import judge_progress
-from pymoo_ukmopso.report.run_data import RunData
-from pymoo_ukmopso.report.sources import read_run
 from pymoo_ukmopso.statement.variables import describe
-from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.table import are_feasible, best_of
+from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.sources import read_ledger
 
 _PARTS = ("page.html", "page.css", "charts.js", "page.js")
 _MOST_FAILURES = 20  # kinds
@@ -56,19 +55,20 @@ def write_report(
     is_path = isinstance(source, str | os.PathLike)
     if is_path and Path(source).expanduser().resolve() == file.resolve():
         raise ValueError(f"{file} is the source itself: name another file for the report")
-    run = read_run(source, problem, where, columns, decimal, sheet)
+    whole = read_ledger(source, problem, columns, decimal, sheet)
     with one_blas_thread():
-        write_whole(file, _render(run, file.stem))
+        write_whole(file, _render(whole, where, file.stem))
     return file
 
 
-def _render(run: RunData, title: str) -> str:
+def _render(whole: Ledger, where: str | None, title: str) -> str:
+    run = narrowed(whole, where)
     folder = files(__package__)
     texts = {name: (folder / name).read_text("utf-8") for name in _PARTS}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.finalize = lambda value: run.plain(value) if type(value) is str else value
+    environment.finalize = lambda value: plain(value, run) if type(value) is str else value
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    picks, progress, failed = _picks(run), judge_progress(run.unnarrowed), failures(run)
+    picks, progress, failed = _picks(run), judge_progress(whole), failures(run)
     data = page_data(run) | {
         "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
         "progress": {"counts": progress.counts, "shares": progress.shares} if progress else None,
@@ -87,20 +87,20 @@ def _render(run: RunData, title: str) -> str:
         infeasible=obstacles.why_infeasible(run),
         failures=failed[:_MOST_FAILURES],
         n_other_failures=len(failed[_MOST_FAILURES:]),
-        asked=_asked(run.layout),
+        asked=_asked(run),
         data=data,
         css=texts["page.css"],
         script=texts["charts.js"] + texts["page.js"],
     )
 
 
-def _picks(run: RunData) -> list[dict[str, Any]]:
+def _picks(run: Ledger) -> list[dict[str, Any]]:
     layout, picks = run.layout, []
     outputs = [x for name in layout.outputs for x in elements_of(name, run.table) if x in run.table]
     for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
         design = run.records[row].design
-        results = run.table.iloc[row][[x for x in outputs if x not in layout.objectives]].dropna()
-        goals = dict(zip(layout.objectives, map(words.shown, run.goals[row]), strict=True))
+        results = run.judged.iloc[row][[x for x in outputs if x not in layout.objectives]].dropna()
+        goals = dict(zip(layout.objectives, map(words.shown, shown_goals(run)[row]), strict=True))
         pick = {"letter": letter, "row": row, "number": run.table.index[row], "goals": goals}
         whole = {name: words.shown(x, 6) for name, x in (design | results.to_dict()).items()}
         texts = {"why": why, "trade": trade, "design": words.described(design), "whole": whole}
@@ -108,7 +108,8 @@ def _picks(run: RunData) -> list[dict[str, Any]]:
     return picks
 
 
-def _asked(layout: Layout) -> list[str]:
+def _asked(run: Ledger) -> list[str]:
+    layout = run.layout
     if layout.task:
         lines = str(layout.task).splitlines()
     else:
@@ -117,10 +118,10 @@ def _asked(layout: Layout) -> list[str]:
         lines = [f"{words.spanned(list(names))}: {kind}" for kind, names in kinds]
         lines += [f"minimize {words.joined(layout.objectives)}"]
         lines += [f"subject to {text}" for text in limit_texts(layout)]
-    return lines + [f"{name}: {text}" for name, text in layout.run.items()]
+    return lines + [f"{name}: {text}" for name, text in run.run.items()]
 
 
-def _summary(run: RunData) -> str:
+def _summary(run: Ledger) -> str:
     n_failed = sum(bool(record.error) for record in run.records)
     n_front, n_feasible, parts = run.on_front.sum(), run.is_feasible.sum(), []
     if n_front and run.layout.n_obj > 1:
@@ -133,11 +134,13 @@ def _summary(run: RunData) -> str:
     if run.n_known:
         text += f" They include {words.counted(run.n_known, 'earlier result')}."
     if n_outside := int((is_outside := ~run.is_allowed & np.isfinite(run.F).all(axis=1)).sum()):
-        beats = is_outside & best_of(run.F, are_feasible(run.layout, run.values))
+        beats = is_outside & run.best_among(run.meets_limits)
         verdict = f"design {run.table.index[beats.argmax()]}" if beats.any() else "none"
         text += f" Outside the allowed values: {n_outside:,}, of which {verdict} beats the front."
     if not run.is_whole:
         text += " The run tried more, which its result didn't keep."
-    if run.estimates is not None:
+    if run.is_noisy:
         text += " The results are noisy, so the pictures show estimates."
+    elif run.beliefs.are_estimates:
+        text += " Repeats of a design are judged together, so the pictures show their means."
     return text

@@ -1,6 +1,7 @@
 """The numbers and texts that the page's script works on."""
 
 import base64
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -8,28 +9,31 @@ import pandas as pd
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.report.conditions import limit_texts, rooms
-from pymoo_ukmopso.report.run_data import RunData
+from pymoo_ukmopso.report.display import are_logarithmic, plain
+from pymoo_ukmopso.tables.ledger import Ledger
 
 _MOST_TEXT, _SHORTEST_CUT = 1_000_000, 120  # characters in a column, and in a cell that is cut
 
 
-def page_data(run: RunData) -> dict[str, Any]:
+def page_data(run: Ledger) -> dict[str, Any]:
     """`kinds` has 0 for each design that is ruled out, 1 for a feasible one, and 2 on the front."""
-    layout, table, header = run.layout, run.table.copy(), "design"
+    layout, header = run.layout, "design"
+    unknown = [x for x in ("error", "seconds") if not any(map(attrgetter(x), run.records))]
+    table = run.table.drop(columns=[layout.own_name(name) for name in unknown])
     places = [list(table).index(run.judged_by(name)) for name in layout.objectives]
     for name, column in zip(table.columns[places], (run.F * layout.signs).T, strict=True):
         if table[name].dtype.kind not in "iuf":  # such as a yes or no
             table[name] = column
     while header in table:
         header = f"run_{header}"
-    goals = zip(places, layout.signs.tolist(), run.is_logarithmic.tolist(), strict=True)
+    goals = zip(places, layout.signs.tolist(), are_logarithmic(run).tolist(), strict=True)
     room = rooms(run.judged, run.values[:, layout.n_obj :], layout)
     limits = zip(limit_texts(layout), room.T, strict=True)
     return {
         "numbers": {"header": header, **_cells(table.index.to_series())},
-        "columns": [{"name": run.plain(x), "header": x, **_cells(table[x])} for x in table],
+        "columns": [{"name": plain(x, run), "header": x, **_cells(table[x])} for x in table],
         "goals": [{"at": at, "sign": sign, "isLog": is_log} for at, sign, is_log in goals],
-        "rooms": [{"name": run.plain(text), "packed": _packed(x)} for text, x in limits],
+        "rooms": [{"name": plain(text, run), "packed": _packed(x)} for text, x in limits],
         "kinds": (run.is_feasible.astype(int) + run.on_front).tolist(),
         "unwanted": np.flatnonzero(~run.is_wanted).tolist(),
         "nKnown": run.n_known,

@@ -7,8 +7,8 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import non_dominated
-from pymoo_ukmopso.report.run_data import RunData
 from pymoo_ukmopso.report.words import counted
+from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import OUTAGE
 
 _N_POINTS = 61  # of the curve, one of which begins the second half
@@ -29,7 +29,7 @@ class Progress:
     shares: list[float]
 
 
-def judge_progress(run: RunData) -> Progress | None:
+def judge_progress(run: Ledger) -> Progress | None:
     if not run.is_whole:
         advice = "It holds only a part of the evaluations. Run again with save_history=True."
         return Progress("This result can't tell.", advice, [], [])
@@ -59,7 +59,7 @@ def judge_progress(run: RunData) -> Progress | None:
     return Progress(verdict, details, counts.tolist(), shares.tolist())
 
 
-def _scaled(run: RunData) -> FloatArray:
+def _scaled(run: Ledger) -> FloatArray:
     """Return the feasible objectives, with the measured region as the unit cube.
 
     That spans the front. Where the front is thinner, it spans the best value's own size, but at

@@ -10,8 +10,8 @@ from pymoo.core.population import Population
 
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, first_occurrences
-from pymoo_ukmopso.core.dominance import ranks
-from pymoo_ukmopso.models.smoother import Smoother
+from pymoo_ukmopso.core.dominance import are_spurious, ranks
+from pymoo_ukmopso.models.smoother import FEWEST_POINTS, LARGEST, Smoother, noise_ceiling
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.status import are_penalties
@@ -20,8 +20,6 @@ _CAPACITY = 5_000  # raw results: more would average better, but slow every fres
 _MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25  # enough to see the noise, and cheap on any budget
 _GROWTH, _LONGEST_WAIT = 1.3, 600  # of the results, before a fresh fit is worth its time
 _N_CONTENDERS = 500  # offered to the archive after a fresh fit: the rest can't reach the front
-_NEGLIGIBLE, _SIGNIFICANT = 0.3, 3.0  # differences of estimates, in the noise's deviations
-_LARGEST = 1e100  # whose square doesn't overflow
 
 
 @dataclass
@@ -64,7 +62,7 @@ class Denoiser:
                 values[is_usable] = self.smoother.smooth(X[is_usable], values[is_usable])
         return _with_values(told, values)
 
-    def pooled(self, X: FloatArray, values: FloatArray, n_obj: int, space: Space) -> FloatArray:
+    def _pooled(self, X: FloatArray, values: FloatArray, n_obj: int, space: Space) -> FloatArray:
         """Return estimates for results that were taken in before."""
         values, is_usable = values.copy(), _are_usable(values, n_obj)
         if self.smoother and is_usable.any():
@@ -74,18 +72,8 @@ class Denoiser:
         return values
 
     def are_spurious(self, F: FloatArray) -> BoolArray:
-        """Mark the points of a front that pay much for a gain which is lost in the noise.
-
-        A model's least error makes a whole front of them, wherever an objective is level.
-        """
-        if not self.smoother or not (noise := self.smoother.noise[: F.shape[1]]).any():
-            return np.zeros(len(F), dtype=bool)
-        is_matched, is_beaten = np.ones((len(F), len(F)), bool), np.zeros((len(F), len(F)), bool)
-        for values, deviation in zip(F.T, noise, strict=True):
-            is_matched &= values <= values[:, None] + _NEGLIGIBLE * deviation
-            is_beaten |= values < values[:, None] - _SIGNIFICANT * deviation
-        is_spurious = (is_matched & is_beaten).any(axis=1)
-        return np.asarray(is_spurious & ~is_spurious.all())
+        noise = self.smoother.noise if self.smoother else np.zeros(F.shape[1])
+        return are_spurious(F, noise[: F.shape[1]])
 
     def refit(
         self, elite: Points, space: Space, limits: Limits, rng: np.random.Generator
@@ -96,20 +84,18 @@ class Denoiser:
         self.n_at_refit, n_obj = self.n_seen, elite.F.shape[1]
         usable = self.raw[_is_usable(self.raw)]
         X = space.features(usable.X)
-        measured = np.sqrt(np.square(self.differences).mean(axis=0) / 2)
-        if len(X) < 5 or X.shape[1] == 0:
+        if len(X) < FEWEST_POINTS or X.shape[1] == 0:
             return None
-        # Few repeats give a rough figure, so the fit may find several times as much noise.
-        ceiling = measured * np.sqrt(2 + 24 / len(self.differences))
+        ceiling = noise_ceiling(np.array(self.differences))
         try:
             self.smoother = Smoother.fit(X, usable.values, ceiling, self.smoother, rng)
         except np.linalg.LinAlgError:
             return None
-        if not measured.any():
+        if not ceiling.any():
             return None
         known = self.raw + _as_told(elite)  # the archive may hold points that have left `raw`
         known = known[first_occurrences(known.X)]
-        values = self.pooled(known.X, known.values, n_obj, space)
+        values = self._pooled(known.X, known.values, n_obj, space)
         order = ranks(values[:, :n_obj], limits.violation(values[:, n_obj:])).argsort(kind="stable")
         rows = order[: max(_N_CONTENDERS, 2 * len(elite))]
         return _with_values(known[rows], values[rows])
@@ -121,7 +107,7 @@ class Denoiser:
         for row, x in enumerate(known.X):
             other = earlier.setdefault(x.tobytes(), row)
             is_repeat = other < row and row >= len(known) - n_new
-            if is_repeat and (abs(values[[row, other]]) < _LARGEST).all():
+            if is_repeat and (abs(values[[row, other]]) < LARGEST).all():
                 self.differences.append(values[row] - values[other])
 
 
@@ -151,7 +137,7 @@ def _is_usable(points: Points) -> BoolArray:
 
 
 def _are_usable(values: FloatArray, n_obj: int) -> BoolArray:
-    return np.asarray(((abs(values) < _LARGEST) & ~are_penalties(values, n_obj)).all(axis=1))
+    return np.asarray(((abs(values) < LARGEST) & ~are_penalties(values, n_obj)).all(axis=1))
 
 
 def _copy(individual: Individual) -> Individual:

@@ -46,6 +46,7 @@ class Log:
     rivals: FloatArray = field(default_factory=_nothing)
     n_latest: int = _MOST
     is_noisy: bool = False
+    is_whole: bool = True
 
     def __len__(self) -> int:
         return len(self.designs)
@@ -91,6 +92,7 @@ class Log:
             are_inside=self.are_inside[rows],
             values=self.values[rows],
             rivals=rivals[-(_MOST_RIVALS // F.shape[1]) :].copy(),
+            is_whole=False,
         )
 
     def _thinned(self, rows: IntArray, F: FloatArray) -> IntArray:

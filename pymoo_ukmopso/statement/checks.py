@@ -4,21 +4,22 @@ import ast
 import warnings
 from collections.abc import Collection, Container, Mapping
 from graphlib import CycleError, TopologicalSorter
-from itertools import product
 from typing import Any
 
 from pymoo_ukmopso.statement.limits import Limit, terms
-from pymoo_ukmopso.statement.parsing import did_you_mean, is_condition, names_in, operands
+from pymoo_ukmopso.statement.parsing import (
+    compared_words,
+    did_you_mean,
+    is_condition,
+    names_in,
+    operands,
+)
 
 
-def check_options(text: str, node: ast.AST, options: Mapping[str, list[Any]]) -> None:
+def check_options(text: str, tree: ast.AST, options: Mapping[str, list[Any]]) -> None:
     """A comparison with a misspelt option would never hold."""
-    sides = operands(node) if isinstance(node, ast.Compare) else []
-    parts = [part for side in sides for part in getattr(side, "elts", [side])]
-    words = [x.value for x in parts if isinstance(x, ast.Constant) and type(x.value) is str]
-    names = [names_in(x)[0] for x in parts if isinstance(x, ast.Name | ast.Subscript)]
-    for name, word in product(options.keys() & names, words):
-        if word not in options[name]:
+    for name, word in compared_words(tree):
+        if name in options and word not in options[name]:
             advice = did_you_mean(word, options[name])
             raise ValueError(f"in {text!r}, {name!r} has no option {word!r}: {advice}")
 

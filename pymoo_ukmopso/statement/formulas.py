@@ -42,8 +42,7 @@ class Formulas:
             for node in ast.walk(tree):
                 if isinstance(node, ast.Name):  # an accent can be typed in two ways
                     node.id = spellings.get(normalize("NFC", node.id), node.id)
-            for node in ast.walk(tree):
-                checks.check_options(text, node, listed)
+            checks.check_options(text, tree, listed)
             return tree
 
         self.goals = [(text, checked(text, parse_objective(text, self.names))) for text in goals]

@@ -37,10 +37,6 @@ class Limit:
     def sides(self) -> ast.expr:
         return ast.Tuple([self.small, *filter(None, [self.large])])
 
-    @property
-    def has_text(self) -> bool:
-        return any(type(getattr(node, "value", 0)) is str for node in ast.walk(self.small))
-
     def gap(self, scope: Scope) -> tuple[FloatArray, Any]:
         """Return how far each element breaks it, and the size that this is to be divided by."""
         size: Any = 1.0

@@ -5,7 +5,8 @@ import difflib
 import keyword
 import re
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -90,6 +91,20 @@ def parse_objective(text: Any, variables: Collection[str]) -> ast.expr:
         if _SIGN_OF_A_FORMULA.search(_UNIT.sub("", text)) or not applied.isdisjoint(variables):
             raise
         return ast.Name(text)
+
+
+def compared_words(tree: ast.AST) -> Iterator[tuple[str, str]]:
+    """Yield each name that is compared with a text, and that text.
+
+    >>> list(compared_words(parse("state in ['fine', 'worn'] or depth < 2")))
+    [('state', 'fine'), ('state', 'worn')]
+    """
+    for node in ast.walk(tree):
+        sides = operands(node) if isinstance(node, ast.Compare) else []
+        parts = [part for side in sides for part in getattr(side, "elts", [side])]
+        words = [x.value for x in parts if isinstance(x, ast.Constant) and type(x.value) is str]
+        names = [names_in(x)[0] for x in parts if isinstance(x, ast.Name | ast.Subscript)]
+        yield from product(names, words)
 
 
 def names_in(node: ast.AST, skipping_sums: bool = False) -> list[str]:

@@ -16,7 +16,7 @@ from pymoo_ukmopso.statement.checks import warn_of_doubts
 from pymoo_ukmopso.statement.expressions import Scope, TaskError
 from pymoo_ukmopso.statement.formulas import Formulas, Values, upright
 from pymoo_ukmopso.statement.limits import Limit
-from pymoo_ukmopso.statement.parsing import did_you_mean
+from pymoo_ukmopso.statement.parsing import compared_words, did_you_mean
 from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
@@ -91,9 +91,14 @@ class Statement(ElementwiseProblem, Rules):
         return self._formulas.outputs_among(names)
 
     @property
-    def words(self) -> set[str]:
-        """The names in the limits that compare with a text."""
-        return {name for limit in self.limits if limit.has_text for name in limit.names}
+    def words(self) -> dict[str, list[str]]:
+        """The texts that the limits compare each name with."""
+        words: dict[str, list[str]] = {}
+        for limit in self.limits:
+            for name, word in compared_words(limit.sides):
+                if word not in words.setdefault(name, []):
+                    words[name].append(word)
+        return words
 
     @property
     def switchable(self) -> set[str]:

@@ -10,16 +10,21 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
+
 from pymoo_ukmopso.core.code import code_digest
+from pymoo_ukmopso.tables.beliefs import number_designs
+from pymoo_ukmopso.tables.heading import restored, saved
 from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import ENDED, OUTAGE, STATUSES, Record, obstacle, scored
 
-FORMAT = 3
+FORMAT = 4
 
 _APPLICATION_ID = int.from_bytes(b"UKMO", "big")
 _WAIT_FOR_READERS = 300  # seconds
@@ -61,6 +66,13 @@ class Journal:
         self.records += records
         self.n_outage += sum(record.status == OUTAGE for record in records)
 
+    def describe(self, run: dict[str, str], known: Sequence[Record], is_noisy: bool) -> None:
+        """Note what else decides this campaign's answer, so that the journal gives the same."""
+        if self.connection:
+            with _writing(self.connection) as connection:
+                notes = {"run": run, "known": list(map(asdict, known)), "noisy": is_noisy}
+                _write_heading(connection, _heading(connection) | notes)
+
     @property
     def n_spent(self) -> int:
         return len(self.records) - self.n_outage
@@ -88,29 +100,35 @@ def open_journal(path: str | os.PathLike[str] | None, layout: Layout) -> Iterato
         raise JournalError(f"{file} is a folder: name a file for the journal")
     file.parent.mkdir(parents=True, exist_ok=True)
     with _alone(file), closing(_connect(file, "rwc")) as connection:
-        saved, records = _read(connection, file)
-        if saved and (cause := obstacle(layout, saved, records)):
+        heading, before, records = _read(connection, file)
+        if before and (cause := obstacle(layout, before, records)):
             raise JournalError(
                 f"{file} belongs to another problem: {cause}. Get its rows with read_journal, mend "
                 "their columns, and pass that table as known= with a new journal."
             )
-        rescored, stated = [scored(record, layout) for record in records], layout.saved()
-        stated["code"] = layout.task and code_digest(layout.task.simulate)
+        rescored = [scored(record, layout) for record in records]
+        code = layout.task and code_digest(getattr(layout.task, "simulate", None))
         if any(record.status in ENDED for record in rescored):
-            _warn_of_other_code(connection, stated["code"])
+            _warn_of_other_code(heading.get("code"), code)
         with _writing(connection):  # a real write, which finds a read-only file before it costs
-            for statement in () if saved else _SCHEMA:
+            for statement in () if before else _SCHEMA:
                 connection.execute(statement)
-            if saved and connection.execute("PRAGMA user_version").fetchall() == [(1,)]:
+            if before and connection.execute("PRAGMA user_version").fetchall() == [(1,)]:
                 _upgrade(connection, records)
             connection.execute(f"PRAGMA user_version = {FORMAT}")
-            connection.execute("UPDATE problem SET layout = ?", [json.dumps(stated)])
+            _write_heading(connection, saved(layout) | {"code": code})
         yield Journal(connection, rescored)
 
 
-def _warn_of_other_code(connection: sqlite3.Connection, now: list[str] | None) -> None:
-    [[layout]] = connection.execute("SELECT layout FROM problem").fetchall()
-    before = json.loads(layout).get("code")
+def _heading(connection: sqlite3.Connection) -> Any:
+    return json.loads(connection.execute("SELECT layout FROM problem").fetchall()[0][0])
+
+
+def _write_heading(connection: sqlite3.Connection, heading: dict[str, Any]) -> None:
+    connection.execute("UPDATE problem SET layout = ?", [_json(heading)])
+
+
+def _warn_of_other_code(before: list[str] | None, now: list[str] | None) -> None:
     if before and now and before[0] == now[0] and before != now:
         warnings.warn(
             "the code of simulate has changed since the journal's last results. If it now gives "
@@ -127,14 +145,28 @@ def _upgrade(connection: sqlite3.Connection, records: list[Record]) -> None:
     connection.executemany("UPDATE evaluations SET design = ? WHERE id = ?", designs)
 
 
-def load(path: str | os.PathLike[str]) -> tuple[Layout, list[Record]]:
+def read_journal(journal: str | os.PathLike[str]) -> pd.DataFrame:
+    """Return the table of a journal's evaluations. It is safe while the campaign runs."""
+    return load(journal).evaluations()
+
+
+def load(path: str | os.PathLike[str]) -> Ledger:
     """Read a journal, which a campaign may be writing."""
     file = Path(path).expanduser().resolve(strict=True)
     with closing(_connect(file, "rw")) as connection:  # SQLite may have to undo half a commit
-        layout, records = _read(connection, file)
+        heading, layout, records = _read(connection, file)
     if layout is None:
         raise JournalError(f"{file} is empty: no campaign has begun in it")
-    return layout, [scored(record, layout) for record in records]
+    records = [scored(record, layout) for record in records]
+    is_noisy = heading["noisy"] if "noisy" in heading else _has_repeats(records, layout)
+    ledger = Ledger.of(layout, records, heading["known"], is_noisy)
+    return replace(ledger, run=heading["run"])
+
+
+def _has_repeats(records: Sequence[Record], layout: Layout) -> bool:
+    """Before format 4, only this showed that a campaign was noisy."""
+    designs = number_designs([record for record in records if record.status == "ok"], layout)
+    return len(set(designs)) < len(designs)
 
 
 def _connect(file: Path, mode: str, patience: float | None = None) -> sqlite3.Connection:
@@ -190,7 +222,9 @@ def _writing(connection: sqlite3.Connection) -> Iterator[sqlite3.Connection]:
         ) from error
 
 
-def _read(connection: sqlite3.Connection, file: Path) -> tuple[Layout | None, list[Record]]:
+def _read(
+    connection: sqlite3.Connection, file: Path
+) -> tuple[dict[str, Any], Layout | None, list[Record]]:
     def ask(query: str) -> Any:
         return connection.execute(query).fetchall()[0][0]
 
@@ -199,16 +233,19 @@ def _read(connection: sqlite3.Connection, file: Path) -> tuple[Layout | None, li
         connection.execute("BEGIN")  # one view of a file that a campaign may be upgrading
         kind, version = ask("PRAGMA application_id"), ask("PRAGMA user_version")
         if file.stat().st_size == 0:
-            return None, []
+            return {}, None, []
         if kind != _APPLICATION_ID:
             raise ValueError("it is some other file")
         if version <= FORMAT:
             if (verdict := ask("PRAGMA integrity_check(1)")) != "ok":
                 raise ValueError(verdict)
-            layout = Layout.restored(json.loads(ask("SELECT layout FROM problem")))
+            heading = _heading(connection)
+            heading["known"] = [Record(**each) for each in heading.get("known", ())]
+            heading["run"] = dict(heading.get("run", {}))
+            layout = restored(heading)
             columns = _COLUMNS[:-1] if version == 1 else _COLUMNS
             rows = connection.execute(f"SELECT {', '.join(columns)} FROM evaluations ORDER BY id")
-            return layout, [_record(row, layout, version) for row in rows.fetchall()]
+            return heading, layout, [_record(row, layout, version) for row in rows.fetchall()]
     except (sqlite3.Error, ValueError, LookupError, TypeError, AttributeError) as error:
         if isinstance(error, sqlite3.OperationalError) and "locked" in str(error):
             raise JournalError(f"{file} is intact but locked: {_UNLOCK}") from error
@@ -225,8 +262,10 @@ def _read(connection: sqlite3.Connection, file: Path) -> tuple[Layout | None, li
 
 def _cell(record: Record, name: str) -> Any:
     value = getattr(record, name)
-    if name not in _JSON_COLUMNS:
-        return value
+    return _json(value) if name in _JSON_COLUMNS else value
+
+
+def _json(value: Any) -> str:
     # JSON has no word for infinity, but every reader takes a number that overflows for it.
     return _TEXT_OR_INFINITY.sub(lambda match: match[1] or "1e999", json.dumps(value))
 

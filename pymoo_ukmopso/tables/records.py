@@ -1,22 +1,24 @@
 """One row of results, and scoring it against the problem as that stands today."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from pymoo.core.population import Population
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.host.results import PARTIAL
-from pymoo_ukmopso.space.space import Space
-from pymoo_ukmopso.tables.layout import Design, Layout
+from pymoo_ukmopso.space.space import BOUND_TOLERANCE
+from pymoo_ukmopso.state.status import Status
+from pymoo_ukmopso.tables.layout import COUNTS, Design, Layout
 
 ENDED = ("ok", "infeasible", "nan")  # the simulation returned
 BROKEN = ("error", "timeout", "crashed")
 OUTAGE = "outage"  # it failed through no fault of its own, and doesn't count
 STATUSES = (*ENDED, *BROKEN, OUTAGE)
 UNDER_WAY = ("planned", "running", "partial")  # only a sheet has these, and "failed"
+
+_NEAR_ENOUGH = 0.01  # of a value or its range, whichever is less: people weigh and dose by hand
+_WORDS = {Status.OK: "ok", Status.SKIPPED: "infeasible", Status.FAILED: "nan"}
 
 
 @dataclass(frozen=True)
@@ -38,14 +40,27 @@ class Record:
     folder: str = ""
     is_by_hand: bool = False  # it comes from a sheet, whose values need only be near enough
 
+    def is_allowed(self, layout: Layout) -> bool:
+        """Is this a design of today's problem, or near enough to one?"""
+        is_switched = len(layout.without_off(self.design)) < len(self.design)
+        return not is_switched and None not in self._allowed_values(layout).values()
+
+    def nearest(self, layout: Layout) -> Design:
+        """Return the allowed design that was meant, or else the design as it is."""
+        return self._allowed_values(layout) if self.is_allowed(layout) else self.design
+
     def with_values(self, values: FloatArray, layout: Layout) -> "Record":
         """Return the record with these results, and the status that they give it."""
         results = [value if np.isfinite(value) else None for value in values.tolist()]
         measured = self.extras if layout.task else dict(zip(layout.scores, results, strict=True))
         lacking = [name for name in layout.outputs if measured.get(name) is None]
-        status, error = layout.status(values), f"no finite {', '.join(lacking) or 'formula'}"
-        error = error if status == "nan" else ""
+        status = _WORDS[layout.limits.status(layout.values([results]))[0]]
+        error = f"no finite {', '.join(lacking) or 'formula'}" if status == "nan" else ""
         return replace(self, results=results, status=status, error=error, traceback="")
+
+    def _allowed_values(self, layout: Layout) -> Design:
+        slack = _NEAR_ENOUGH if self.is_by_hand else BOUND_TOLERANCE
+        return {name: layout.variables[name].allowed(x, slack) for name, x in self.design.items()}
 
 
 def scored(record: Record, layout: Layout) -> Record:
@@ -62,36 +77,35 @@ def scored(record: Record, layout: Layout) -> Record:
     try:
         if record.status not in ENDED:
             task.check_outputs(record.extras)
-        values = layout.score(record.design, record.extras, record.is_by_hand)
+        values = score(record.design, record.extras, layout, record.is_by_hand)
     except ValueError as error:
         status = OUTAGE if record.status == OUTAGE else "error"
         return replace(unscored, status=status, error=f"{type(error).__name__}: {error}")
     return record.with_values(values, replace(layout, measured=frozenset(record.extras)))
 
 
-def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Population:
-    """Return individuals for the search, less those that used a variable which is now off."""
-    records = [each for each in records if len(layout.without_off(each.design)) == len(each.design)]
-    designs = [layout.allowed(each.design, each.is_by_hand) or each.design for each in records]
-    pop = layout.population(designs, space)
-    for individual, record in zip(pop, records, strict=True):
-        extras = {} if record.status in BROKEN else record.extras  # which may not suit the formulas
-        individual.data.update({"outputs": extras} if layout.task else extras)
-        if record.status == "partial":
-            individual.data[PARTIAL] = True
-        if record.status != "planned":
-            values = layout.values([record.results])[0]
-            cuts = [layout.n_obj, layout.n_obj + layout.n_ieq_constr]
-            individual.F, individual.G, individual.H = np.split(values, cuts)
-            individual.evaluated.update("FGH")
-    return pop
+def score(
+    design: Design, outputs: Mapping[str, Any], layout: Layout, is_by_hand: bool = False
+) -> FloatArray:
+    """Return F, G and H from what was measured, with NaN for what is missing."""
+    if not layout.task:
+        return np.array([outputs.get(name) for name in layout.scores], dtype=float)
+    values = layout.task.score(layout.point(design), outputs)
+    for column in layout.task.known if is_by_hand else ():
+        limit = layout.task.limits[column]
+        names = layout.task.parts_of(limit.names)
+        is_weighed = any(type(design.get(name)) is float for name in names)
+        is_near = round(abs(values[layout.n_obj + column]), 9) <= _NEAR_ENOUGH
+        if limit.is_equality and is_weighed and is_near:
+            values[layout.n_obj + column] = 0
+    return values
 
 
 def obstacle(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | None:
     """Say why the records of the `saved` layout can't serve this one, if they can't."""
     if bool(layout.task) != bool(saved.task):
         return f"it was written for a {'Task' if saved.task else 'plain pymoo problem'}"
-    for count in () if layout.task else ("n_obj", "n_ieq_constr", "n_eq_constr"):
+    for count in () if layout.task else COUNTS:
         if getattr(saved, count) != getattr(layout, count):
             return f"{count} was {getattr(saved, count)} and is now {getattr(layout, count)}"
     for name in saved.variables | layout.variables:

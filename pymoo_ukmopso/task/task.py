@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 from pymoo.core.result import Result
 
-from pymoo_ukmopso.core.checks import check_study_extra
-from pymoo_ukmopso.core.values import copied, elements_of, flattened
+from pymoo_ukmopso.core.checks import check_kind, check_study_extra
+from pymoo_ukmopso.core.values import copied
 from pymoo_ukmopso.statement.expressions import TaskError
 from pymoo_ukmopso.statement.parsing import did_you_mean
 from pymoo_ukmopso.statement.statement import Statement, Texts
@@ -67,20 +67,9 @@ class Task(Statement):
     def table(self, res: Result) -> Any:
         """Return the front of any pymoo result as a `DataFrame`, in this task's names and signs."""
         check_study_extra("tables", ["pandas"])
-        from pymoo_ukmopso.spreadsheets import Table
+        from pymoo_ukmopso.tables.results import read_result
 
-        rows, needed = [], self.outputs
-        for individual in () if res.opt is None else res.opt:
-            outputs = individual.get("outputs") or {}
-            goals = dict(zip(self.objectives, individual.F * self.signs + 0.0, strict=True))
-            needed = self.outputs_among(outputs)
-            rows.append(flattened(outputs, needed) | goals | self.design(individual.X))
-        found = list({name: None for row in rows for name in row})
-        elements = [x for name in needed for x in elements_of(name, found)]
-        names = list(dict.fromkeys([*self.vars, *self.objectives, *elements, *found]))
-        numbers = getattr(res, "numbers", None)  # a campaign's, by which `res.table` knows them
-        table = Table(rows, numbers, names)
-        return table.sort_values(self.objectives[0], kind="stable", ignore_index=numbers is None)
+        return read_result(check_kind("res", res, Result, "a pymoo Result"), self).front()
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         design = self.design(x)

@@ -17,7 +17,7 @@ from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.suggesting import predict, suggest
 from pymoo_ukmopso.report.choosing import shortlist
 from pymoo_ukmopso.report.page import write_report
-from pymoo_ukmopso.report.sources import read_run
+from pymoo_ukmopso.tables.sources import read_ledger
 
 BAKE = Task({"heat": (20, 90), "oven": "gas"}, maximize="gain")
 
@@ -28,7 +28,7 @@ def saved(folder, *lines):
 
 
 def statuses(source, task=BAKE):
-    return read_run(source, task).table.status.tolist()
+    return read_ledger(source, task).table.status.tolist()
 
 
 @pytest.mark.parametrize(
@@ -150,7 +150,7 @@ def test_suggested_rows_pasted_under_a_sheet_read_back_as_under_way(seed, tmp_pa
         new = suggest(BAKE, file, 2, seed=1)
         new.to_csv(file, sep=delimiter, mode="a", header=False, index=False)
         assert statuses(file) == ["ok"] * n + ["planned"] * n_pasted
-        assert read_run(file, BAKE).table.heat.tolist()[-2:] == new.heat.tolist()
+        assert read_ledger(file, BAKE).table.heat.tolist()[-2:] == new.heat.tolist()
 
 
 @pytest.fixture(scope="module")

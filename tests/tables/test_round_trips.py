@@ -13,9 +13,8 @@ from support import campaign
 from pymoo_ukmopso import Task, steps
 from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.report.choosing import shortlist
-from pymoo_ukmopso.report.sources import read_run
-from pymoo_ukmopso.tables.journal import JournalError
-from pymoo_ukmopso.tables.table import read_journal
+from pymoo_ukmopso.tables.journal import JournalError, read_journal
+from pymoo_ukmopso.tables.sources import read_ledger
 
 ABSENT = [None, np.nan, np.ma.masked, np.ma.array([1.0], mask=True), pd.NA, np.float32("nan")]
 FORMS = [
@@ -93,7 +92,7 @@ def test_the_live_table_equals_that_after_any_trip(seed, tmp_path):
     live.to_csv(tmp_path / "run.csv")
     live.to_excel(tmp_path / "run.xlsx", index=False)
     for source in (live, tmp_path / "run.csv", tmp_path / "run.xlsx"):
-        table = read_run(source, task).table.reset_index(drop=True)
+        table = read_ledger(source, task).table.reset_index(drop=True)
         names = [name for name in live if name not in ("seconds", "error")]
         pd.testing.assert_frame_equal(table[names], live[names], check_dtype=False, rtol=1e-14)
 

@@ -12,7 +12,7 @@ from pymoo_ukmopso import UKMOPSO, Task, vector
 from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.suggesting import predict, suggest
 from pymoo_ukmopso.report.page import write_report
-from pymoo_ukmopso.tables.table import read_journal
+from pymoo_ukmopso.tables.journal import read_journal
 
 LOADS = np.linspace(60, 5, 6)
 

@@ -16,7 +16,7 @@ def upgrade(old: Saved) -> Saved:
     run = dict(old["run"])
     run["seen"] = {"newer": np.sort(np.fromiter(run.get("seen", ()), dtype=np.uint64))}
     raw = old["learnt"].get("denoiser", {}).get("raw")
-    run["log"] = _log(raw or run["elite"]["points"]) | {"is_noisy": bool(raw)}
+    run["log"] = _log(raw or run["elite"]["points"]) | {"is_noisy": bool(raw), "is_whole": False}
     return old | {"run": run}
 
 

@@ -4,7 +4,7 @@ import json
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext, suppress
 from numbers import Real
 from typing import Any
@@ -119,6 +119,26 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
             return as_stored(json.loads(text.replace("none", "null").replace("inf", "1e999")))
         return read_number(cell, marks)
     return as_written(str(cell)).strip()
+
+
+def read_word(cell: Any, words: Sequence[str], is_exact: bool) -> Any:
+    """Read an output that a limit compares with these `words`, which match as options do.
+
+    >>> [read_word(cell, ["fine"], is_exact=False) for cell in ("Fine ", "none", "n/a")]
+    ['fine', 'none', None]
+    """
+    if isinstance(cell, str) and is_exact:
+        return as_written(cell) if as_written(cell) in words else read_note(cell)
+    with suppress(ValueError):
+        return words[_position(cell, Variable("choice", list(words)), {"."})]
+    return None if folded(cell) in _MISSING and folded(cell) != "none" else read_note(cell)
+
+
+def read_note(cell: Any) -> Any:
+    """Read a cell that no formula needs as a number. A text such as NA or 007 stays a text."""
+    value = read_output(cell, {"."}, may_be_text=True)
+    is_word = value is None or re.match(r"0\d", folded(cell))
+    return as_written(cell) if isinstance(cell, str) and folded(cell) and is_word else value
 
 
 def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bool) -> Any:

@@ -54,7 +54,7 @@ class Columns:
         self.as_written = [as_written(str(cell)).strip() if folded(cell) else "" for cell in header]
         self.places = find_columns(header, sources)
         self.layout = layout = replace(layout, measured=frozenset(self.places))
-        self._words = layout.task.words if layout.task else set()
+        self.words = layout.task.words if layout.task else {}
         check_columns(header, number, self.places, sources, layout)
         names = dict[int, str]()
         for name, places in self.places.items():
@@ -81,6 +81,7 @@ class Columns:
         """The places of notes and further outputs, but not of what we work out or add ourselves."""
         layout = self.layout
         ours = {*layout.variables, *layout.outputs, *map(layout.own_name, (*OWN_COLUMNS, "folder"))}
+        ours.update(["repeats"] if self.has_estimates else ())
         ours.update(layout.objectives if self.is_ours else ())
         return {
             name: place
@@ -88,8 +89,14 @@ class Columns:
             if not (_ADDED.search(name) or {name, name.rpartition("[")[0]} & ours)
         }
 
+    @property
+    def has_estimates(self) -> bool:
+        """Our table of a noisy campaign has them."""
+        names = [*self.layout.objectives, *self.layout.outputs]
+        return self.is_ours and any(f"{name}_estimate" in self.headers for name in names)
+
     def may_be_text(self, output: str) -> bool:
-        return self.is_ours or output in self._words
+        return self.is_ours or output in self.words
 
     def _column(self, place: int) -> list[Any]:
         return [cells[place] for _, cells in self.lines]

@@ -12,16 +12,19 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.tables.journal import read_journal
 from pymoo_ukmopso.tables.layout import Design, Layout
-from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, scored
+from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, score, scored
 from pymoo_ukmopso.tables.sheets.cells import (
     FAILED,
     RUNNING,
     WAITING,
     folded,
+    read_note,
     read_number,
     read_output,
     read_variable,
+    read_word,
 )
 from pymoo_ukmopso.tables.sheets.columns import Columns
 from pymoo_ukmopso.tables.sheets.files import UNCALCULATED, file_sheets, frame_sheet, is_journal
@@ -32,7 +35,6 @@ from pymoo_ukmopso.tables.sheets.headers import (
     pick_sheets,
     read_sources,
 )
-from pymoo_ukmopso.tables.table import read_journal
 
 TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
@@ -100,13 +102,13 @@ class _Row:
 
     def record(self) -> Record:
         layout, is_ours = self.layout, self.table.is_ours
-        filled = [x for x in layout.outputs if self.words.get(x, set()) - {*WAITING, *RUNNING}]
+        filled = [x for x in layout.outputs if self._is_filled(x)]
         outputs = {name: self._read(name, self._output) for name in filled}
         arrays = (np.array(outputs.get(name), dtype=object) for name in layout.outputs)
         found = [each is not None for array in arrays for each in array.flat]
         status = self._status(has_results=any(found) and all(found))
         design = self._design(is_tried=bool(outputs) or status != "planned")
-        results = [] if layout.task else layout.score(design, outputs).tolist()
+        results = [] if layout.task else score(design, outputs, layout).tolist()
         extras = outputs | self._other_columns() if layout.task else {}
         record = Record(design, results, extras, status, is_by_hand=not is_ours)
         if status == OUTAGE or (is_ours and status in STATUSES):
@@ -123,6 +125,13 @@ class _Row:
             is_whole = all(found) or result.status == "ok"
             return result if is_whole else replace(result, status="partial", error="")
         return scored(replace(record, status="planned" if status == "ok" else status), layout)
+
+    def _is_filled(self, output: str) -> bool:
+        words = self.words.get(output, set())
+        if output in self.table.words and self.table.is_ours:
+            return bool(words)
+        meant = map(folded, self.table.words.get(output, ()))
+        return bool(words - {*WAITING, *RUNNING}.difference(meant))
 
     def _read(self, name: str, reader: Callable[..., Any], *more: Any) -> Any:
         values = []
@@ -170,10 +179,12 @@ class _Row:
     def _other_columns(self) -> dict[str, Any]:
         cells = ((name, self.cells[place]) for name, place in self.table.others.items())
         filled = ((name, x) for name, x in cells if folded(x) and x is not UNCALCULATED)
-        return {name: read_output(cell, {"."}, may_be_text=True) for name, cell in filled}
+        return {name: read_note(cell) for name, cell in filled}
 
     def _output(self, name: str, place: int) -> Any:
         cell, convert = self.cells[place], self.sources[name].convert
+        if name in self.table.words:
+            return read_word(cell, self.table.words[name], self.table.is_ours)
         may_be_text = self.table.may_be_text(name)
         if not may_be_text and folded(cell) in _STATUSES.keys() - _FINISHED:
             return None

@@ -1,0 +1,34 @@
+"""How a ledger's objectives and names are best shown."""
+
+import re
+
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.tables.ledger import Ledger
+
+_DECADES, _NEGLIGIBLE = 200, 1e-6  # ratios within a front: wider ones come from a value that is 0
+
+
+def are_logarithmic(run: Ledger) -> BoolArray:
+    """Mark the objectives in which the front spans decades, and crowds at the small end."""
+    values = (run.F * run.layout.signs)[run.on_front]
+    if not len(values):
+        return np.zeros(run.layout.n_obj, dtype=bool)
+    low, middle, high = np.quantile(values, [0, 0.5, 1], axis=0)
+    spans_decades = (low > 0) & (high > _DECADES * low) & (low > _NEGLIGIBLE * high)
+    return np.asarray(spans_decades & (middle < high / 5))
+
+
+def shown_goals(run: Ledger) -> FloatArray:
+    """Return the objectives in the user's signs, with 0 for what only rounding parts from it."""
+    sizes = np.median(abs(run.F[run.on_front]), axis=0) if run.on_front.any() else 0.0
+    return np.where(abs(run.F) < _NEGLIGIBLE**2 * sizes, 0.0, run.F * run.layout.signs)
+
+
+def plain(text: str, run: Ledger) -> str:
+    """Take the backticks off the names in a formula."""
+    if "`" not in text:
+        return text
+    names = {*run.table, *(name.partition("[")[0] for name in run.table)}
+    return re.sub("`([^`]+)`", lambda match: match[match[1] in names], text)

@@ -1,0 +1,35 @@
+"""What a journal says of its job, as JSON's types."""
+
+import warnings
+from dataclasses import asdict
+from typing import Any
+
+from pymoo_ukmopso.statement.statement import Statement
+from pymoo_ukmopso.statement.variables import vector
+from pymoo_ukmopso.tables.layout import COUNTS, Layout, Variable
+
+_FORMULAS = ("minimize", "maximize", "constraints", "only_if")
+
+
+def saved(layout: Layout) -> dict[str, Any]:
+    heading = {name: getattr(layout, name) for name in COUNTS}
+    heading["variables"] = {name: asdict(each) for name, each in layout.variables.items()}
+    heading["task"] = layout.task and {x: getattr(layout.task, x) for x in (*_FORMULAS, "vectors")}
+    return heading
+
+
+def restored(heading: dict[str, Any]) -> Layout:
+    variables = {name: Variable(**each) for name, each in heading["variables"].items()}
+    n_obj, n_ieq, n_eq = (heading[name] for name in COUNTS)
+    task = _statement(variables, heading["task"]) if heading.get("task") else None
+    return Layout(variables, n_obj, n_ieq, n_eq, task)
+
+
+def _statement(variables: dict[str, Variable], formulas: dict[str, Any]) -> Statement:
+    stated = {name: each.for_pymoo() for name, each in variables.items()}
+    for name, parts in formulas.get("vectors", {}).items():
+        whole = vector(stated[parts[0]], len(parts))
+        stated = dict((name, whole) if x[0] in parts else x for x in stated.items())
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # its author has heard them
+        return Statement(stated, **{name: formulas[name] for name in _FORMULAS})

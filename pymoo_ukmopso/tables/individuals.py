@@ -1,0 +1,126 @@
+"""Turning records into pymoo's individuals for the search, and individuals into records."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.values import as_stored
+from pymoo_ukmopso.host.results import PARTIAL
+from pymoo_ukmopso.search.noise import as_told
+from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.space.variables import Variables, read_variables
+from pymoo_ukmopso.state.log import BY_HAND
+from pymoo_ukmopso.tables.layout import Design, Layout, Variable
+from pymoo_ukmopso.tables.records import BROKEN, Record, scored
+
+
+class Told(NamedTuple):
+    """One result: its design as the problem took it, a task's outputs, and F, G and H."""
+
+    x: Any
+    outputs: Any
+    values: FloatArray
+    is_by_hand: bool
+
+    @classmethod
+    def of(cls, individual: Individual) -> "Told":
+        raw = as_told(individual)
+        parts = [np.ravel(part) for part in raw.get("F", "G", "H") if part is not None]
+        values = np.hstack([[], *parts]).astype(float)
+        return cls(raw.X, raw.data.get("outputs"), values, BY_HAND in raw.data)
+
+
+def as_rows(designs: Sequence[Design], layout: Layout, space: Space) -> FloatArray:
+    """Return designs as the search holds them, also those that no longer fit."""
+    points = [_point(design, layout, space) for design in designs]
+    return space.encode(points, may_be_old=True) + 0.0
+
+
+def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Population:
+    """Return individuals for the search, less those that used a variable which is now off."""
+    records = [each for each in records if len(layout.without_off(each.design)) == len(each.design)]
+    designs = [x.nearest(layout) if x.status == "planned" else x.design for x in records]
+    X = as_rows(designs, layout, space)
+    is_inside = space.contains(X)
+    pop = space.population(np.where(is_inside[:, None], X, space.confine(X)))
+    for row in np.flatnonzero(~is_inside):
+        pop[row].X = _point(designs[row], layout, space) if space.names else X[row]
+    for individual, record in zip(pop, records, strict=True):
+        if record.status != "planned":
+            _give_results(individual, record, layout)
+    return pop
+
+
+def as_records(results: Iterable[Told], problem: Problem) -> tuple[Layout, list[Record]]:
+    results = list(results)
+    are_objects = results and np.asarray(results[0].x).dtype.kind in "OU"
+    if are_objects and not hasattr(problem, "vars"):
+        designs = [{"design": label} for label in _labels(results)]
+        variable = Variable("object", list({each["design"]: None for each in designs}))
+        counts = (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
+        layout = Layout({"design": variable}, *counts)
+    else:
+        layout = Layout.of(problem)
+        variables = read_variables(problem)
+        designs = [_design(each.x, layout, variables) for each in results]
+    return layout, [_record(*each, layout) for each in zip(designs, results, strict=True)]
+
+
+def _point(design: Design, layout: Layout, space: Space) -> Any:
+    if space.names:
+        return layout.point(design, space.variables)
+    pairs = layout.variables.items()
+    return [each.place(design[name]) if each.options else design[name] for name, each in pairs]
+
+
+def _give_results(individual: Individual, record: Record, layout: Layout) -> None:
+    if record.status not in (*BROKEN, "failed"):  # or its outputs would pass for results
+        individual.data.update({"outputs": record.extras} if layout.task else record.extras)
+    if record.status == "partial":
+        individual.data[PARTIAL] = True
+    if record.is_by_hand:
+        individual.data[BY_HAND] = True
+    cuts = [layout.n_obj, layout.n_obj + layout.n_ieq_constr]
+    individual.F, individual.G, individual.H = np.split(layout.values([record.results])[0], cuts)
+    individual.evaluated.update("FGH")
+
+
+def _labels(results: Sequence[Told]) -> list[str]:
+    """Name each object by its text. Those that share it, but not their results, get numbers."""
+    keys = [(" ".join(map(str, np.ravel(each.x))), each.values.tobytes()) for each in results]
+    labels = {}
+    uses = Counter[str]()
+    for text, values in dict.fromkeys(keys):
+        uses[text] += 1
+        labels[text, values] = text if uses[text] == 1 else f"{text} #{uses[text]}"
+    return [labels[key] for key in keys]
+
+
+def _design(x: Any, layout: Layout, variables: Variables) -> Design:
+    design = {}
+    for column, (label, variable) in enumerate(layout.variables.items()):
+        name = variables.names[column] if variables.names else column
+        if not variables.names or name in x:
+            options = variables.options.get(column)
+            code = options.code(x[name]) if options else float(x[name])
+            is_old = code < 0 if options else variable.kind == "integer" and code % 1
+            design[label] = as_stored(x[name]) if is_old else variable.shown(code)
+    return layout.without_off(design)
+
+
+def _record(design: Design, result: Told, layout: Layout) -> Record:
+    if layout.task and result.outputs is not None:
+        outputs = as_stored(result.outputs)
+        return scored(Record(design, [], outputs, "ok", is_by_hand=result.is_by_hand), layout)
+    n_scores = len(layout.scores)
+    values = np.append(result.values, np.full(n_scores, np.nan))[:n_scores]
+    goals = zip(layout.objectives, values[: layout.n_obj] * layout.signs, strict=True)
+    outputs = {name: as_stored(x) for name, x in goals if layout.task and name in layout.outputs}
+    record = Record(design, [], outputs, "ok", is_by_hand=result.is_by_hand)
+    return record.with_values(values, layout)
