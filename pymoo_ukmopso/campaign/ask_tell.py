@@ -20,13 +20,15 @@ from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.campaign.outages import without_excused
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.designs import farthest_first
-from pymoo_ukmopso.core.dominance import unbeaten
+from pymoo_ukmopso.core.dominance import non_dominated, unbeaten
 from pymoo_ukmopso.host.base import FailedEvaluationWarning
 from pymoo_ukmopso.host.budget import time_limit
 from pymoo_ukmopso.host.first_sample import designs_of
 from pymoo_ukmopso.host.results import has_result, read_results
+from pymoo_ukmopso.search.noise import with_estimates
 from pymoo_ukmopso.tables.individuals import Told, as_population, as_records, as_rows
 from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import OUTAGE, Record
 
 _MOST_EMPTY_ASKS = 10
@@ -123,14 +125,28 @@ class AskTell:
         is_feasible = self.layout.limits.are_met(results.values) & results.is_inside
         return int(unbeaten(results.values[:, : self.layout.n_obj], is_feasible).sum())
 
-    def result(self) -> Result:
+    def result(self, ledger: Ledger) -> Result:
         algorithm = self.algorithm
         self._tell()
         if algorithm.is_initialized and not algorithm.termination.has_terminated():
             algorithm.finalize()  # pymoo has done so otherwise
+        if ledger.is_noisy:  # the search's own estimates would give a second answer
+            algorithm.opt = self._believed_front(ledger)
         result = algorithm.result()
         result.algorithm = algorithm
         return result
+
+    def _believed_front(self, ledger: Ledger) -> Population:
+        rows = np.flatnonzero(ledger.on_front)
+        if not len(rows):
+            best = () if self.algorithm.opt is None else self.algorithm.opt
+            return Population([each for each in best if not each.feas])
+        rows = rows[non_dominated(ledger.F[rows])]
+        raw = as_population(
+            [ledger.records[row] for row in rows], self.layout, self.algorithm.space
+        )
+        results = read_results(raw, self.algorithm.problem, self.algorithm.space)
+        return with_estimates(results.points, ledger.values[rows])[results.is_inside].pop
 
     def _tell(self) -> None:
         if self.untold:

@@ -112,7 +112,7 @@ def run_campaign(
         with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
             Loop(designs, pool, book, retries, root, bar, stop).run(n_eval)
     ledger = Ledger.of(layout, book.records, designs.known, algorithm.parts.is_noisy)
-    result = designs.result()
+    result = designs.result(ledger)
     result.problem = problem
     result.ledger = replace(ledger, run=run)
     result.table = ledger.evaluations()

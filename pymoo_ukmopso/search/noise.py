@@ -60,7 +60,7 @@ class Denoiser:
             with suppress(np.linalg.LinAlgError):  # the results then stand as they came
                 self.smoother.add(X[is_usable], values[is_usable])
                 values[is_usable] = self.smoother.smooth(X[is_usable], values[is_usable])
-        return _with_values(told, values)
+        return with_estimates(told, values)
 
     def _pooled(self, X: FloatArray, values: FloatArray, n_obj: int, space: Space) -> FloatArray:
         """Return estimates for results that were taken in before."""
@@ -98,7 +98,7 @@ class Denoiser:
         values = self._pooled(known.X, known.values, n_obj, space)
         order = ranks(values[:, :n_obj], limits.violation(values[:, n_obj:])).argsort(kind="stable")
         rows = order[: max(_N_CONTENDERS, 2 * len(elite))]
-        return _with_values(known[rows], values[rows])
+        return with_estimates(known[rows], values[rows])
 
     def _note_repeats(self, known: Points, n_new: int) -> None:
         if len(self.differences) >= _MOST_REPEATS:
@@ -146,7 +146,8 @@ def _copy(individual: Individual) -> Individual:
     return duplicate
 
 
-def _with_values(points: Points, values: FloatArray) -> Points:
+def with_estimates(points: Points, values: FloatArray) -> Points:
+    """Return copies that hold these `values`, and keep their results as `raw_F` and so on."""
     F, constraints = np.hsplit(values, [points.F.shape[1]])
     pop, has_objectives = points.pop.copy(), points.has_objectives
     for row, individual in enumerate(points.pop.tolist()):

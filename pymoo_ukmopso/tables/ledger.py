@@ -129,7 +129,13 @@ class Ledger:
         return self._table(rows, has_verdicts=True).reset_index(drop=True)
 
     def front(self) -> pd.DataFrame:
-        return self._table(self.front_rows, has_verdicts=False)
+        """Return the front's rows, with the very options where other tables have their texts."""
+        table = self._table(self.front_rows, has_verdicts=False)
+        points = [self.layout.point(self.records[row].design) for row in self.front_rows]
+        for name, variable in self.layout.variables.items():
+            if variable.kind == "object":
+                table[name] = pd.Series([x.get(name) for x in points], table.index, dtype=object)
+        return table
 
     @property
     def judged(self) -> pd.DataFrame:

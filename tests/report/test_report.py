@@ -219,7 +219,7 @@ BOWLS = Task(
 def test_a_design_has_one_number_everywhere(read):
     res = campaign(BOWLS, n_eval=20, known=campaign(BOWLS, n_eval=25, seed=2).table)
     front, short = BOWLS.table(res), shortlist(res, 50)
-    assert short.u.equals(front.u)
+    assert short.u.equals(front.u.drop_duplicates())  # of designs that tie, it names the first
     is_new = front.index.isin(res.table.index)
     assert 0 < is_new.sum() < len(front)
     assert front.u[is_new].tolist() == res.table.u[front.index[is_new]].tolist()

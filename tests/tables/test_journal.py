@@ -110,8 +110,9 @@ def test_a_task_scores_its_old_rows_again(tmp_path):
     assert list(table)[:6] == ["t", "n", "mass", "1 / sag", "sag", "cost"]
     assert table.t[:30].tolist() == before.t.tolist()
     assert table["1 / sag"].tolist() == pytest.approx(table.t.tolist())
-    assert table.feasible.equals((table.n >= 3) & (table.mass <= 30))
-    assert set(table.t[table.on_front]) <= set(steps(1, 5, 0.5))
+    is_allowed = table.t.isin(steps(1, 5, 0.5))
+    assert table.feasible.equals((table.n >= 3) & (table.mass <= 30) & is_allowed)
+    assert is_allowed[table.on_front].all()
 
 
 @pytest.mark.parametrize(

@@ -189,6 +189,8 @@ def test_one_rule_says_what_is_near_enough(unit, tmp_path):
     sheet = pd.DataFrame(rows, columns=["dose", "a", "b", "gain"]) * [unit, 1, 1, 1]
     assert shortlist(sheet, problem=task).dose.tolist() == [2.508 * unit]
     with pytest.warns(UserWarning, match="1 of 4 rows lie outside"):
-        assert campaign(task, known=sheet, n_eval=1).F == -2
+        res = campaign(task, known=sheet, n_eval=1)
+    assert task.table(res)[["dose", "gain"]].to_numpy().tolist() == [[2.508 * unit, 2]]
+    assert (res.X["dose"], res.F) == (unit, -1)  # pymoo's own answer keeps to the bounds
     page = write_report(sheet, tmp_path / "lab.html", problem=task).read_text("utf-8")
     assert "Outside the allowed values: 1, of which design 2 beats the front" in page

@@ -8,7 +8,7 @@ import pytest
 from pymoo.core.mixed import MixedVariableGA
 from pymoo.core.variable import Binary, Real
 from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
-from support import TESTS, solve
+from support import TESTS, is_dominated, solve
 
 from pymoo_ukmopso import UKMOPSO, Task, steps, vector
 from pymoo_ukmopso.study import compare
@@ -68,7 +68,8 @@ def test_the_table_has_the_users_names_and_signs(algorithm):
     res = solve(task := make(), algorithm, ("n_gen", 4))
     table = task.table(res)
     assert list(table) == [*VARIABLES, "mass", "load (kN)", "job", "modes"]
-    assert sorted(table["load (kN)"]) == sorted(-res.F[:, 1])
+    assert set(table["load (kN)"]) >= set(-res.F[:, 1])
+    assert not is_dominated(table[["mass", "load (kN)"]].to_numpy() * [1, -1]).any()
     assert table["load (kN)"].tolist() == pytest.approx(
         (np.sqrt(table.mass) + table.share).tolist()
     )
