@@ -99,8 +99,8 @@ class Job:
             if all(holds(design, outputs) for holds in self.limits.values())
         }
         F = np.reshape([*feasible.values()], (-1, len(self.goals))) * self.signs
-        F = np.array([[float(f"{x:.13g}") for x in row] for row in F]).reshape(F.shape)
-        is_beaten = [((f >= F).all(axis=1) & (f > F).any(axis=1)).any() for f in F]
+        slack = 1e-14 * abs(F)  # what only rounding parts is a tie
+        is_beaten = [((F - slack <= f).all(axis=1) & (F + slack < f).any(axis=1)).any() for f in F]
         return {key: feasible[key] for key, no in zip(feasible, is_beaten, strict=True) if not no}
 
 

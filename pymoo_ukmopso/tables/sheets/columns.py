@@ -15,6 +15,8 @@ from pymoo_ukmopso.tables.sheets.cells import (
     decimal_marks,
     folded,
     is_yes_or_no,
+    read_note,
+    read_output,
     split_unit,
 )
 from pymoo_ukmopso.tables.sheets.files import Line, Sheet
@@ -89,6 +91,12 @@ class Columns:
             if not (_ADDED.search(name) or {name, name.rpartition("[")[0]} & ours)
         }
 
+    @cached_property
+    def texts(self) -> set[int]:
+        """The places of the other columns that hold texts, among which 1 is a text too."""
+        notes = {place: map(read_note, self._column(place)) for place in self.others.values()}
+        return {place for place in notes if any(map(_is_word, notes[place]))}
+
     @property
     def has_estimates(self) -> bool:
         """Our table of a noisy campaign has them."""
@@ -114,6 +122,10 @@ class Columns:
         if bounds:
             listed = ", ".join(bounds[:20]) + f", and {len(bounds) - 20} more" * (len(bounds) > 20)
             warnings.warn(f"these bounds are read as their numbers: {listed}", stacklevel=5)
+
+
+def _is_word(note: Any) -> bool:
+    return isinstance(note, str) and read_output(note, {"."}, may_be_text=True) is not None
 
 
 def _check_widths(

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.journal import read_journal
 from pymoo_ukmopso.tables.layout import Design, Layout
 from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, score, scored
@@ -177,9 +178,14 @@ class _Row:
         return {x: design[x] if x in design else self._read(x, self._variable, False) for x in kept}
 
     def _other_columns(self) -> dict[str, Any]:
-        cells = ((name, self.cells[place]) for name, place in self.table.others.items())
-        filled = ((name, x) for name, x in cells if folded(x) and x is not UNCALCULATED)
-        return {name: read_note(cell) for name, cell in filled}
+        notes = {}
+        for name, place in self.table.others.items():
+            cell = self.cells[place]
+            if isinstance(cell, str) and place in self.table.texts and folded(cell):
+                notes[name] = as_written(cell).strip()
+            elif folded(cell) and cell is not UNCALCULATED:
+                notes[name] = read_note(cell)
+        return notes
 
     def _output(self, name: str, place: int) -> Any:
         cell, convert = self.cells[place], self.sources[name].convert
