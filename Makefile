@@ -2,7 +2,7 @@ PYTHON ?= python3
 OLDEST_PYTHON ?= python3.10
 NEWEST_PYTHON ?= python3.14
 LOWEST := pymoo==0.6.1.6 numpy==1.24.1 scipy==1.9.0 moocore==0.3.1 threadpoolctl==3.5.0 \
-	joblib==1.4.0 matplotlib==3.7.0 pandas==2.1.0 cloudpickle==3.0.0 openpyxl==3.1.0 psutil==5.9.4 \
+	joblib==1.4.0 matplotlib==3.7.0 pandas==2.1.0 cloudpickle==3.0.0 charset-normalizer==3.4.0 openpyxl==3.1.0 psutil==5.9.4 \
 	jinja2==3.1.0
 BIN := .venv/bin
 

@@ -188,7 +188,7 @@ class UKMOPSO(ArchiveAlgorithm):
         limits = Limits.of(self.problem)
         if rules := self.space.variables.rules:  # no model need learn what is known
             limits = limits.without([*rules.known])
-        limits = limits.repeated(self.run_state.widths)
+        limits = limits.shaped(self.run_state.shapes)
         allowed = (self._effort, self._budget.n_left)
         return Search(self.parts, *state, *tools, limits, *allowed, self.random_state)
 

@@ -1,13 +1,14 @@
 """Keeping text from being run as a formula, in a cell or in the exports of a pandas table."""
 
 import re
+from contextlib import ExitStack
 from typing import Any
 
 import pandas as pd
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # a workbook can't hold them
-
-_FORMULA = r"(?='*\s*[=+\-@])"
+_WRITER_OPTIONS = ("engine", "storage_options", "engine_kwargs")
+_FORMULA = r"(?='*\s*(?:[=+\-@]|\{=))"
 
 
 def as_text(value: Any) -> Any:
@@ -24,12 +25,25 @@ def as_written(text: str) -> str:
     return re.sub(f"^'{_FORMULA}", "", text)
 
 
+def _write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> Any:
+    return sheet.write_string(row, column, text, *style) if text else None  # None leaves a blank
+
+
 class _Harmless:
     def to_csv(self, *args: Any, **kwargs: Any) -> Any:
         return self._harmless().to_csv(*args, **kwargs)
 
-    def to_excel(self, *args: Any, **kwargs: Any) -> None:
-        self._harmless().replace(_CONTROL_CHARACTERS, " ", regex=True).to_excel(*args, **kwargs)
+    def to_excel(self, excel_writer: Any, sheet_name: str = "Sheet1", **kwargs: Any) -> None:
+        frame = self._harmless().replace(_CONTROL_CHARACTERS, " ", regex=True)
+        with ExitStack() as stack:
+            writer = excel_writer
+            if not isinstance(writer, pd.ExcelWriter):
+                options = {name: kwargs.pop(name, None) for name in _WRITER_OPTIONS}
+                writer = stack.enter_context(pd.ExcelWriter(excel_writer, **options))
+            if writer.engine == "xlsxwriter":  # which would turn some texts into links
+                sheet = writer.sheets.get(sheet_name) or writer.book.add_worksheet(sheet_name)
+                sheet.add_write_handler(str, _write_text)
+            frame.to_excel(writer, sheet_name=sheet_name, **kwargs)
 
     def to_clipboard(self, **kwargs: Any) -> None:
         self._harmless().to_clipboard(**kwargs)

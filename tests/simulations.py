@@ -110,3 +110,8 @@ def have_ended(pids):
             return False
 
     return not any(map(is_alive, pids))
+
+
+def coating(base, coat):
+    """Stored files name this function."""
+    return {"wear": base - (coat or 0), "drift": 1e-6 * base}

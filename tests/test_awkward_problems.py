@@ -206,6 +206,6 @@ def test_one_objective_returns_one_point(preset):
     assert res.F[0] < 0.01
 
 
-def test_a_dynamic_problem_gets_a_warning(preset):
-    with pytest.warns(UserWarning, match="changes as it runs"):
+def test_a_dynamic_problem_is_refused(preset):
+    with pytest.raises(ValueError, match="changes as it runs"):
         preset().setup(DF1())

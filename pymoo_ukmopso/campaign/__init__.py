@@ -2,7 +2,9 @@
 
 from pymoo_ukmopso.core.checks import check_study_extra
 
-check_study_extra("campaigns", ("cloudpickle", "joblib", "pandas", "psutil", "tqdm"))
+check_study_extra(
+    "campaigns", ("charset_normalizer", "cloudpickle", "joblib", "pandas", "psutil", "tqdm")
+)
 
 from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.running import run_campaign

@@ -10,7 +10,7 @@ from pymoo_ukmopso.campaign.ask_tell import AskTell
 from pymoo_ukmopso.campaign.outages import FailureStreak
 from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.statement.expressions import ArrayError
+from pymoo_ukmopso.statement.expressions import ArrayError, DoubleNameError
 from pymoo_ukmopso.tables.journal import Journal
 from pymoo_ukmopso.tables.records import BROKEN, Record, scored
 
@@ -93,7 +93,7 @@ class Loop:
                 continue
             if job.outcome.get("refusal"):
                 self.mistake = job.outcome["refusal"]
-            elif record.error.startswith(ArrayError.__name__):
+            elif record.error.startswith((ArrayError.__name__, DoubleNameError.__name__)):
                 self.mistake = record.error.partition(": ")[2]
             elif record.status in BROKEN and ticket.n_retries:
                 ticket = replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)

@@ -12,7 +12,7 @@ from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.tables.individuals import as_population
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.records import Record
-from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
+from pymoo_ukmopso.tables.sheets.sources import TableSource, read_rows
 
 
 def read_table(
@@ -23,7 +23,7 @@ def read_table(
     decimal: Literal[".", ","] | None = None,
     sheet: str | int | None = None,
 ) -> Population:
-    """Read a CSV, TSV or .xlsx file, a journal or a `DataFrame`, for `sampling=`.
+    """Read a CSV, TSV or .xlsx file, a journal, a `DataFrame` or dictionaries, for `sampling=`.
 
     Rows with results or a failed `status` are never evaluated again. Rows with only variables
     are designs to try.

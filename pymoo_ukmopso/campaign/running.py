@@ -33,7 +33,7 @@ from pymoo_ukmopso.tables.journal import open_journal
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.results import describe_run
-from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
+from pymoo_ukmopso.tables.sheets.sources import TableSource, read_rows
 from pymoo_ukmopso.task.task import Task
 
 _MOST_EVALUATIONS, _MOST_PROCESSES = 10**9, 1_024
@@ -99,7 +99,10 @@ def run_campaign(
     if isinstance(known, Population):
         earlier: Any = copy.deepcopy(known)
     else:
-        earlier = [] if known is None else usable_rows(read_rows(known, layout)[0], layout)
+        is_empty = isinstance(known, list | tuple) and not known
+        earlier = (
+            [] if known is None or is_empty else usable_rows(read_rows(known, layout)[0], layout)
+        )
     if root := None if folder is None else Path(folder).expanduser().resolve():
         root.mkdir(parents=True, exist_ok=True)
     with (

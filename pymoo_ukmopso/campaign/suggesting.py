@@ -1,9 +1,10 @@
 """The next experiments, for people whose only record is a spreadsheet."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ from pymoo_ukmopso.tables.layout import Design, Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import UNDER_WAY
 from pymoo_ukmopso.tables.sheets.headers import EmptyTableError, read_sources, suggestion_columns
-from pymoo_ukmopso.tables.sheets.rows import TableSource, read_rows
+from pymoo_ukmopso.tables.sheets.sources import TableSource, read_rows
 from pymoo_ukmopso.task.task import Task
 
 _MOST_DESIGNS = 1_000
@@ -58,6 +59,7 @@ def suggest(
     n = check_integer("n", n, high=_MOST_DESIGNS)
     ledger, headers = _read(task, results, columns, decimal, sheet)
     records, layout = ledger.records, ledger.layout
+    _check_no_variable_is_converted(columns, layout)
     if seed is not None:
         seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(records))
     algorithm, predictor = _learn(ledger, n, noisy, seed)
@@ -72,9 +74,6 @@ def suggest(
             new = _fill_gaps(task, X, algorithm.space, n, seed)
     if len(new) < n:
         raise ValueError(f"only {len(new)} new designs could be found, and n is {n}")
-    for name, source in read_sources(columns, layout).items():
-        if source.convert and name in layout.variables:
-            warnings.warn(f"{name} is in the task's units: convert it to paste it", stacklevel=3)
     table = pd.DataFrame([layout.design(x) for x in new]).join(predictor.table(new))
     names = suggestion_columns(headers, layout, has_predictions=bool(predictor.models))
     return Table(table.reindex(columns=names + [name for name in table if name not in names]))
@@ -84,7 +83,7 @@ def suggest(
 def predict(
     task: Task,
     results: TableSource,
-    designs: TableSource | Sequence[Mapping[str, Any]],
+    designs: TableSource,
     *,
     noisy: bool = True,
     columns: Mapping[Any, Any] | None = None,
@@ -93,7 +92,7 @@ def predict(
 ) -> pd.DataFrame:
     """Return your own `designs`, with the `<name>_predicted` and `<name>_sd` of `suggest`.
 
-    `designs` is a table or a list of dictionaries. The other arguments are those of `suggest`.
+    `designs` is a table too. The other arguments are those of `suggest`.
 
     >>> task = Task({"heat": (20, 90)}, maximize="crunch")
     >>> results = pd.DataFrame({"heat": [30, 40, 60, 80], "crunch": [3, 4, 6, 8]})
@@ -106,13 +105,20 @@ def predict(
     if not predictor.models:
         raise ValueError("the table has no results yet, so there is nothing to predict from")
     given: Any = [designs] if isinstance(designs, Mapping) else designs
-    if isinstance(given, list | tuple):
-        given = pd.DataFrame([_spread_out(design, task) for design in given])
     asked = _read_designs(given, layout, columns, decimal)
     table = pd.DataFrame(asked, columns=list(layout.variables))
     table = table.join(predictor.table(as_rows(asked, layout, predictor.space)))
     has_index = isinstance(given, pd.DataFrame) and len(given) == len(table)
     return Table(table.set_axis(given.index) if has_index else table)
+
+
+def _check_no_variable_is_converted(columns: Mapping[Any, Any] | None, layout: Layout) -> None:
+    for name, source in read_sources(columns, layout).items():
+        if source.convert and name in layout.variables and layout.variables[name].is_number:
+            raise ValueError(
+                f"columns= converts {source.header!r}, so new rows would be in other units than "
+                f"the sheet's: state {name!r} in the sheet's units, and map it without a function"
+            )
 
 
 def _read(task: Task, results: TableSource | None, *reading: Any) -> tuple[Ledger, list[str]]:
@@ -133,22 +139,11 @@ def _read_designs(
     sources = read_sources(columns, layout)
     sources = {name: sources[name] for name in layout.variables if sources[name].is_named}
     named = {x.header: (name, x.convert) if x.convert else name for name, x in sources.items()}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that it has no results
-        if named:
-            with suppress(ValueError):
-                return [each.design for each in read_rows(source, layout, named, decimal)[0]]
-        return [each.design for each in read_rows(source, layout, None, decimal)[0]]
-
-
-def _spread_out(design: Mapping[str, Any], task: Task) -> dict[str, Any]:
-    """Give each element of a vector its own name."""
-    flat = dict(check_kind("each design", design, Mapping, "a dictionary"))
-    for name in task.vectors.keys() & flat:
-        if np.shape(values := flat.pop(name))[:1] != (len(task.vectors[name]),):
-            raise ValueError(f"{name!r} needs {len(task.vectors[name])} values, not {values!r:.80}")
-        flat.update(zip(task.vectors[name], values, strict=True))
-    return flat
+    read = partial(read_rows, source, layout, decimal=decimal, needs_results=False)
+    if named:
+        with suppress(ValueError):
+            return [each.design for each in read(named)[0]]
+    return [each.design for each in read()[0]]
 
 
 def _learn(ledger: Ledger, n: int, noisy: bool, seed: int | None) -> tuple[UKMOPSO, Predictor]:

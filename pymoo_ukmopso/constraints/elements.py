@@ -1,56 +1,68 @@
 """Showing the models a task's limits in a smoother form than pymoo's G and H can hold.
 
-Those hold only an array's worst element, which has a kink wherever another becomes the worst. And
-an equality such as `i1 == i2` is divided by its sides' size, which bends even a straight one.
+Those hold only an array's worst element, which has a kink wherever another becomes the worst. An
+equality such as `i1 == i2` is divided by its sides' size, which bends even a straight one. And a
+band such as `abs(drift) <= 0.001` has two edges, or is so thin that it is searched as an equality.
 """
 
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.limits import BAND_TOLERANCE, Limits
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.space.variables import Rules
+from pymoo_ukmopso.state.run import Shapes
 
 _MOST_ELEMENTS = 100  # of one limit: beyond that, each column is the worst of a run of neighbours
+_THIN = 300  # half-widths of a band, by which most designs miss it: its slack is then worth little
 
 
-def shapes_of(rules: Rules, pop: Population, limits: Limits) -> tuple[IntArray, FloatArray]:
-    """Return the columns that each constraint needs, and for an equality one size for all designs.
-
-    A size of 0 leaves a constraint its own. A known one needs no model, and stays as it is.
-    """
-    widths, units = np.ones(len(limits), dtype=int), np.zeros(len(limits))
+def shapes_of(rules: Rules, pop: Population, limits: Limits) -> Shapes:
+    """Judge by the first results. A known constraint needs no model, and stays as it is."""
+    widths = np.ones(len(limits), dtype=int)
+    units = np.zeros(len(limits))
+    is_thin = np.zeros(len(limits), dtype=bool)
     for column, found in enumerate(zip(*map(rules.gaps, pop), strict=True)):
-        if column not in rules.known:
-            widths[column] = min(max(gap.size for gap, _ in found), _MOST_ELEMENTS)
-            sizes = [np.mean(size) for gap, size in found if np.isfinite(gap).all()]
-            if limits.is_equality[column] and len(set(sizes)) != 1:
-                units[column] = np.median(sizes or 0)
-    return widths, units
+        if column in rules.known:
+            continue
+        whole = [(gap, size) for gap, size in found if np.isfinite(gap).all()]
+        sizes = [np.mean(size) for _, size in whole]
+        if limits.is_equality[column] and len(set(sizes)) != 1:
+            units[column] = np.median(sizes or 0)
+        if column in rules.bands and whole:
+            is_thin[column] = np.median([np.max(gap / size) for gap, size in whole]) > _THIN
+        n_elements = max(gap.size for gap, _ in found) // (2 if is_thin[column] else 1)
+        widths[column] = min(n_elements, _MOST_ELEMENTS)
+    return Shapes(widths, units, is_thin)
 
 
 def by_element(
-    rules: Rules,
-    pop: Population,
-    worst: FloatArray,
-    widths: IntArray,
-    units: FloatArray,
-    limits: Limits,
+    rules: Rules, pop: Population, worst: FloatArray, shapes: Shapes, limits: Limits
 ) -> FloatArray:
     """Widen `worst`, which is (individuals, constraints), and stands in for unknown elements."""
-    wide, starts = worst.repeat(widths, axis=1), widths.cumsum() - widths
+    widths = shapes.widths
+    wide = np.where(shapes.is_thin, _from_centre(worst), worst).repeat(widths, axis=1)
+    starts = widths.cumsum() - widths
     for row, individual in enumerate(pop):
         for column, (gap, size) in enumerate(rules.gaps(individual)):
             elements, width = np.ravel(gap / size), widths[column]
+            if shapes.is_thin[column]:
+                above, below = np.split(elements, 2)
+                elements = np.copysign(_from_centre(np.maximum(above, below)), above - below)
             if width > len(elements) or not np.isfinite(worst[row, column] + elements).all():
                 continue
-            if unit := units[column]:
+            if unit := shapes.units[column]:
                 elements = _same_side(gap.ravel() / unit, elements, limits.tolerances[column])
-            if width > 1 or unit:
+            is_equality = limits.is_equality[column] or shapes.is_thin[column]
+            if width > 1 or unit or shapes.is_thin[column]:
                 cuts = np.arange(width) * len(elements) // width
-                grouped = _worst_of_runs(elements, cuts, limits.is_equality[column])
-                wide[row, starts[column] :][:width] = grouped
+                wide[row, starts[column] :][:width] = _worst_of_runs(elements, cuts, is_equality)
     return wide
+
+
+def _from_centre(excess: FloatArray) -> FloatArray:
+    """Turn the excess over a band's edge, in half-widths, into an equality's miss."""
+    return (excess + 1) * BAND_TOLERANCE
 
 
 def _worst_of_runs(elements: FloatArray, starts: IntArray, is_equality: bool) -> FloatArray:

@@ -12,7 +12,10 @@ from pymoo.core.problem import Problem
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import ranks
 from pymoo_ukmopso.state.history import History
+from pymoo_ukmopso.state.run import Shapes
 from pymoo_ukmopso.state.status import Status
+
+BAND_TOLERANCE = 1e-4  # as pymoo's for an equality, so that a thin band weighs as one does
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,13 @@ class Limits:
         is_dropped = np.isin(np.arange(len(self)), columns)
         return Limits(self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances))
 
-    def repeated(self, widths: IntArray | None) -> Limits:
-        """Return the limits of constraints that have this many columns each."""
-        if widths is None:
+    def shaped(self, shapes: Shapes | None) -> Limits:
+        """Return the limits as the search sees them."""
+        if shapes is None:
             return self
-        return Limits(self.is_equality.repeat(widths), self.tolerances.repeat(widths))
+        is_equality = self.is_equality | shapes.is_thin
+        tolerances = np.where(shapes.is_thin, BAND_TOLERANCE, self.tolerances)
+        return Limits(is_equality.repeat(shapes.widths), tolerances.repeat(shapes.widths))
 
     def __len__(self) -> int:
         return len(self.is_equality)

@@ -82,8 +82,10 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         if names := kwargs.keys() & {*NAMES, *self.configured}:  # pymoo would only store them
             self._change({name: kwargs.pop(name) for name in names})
         if isinstance(problem, DynamicProblem):
-            message = "this problem changes as it runs, and the archive will keep outdated results"
-            warnings.warn(message, stacklevel=2)
+            raise ValueError(
+                "this problem changes as it runs, so the archive would keep outdated results: use "
+                "pymoo's DNSGA2 or KGB, or solve a plain Problem for each moment"
+            )
         if not self.is_initialized:  # not in `_setup`, which pymoo's constraint wrappers never call
             self._reset(problem, None)
         if self.output is None:  # type: ignore[has-type]
@@ -246,7 +248,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         run.seen = run.seen.add(X[rows])
         new = History(X, results.values, results.status, self.problem.n_obj)[rows]
         if not len(answers.batch) and len(new) > self.settings.n_training:  # earlier results
-            new = most_telling_last(new, Limits.of(self.problem).repeated(run.widths), self.space)
+            new = most_telling_last(new, Limits.of(self.problem).shaped(run.shapes), self.space)
         run.history = run.history.add(new)
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed

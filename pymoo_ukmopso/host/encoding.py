@@ -1,10 +1,9 @@
 """Telling from a problem, its operators and its first sample what kind of points it takes."""
 
-import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from math import lgamma, log
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -34,10 +33,9 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
         has_row_bounds = all(isinstance(each, np.ndarray) for each in (problem.xl, problem.xu))
         if has_row_bounds and sample is not None and sample.shape[1:] == (len(problem.vars),):
             X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
-            rows = Encoding("numbers" if is_presumed else "box", X, dtype, are_rows=True)
-            return _as_published(rows, settings)
+            return Encoding("numbers" if is_presumed else "box", X, dtype, are_rows=True)
         X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else (), may_be_old=True)
-        return _as_published(Encoding("numbers" if is_presumed else "box", X), settings)
+        return Encoding("numbers" if is_presumed else "box", X)
     if sample is None and has_operators:
         return Encoding("objects", np.empty((0, 1)))
     if sample is None or sample.shape[1:] != (problem.n_var,) or maker(settings.sampling) == "us":
@@ -50,8 +48,7 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
     items = permuted_items(X) if len(X) else None
     is_order = any(isinstance(each, FOR_ORDERS) for each in operators) or _are_evident(items, X)
     if len(X) and has_operators and (is_presumed or not (has_box or is_order)):
-        own = Encoding("numbers", X, dtype)
-        return _as_published(own, settings) if has_box and not is_order else own
+        return Encoding("numbers", X, dtype)
     if is_order:
         items = np.arange(float(problem.n_var)) if items is None else items
         return Encoding("orders", items[None], "int64")
@@ -69,8 +66,9 @@ def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) 
     is_own, is_published = encoding.form not in ("box", "bits"), _is_published(settings)
     if is_own and is_published:
         raise ValueError(
-            "the published algorithms can't search a permutation, or any other encoding that has "
-            "no box of numbers: use UKMOPSO()"
+            "the published algorithms move points through a whole box of numbers, so they can't "
+            "search a permutation, or keep a rule that only your operators know: use UKMOPSO(). "
+            "Or give that rule as repair=, which is NoRepair() if every point of the box is valid."
         )
     if encoding.form == "objects":
         return ObjectSpace()
@@ -99,24 +97,14 @@ def _breeders(settings: Settings) -> list[Any]:
 
 
 def _lets_our_moves_in(settings: Settings) -> bool:
+    if _is_published(settings):  # they take no `moves`, and a repair reaches all that they make
+        return settings.repair is not None
     names = settings.moves or ()
     return names == "all" or any(Kind.OWN not in MOVES[name].kinds for name in names)
 
 
 def _is_published(settings: Settings) -> bool:
     return settings.preset in ("paper", "umoga")
-
-
-def _as_published(encoding: Encoding, settings: Settings) -> Encoding:
-    if encoding.form == "box" or not _is_published(settings):
-        return encoding
-    warnings.warn(
-        "the published algorithms move points through the whole box, which breaks any rule that "
-        "only your operators keep. UKMOPSO() would make new points with your operators alone.",
-        stacklevel=2,
-    )
-    form: Literal["bits", "box"] = "bits" if encoding.dtype == "bool" else "box"
-    return Encoding(form, encoding.sample[:0], are_rows=encoding.are_rows)
 
 
 def _as_numbers(points: Sequence[Any], objects_may_be_numbers: bool) -> Any:

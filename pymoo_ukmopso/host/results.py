@@ -94,13 +94,13 @@ def with_elements(results: Results, run: RunState, problem: Problem, space: Spac
     if not (rules and rules.n_constr):
         return results
     limits = Limits.of(problem)
-    is_first = run.widths is None and (run.history.status == Status.FAILED).all()
+    is_first = run.shapes is None and (run.history.status == Status.FAILED).all()
     if is_first and (results.status != Status.FAILED).any():
-        run.widen(*shapes_of(rules, points.pop, limits))
-    if run.widths is None or run.units is None or not (run.units.any() or run.widths.max() > 1):
+        run.widen(shapes_of(rules, points.pop, limits))
+    if run.shapes is None or run.shapes.are_plain:
         return results
     F, worst = np.hsplit(results.values, [problem.n_obj])
-    wide = by_element(rules, points.pop, worst, run.widths, run.units, limits)
+    wide = by_element(rules, points.pop, worst, run.shapes, limits)
     return replace(results, points=replace(points, constraints=wide), values=np.hstack([F, wide]))
 
 

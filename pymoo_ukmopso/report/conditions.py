@@ -71,7 +71,7 @@ def rooms(table: pd.DataFrame, constraints: FloatArray, layout: Layout) -> Float
         gaps[:, column] *= np.inf if limit.large is None else limit.scale or np.nan
         if limit.large is not None:
             gap = limit.gap(scope)[0]
-            is_off = np.broadcast_to(scope.is_off(limit.sides), gap.shape)
+            is_off = np.broadcast_to(limit.lapses(scope), gap.shape)
             worst = np.where(is_off, -np.inf, abs(gap) if limit.is_equality else gap).max(axis=1)
             gaps[:, column] = np.where(np.isnan(worst), gaps[:, column], worst)
             gaps[is_off.all(axis=1), column] = np.nan

@@ -32,6 +32,11 @@ class Rules:
         """The texts of the constraints on variables alone, by their columns among G and H."""
         raise NotImplementedError
 
+    @property
+    def bands(self) -> list[int]:
+        """The columns of the form `abs(x) <= 0.1`. Their `gaps` are those of x, and then of -x."""
+        raise NotImplementedError
+
     def known_gaps(
         self, columns: Mapping[str, Any], switches: Mapping[str, Any]
     ) -> list[tuple[FloatArray, Any]]:

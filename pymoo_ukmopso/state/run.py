@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.space.own_space import Encoding
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
@@ -16,6 +16,23 @@ from pymoo_ukmopso.state.pending import Pending
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.seen import Seen
 from pymoo_ukmopso.state.swarm import Swarm
+
+
+@dataclass(frozen=True)
+class Shapes:
+    """How the search sees each of a task's constraints.
+
+    It has `widths` columns. An equality is measured in `units`, unless that is 0. A band that
+    `is_thin` counts as an equality.
+    """
+
+    widths: IntArray
+    units: FloatArray
+    is_thin: BoolArray
+
+    @property
+    def are_plain(self) -> bool:
+        return not (self.widths.max() > 1 or self.units.any() or self.is_thin.any())
 
 
 @dataclass(slots=True)
@@ -31,8 +48,7 @@ class RunState:
     log: Log = field(default_factory=Log)
     mates: Points | None = None  # in the paper, the parents of the next batch, mating by mating
     encoding: Encoding | None = None  # once the first sample has shown it
-    widths: IntArray | None = None  # the columns that each constraint has here, if it is an array
-    units: FloatArray | None = None  # and the size that it is measured by, or 0 for its own
+    shapes: Shapes | None = None  # once the first results have shown them
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # warm-start points that came with their results, and have yet to be told
@@ -44,10 +60,11 @@ class RunState:
         pending = Pending.of(Batch.of(nothing.X), nothing.pop)
         return cls(Swarm.at_rest(nothing), Archive(nothing), Archive(nothing), history, pending)
 
-    def widen(self, widths: IntArray, units: FloatArray) -> None:
-        """Give each constraint this many columns. No result but failures may have come yet."""
-        history, self.widths, self.units = self.history, widths, units
-        nothing = Points.none(history.X.shape[1], history.n_obj, int(widths.sum()))
+    def widen(self, shapes: Shapes) -> None:
+        """Give each constraint its columns. No result but failures may have come yet."""
+        self.shapes = shapes
+        history = self.history
+        nothing = Points.none(history.X.shape[1], history.n_obj, int(shapes.widths.sum()))
         empty = RunState.empty(nothing)
         self.swarm, self.elite, self.unconstrained = empty.swarm, empty.elite, empty.unconstrained
         failures = np.full((len(history), nothing.values.shape[1]), np.nan)

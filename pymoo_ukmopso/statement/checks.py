@@ -1,12 +1,11 @@
 """Mistakes in a task that would otherwise give a wrong answer without a word."""
 
 import ast
-import warnings
 from collections.abc import Collection, Container, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from pymoo_ukmopso.statement.limits import Limit, terms
+from pymoo_ukmopso.statement.limits import Limit
 from pymoo_ukmopso.statement.parsing import (
     compared_words,
     did_you_mean,
@@ -31,15 +30,13 @@ def check_objective(text: str, tree: ast.expr, only_if: Container[str]) -> None:
         raise ValueError(f"the objective {text!r} needs {off[0]!r}, which may be off: use sum()")
 
 
-def warn_of_doubts(limit: Limit, is_known: bool, only_if: Mapping[str, str]) -> None:
-    for side in operands(limit.sides):
-        parts = [names_in(term, skipping_sums=True) for term in terms(side) if names_in(term)]
-        if len({frozenset(map(only_if.get, names)) for names in parts}) > 1:
-            doubt = "lapses while a part of it is off: to count that as nothing, use sum(a, b, c)"
-            warnings.warn(f"{limit.text!r} {doubt}", stacklevel=3)
-    if limit.is_equality and limit.has_no_size and not is_known:
-        doubt = "holds within 0.0001, whatever its units: to choose, write abs(...) <= tolerance"
-        warnings.warn(f"{limit.text!r} {doubt}", stacklevel=3)
+def check_tolerance(limit: Limit) -> None:
+    if limit.is_equality and limit.has_no_size:
+        [term] = [ast.unparse(side) for side in operands(limit.sides) if names_in(side)]
+        raise ValueError(
+            f"{limit.text!r} doesn't say how near to 0 is near enough, which depends on the units: "
+            f"write 'abs({term}) <= tolerance', with a number for the tolerance"
+        )
 
 
 def in_order(conditions: Mapping[str, ast.expr], variables: Collection[str]) -> list[str]:

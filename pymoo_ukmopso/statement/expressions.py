@@ -16,6 +16,7 @@ from pymoo_ukmopso.statement.parsing import (
     REDUCTIONS,
     function_of,
     index_of,
+    is_addition,
     is_condition,
     names_in,
     operands,
@@ -44,6 +45,9 @@ class Scope:
                 return value
             case ast.Subscript(array, index):
                 return _select(self.value(array), index_of(index))
+            case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
+                terms = (self._unless_off(side, self.number) for side in (left, right))
+                return ARITHMETIC[type(op)](*terms)
             case ast.BinOp(left, op, right):
                 return ARITHMETIC[type(op)](self.number(left), self.number(right))
             case ast.UnaryOp(ast.Not(), operand):
@@ -70,7 +74,7 @@ class Scope:
             case ast.Name() | ast.Constant():  # the commonest case comes first
                 pass
             case ast.BinOp(left, ast.Add() | ast.Sub(), right):
-                return self.size(left) + self.size(right)
+                return self._unless_off(left, self.size) + self._unless_off(right, self.size)
             case ast.BinOp(left, ast.Mult(), right):
                 return self.size(left) * self.size(right)
             case ast.BinOp(left, ast.Div(), right):
@@ -88,7 +92,7 @@ class Scope:
 
     def is_off(self, node: ast.expr, skipping_sums: bool = True) -> Any:
         """Mark the elements that depend on a variable that is off. To a sum, that is nothing."""
-        if not self.off or (skipping_sums and function_of(node) == "sum"):
+        if not self.off or (skipping_sums and (function_of(node) == "sum" or is_addition(node))):
             return False
         if isinstance(node, ast.Name):
             return self.off.get(node.id, False)
@@ -100,12 +104,15 @@ class Scope:
         is_reduced = function_of(node) in REDUCTIONS and len(parts) == 1
         return marks.any(axis=-1, keepdims=True) if is_reduced else marks
 
+    def _unless_off(self, term: ast.expr, measure: Callable[[ast.expr], Any]) -> Any:
+        return np.where(self.is_off(term), 0.0, measure(term)) if self.off else measure(term)
+
     def _call(self, node: ast.expr, measure: Callable[[ast.expr], Any]) -> Any:
         """One array is reduced to a number. Several values are reduced element by element."""
-        name, parts = function_of(node), [measure(part) for part in operands(node)]
-        if name == "sum":
-            pairs = zip(operands(node), parts, strict=True)
-            parts = [np.where(self.is_off(operand), 0.0, part) for operand, part in pairs]
+        name = function_of(node)
+        parts = [
+            self._unless_off(x, measure) if name == "sum" else measure(x) for x in operands(node)
+        ]
         if name in FUNCTIONS:
             return getattr(np, name)(*parts)
         if len(parts) == 1:
@@ -149,6 +156,10 @@ class TaskError(ValueError):
     """The outputs don't suit the formulas, which no other design is likely to mend."""
 
     is_mistake = True  # which a campaign looks for
+
+
+class DoubleNameError(TaskError):
+    """A variable is also an output, with another value. That stops a campaign at once."""
 
 
 class ArrayError(ValueError, RuntimeError):

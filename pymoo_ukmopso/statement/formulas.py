@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Container, Mapping
+from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
 
@@ -14,6 +15,7 @@ from pymoo_ukmopso.statement import checks
 from pymoo_ukmopso.statement.expressions import ArrayError, Scope, explaining
 from pymoo_ukmopso.statement.limits import read_limits
 from pymoo_ukmopso.statement.parsing import names_in, parse, parse_objective
+from pymoo_ukmopso.statement.switches import Switches
 
 Values = Mapping[str, Any]  # by name, an array of (designs, elements)
 
@@ -21,7 +23,17 @@ Values = Mapping[str, Any]  # by name, an array of (designs, elements)
 class Formulas:
     """`limits` are the columns of G and then of H. `vectors` has each vector's variables."""
 
-    __slots__ = ("conditions", "goals", "known", "lengths", "limits", "names", "used", "vectors")
+    __slots__ = (
+        "conditions",
+        "goals",
+        "known",
+        "lengths",
+        "limits",
+        "names",
+        "switches",
+        "used",
+        "vectors",
+    )
 
     def __init__(
         self,
@@ -54,12 +66,27 @@ class Formulas:
         limits = []
         for text in constraints:
             limits += read_limits(text, checked(text, parse(text)), unordered)
+        self.switches = Switches(trees, vectors)
+        limits = [replace(x, lone_sides=self.switches.lone_sides(x.comparison)) for x in limits]
         ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
         self.limits = sorted((x.sized(ends) for x in limits), key=lambda limit: limit.is_equality)
         self.known = {i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}}
         parsed = [*trees.values(), *(tree for _, tree in self.goals), *(x.sides for x in limits)]
         named = {*goals, *only_if}.union(*map(names_in, parsed), *vectors.values())
         self.used = self.names & named  # a design's other variables would only slow its scoring
+
+    @property
+    def named(self) -> set[str]:
+        """The names in the objectives and the limits."""
+        trees = [*(tree for _, tree in self.goals), *(limit.sides for limit in self.limits)]
+        return {name for tree in trees for name in names_in(tree)}
+
+    def check_meanings(self) -> None:
+        """Refuse a limit that could be read in two ways."""
+        for column, limit in enumerate(self.limits):
+            self.switches.check(limit.text, limit.comparison)
+            if column not in self.known:
+                checks.check_tolerance(limit)
 
     def outputs_among(self, names: Container[str]) -> list[str]:
         """Return the outputs needed. If `names` has "cost/kWh" but no "kWh", that is one."""

@@ -1,8 +1,9 @@
 """A constraint's text as limits, each of which is a column of G or of H."""
 
 import ast
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import pairwise
 from typing import Any
 
@@ -10,7 +11,13 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.statement.expressions import Scope, explaining
-from pymoo_ukmopso.statement.parsing import function_of, is_condition, names_in, operands
+from pymoo_ukmopso.statement.parsing import (
+    function_of,
+    is_addition,
+    is_condition,
+    names_in,
+    operands,
+)
 
 _ON_A_STRICT_LIMIT = 1e-9  # of its size, by which a value that lies exactly on a < or > breaks it
 
@@ -19,7 +26,8 @@ _ON_A_STRICT_LIMIT = 1e-9  # of its size, by which a value that lies exactly on 
 class Limit:
     """`small` may be at most, or must equal, `large`. Without `large`, it is a condition.
 
-    Its `scale` is the largest plain number in it. Without one, its terms' own size serves.
+    Its `scale` is the largest plain number in it. Without one, its terms' own size serves. It
+    lapses while one of its `lone_sides` is off.
     """
 
     text: str
@@ -29,6 +37,7 @@ class Limit:
     is_equality: bool = False
     is_strict: bool = False
     scale: float | None = 1.0
+    lone_sides: Sequence[ast.expr] = ()
 
     def __repr__(self) -> str:
         return self.text
@@ -37,21 +46,55 @@ class Limit:
     def sides(self) -> ast.expr:
         return ast.Tuple([self.small, *filter(None, [self.large])])
 
+    @property
+    def comparison(self) -> ast.expr:
+        return ast.Compare(self.small, [ast.LtE()], [self.large]) if self.large else self.small
+
+    def lapses(self, scope: Scope) -> Any:
+        """Mark the elements to which it doesn't apply."""
+        marks = [scope.is_off(side, skipping_sums=False) for side in self.lone_sides]
+        # Only a stored job, which would be refused today, has anything else off in two sides.
+        return reduce(np.logical_or, marks, bool(self.large) and scope.is_off(self.sides))
+
     def gap(self, scope: Scope) -> tuple[FloatArray, Any]:
         """Return how far each element breaks it, and the size that this is to be divided by."""
         size: Any = 1.0
         with explaining(self.text, scope.values):
             if self.large is None:
                 truth = scope.truth(self.small)
-                gap = np.where(truth == 0.5, np.nan, 1.0 - 2 * truth)
+                unknown = np.where(scope.is_off(self.small), 1.0, np.nan)  # off isn't missing
+                gap = np.where(truth == 0.5, unknown, 1.0 - 2 * truth)
             else:
                 gap, size = scope.difference(self.small, self.large)
         size = self.scale or np.where(np.isfinite(size) & (size > 0), size, 1.0)
         if self.is_strict:
             gap = np.where(gap == 0, _ON_A_STRICT_LIMIT * size, gap)
-        # It doesn't apply to a variable that is off. An infinite margin is no failure.
-        is_moot = scope.is_off(self.sides) | ((gap == -np.inf) & (not self.is_equality))
+        # An infinite margin is no failure.
+        is_moot = self.lapses(scope) | ((gap == -np.inf) & (not self.is_equality))
         return np.where(is_moot, 0.0 if self.is_equality else -size, gap), size
+
+    def smooth_gap(self, scope: Scope) -> tuple[FloatArray, Any]:
+        """As `gap`, but `abs(x) <= y` has elements for x and then for -x, which have no kink."""
+        gap, size = self.gap(scope)
+        if not self._has_two_edges:
+            return gap, size
+        with explaining(self.text, scope.values):
+            inner = scope.number(operands(self.small)[0])
+        inner = np.where(self.lapses(scope), 0.0, inner)
+        # The worse of the two stays exactly what it was.
+        edges = [gap + (sign * inner - abs(inner)) for sign in (1, -1)]
+        sizes = [np.broadcast_to(size, edge.shape) for edge in edges]
+        return np.concatenate(edges, axis=-1), np.concatenate(sizes, axis=-1)
+
+    @property
+    def is_band(self) -> bool:
+        """Whether it is of the form `abs(x) <= 0.1`."""
+        is_fixed = self.large is not None and not names_in(self.large)
+        return self._has_two_edges and is_fixed and not self.has_no_size
+
+    @property
+    def _has_two_edges(self) -> bool:
+        return function_of(self.small) == "abs" and not self.is_equality
 
     @property
     def has_no_size(self) -> bool:
@@ -101,10 +144,10 @@ def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[L
     return limits
 
 
-def terms(node: ast.expr) -> list[ast.expr]:
+def _terms(node: ast.expr) -> list[ast.expr]:
     """Return the parts that are added up or taken away."""
-    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub) and names_in(node):
-        return terms(node.left) + terms(node.right)
+    if is_addition(node) and names_in(node):
+        return [term for side in operands(node) for term in _terms(side)]
     return [node]
 
 
@@ -116,5 +159,5 @@ def _is_label(node: ast.expr, unordered: Collection[str]) -> bool:
 
 def _largest_term(node: ast.expr) -> float:
     with np.errstate(all="ignore"):
-        sizes = [abs(Scope({}).number(each)).item() for each in terms(node) if not names_in(each)]
+        sizes = [abs(Scope({}).number(each)).item() for each in _terms(node) if not names_in(each)]
     return float(max(filter(np.isfinite, sizes), default=0.0))

@@ -124,6 +124,10 @@ def function_of(node: ast.AST) -> str:
     return getattr(getattr(node, "func", None), "id", "")
 
 
+def is_addition(node: ast.AST) -> bool:
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub)
+
+
 def is_condition(tree: ast.expr) -> bool:
     is_negation = isinstance(tree, ast.UnaryOp) and isinstance(tree.op, ast.Not)
     return is_negation or isinstance(tree, ast.Compare | ast.BoolOp)

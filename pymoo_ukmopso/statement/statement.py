@@ -1,5 +1,6 @@
 """A job's variables, objectives and limits, and what they make of a design and its outputs."""
 
+import math
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,15 +12,17 @@ from pymoo.core.problem import ElementwiseProblem
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.space.variables import Rules, read_variables
-from pymoo_ukmopso.statement.checks import warn_of_doubts
-from pymoo_ukmopso.statement.expressions import Scope, TaskError
+from pymoo_ukmopso.statement.expressions import DoubleNameError, Scope, TaskError
 from pymoo_ukmopso.statement.formulas import Formulas, Values, upright
 from pymoo_ukmopso.statement.limits import Limit
 from pymoo_ukmopso.statement.parsing import compared_words, did_you_mean
 from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
+
+_ECHO_ROUNDING = 1e-5  # of a value: C's %g keeps six digits
 
 
 class Statement(ElementwiseProblem, Rules):
@@ -53,8 +56,6 @@ class Statement(ElementwiseProblem, Rules):
             raise ValueError(f"an objective is named twice in {self.objectives}")
         first = {name: getattr(each, "options", [1])[0] for name, each in self.vars.items()}
         self.score(first, {})  # which raises on arithmetic with a text, or a vector's bad index
-        for column, limit in enumerate(self.limits):
-            warn_of_doubts(limit, column in self.known, self.only_if)
 
     def __str__(self) -> str:
         in_vectors = {part: name for name, parts in self.vectors.items() for part in parts}
@@ -127,11 +128,18 @@ class Statement(ElementwiseProblem, Rules):
         worst = [x[(abs(x) if limit.is_equality else x).argmax()] for limit, x in pairs]
         return np.array([*self._formulas.objectives(scope) * self.signs, *worst])
 
-    def check_outputs(self, outputs: Mapping[str, Any]) -> None:
+    def check_outputs(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
         given = {normalize("NFC", str(name)) for name in outputs}
         if lacking := [x for x in self.outputs_among(outputs) if normalize("NFC", x) not in given]:
             cause = f"{lacking[0]!r} is no variable, and no output of simulate"
             raise TaskError(f"{cause}: {did_you_mean(lacking[0], [*outputs, *self.vars])}")
+        for name in self._formulas.named & self._formulas.names & outputs.keys():
+            values = [design.get(part) for part in self.vectors.get(name, [name])]
+            if _differs(outputs[name], values):
+                raise DoubleNameError(
+                    f"{name!r} is a variable, and also an output of simulate with another value. "
+                    f"Which do the formulas mean? Rename the output, as in 'actual_{name}'."
+                )
 
     def are_on(self, columns: Values) -> dict[str, BoolArray]:
         off = self._formulas.scope(upright(columns)).off
@@ -140,6 +148,10 @@ class Statement(ElementwiseProblem, Rules):
     @property
     def known(self) -> dict[int, str]:
         return self._formulas.known
+
+    @property
+    def bands(self) -> list[int]:
+        return [column for column, limit in enumerate(self.limits) if limit.is_band]
 
     def known_gaps(self, columns: Values, switches: Values) -> list[tuple[FloatArray, Any]]:
         formulas = self._formulas
@@ -155,7 +167,7 @@ class Statement(ElementwiseProblem, Rules):
 
     def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
         scope = self._formulas.scope_of(individual.X, individual.get("outputs") or {})
-        return [limit.gap(scope) for limit in self.limits]
+        return [limit.smooth_gap(scope) for limit in self.limits]
 
     def _parse(self) -> None:
         self._variables = replace(read_variables(self), rules=None)
@@ -169,6 +181,21 @@ class Statement(ElementwiseProblem, Rules):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
         self._parse()
+
+
+def _differs(output: Any, values: list[Any]) -> bool:
+    """A solver may echo its input, rounded as by a text file, or fail to."""
+    echoes = np.ravel(np.array(as_stored(output), dtype=object)).tolist()
+    stated = np.ravel(np.array(as_stored(values), dtype=object)).tolist()
+    if echoes == [None] or stated == [None]:
+        return False
+    return len(echoes) != len(stated) or not all(map(_is_echo, echoes, stated))
+
+
+def _is_echo(echo: Any, value: Any) -> bool:
+    if isinstance(echo, int | float) and isinstance(value, int | float):
+        return math.isclose(echo, value, rel_tol=_ECHO_ROUNDING)
+    return echo is None or value is None or bool(echo == value)
 
 
 def _texts(name: str, given: Texts) -> list[str]:

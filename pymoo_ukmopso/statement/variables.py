@@ -24,6 +24,10 @@ class Vector:
     n: int
 
 
+class _Steps(list[float]):
+    """Its values are options, also if there are only two."""
+
+
 def vector(kind: Any, n: int) -> Vector:
     """Return `n` variables of one kind for a `Task`, which `simulate` gets as a NumPy array.
 
@@ -51,7 +55,7 @@ def steps(low: float, high: float, step: float) -> list[float]:
     first, last, gap = (Fraction(str(each)) for each in (low, high, step))
     if (n_values := int((last - first) / gap + Fraction(1, 10**9)) + 1) > _MOST_VALUES:
         raise ValueError(f"steps({low}, {high}, {step}) has too many values: use a pair for a real")
-    return [min(float(first + index * gap), float(high)) for index in range(n_values)]
+    return _Steps(min(float(first + index * gap), float(high)) for index in range(n_values))
 
 
 def read_task_variables(
@@ -91,10 +95,14 @@ def _variable(given: Any) -> Variable:
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
     if isinstance(given, tuple):
-        are_numbers = all(isinstance(end, Number) and not isinstance(end, bool) for end in given)
-        if len(given) != 2 or not are_numbers:
+        if not _is_pair_of_numbers(given):
             raise ValueError(f"is {given!r}: a pair of numbers is a real, and options need a list")
         return Real(bounds=(float(given[0]), float(given[1])))
+    if type(given) in (list, np.ndarray) and _is_pair_of_numbers(given):
+        ends = "{}, {}".format(*given)
+        raise ValueError(
+            f"is [{ends}]: write ({ends}) for any number between, or {{{ends}}} for those two"
+        )
     if isinstance(given, range) and given and abs(given.step) == 1:
         return Integer(bounds=tuple(sorted((given[0], given[-1]))))
     if isinstance(given, set | frozenset):  # their order differs between processes
@@ -115,6 +123,10 @@ def _variable(given: Any) -> Variable:
     elif all(type(each) is str for each in options):
         options = list(dict.fromkeys(options))
     return Choice(options=options)
+
+
+def _is_pair_of_numbers(given: Any) -> bool:
+    return len(given) == 2 and all(isinstance(x, Number) and not isinstance(x, bool) for x in given)
 
 
 def _catalogue(given: Any) -> Variable:

@@ -1,6 +1,5 @@
 """What a journal says of its job, as JSON's types."""
 
-import warnings
 from dataclasses import asdict
 from typing import Any
 
@@ -30,6 +29,4 @@ def _statement(variables: dict[str, Variable], formulas: dict[str, Any]) -> Stat
     for name, parts in formulas.get("vectors", {}).items():
         whole = vector(stated[parts[0]], len(parts))
         stated = dict((name, whole) if x[0] in parts else x for x in stated.items())
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # its author has heard them
-        return Statement(stated, **{name: formulas[name] for name in _FORMULAS})
+    return Statement(stated, **{name: formulas[name] for name in _FORMULAS})

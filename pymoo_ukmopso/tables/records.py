@@ -76,7 +76,7 @@ def scored(record: Record, layout: Layout) -> Record:
         return record.with_values(layout.values([record.results])[0], layout)
     try:
         if record.status not in ENDED:
-            task.check_outputs(record.extras)
+            task.check_outputs(layout.point(record.design), record.extras)
         values = score(record.design, record.extras, layout, record.is_by_hand)
     except ValueError as error:
         status = OUTAGE if record.status == OUTAGE else "error"

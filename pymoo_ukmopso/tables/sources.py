@@ -15,13 +15,13 @@ from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.results import read_result
 from pymoo_ukmopso.tables.sheets.files import is_journal
-from pymoo_ukmopso.tables.sheets.rows import read_rows
+from pymoo_ukmopso.tables.sheets.sources import read_rows
 
 
 def read_ledger(source: Any, problem: Problem | None, *reading: Any) -> Ledger:
     """`reading` has the last three arguments of `read_table`."""
     allowed = "a result of run_campaign or minimize, a journal, or a table"
-    check_kind("source", source, Result | str | os.PathLike | pd.DataFrame, allowed)
+    check_kind("source", source, Result | str | os.PathLike | pd.DataFrame | list | tuple, allowed)
     check_kind("problem", problem, Problem | None, "a Task or another pymoo Problem")
     is_path = isinstance(source, str | os.PathLike)
     if not (isinstance(source, Result) or (is_path and is_journal(Path(source).expanduser()))):

@@ -16,10 +16,10 @@ from pymoo_ukmopso.statement.parsing import did_you_mean
 class Simulation:
     """A function takes the design as a dictionary, unless its parameters name the variables.
 
-    `named` then has those parameters. With a single variable x, `def simulate(x)` may mean either.
+    `named` then has those parameters. The signature alone decides.
     """
 
-    __slots__ = ("function", "may_take_dictionary", "named", "takes_folder", "takes_rest")
+    __slots__ = ("function", "named", "parameters", "takes_folder", "takes_rest")
 
     def __init__(self, function: Callable[..., Any], variables: Collection[str]) -> None:
         self.function = function
@@ -32,13 +32,18 @@ class Simulation:
         needed = [x.name for x in single if x.default is x.empty]
         named = {x.name: x for x in single if x.name in variables}
         has_place = any(x.kind <= x.VAR_POSITIONAL for x in parameters.values())
-        self.may_take_dictionary = has_place and len(needed) <= 1
-        takes_all = named and (self.takes_rest or len(named) >= min(len(variables), 2))
+        may_take_dictionary = has_place and len(needed) <= 1
+        names_them = named and (self.takes_rest or len(named) >= min(len(variables), 2))
         unknown = [name for name in needed if name not in named]
-        if unknown and not self.may_take_dictionary:
+        if unknown and not may_take_dictionary:
             advice = did_you_mean(unknown[0], variables)
             raise ValueError(f"simulate takes {unknown[0]!r}, which is no variable: {advice}")
-        self.named = None if self.may_take_dictionary and (unknown or not takes_all) else named
+        self.named = None if may_take_dictionary and (unknown or not names_them) else named
+        self.parameters = [x.name for x in single]
+
+    @property
+    def takes_all(self) -> bool:
+        return self.named is None or self.takes_rest
 
     def __call__(self, design: dict[str, Any], folder: Path | None) -> Any:
         if self.takes_folder and folder is None:
@@ -49,14 +54,7 @@ class Simulation:
             return self.function(design, **extras)
         arguments = {name: None for name, each in named.items() if each.default is each.empty}
         arguments |= {name: x for name, x in design.items() if self.takes_rest or name in named}
-        try:
-            outputs = self.function(**arguments, **extras)
-        except (AttributeError, IndexError, TypeError):
-            if not self.may_take_dictionary:
-                raise
-            outputs, self.named = self.function(design, **extras), None
-        self.may_take_dictionary = self.named is None
-        return outputs
+        return self.function(**arguments, **extras)
 
 
 def as_array(values: list[Any]) -> Any:

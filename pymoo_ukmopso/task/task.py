@@ -10,7 +10,7 @@ from pymoo.core.result import Result
 from pymoo_ukmopso.core.checks import check_kind, check_study_extra
 from pymoo_ukmopso.core.values import copied
 from pymoo_ukmopso.statement.expressions import TaskError
-from pymoo_ukmopso.statement.parsing import did_you_mean
+from pymoo_ukmopso.statement.parsing import did_you_mean, names_in
 from pymoo_ukmopso.statement.statement import Statement, Texts
 from pymoo_ukmopso.task.simulation import Simulation, as_array
 
@@ -63,6 +63,9 @@ class Task(Statement):
             constraints=constraints,
             only_if=only_if,
         )
+        # Here and not in the parsing, so that stored jobs still open.
+        self._formulas.check_meanings()
+        self._check_all_are_seen()
 
     def table(self, res: Result) -> Any:
         """Return the front of any pymoo result as a `DataFrame`, in this task's names and signs."""
@@ -71,10 +74,22 @@ class Task(Statement):
 
         return read_result(check_kind("res", res, Result, "a pymoo Result"), self).front()
 
+    def _check_all_are_seen(self) -> None:
+        if self._simulation is None or self._simulation.takes_all:
+            return
+        conditions = (tree for _, _, tree in self._formulas.conditions)
+        seen = self._formulas.named.union(self._simulation.parameters, *map(names_in, conditions))
+        for name in sorted(self._formulas.names - self.parts_of(self.vectors) - seen):
+            raise ValueError(
+                f"nothing sees the variable {name!r}: no formula names it, and simulate takes "
+                f"{', '.join(self._simulation.parameters)}. Give simulate a parameter {name}, or "
+                "take the variable out."
+            )
+
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         design = self.design(x)
         out["outputs"] = outputs = self._simulated(design, kwargs.get("folder"))
-        self.check_outputs(outputs)
+        self.check_outputs(design, outputs)
         parts = np.split(self.score(design, outputs), [self.n_obj, self.n_obj + self.n_ieq_constr])
         out.update({name: part for name, part in zip("FGH", parts, strict=True) if len(part)})
 

@@ -97,7 +97,7 @@ def test_vectors_and_arrays_go_through_a_campaign_its_tables_and_its_report(tmp_
 
 
 def test_only_if_takes_a_vector_whole_or_element_by_element():
-    variables = {"kind": vector(["air", "oil"], 2), "t": vector((0, 1), 2), "r": vector([1, 2], 2)}
+    variables = {"kind": vector(["air", "oil"], 2), "t": vector((0, 1), 2), "r": vector({1, 2}, 2)}
     task = Task(
         variables,
         minimize="sum(t)",
@@ -230,9 +230,9 @@ def test_an_objective_may_be_an_outputs_whole_name():
         ("ab", lambda a, **others: {"f": a}),
         ("ab", lambda a: {"f": a["a"]}),
         ("ab", lambda design, b=0: {"f": design["a"]}),
-        ("abc", lambda a, b=0: {"f": a}),
+        ("ab", lambda a, b=0: {"f": a}),
         ("a", lambda a: {"f": a}),
-        ("a", lambda a: {"f": a["a"]}),
+        ("a", lambda design: {"f": design["a"]}),
     ],
 )
 def test_simulate_gets_arguments_or_a_dictionary_as_it_is_written(names, simulate):
@@ -240,13 +240,10 @@ def test_simulate_gets_arguments_or_a_dictionary_as_it_is_written(names, simulat
     assert task.evaluate([{"a": 0.25, "b": 0.5, "c": 1}] * 2).ravel().tolist() == [0.25, 0.25]
 
 
-def test_a_sum_counts_a_part_that_is_off_as_nothing_and_a_plus_warns():
-    variables, only_if = dict.fromkeys("abc", (0, 1)) | {"n": [2, 3]}, {"c": "n == 3"}
-    with pytest.warns(UserWarning, match=r"sum\(a, b, c\)"):
-        Task(variables, minimize="u", constraints="a + b + c == 1", only_if=only_if)
-    task = Task(
-        variables, minimize="sum(a, 2 * c)", constraints="sum(a, b, c) == 1", only_if=only_if
-    )
+@pytest.mark.parametrize("total", ["sum(a, b, c) == 1", "a + b + c == 1", "a + b == 1 - c"])
+def test_a_sum_counts_a_part_that_is_off_as_nothing(total):
+    variables, only_if = dict.fromkeys("abc", (0, 1)) | {"n": {2, 3}}, {"c": "n == 3"}
+    task = Task(variables, minimize="sum(a, 2 * c)", constraints=total, only_if=only_if)
     rows = suggest(task, None, 12, seed=1)
     assert rows[[*"abc"]].sum(axis=1).tolist() == pytest.approx([1] * 12)
     assert 0 < rows.c.isna().sum() < 12

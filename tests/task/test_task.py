@@ -207,7 +207,7 @@ def test_options_may_be_any_objects():
 
 
 def test_a_task_says_how_it_was_understood():
-    variables = {"angle": [0, 60], "gain": map(float, "12"), "t": (0, 60), "n": vector(range(3), 4)}
+    variables = {"angle": {0, 60}, "gain": map(float, "12"), "t": (0, 60), "n": vector(range(3), 4)}
     assert str(
         Task(variables, maximize="f", constraints="t < 9", only_if={"t": "angle > 0"})
     ).splitlines() == [

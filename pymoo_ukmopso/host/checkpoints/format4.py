@@ -15,6 +15,11 @@ def upgrade(old: Saved) -> Saved:
         return old
     run = dict(old["run"])
     run["seen"] = {"newer": np.sort(np.fromiter(run.get("seen", ()), dtype=np.uint64))}
+    widths = run.pop("widths", None)
+    units = run.pop("units", None)
+    if widths is not None:
+        units = np.zeros(len(widths)) if units is None else units
+        run["shapes"] = {"widths": widths, "units": units, "is_thin": np.zeros(len(widths), bool)}
     raw = old["learnt"].get("denoiser", {}).get("raw")
     run["log"] = _log(raw or run["elite"]["points"]) | {"is_noisy": bool(raw), "is_whole": False}
     return old | {"run": run}

@@ -16,8 +16,8 @@ from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import Variable
 from pymoo_ukmopso.tables.records import BROKEN
 
-_YES = ("true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "1", "1.0", "1,0")
-_NO = ("false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "0", "0.0", "0,0")
+YES = ("true", "yes", "y", "t", "on", "wahr", "ja", "vrai", "oui", "1", "1.0", "1,0")
+NO = ("false", "no", "n", "f", "off", "falsch", "nein", "faux", "non", "0", "0.0", "0,0")
 WAITING = ("new", "todo", "to do", "tbd", "planned", "pending", "waiting")
 RUNNING = ("running", "started", "in progress", "under way", "underway", "queued", "submitted")
 _GIVEN_UP = ("aborted", "abandoned", "cancelled", "canceled", "killed", "pruned")
@@ -25,37 +25,22 @@ FAILED = (*BROKEN, *_GIVEN_UP, "fail", "failed", "failure", "diverged")
 _DASHES = ("-", "--", "\u2013", "\u2014")
 _MISSING = (*_DASHES, "na", "n/a", "n.a.", "none", "null", "nd", "n.d.", "nan", "missing", "?")
 _LONGEST_CELL = 32_767  # characters, in a workbook
-_SHEET_ERROR = re.compile(r"#[a-z/0]+[!?]?|err:\d+")
+_SHEET_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d][\w/.' -]*[!?]|#[^\W\d_][^\W\d]*([/.][^\W\d]+)*|[^\W\d]+ ?:5\d\d"
+)
 _PLAIN = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf|infinity)")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' \u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 HAS_THOUSANDS = "thousands"  # beside a decimal mark: the other mark is known to group digits
-# A number with a sign that makes it a bound, and a currency before it or a unit after it.
-_LETTER = r"(?:(?![\u00b2-\u00b3\u00b9\u00bc-\u00be\u2070-\u2079])[^\W\d_]|[%‰°℃$€£¥])"
-_ADORNED = re.compile(
-    r"\s*(?P<bound>[<>\u2264\u2265]=?|[~\u2248])?\s*(?P<sign>[+\u2212-]?)"
-    r"(?P<before>[$\u20ac\u00a3\u00a5]|USD|EUR|GBP|CHF)?\s*"
-    r"(?P<number>[+\u2212-]?[\d.,' \u2019]*\d(?:[eE][+-]?\d+)?)\s*"
-    rf"(?P<after>(?:/?{_LETTER}(?:\^?-?[123\u00b2\u00b3])?[ .\u00b7]?)*)\s*"
-)
 
 
 class Percentage(float):
-    """A workbook's cell that holds 0.85, and shows 85%."""
+    """The 85 of a workbook's cell that holds 0.85, and shows 85%."""
 
 
-def split_unit(cell: Any) -> tuple[Any, str, bool]:
-    """Return a cell without its unit, that unit, and whether the number is only a bound.
-
-    >>> split_unit("40 °C"), split_unit("-$1,200.5"), split_unit("<5"), split_unit("5-10")
-    (('40', '°C', False), ('-1,200.5', '$', False), ('5', '', True), ('5-10', '', False))
-    """
-    text = as_written(cell).replace("\xa0", " ") if isinstance(cell, str) and len(cell) < 50 else ""
-    parts = _ADORNED.fullmatch(text)
-    if not parts or not (parts["bound"] or parts["before"] or parts["after"]):
-        return cell, "", False
-    unit = unicodedata.normalize("NFKC", (parts["before"] or "") + parts["after"].replace(" ", ""))
-    return parts["sign"] + parts["number"], unit, bool(parts["bound"])
+def is_error(cell: Any) -> bool:
+    """Is it a spreadsheet's error, such as #DIV/0! or #WERT!?"""
+    return isinstance(cell, str) and _SHEET_ERROR.fullmatch(folded(cell)) is not None
 
 
 def folded(cell: Any) -> str:
@@ -67,7 +52,7 @@ def folded(cell: Any) -> str:
 
 
 def is_yes_or_no(cell: Any) -> bool:
-    return folded(cell) in _YES + _NO
+    return folded(cell) in YES + NO
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
@@ -108,10 +93,10 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
     """Return a number, a yes or no, or an array. None stands for a result that doesn't exist."""
     if isinstance(cell, list | tuple | np.ndarray):
         return as_stored(cell)
-    if (text := folded(cell)) in _MISSING or not text or _SHEET_ERROR.fullmatch(text):
+    if (text := folded(cell)) in _MISSING or not text or is_error(cell):
         return None
     if text in ("true", "false") or (is_yes_or_no(text) and text.isalpha() and not may_be_text):
-        return text in _YES
+        return text in YES
     if text.startswith("[") and len(str(cell)) == _LONGEST_CELL:
         raise ValueError("the workbook has cut this array short: save the table as CSV")
     with suppress(ValueError) if may_be_text else nullcontext():
@@ -151,7 +136,7 @@ def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bo
     if variable.kind == "binary":
         if not is_yes_or_no(cell):
             raise ValueError(f"{cell!r} isn't a yes or no: write TRUE, FALSE, yes, no, 1 or 0")
-        return folded(cell) in _YES
+        return folded(cell) in YES
     number, is_whole = read_number(cell, marks), variable.kind == "integer"
     if not math.isfinite(number) or (is_whole and number % 1 and not may_be_old):
         raise ValueError(f"{cell!r} isn't a {'whole' if np.isfinite(number) else 'finite'} number")
@@ -173,7 +158,7 @@ def _position(cell: Any, variable: Variable, marks: set[str]) -> int:
         numerals = ((i, each) for i, each in enumerate(options) if _is_numeral(each))
         found = [i for i, each in numerals if float(_numeral(each).replace(",", ".")) == number]
     if not found and is_yes_or_no(cell):
-        found = [i for i, option in enumerate(options) if option is (folded(cell) in _YES)]
+        found = [i for i, option in enumerate(options) if option is (folded(cell) in YES)]
     if len(found) != 1:
         shown = ", ".join(map(repr, options[:10])) + (", ..." if len(options) > 10 else "")
         raise ValueError(f"{cell!r} isn't one of the options {shown}")

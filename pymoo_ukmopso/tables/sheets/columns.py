@@ -1,23 +1,26 @@
 """A sheet as columns of cells under our own names, before any cell is read."""
 
 import re
-import warnings
 from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
+
+import numpy as np
 
 from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import OWN_COLUMNS, Layout
 from pymoo_ukmopso.tables.sheets.cells import (
     HAS_THOUSANDS,
-    Percentage,
     decimal_marks,
     folded,
     is_yes_or_no,
     read_note,
+    read_number,
     read_output,
-    split_unit,
+    read_variable,
 )
 from pymoo_ukmopso.tables.sheets.files import Line, Sheet
 from pymoo_ukmopso.tables.sheets.headers import (
@@ -26,18 +29,21 @@ from pymoo_ukmopso.tables.sheets.headers import (
     find_columns,
     suggestion_columns,
 )
+from pymoo_ukmopso.tables.sheets.lines import experiments
+from pymoo_ukmopso.tables.sheets.units import disagrees, out_of_accounts, split_unit, stray_unit
+from pymoo_ukmopso.tables.sheets.workbooks import UNCALCULATED
 
 _ADDED = re.compile("^$|^Unnamed: |_(predicted|sd|estimate)$")
 _THOUSANDS = re.compile(r"(^|,)\D?\d{1,3},\d{3}(\.\d+)?(,|$)")
 _DECIMALS = re.compile(r"\d,\d+(,|$)")
-_MULTIPLE = re.compile(r"k|[$€£¥](k|K|m|M|bn)|k[$€£¥]")  # as in 5k or $2M
 _LONG_NUMBER = re.compile(r"[+-]?[\d.,]{7,}(e[+-]?\d+)?", re.I)
 
 
 class Columns:
     """`places` has the columns of each of our names, and `lines` each row's number and cells.
 
-    `headers` has our names for the columns that we know, and "" for one without a header.
+    `headers` has our names for the columns that we know, and "" for one without a header. `sides`
+    has, by a row's place and its column, 1 for a cell such as >5, and -1 for one such as <5.
     """
 
     labels: list[Any]  # of the rows that were read: a frame's index, or else their places from 0
@@ -68,13 +74,13 @@ class Columns:
         n_predicted = sum(name.endswith(("_predicted", "_sd")) for name in pasted[len(header) :])
         n_pasted = (len(pasted), len(pasted) - n_predicted) if layout.task else ()
         _check_widths(lines, sheet.delimiter, len(header), n_pasted)
-        self.lines = []
-        for number, cells in lines:
-            cells = cells + [None] * (len(header) - len(cells))
-            is_header = all(folded(cells[place]) == folded(header[place]) for place in names)
-            if any(folded(cells[place]) for place in names) and not is_header:
-                self.lines.append((number, cells))
-        self._take_units_off()
+        padded = [(number, cells + [None] * (len(header) - len(cells))) for number, cells in lines]
+        numbers = self._places_of_numbers()
+        self.lines = experiments(padded, header, numbers, names.keys() - {*numbers})
+        self.sides: dict[tuple[int, int], int] = {}
+        units = self._take_unit_row(numbers)
+        for place in numbers:
+            self._take_units_off(place, units.get(place, ""), sheet.delimiter)
         cells_by_place = {place: self._column(place) for place in names}
         self.marks = _marks(cells_by_place, sheet.delimiter, decimal)
 
@@ -109,19 +115,84 @@ class Columns:
     def _column(self, place: int) -> list[Any]:
         return [cells[place] for _, cells in self.lines]
 
-    def _take_units_off(self) -> None:
-        bounds, names = [], [name for name, each in self.layout.variables.items() if each.is_number]
+    def where(self, row: Any, place: int) -> str:
+        return f"row {row}, column {self.as_written[place]!r}"
+
+    @cached_property
+    def unplaced_numbers(self) -> list[int]:
+        """The places of the other columns that hold numbers, and don't merely count the rows."""
+        places = []
+        for place in self.others.values():
+            cells = [split_unit(cell).number for cell in self._column(place) if folded(cell)]
+            values = [read_output(cell, {".", ","} & {*str(cell)}, True) for cell in cells]
+            numbers = [value for value in values if isinstance(value, float | list)]
+            is_count = place == 0 and all(type(x) is float and x.is_integer() for x in numbers)
+            is_count = is_count and bool((np.diff(numbers) == 1).all())
+            if 2 * len(numbers) > len(values) and not is_count:
+                places.append(place)
+        return places
+
+    def _places_of_numbers(self) -> list[int]:
+        names = [name for name, each in self.layout.variables.items() if each.is_number]
         names += [name for name in self.layout.outputs if not self.may_be_text(name)]
-        for place in (place for name in names for place in self.places.get(name, ())):
-            if all(type(cell) is float for cell in self._column(place)):
-                continue
-            column, found = _without_units(self.as_written[place], self._column(place))
-            bounds += [f"{cell} in {self.as_written[place]}" for cell in found]
-            for (_, cells), cell in zip(self.lines, column, strict=True):
-                cells[place] = cell
-        if bounds:
-            listed = ", ".join(bounds[:20]) + f", and {len(bounds) - 20} more" * (len(bounds) > 20)
-            warnings.warn(f"these bounds are read as their numbers: {listed}", stacklevel=5)
+        return [place for name in names for place in self.places.get(name, ())]
+
+    def _take_unit_row(self, numbers: Sequence[int]) -> dict[int, str]:
+        """Such a row has words, and no value of any variable or result."""
+        if not self.lines or any(map(self._holds_a_value, self.places)):
+            return {}
+        number, cells = self.lines.pop(0)
+        units = {place: str(cells[place] or "").strip() for place in numbers}
+        for place, unit in units.items():
+            if disagrees(self.as_written[place], unit):
+                cause = f"the unit {unit} isn't the header's"
+                raise ValueError(f"{self.where(number, place)}: {cause}")
+        return units
+
+    def _holds_a_value(self, name: str) -> bool:
+        cell = self.lines[0][1][self.places[name][0]]
+        variable = self.layout.variables.get(name)
+        with suppress(ValueError):
+            if variable and not variable.is_number:
+                read_variable(cell, variable, {"."}, may_be_old=False)
+            else:
+                number = split_unit(cell).number
+                read_number(number, {".", ","} & set(str(number)))
+            return True
+        return cell is UNCALCULATED
+
+    def _take_units_off(self, place: int, unit: str, delimiter: str) -> None:
+        column = self._column(place)
+        if all(type(cell) is float for cell in column):
+            return
+        found = list(map(split_unit, column if delimiter == "|" else out_of_accounts(column)))
+        header = self.as_written[place]
+        if unit.strip("()[]- ") and unit != header:
+            header = f"{header} ({unit.strip('()[]')})"
+        bare = [row for row, each in enumerate(found) if each.is_number and not each.unit]
+        is_variable = self.headers[place] in self.layout.variables
+        has_bare = any(not (is_variable and self._is_suggested(row)) for row in bare)
+        if stray := stray_unit(header, found, has_bare):
+            raise ValueError(f"{self.where(self.lines[stray[0]][0], place)}: {stray[1]}")
+        words = [cell for cell in column if is_yes_or_no(cell) and str(cell).strip().isalpha()]
+        if words and not all(is_yes_or_no(each.number) for each in found if each.is_number):
+            # An "n" isn't always a 0.
+            raise ValueError(f"the column {header!r} has {words[0]!r} among its numbers: write NA")
+        for row, each in enumerate(found):
+            self.lines[row][1][place] = each.number
+            if each.side:
+                self.sides[row, place] = each.side
+
+    def _is_suggested(self, row: int) -> bool:
+        """A row from `suggest` has bare numbers. It has no results yet, or has its predictions."""
+        cells = self.lines[row][1]
+        results = [cells[x] for name in self.layout.outputs for x in self.places.get(name, ())]
+        added = [x for x, name in zip_longest(cells, self.headers) if _is_predicted(name)]
+        return not any(map(folded, results)) or any(map(folded, added))
+
+
+def _is_predicted(header: str | None) -> bool:
+    return header is None or header.endswith("_predicted")
 
 
 def _is_word(note: Any) -> bool:
@@ -148,40 +219,6 @@ def _check_widths(
         if not is_sound:
             mend = f"a cell that holds {delimiter!r} must be in quotes"
             raise ValueError(f"row {number} has more cells than the header: {mend}")
-
-
-def _without_units(header: str, cells: Sequence[Any]) -> tuple[list[Any], list[str]]:
-    """Return a column's bare numbers, and its cells that were only bounds, such as <5."""
-    parts = list(map(split_unit, cells))
-    numbers = [(number, unit) for number, unit, _ in parts if re.search(r"\d", str(number))]
-    _check_units(header, numbers)
-    words = [cell for cell in cells if is_yes_or_no(cell) and str(cell).strip().isalpha()]
-    if words and not all(is_yes_or_no(number) for number, _ in numbers):  # "n" isn't always a 0
-        raise ValueError(f"the column {header!r} has {words[0]!r} among its numbers: write NA")
-    bounds = [cell for cell, (_, _, is_bound) in zip(cells, parts, strict=True) if is_bound]
-    return [number for number, _, _ in parts], bounds
-
-
-def _check_units(header: str, numbers: Sequence[tuple[Any, str]]) -> None:
-    """Pasted rows have no unit, so a bare number may stand among those that have one."""
-    units, bare = [unit for _, unit in numbers if unit], [x for x, unit in numbers if not unit]
-    if len(found := sorted(set(units))) > 1:
-        raise ValueError(f"the column {header!r} mixes the units {', '.join(found[:5])}: use one")
-    if not (units and bare):
-        return
-    unit, is_named = found[0], found[0] in re.split(r"[\s()\[\]_,]", header)
-    if unit == "%" and any(isinstance(number, Percentage) for number in bare):
-        raise ValueError(
-            f"the column {header!r} has texts such as 85% beside cells in percent format, which "
-            "hold 0.85. Which is meant? Write them all in one way."
-        )
-    if _MULTIPLE.fullmatch(unit) and not is_named:
-        raise ValueError(f"only some cells of {header!r} have the unit {unit}: give all or none")
-    is_rare = unit[0].isalpha() and len(units) < len(bare) and not is_named
-    may_be_fractions = unit == "%" and all(re.match(r" *0?[.,]\d", str(x)) for x in bare)
-    if is_rare or may_be_fractions:
-        message = f"only some cells of {header!r} have the unit {unit}, and all are read as typed"
-        warnings.warn(message, stacklevel=2)
 
 
 def _marks(

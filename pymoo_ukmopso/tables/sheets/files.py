@@ -1,38 +1,27 @@
 """Reading the cells of a CSV, TSV or .xlsx file, however it was saved."""
 
-import codecs
 import csv
 import io
-import re
-import warnings
-import zipfile
+import locale
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
+import charset_normalizer
 import pandas as pd
 
-from pymoo_ukmopso.core.checks import check_study_extra
-from pymoo_ukmopso.tables.sheets.cells import Percentage
+from pymoo_ukmopso.tables.sheets.workbooks import read_workbook
 
 MAX_ROWS, MAX_BYTES = 100_000, 50_000_000
 _DELIMITERS = ",;\t|"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_RECALCULATE = re.compile(rb"fullCalcOnLoad=.(1|true)")  # set by scripts that store 0 for formulas
-_QUOTED = re.compile(r'"[^"]*"|\\.')  # in a number format
+_ENCODINGS = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252")
+_ANY_MESS = 10.0  # a table is mostly digits and signs, which look like a mess beside prose
 _HEAD = 100  # rows, among which the header must be
 _END = "\x03"
 OPEN_QUOTE = object()  # stands for a row that never ends
-UNCALCULATED = "=(not calculated)"  # stands for a formula whose value the file doesn't hold
 
 Line = tuple[Any, list[Any]]  # its number as the user sees it, and its cells
 
@@ -44,12 +33,13 @@ class Sheet:
     head: list[Line]
     rest: Iterator[Line]
     delimiter: str = ""
+    encoding: str = "utf_8"
     title: str = ""
     is_hidden: bool = False
 
     @classmethod
-    def of(cls, rows: Iterator[Line], delimiter: str = "") -> "Sheet":
-        return cls(list(islice(rows, _HEAD)), rows, delimiter)
+    def of(cls, rows: Iterator[Line], *source: Any, **more: Any) -> "Sheet":
+        return cls(list(islice(rows, _HEAD)), rows, *source, **more)
 
     def rows_after(self, header: int) -> list[Line]:
         rows = self.head[header + 1 :] + list(islice(self.rest, MAX_ROWS + 1))
@@ -78,13 +68,17 @@ def file_sheets(file: Path) -> list[Sheet]:
     with file.open("rb") as stream:
         data = stream.read(MAX_BYTES)
     if data.startswith(b"PK\x03\x04"):
-        return _workbook_sheets(data)
+        tabs = read_workbook(data, MAX_BYTES)
+        return [Sheet.of(iter(x.rows), title=x.title, is_hidden=x.is_hidden) for x in tabs]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("it is an old or encrypted Excel file: save it as .xlsx or CSV")
-    text = _decode(data).lstrip("\ufeff").rstrip("\x1a")
-    text = re.sub(r"\r+\n|\r", "\n", text.replace(_END, ""))
-    text = re.sub(r"\A\s*```\w*$|^```\s*\Z", "", text, flags=re.M)  # as copied from Markdown
-    return [Sheet.of(_split(text, delimiter), delimiter) for delimiter in _DELIMITERS]
+    # Left to choose among all encodings, it takes a short file's °C for Chinese.
+    encodings = [*_ENCODINGS, locale.getpreferredencoding(do_setlocale=False)]
+    match = charset_normalizer.from_bytes(data, cp_isolation=encodings, threshold=_ANY_MESS).best()
+    if match is None:
+        raise ValueError("it isn't text in an encoding that we read: save it as CSV UTF-8")
+    text = str(match).replace(_END, "").strip("\ufeff\x1a")
+    return [Sheet.of(_split(text, each), each, match.encoding) for each in _DELIMITERS]
 
 
 def _check_size(size: int, most: int, unit: str) -> None:
@@ -92,21 +86,9 @@ def _check_size(size: int, most: int, unit: str) -> None:
         raise ValueError(f"it is too large: a table may have at most {most:,} {unit}")
 
 
-def _decode(data: bytes) -> str:
-    encodings = [name for mark, name in _MARKS.items() if data.startswith(mark)][:1]
-    if not encodings and b"\0" in (start := data[:400]):
-        encodings = ["utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    raise ValueError("it isn't text in UTF-8, UTF-16 or Windows-1252: save it as CSV UTF-8")
-
-
 def _split(text: str, delimiter: str) -> Iterator[Line]:
     """Yield the rows. An open quote would swallow those after it, and so the line added here."""
-    lines = io.StringIO(f"{text}\n{_END}")
+    lines = io.StringIO(f"{text}\n{_END}", newline=None)
     number = 0
     cells: list[str] = []
     with suppress(csv.Error):
@@ -124,41 +106,3 @@ def _next_row(reader: Iterator[list[str]]) -> list[str] | None:
         return next(reader, None)
     finally:
         csv.field_size_limit(usual)
-
-
-def _workbook_sheets(data: bytes) -> list[Sheet]:
-    check_study_extra(".xlsx files", ["openpyxl"])
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-            _check_size(size, MAX_BYTES, "bytes when unpacked")
-            is_stale = bool(_RECALCULATE.search(archive.read("xl/workbook.xml")))
-    except (KeyError, zipfile.BadZipFile) as error:
-        raise ValueError(f"it is a damaged .xlsx file ({error})") from error
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that it can't read
-            load = partial(openpyxl.load_workbook, io.BytesIO(data), read_only=True)
-            values, formulas = load(data_only=True), load(data_only=False)
-            with closing(values), closing(formulas):
-                return list(map(partial(_sheet, is_stale), values.worksheets, formulas.worksheets))
-    except Exception as error:  # openpyxl has no one kind of error for a bad file
-        raise ValueError(f"it isn't a readable .xlsx file ({error})") from error
-
-
-def _sheet(is_stale: bool, values: Any, formulas: Any) -> Sheet:
-    values.reset_dimensions(), formulas.reset_dimensions()  # programs often state them wrongly
-    pairs = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
-    rows = enumerate((list(map(partial(_value, is_stale), *pair)) for pair in pairs), 1)
-    filled = [(number, cells) for number, cells in rows if any(c is not None for c in cells)]
-    is_hidden = values.sheet_state != "visible"
-    return Sheet(filled[:_HEAD], iter(filled[_HEAD:]), title=values.title, is_hidden=is_hidden)
-
-
-def _value(is_stale: bool, cell: Any, formula: Any) -> Any:
-    if formula.data_type == "f" and (is_stale or (cell.value is None and cell.data_type != "str")):
-        return UNCALCULATED
-    is_percentage = type(cell.value) in (int, float) and "%" in _QUOTED.sub("", cell.number_format)
-    return Percentage(cell.value) if is_percentage else cell.value

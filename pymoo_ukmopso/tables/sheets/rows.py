@@ -1,26 +1,23 @@
 """Reading a table's rows: each one's design, what was measured, and how far it has got."""
 
-import os
-import warnings
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from pymoo_ukmopso.core.checks import check_kind
 from pymoo_ukmopso.spreadsheets import as_written
-from pymoo_ukmopso.tables.journal import read_journal
 from pymoo_ukmopso.tables.layout import Design, Layout
 from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, score, scored
+from pymoo_ukmopso.tables.sheets.bounds import at_its_worst
 from pymoo_ukmopso.tables.sheets.cells import (
     FAILED,
+    NO,
     RUNNING,
     WAITING,
     folded,
+    is_error,
     read_note,
     read_number,
     read_output,
@@ -28,17 +25,12 @@ from pymoo_ukmopso.tables.sheets.cells import (
     read_word,
 )
 from pymoo_ukmopso.tables.sheets.columns import Columns
-from pymoo_ukmopso.tables.sheets.files import UNCALCULATED, file_sheets, frame_sheet, is_journal
 from pymoo_ukmopso.tables.sheets.headers import (
-    EmptyTableError,
     Source,
-    find_header,
-    pick_sheets,
-    read_sources,
 )
+from pymoo_ukmopso.tables.sheets.workbooks import UNCALCULATED
 
-TableSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame
-
+_ZERO = re.compile(r"0([.,]0*)?")
 _FINISHED = ("ok", "done", "success", "complete", "completed", "finished", "converged")
 _STATUSES = {
     **dict.fromkeys(("", *WAITING), "planned"),
@@ -49,66 +41,51 @@ _STATUSES = {
 }
 
 
-def read_rows(
-    source: TableSource,
-    layout: Layout,
-    columns: Mapping[Any, Any] | None = None,
-    decimal: str | None = None,
-    sheet: str | int | None = None,
-) -> tuple[list[Record], Columns]:
-    check_kind("source", source, str | os.PathLike | pd.DataFrame, "a path or a DataFrame")
-    if decimal not in (None, ".", ","):
-        raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
-    sources = read_sources(columns, layout)
-    file = None if isinstance(source, pd.DataFrame) else Path(source).expanduser()
-    frame = source if file is None else read_journal(file) if is_journal(file) else None
-    try:
-        sheets = file_sheets(file) if file and frame is None else [frame_sheet(frame)]
-        place = find_header(pick_sheets(sheets, sheet), sources, layout)
-        table = Columns(*place, sources, layout, decimal)
-        rows = [_Row(table, sources, *line) for line in table.lines]
-        rows = rows[bool(rows and rows[0].holds_units()) :]
-        records = [row.record() for row in rows]
-    except ValueError as error:
-        kind = type(error) if isinstance(error, EmptyTableError) else ValueError
-        raise kind(f"{file or 'the table'}: {error}") from error
-    outputs, unused = table.layout.outputs, [x for x in table.headers if x and x not in sources]
-    if outputs and outputs[0] not in table.places and len(unused) >= len(outputs):
-        mend = f"If {unused} hold them, map them with columns=."
-        warnings.warn(f"no column holds {outputs[0]}, so no row has results. {mend}", stacklevel=3)
-    kept = [place for place, record in enumerate(records) if record.status != OUTAGE]
-    has_index = isinstance(frame, pd.DataFrame) and frame.index.is_unique
-    table.labels = [rows[place].number if has_index else place for place in kept]
-    return [records[place] for place in kept], table
+def read_records(table: Columns, sources: Mapping[str, Source]) -> list[Record]:
+    rows = [_Row(table, sources, line) for line in range(len(table.lines))]
+    inputs = _inputs(rows, table)
+    return [row.record(inputs) for row in rows]
+
+
+def _inputs(rows: Sequence["_Row"], table: Columns) -> list[int]:
+    """Return the other columns that have a number wherever there is a result, as readings do."""
+    if all(row.has_figures or not row.has_formula_leftovers for row in rows):
+        return []
+    measured = [row for row in rows if row.has_figures]
+    places = table.unplaced_numbers if measured else []
+    return [place for place in places if all(folded(row.cells[place]) for row in measured)]
 
 
 class _Row:
-    def __init__(
-        self, table: Columns, sources: Mapping[str, Source], number: Any, cells: list[Any]
-    ) -> None:
-        self.table, self.layout, self.sources = table, table.layout, sources
-        self.number, self.cells = number, cells
-        self.words = {k: {folded(cells[i]) for i in x} - {""} for k, x in table.places.items()}
+    def __init__(self, table: Columns, sources: Mapping[str, Source], line: int) -> None:
+        self.table = table
+        self.layout = table.layout
+        self.sources = sources
+        self.line = line
+        self.number, self.cells = table.lines[line]
+        places = table.places.items()
+        self.words = {name: {folded(self.cells[i]) for i in x} - {""} for name, x in places}
+        self.results = [self.cells[i] for x in self.layout.outputs for i in table.places.get(x, ())]
 
-    def holds_units(self) -> bool:
-        """Such a row has words, and no value of any variable or result."""
-        for name, (place, *_) in self.table.places.items():
-            with suppress(Exception):
-                if name in self.layout.variables and not self.layout.variables[name].is_number:
-                    self._variable(name, place, may_be_old=False)
-                else:
-                    read_number(self.cells[place], {".", ","} & set(str(self.cells[place])))
-                return False
-        return not any(cell is UNCALCULATED for cell in self.cells)
+    @property
+    def has_figures(self) -> bool:
+        return any(folded(cell) and not _is_leftover(cell) for cell in self.results)
 
-    def record(self) -> Record:
+    @property
+    def has_formula_leftovers(self) -> bool:
+        return any(map(_is_leftover, self.results))
+
+    def record(self, inputs: Sequence[int]) -> Record:
         layout, is_ours = self.layout, self.table.is_ours
         filled = [x for x in layout.outputs if self._is_filled(x)]
+        if not is_ours and self._is_only_filled_down(inputs):
+            filled = []
         outputs = {name: self._read(name, self._output) for name in filled}
-        arrays = (np.array(outputs.get(name), dtype=object) for name in layout.outputs)
-        found = [each is not None for array in arrays for each in array.flat]
+        found = _are_found(outputs, layout)
         status = self._status(has_results=any(found) and all(found))
         design = self._design(is_tried=bool(outputs) or status != "planned")
+        outputs = self._without_flattery(design, outputs)
+        found = _are_found(outputs, layout)
         results = [] if layout.task else score(design, outputs, layout).tolist()
         extras = outputs | self._other_columns() if layout.task else {}
         record = Record(design, results, extras, status, is_by_hand=not is_ours)
@@ -119,6 +96,9 @@ class _Row:
             raise ValueError(f"row {self.number}: {result.error.partition(': ')[2]}")
         if result.status == "infeasible" and any(found) and (status == "failed" or not layout.task):
             return result  # a broken limit has spared the rest of its evaluation
+        if result.status == "ok" and self._is_marked_infeasible and _meets_limits(result, layout):
+            failed = replace(record, status="failed", error="the sheet marks it as infeasible")
+            return scored(failed, layout)
         if status == "failed" or (outputs and not any(found)):
             failed = replace(record, status="failed", error="the sheet marks it as failed")
             return scored(failed, layout)
@@ -126,6 +106,52 @@ class _Row:
             is_whole = all(found) or result.status == "ok"
             return result if is_whole else replace(result, status="partial", error="")
         return scored(replace(record, status="planned" if status == "ok" else status), layout)
+
+    def _is_only_filled_down(self, inputs: Sequence[int]) -> bool:
+        """Do its results come from formulas whose own cells are still empty?"""
+        if self.has_figures or not self.has_formula_leftovers:
+            return False
+        lacking = [place for place in inputs if not folded(self.cells[place])]
+        if all(is_error(cell) or not folded(cell) for cell in self.results):
+            return bool(lacking) or not all(map(folded, self.results))
+        if lacking and self._status(has_results=True) == "planned":
+            raise ValueError(
+                f"{self.table.where(self.number, lacking[0])}: it is empty, and the results are 0, "
+                "as from a formula that was filled down. If the row is only planned, clear them. "
+                "If they were measured, fill this cell, or give the row the status 'ok'."
+            )
+        return False
+
+    @property
+    def _is_marked_infeasible(self) -> bool:
+        if "infeasible" in self.words.get(self.layout.own_name("status"), ()):
+            return True
+        label = self.layout.own_name("feasible")
+        places = [i for i, header in enumerate(self.table.headers) if folded(header) == label]
+        return any(folded(self.cells[place]) in (*NO, "infeasible") for place in places)
+
+    def _without_flattery(self, design: Design, outputs: dict[str, Any]) -> dict[str, Any]:
+        """Give each bound, such as >5, a value that doesn't count in the design's favour."""
+        outputs = dict(outputs)
+        for name in outputs if self.table.sides else ():
+            for element, place in enumerate(self.table.places[name]):
+                side = self._side(name, place)
+                if side:
+                    value = at_its_worst(design, outputs, (name, element), side, self.layout)
+                    if isinstance(outputs[name], list):
+                        outputs[name][element] = value
+                    else:
+                        outputs[name] = value
+        return outputs
+
+    def _side(self, name: str, place: int) -> int:
+        """A user's function may turn a bound round."""
+        side = self.table.sides.get((self.line, place), 0)
+        convert = self.sources[name].convert
+        if not (side and convert):
+            return side
+        number = read_number(self.cells[place], self.table.marks[place])
+        return int(np.sign(convert(number + side * 1e-6 * (abs(number) or 1)) - convert(number)))
 
     def _is_filled(self, output: str) -> bool:
         words = self.words.get(output, set())
@@ -142,7 +168,7 @@ class _Row:
                     raise ValueError("its formula has no value: open the workbook, and save it")
                 values.append(reader(name, place, *more))
             except Exception as error:  # a user's function may raise anything
-                where = f"row {self.number}, column {self.table.as_written[place]!r}"
+                where = self.table.where(self.number, place)
                 raise ValueError(f"{where}: {str(error) or repr(error)}") from error
         return values if len(values) > 1 else values[0]
 
@@ -200,9 +226,25 @@ class _Row:
     def _variable(self, name: str, place: int, may_be_old: bool) -> Any:
         variable, convert = self.layout.variables[name], self.sources[name].convert
         cell, marks = self.cells[place], self.table.marks[place]
+        if (self.line, place) in self.table.sides:
+            raise ValueError("a variable needs its value, and this is only a bound")
         if convert and variable.kind in ("real", "integer"):
             cell = read_number(cell, marks)
         # An unknown word among several options is more likely a slip than an option that has gone.
         is_open = variable.is_number and bool(variable.options or self.layout.task)
         may_be_old &= is_open or self.table.is_ours or len(variable.options) == 1
         return read_variable(convert(cell) if convert else cell, variable, marks, may_be_old)
+
+
+def _are_found(outputs: Mapping[str, Any], layout: Layout) -> list[bool]:
+    arrays = (np.array(outputs.get(name), dtype=object) for name in layout.outputs)
+    return [each is not None for array in arrays for each in array.flat]
+
+
+def _is_leftover(cell: Any) -> bool:
+    """Is it what a formula gives for empty cells?"""
+    return is_error(cell) or (cell is not False and _ZERO.fullmatch(folded(cell)) is not None)
+
+
+def _meets_limits(record: Record, layout: Layout) -> bool:
+    return bool(layout.limits.are_met(layout.values([record.results]))[0])
