@@ -8,6 +8,7 @@ import pytest
 from pymoo.core.crossover import Crossover
 from pymoo.core.mutation import Mutation
 from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.repair import NoRepair
 from pymoo.core.sampling import Sampling
 from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.operators.crossover.sbx import SBX
@@ -288,11 +289,12 @@ def test_moves_lets_ours_back_in(moves):
     assert abs(res.pop.get("X").sum(axis=1)).max() > 0.01
 
 
-def test_the_paper_refuses_objects_and_warns_of_a_rule_it_may_break():
+def test_the_paper_refuses_objects_and_a_rule_that_it_may_break():
     with pytest.raises(ValueError, match="use UKMOPSO"):
         solve(Text(), UKMOPSO.paper(10, **own()))
-    with pytest.warns(UserWarning, match="any rule that only your operators keep"):
+    with pytest.raises(ValueError, match="a rule that only your operators know"):
         solve(Team(), UKMOPSO.paper(10, **own()), ("n_gen", 1))
+    assert solve(Team(), UKMOPSO.paper(10, **own(repair=NoRepair())), ("n_gen", 1)).opt is not None
 
 
 @pytest.mark.slow

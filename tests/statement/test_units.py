@@ -83,11 +83,6 @@ def test_an_equality_of_two_outputs_is_met_as_quickly_as_a_straight_one():
     assert table.i1.tolist() == pytest.approx(table.i2.tolist(), rel=1e-4, abs=0)
 
 
-def test_an_equality_with_no_size_says_which_tolerance_it_has():
-    with pytest.warns(UserWarning, match="within 0.0001, whatever its units"):
-        Task({"a": (0, 1)}, minimize="a", constraints="current == 0")
-
-
 def test_a_bound_has_the_slack_of_its_own_size():
     space = Space.of(Task({"dose": (1e-6, 1e3)}, minimize="dose"))
     doses = np.array([[0], [0.9e-6], [np.float32(1e-6)], [1000.0001], [1001]])

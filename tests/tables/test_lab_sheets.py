@@ -54,11 +54,11 @@ def test_what_only_begins_with_a_number_is_refused(cell, tmp_path):
         read_table(saved(tmp_path, "heat,gain", f"40,{cell}"), BAKE)
 
 
-def test_mixed_units_are_refused_and_a_rare_one_is_pointed_out(tmp_path):
-    with pytest.raises(ValueError, match="'gain' mixes the units mM, mm"):
+def test_mixed_units_are_refused_and_so_is_one_that_only_some_cells_have(tmp_path):
+    with pytest.raises(ValueError, match="row 3, column 'gain': the column mixes the units mM, mm"):
         read_table(saved(tmp_path, "heat,gain", "40,5 mM", "50,5 mm"), BAKE)
     for odd, usual in (("1.2 kg", "950"), ("85%", "0.9")):
-        with pytest.warns(UserWarning, match="only some cells of 'gain' have the unit"):
+        with pytest.raises(ValueError, match="row 3, column 'gain': only some"):
             read_table(saved(tmp_path, "heat,gain", f"40,{usual}", f"50,{odd}", "60,0.7"), BAKE)
 
 
@@ -80,27 +80,26 @@ def test_an_array_that_a_workbook_cut_short_is_refused(tmp_path):
         read_table(tmp_path / "run.xlsx", task)
 
 
-def test_bounds_get_one_warning_and_words_say_how_far_a_row_has_got(tmp_path):
-    cells = ["<5", "≥90 %", "PENDING", "todo", "running", "n.d.", "PRUNED"]
+def test_words_say_how_far_a_row_has_got(tmp_path):
+    cells = ["5", "PENDING", "todo", "running", "n.d.", "PRUNED"]
     file = saved(tmp_path, "heat,gain", *(f"{30 + i},{cell}" for i, cell in enumerate(cells)))
-    with pytest.warns(UserWarning, match="<5 in gain, ≥90 % in gain") as caught:
-        found = statuses(file)
-    assert len(caught) == 1
-    assert found == ["ok", "ok", "planned", "planned", "running", "failed", "failed"]
+    assert statuses(file) == ["ok", "planned", "planned", "running", "failed", "failed"]
 
 
-def test_percent_as_text_beside_percent_as_a_format_is_asked_about(tmp_path):
+def test_percent_as_text_and_percent_as_a_format_are_both_read_as_typed(tmp_path):
     book = openpyxl.Workbook()
     for row in (["heat", "gain"], [40, 0.85], [50, "90%"]):
         book.active.append(row)
     book.active["B2"].number_format = "0%"
     book.save(tmp_path / "lab.xlsx")
-    with pytest.raises(ValueError, match="Which is meant"):
-        read_table(tmp_path / "lab.xlsx", BAKE)
+    assert read_table(tmp_path / "lab.xlsx", BAKE).get("F").ravel().tolist() == [-85, -90]
 
 
+@pytest.mark.parametrize("value", [0, 80])
 @pytest.mark.parametrize("is_stale", [True, False])
-def test_a_workbook_that_asks_to_be_recalculated_holds_no_values(is_stale, tmp_path):
+def test_only_the_zeros_of_a_workbook_that_asks_to_be_recalculated_are_no_values(
+    is_stale, value, tmp_path
+):
     book = openpyxl.Workbook()
     book.calculation.fullCalcOnLoad = is_stale or None
     for row in (["heat", "gain"], [40, "=A2*2"]):
@@ -108,9 +107,11 @@ def test_a_workbook_that_asks_to_be_recalculated_holds_no_values(is_stale, tmp_p
     book.save(stream := io.BytesIO())
     with ZipFile(stream) as old, ZipFile(file := tmp_path / "lab.xlsx", "w") as new:
         for name in old.namelist():
-            new.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>80</v>", old.read(name)))
-    with pytest.raises(ValueError, match="formula has no value") if is_stale else nullcontext():
-        assert read_table(file, BAKE).get("F") == -80
+            stored = f"</f><v>{value}</v>".encode()
+            new.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", stored, old.read(name)))
+    refusal = pytest.raises(ValueError, match="formula has no value")
+    with refusal if is_stale and not value else nullcontext():
+        assert read_table(file, BAKE).get("F") == -value
 
 
 @pytest.mark.parametrize(

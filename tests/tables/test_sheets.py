@@ -193,8 +193,8 @@ def test_of_several_sheets_the_visible_or_the_named_one_counts(tmp_path):
     assert read_table(file, line, sheet="Runs").get("X") == 0.5
 
 
-def test_results_under_other_headers_are_not_paid_for_again_in_silence(tmp_path):
-    with pytest.warns(UserWarning, match="map them with columns="):
+def test_results_under_other_headers_are_not_paid_for_again(tmp_path):
+    with pytest.raises(ValueError, match="map them with columns="):
         read(CLEAN.replace("f1,f2,g1", "mass,sag,stress"), tmp_path)
 
 

@@ -33,7 +33,7 @@ def at_its_worst(
         given = elements.tolist() if isinstance(outputs[name], list) else value
         F, G = np.split(score(design, {**outputs, name: given}, layout), [layout.n_obj])
         sizes = np.where(layout.limits.is_equality, abs(G), G)
-        return np.r_[F, (sizes - layout.limits.tolerances).clip(0)]
+        return np.append(F, (sizes - layout.limits.tolerances).clip(0))
 
     near = judged(past(_JUST_PAST))
     is_broken = near[layout.n_obj :] > 0

@@ -3,6 +3,8 @@
 import csv
 import io
 import locale
+import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,7 +20,7 @@ from pymoo_ukmopso.tables.sheets.workbooks import read_workbook
 MAX_ROWS, MAX_BYTES = 100_000, 50_000_000
 _DELIMITERS = ",;\t|"
 _ENCODINGS = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252")
-_ANY_MESS = 10.0  # a table is mostly digits and signs, which look like a mess beside prose
+_NO_CELL = re.compile(r"[\0\x03\x1a]|\A\ufeff+|^```\w*\r?$", re.M)  # marks, and Markdown's fences
 _HEAD = 100  # rows, among which the header must be
 _END = "\x03"
 OPEN_QUOTE = object()  # stands for a row that never ends
@@ -72,12 +74,14 @@ def file_sheets(file: Path) -> list[Sheet]:
         return [Sheet.of(iter(x.rows), title=x.title, is_hidden=x.is_hidden) for x in tabs]
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError("it is an old or encrypted Excel file: save it as .xlsx or CSV")
-    # Left to choose among all encodings, it takes a short file's °C for Chinese.
+    # Among all encodings, it takes a short file's °C for Chinese. Its `best` takes one short
+    # UTF-8 file in twenty for Windows-1252.
     encodings = [*_ENCODINGS, locale.getpreferredencoding(do_setlocale=False)]
-    match = charset_normalizer.from_bytes(data, cp_isolation=encodings, threshold=_ANY_MESS).best()
+    matches = charset_normalizer.from_bytes(data, cp_isolation=encodings, threshold=math.inf)
+    match = max(matches, key=lambda each: each.encoding == "utf_8", default=None)
     if match is None:
         raise ValueError("it isn't text in an encoding that we read: save it as CSV UTF-8")
-    text = str(match).replace(_END, "").strip("\ufeff\x1a")
+    text = _NO_CELL.sub("", str(match))
     return [Sheet.of(_split(text, each), each, match.encoding) for each in _DELIMITERS]
 
 

@@ -14,7 +14,7 @@ _SUMMARY = re.compile(
     r"(averages?|avg|means?|median|totals?|sum|st(andar)?d\.? ?(dev\w*)?|sd|count)"
     r"( ?[(:.].*| of .*| values?)?"
 )
-_STATISTICS = (np.mean, np.median, np.sum, np.min, np.max)
+_STATISTICS: tuple[Any, ...] = (np.mean, np.median, np.sum, np.min, np.max)
 _MOST_SUMMARIES = 10  # at the end of a sheet, whose labels may be in any language
 _ROUNDING = 0.005  # of a value, as a summary shows it
 

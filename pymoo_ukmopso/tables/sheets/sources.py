@@ -99,6 +99,6 @@ def _check_results_are_placed(table: Columns) -> None:
     if outputs and outputs[0] not in table.places and table.unplaced_numbers:
         headers = [table.as_written[place] for place in table.unplaced_numbers]
         raise ValueError(
-            f"no column is headed {outputs[0]!r}, and {headers} hold numbers. If those are results, "
-            f"map them with columns=. If not, add empty columns headed {outputs}."
+            f"no column is headed {outputs[0]!r}, and {headers} hold numbers. If those are "
+            f"results, map them with columns=. If not, add empty columns headed {outputs}."
         )

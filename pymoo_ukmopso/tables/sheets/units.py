@@ -89,7 +89,7 @@ def stray_unit(header: str, found: Sequence[Quantity], has_bare: bool) -> tuple[
         if len(units) > 1 or not each.unit or each.unit in named:
             continue
         if each.may_multiply:
-            return place, f"{each.unit} may be a multiplier: write the number out in full"
+            return place, f"the unit {each.unit} may be a multiplier: write the number out in full"
         if stated:
             return place, f"the unit {each.unit} isn't the header's {stated[1]}: convert the number"
         if has_bare:
