@@ -73,7 +73,7 @@ def out_of_accounts(cells: Sequence[Any]) -> list[Any]:
 def disagrees(header: str, unit: str) -> bool:
     """Does the header state another unit than this one, which stands below it?"""
     stated = _IN_BRACKETS.search(header)
-    is_given = unit not in ("", header)  # a header may be merged over both rows
+    is_given = unit.strip("()[]- ") and unit != header  # a header may be merged over both rows
     return bool(stated and is_given and _spelt(stated[1]) != _spelt(unit.strip("()[]")))
 
 
