@@ -278,7 +278,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self.termination.update(self)
             self.display(self)
         else:
-            update_without_optimum(self.termination, self)
+            self._update_termination_without_optimum()
         if self.save_history:
             self.history.append(copies.snapshot(self, self.run_state, self.learnt))
         self.in_callback = True
@@ -287,3 +287,16 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         finally:
             self.in_callback = False
             self.n_iter += 1
+
+    def _update_termination_without_optimum(self) -> None:
+        """A termination may read `opt`, where NSGA2 would have a failed point."""
+        empty = self.opt
+        self.opt = Population.new(
+            X=[each.X for each in self.pop[:1]] or [None],
+            F=np.full((1, self.problem.n_obj), np.inf),
+            CV=[[np.inf]],
+        )
+        try:
+            update_without_optimum(self.termination, self)
+        finally:
+            self.opt = empty

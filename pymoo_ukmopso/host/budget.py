@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from math import inf
 
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.termination import NoTermination, TerminateIfAll, Termination
+from pymoo.core.termination import MultipleCriteria, NoTermination, TerminateIfAll, Termination
+from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination, DefaultTermination
 from pymoo.termination.delta import DeltaToleranceTermination
+from pymoo.termination.indicator import IndicatorTermination
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
@@ -85,13 +87,19 @@ def seconds_noted(termination: Termination) -> float:
 
 
 def update_without_optimum(termination: Termination, algorithm: Algorithm) -> float:
-    """Update a termination before any point has succeeded. Tolerances would crash, so they wait."""
+    """Update a termination before any point has succeeded, when `algorithm.opt` is infinite.
+
+    Tolerances and indicators would remember the infinities, so they wait.
+    """
     if termination.force_termination:
         termination.perc = 1.0
     elif parts := _parts(termination):
         combine = min if isinstance(termination, TerminateIfAll) else max
         termination.perc = combine(update_without_optimum(part, algorithm) for part in parts)
-    elif not isinstance(termination, DeltaToleranceTermination | RobustTermination):
+    elif isinstance(termination, RobustTermination):
+        termination.history.append(update_without_optimum(termination.termination, algorithm))
+        termination.perc = min(termination.history)
+    elif not isinstance(termination, DeltaToleranceTermination | IndicatorTermination):
         termination.update(algorithm)
     return float(termination.perc)
 
@@ -132,7 +140,11 @@ def _share(now: float, start: float, end: float) -> float:
 
 
 def _parts(termination: Termination) -> Sequence[Termination]:
-    return getattr(termination, "criteria", getattr(termination, "terminations", ()))
+    if isinstance(termination, MultipleCriteria | DefaultTermination):
+        return list(termination.criteria)
+    if isinstance(termination, TerminationCollection):
+        return list(termination.terminations)
+    return ()
 
 
 def _chosen(termination: Termination) -> Sequence[Termination]:
