@@ -51,6 +51,7 @@ class UKMOPSO(ArchiveAlgorithm):
         n_offsprings: The evaluations in each generation after the first, if not `pop_size`.
         selection, crossover, mutation, mating, survival, repair, eliminate_duplicates: As in NSGA2.
         noisy: Rank designs by estimates that pool neighbouring results, and return those.
+            If unset, a campaign finds out, and `minimize` takes the results as they come.
         screening: Let models choose among candidates, which adds a second or two to a run.
         logarithmic: The names or positions of the variables to search on a logarithmic scale, or
             False for none. If unset, the run finds out for bounds that span decades.
@@ -83,7 +84,7 @@ class UKMOPSO(ArchiveAlgorithm):
         survival: Survival | None = None,
         repair: Repair | None = None,
         eliminate_duplicates: bool | DuplicateElimination | None = True,
-        noisy: bool = False,
+        noisy: bool | None = None,
         screening: bool = True,
         logarithmic: Iterable[Any] | Literal[False] | None = None,
         swarm_size: int | None = None,

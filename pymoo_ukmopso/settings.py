@@ -43,7 +43,7 @@ class Settings:
     survival: Survival | None = None
     repair: Repair | None = None
     eliminate_duplicates: bool | DuplicateElimination | None = True
-    noisy: bool = False
+    noisy: bool | None = None
     screening: bool = True
     logarithmic: Iterable[Any] | Literal[False] | None = None
     swarm_size: int | None = None
@@ -90,7 +90,8 @@ class Settings:
         rules = bool | np.bool_ | DuplicateElimination | None
         allowed = "a bool or pymoo's operator"
         check_kind("eliminate_duplicates", self.eliminate_duplicates, rules, allowed)
-        for name in ("noisy", "screening", "r_per_variable"):
+        check_kind("noisy", self.noisy, bool | np.bool_ | None, "True or False")
+        for name in ("screening", "r_per_variable"):
             check_kind(name, getattr(self, name), bool | np.bool_, "True or False")
         for name in ("adaptivity", "end_share", "mutation_prob", "w_start", "w_end", "c1", "c2"):
             check_number(name, getattr(self, name), high=inf if name in ("c1", "c2") else 1)

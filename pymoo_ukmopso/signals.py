@@ -25,8 +25,16 @@ def deferred_stop() -> Iterator[list[int]]:
         for each, handler in usual.items():
             signal.signal(each, handler)
 
-    with _handling(usual, note):
-        yield received
+    try:
+        with _handling(usual, note):
+            yield received
+    except Exception:  # as when the block gave up waiting for a lock
+        _take_effect(received)
+        raise
+    _take_effect(received)
+
+
+def _take_effect(received: list[int]) -> None:
     if received and signal.getsignal(received[0]) == signal.SIG_DFL:
         raise SystemExit(128 + received[0])  # an ordinary exit, so that the caller cleans up too
     if received:

@@ -34,6 +34,12 @@ def no_downloads(monkeypatch):
     assert not attempts
 
 
+@pytest.fixture(autouse=True)
+def own_working_folder(tmp_path_factory, monkeypatch):
+    """A campaign that ends early leaves its journal there."""
+    monkeypatch.chdir(tmp_path_factory.mktemp("work"))
+
+
 def pytest_itemcollected(item):
     if item.path.parent.name == "campaign":
         item.add_marker("campaign")

@@ -9,6 +9,7 @@ check_study_extra(
 from pymoo_ukmopso.campaign.reading import read_table
 from pymoo_ukmopso.campaign.running import run_campaign
 from pymoo_ukmopso.campaign.suggesting import predict, suggest
-from pymoo_ukmopso.tables.journal import JournalError, read_journal
+from pymoo_ukmopso.tables.database import JournalError
+from pymoo_ukmopso.tables.journal import read_journal
 
 __all__ = ["JournalError", "predict", "read_journal", "read_table", "run_campaign", "suggest"]

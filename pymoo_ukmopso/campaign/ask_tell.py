@@ -17,7 +17,6 @@ from pymoo.core.termination import TerminateIfAny
 from pymoo.termination import get_termination
 
 from pymoo_ukmopso.algorithm import UKMOPSO
-from pymoo_ukmopso.campaign.outages import without_excused
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.dominance import non_dominated, unbeaten
@@ -70,12 +69,11 @@ class AskTell:
         is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
         spent = [record for record in records if record.status != OUTAGE]
         counted = as_population(spent, self.layout, self.algorithm.space)
-        informative = as_population(without_excused(records), self.layout, self.algorithm.space)
-        journalled = {key: each.F.tobytes() for key, each in self._keyed(informative)}
+        journalled = {key: each.F.tobytes() for key, each in self._keyed(counted)}
         keyed = self._keyed(given[is_known])  # these may have been read from this very journal
         earlier = [x for key, x in keyed if journalled.get(key) != x.F.tobytes()]
         self.known = as_records(map(Told.of, earlier), problem)[1]
-        self.untold = [*earlier, *informative]
+        self.untold = [*earlier, *counted]
         self.algorithm.run_state.n_prepaid = len(self.known)
         self.past = self._spent(Population([*earlier, *counted]))
         self.running: set[bytes] = set()
@@ -85,7 +83,7 @@ class AskTell:
         wanted, drawn = known[~is_known[: len(known)]], first[~is_known[len(known) :]]
         is_new = np.array([key not in journalled for key, _ in self._keyed(wanted)], dtype=bool)
         self._enqueue(wanted, is_new)
-        self._enqueue_sample(drawn, len(informative) + len(known), journalled)
+        self._enqueue_sample(drawn, len(counted) + len(known), journalled)
 
     def take(self) -> FloatArray | None:
         """Return the next design as a row of floats, or None if there is none for now."""
@@ -103,6 +101,14 @@ class AskTell:
             return None
         self.running.add(self.queue[0].tobytes())
         return self.queue.popleft()
+
+    def take_over(self, other: "AskTell") -> None:
+        """Go on where another has left off in the same call."""
+        self.running = other.running
+        self.queue = deque(x for x in self.queue if x.tobytes() not in self.running)
+        self.deadline = other.deadline
+        self.algorithm.callback = other.algorithm.callback
+        self.algorithm.start_time = other.algorithm.start_time
 
     def row_of(self, record: Record) -> FloatArray:
         return np.asarray(as_rows([record.design], self.layout, self.algorithm.space)[0])

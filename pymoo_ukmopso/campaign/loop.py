@@ -1,13 +1,17 @@
 """A campaign's loop: a free worker gets a design, and each result is saved as it comes."""
 
+import warnings
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from pymoo_ukmopso.campaign.ask_tell import AskTell
+from pymoo_ukmopso.campaign.noise import NoiseWatch
 from pymoo_ukmopso.campaign.outages import FailureStreak
+from pymoo_ukmopso.campaign.recheck import Recheck
 from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.statement.expressions import ArrayError, DoubleNameError
@@ -19,26 +23,48 @@ from pymoo_ukmopso.tables.records import BROKEN, Record, scored
 class _Ticket:
     x: FloatArray
     n_retries: int  # that are left
-    is_check: bool = False  # it worked before, and tests for an outage
+    tests_outage: bool = False  # it worked before
+    old_row: int | None = None  # of the result that it checks. It then leaves no row itself
     folder: str = ""
     seconds: float = 0.0  # of its earlier tries
 
 
+@dataclass(frozen=True)
+class Plan:
+    """What the user asked for. `begin` starts the search from the journal, as noisy or not."""
+
+    begin: Callable[[bool], AskTell]
+    n_eval: int
+    retries: int
+    folder: Path | None
+
+
 class Loop:
-    """`stop` gets an entry when a signal asks the campaign to end."""
+    """`stop` gets an entry when a signal asks the campaign to end.
+
+    There is no `noise` to watch for if the user has said whether there is any.
+    """
 
     def __init__(
         self,
+        plan: Plan,
         designs: AskTell,
         workers: Workers,
         journal: Journal,
-        retries: int,
-        folder: Path | None,
+        recheck: Recheck,
+        noise: NoiseWatch | None,
         bar: Any,
         stop: list[int],
     ) -> None:
-        self.designs, self.workers, self.journal = designs, workers, journal
-        self.retries, self.folder, self.bar, self.stop = retries, folder, bar, stop
+        self.plan = plan
+        self.designs = designs
+        self.workers = workers
+        self.journal = journal
+        self.recheck = recheck
+        self.noise = noise
+        self.bar = bar
+        self.stop = stop
+        folder = plan.folder
         self.streak = FailureStreak(journal.records, lambda each: each.is_allowed(designs.layout))
         self.again = deque[_Ticket]()  # the designs to retry
         self.n_failed = sum(record.status != "ok" for record in journal.records)
@@ -48,48 +74,94 @@ class Loop:
         names += [each.name for each in folder.iterdir()] if folder else []
         self.numbers = count(1 + max((int(x) for x in names if x.isdecimal()), default=0))
 
-    def run(self, n_eval: int) -> None:
-        workers = self.workers
+    def run(self) -> None:
         try:
-            while not (self.stop or workers.are_gone or self.streak.is_hopeless(n_eval)):
-                n_left = n_eval - self.journal.n_spent - len(workers.jobs)
-                n_wanted = 0 if self.is_out or self.mistake else n_left
-                has_more = self.again or self.streak.needs_a_check or not self.designs.is_dry
-                if not workers.jobs and not (n_wanted > 0 and has_more):
+            while not self._must_end:
+                if not self._hand_out() and not self.workers.jobs:
                     break
-                for worker in workers.free(max(n_wanted, 0)):
-                    if self.stop or (ticket := self._next()) is None:
-                        break
-                    ticket = replace(ticket, folder=self._new_folder())
-                    X = self.designs.as_argument(ticket.x)
-                    workers.submit(worker, X, ticket.folder, ticket)
-                self._save(workers.collect())
+                self._save(self.workers.collect())
+                self._act_on_noise()
         finally:
-            self._save(workers.collect(patience=0))
+            self._save(self.workers.collect(patience=0))
+        if self.recheck.has_found_change:
+            raise self.recheck.error()
         if not self.stop:
-            self._raise_any_fault(n_eval)
+            self._raise_any_fault()
+
+    @property
+    def _must_end(self) -> bool:
+        if self.stop or self.workers.are_gone or self.recheck.has_found_change:
+            return True
+        return self.streak.is_hopeless(self.plan.n_eval)
+
+    @property
+    def _n_left(self) -> int:
+        """The evaluations of the budget that may still begin."""
+        if self.is_out or self.mistake:
+            return 0
+        n_running = sum(job.ticket.old_row is None for job in self.workers.jobs.values())
+        return max(self.plan.n_eval - self.journal.n_spent - n_running, 0)
+
+    def _hand_out(self) -> bool:
+        """Give each free worker a design. Return whether any more may be due."""
+        has_more = self.again or self.streak.needs_a_check or not self.designs.is_dry
+        is_due = bool(self.recheck.n_due or (self._n_left and has_more))
+        if not (is_due or self.workers.jobs):
+            return False
+        for worker in self.workers.free(self.recheck.n_due + self._n_left):
+            if self.stop or (ticket := self._next()) is None:
+                break
+            ticket = replace(ticket, folder=self._new_folder())
+            X = self.designs.as_argument(ticket.x)
+            self.workers.submit(worker, X, ticket.folder, ticket)
+        return is_due
 
     def _next(self) -> _Ticket | None:
+        if self.recheck.n_due:
+            row = self.recheck.take()
+            return _Ticket(self.designs.row_of(self.recheck.old[row]), 0, old_row=row)
         if self.again:
             return self.again.popleft()
-        if any(job.ticket.is_check for job in self.workers.jobs.values()):
+        if any(job.ticket.tests_outage for job in self.workers.jobs.values()):
             return None
         if self.streak.needs_a_check and self.streak.worked:
-            return _Ticket(self.designs.row_of(self.streak.worked), self.retries, is_check=True)
-        x = self.designs.take()
-        return None if x is None else _Ticket(x, self.retries)
+            x = self.designs.row_of(self.streak.worked)
+            return _Ticket(x, self.plan.retries, tests_outage=True)
+        if self.noise and not self.designs.has_ended:
+            repeated = self.noise.take(is_last_chance=self._n_left == 1)
+            if repeated:
+                return _Ticket(self.designs.row_of(repeated), self.plan.retries)
+        new = self.designs.take()
+        return None if new is None else _Ticket(new, self.plan.retries)
+
+    def _act_on_noise(self) -> None:
+        if self.noise is None or not self.noise.has_seen_noise or self.recheck.probes:
+            return
+        self.noise = None
+        noisy = self.plan.begin(True)
+        noisy.take_over(self.designs)
+        self.designs = noisy
+        warnings.warn(
+            "a design was evaluated twice and gave other results, so the campaign goes on as a "
+            "noisy one. Pass the algorithm noisy=True or noisy=False to say so yourself.",
+            stacklevel=5,
+        )
 
     def _new_folder(self) -> str:
-        if self.folder is None:
+        if self.plan.folder is None:
             return ""
-        (path := self.folder / f"{next(self.numbers):05}").mkdir()
+        (path := self.plan.folder / f"{next(self.numbers):05}").mkdir()
         return str(path)
 
     def _save(self, jobs: list[Job]) -> None:
         records = []
+        checks = []
         for job in jobs:
             ticket, record = job.ticket, self._record(job)
             if record.status in BROKEN and self.stop:  # the signal may have reached it too
+                continue
+            if ticket.old_row is not None:
+                checks.append((ticket.old_row, record))
                 continue
             if job.outcome.get("refusal"):
                 self.mistake = job.outcome["refusal"]
@@ -101,10 +173,14 @@ class Loop:
                 continue
             records.append(record)
             self.streak.note(record, job.outcome.get("is_mistake", False))
-            self.is_out = self.streak.needs_a_check and (self.is_out or ticket.is_check)
+            self.is_out = self.streak.needs_a_check and (self.is_out or ticket.tests_outage)
             self.n_failed += record.status != "ok"
         self.journal.add(records)
         self.designs.give(records)
+        if self.noise:
+            self.noise.note(records)
+        for row, record in checks:
+            self.recheck.give(row, record)
         if records and not self.bar.disable:
             self.bar.set_postfix(failed=self.n_failed, front=self.designs.front_size())
             self.bar.update(len(records))
@@ -126,7 +202,7 @@ class Loop:
         )
         return scored(record, layout)
 
-    def _raise_any_fault(self, n_eval: int) -> None:
+    def _raise_any_fault(self) -> None:
         streak = self.streak
         if self.mistake:
             raise ArrayError(f"{self.mistake}. The results so far are kept.")
@@ -135,18 +211,19 @@ class Loop:
                 "the workers were shut down. The finished results are kept, and the designs that "
                 "were running don't count: repeat the call with new workers."
             )
-        if not (self.is_out or streak.is_hopeless(n_eval)):
+        if not (self.is_out or streak.is_hopeless(self.plan.n_eval)):
             return
         details = streak.run[-1].traceback or streak.run[-1].error
-        if not self.is_out and streak.n_mistakes:
-            raise RuntimeError(
-                f"the first {streak.n_errors} designs all raised an error. Fix the problem, and "
-                f"repeat the call.\n\n{details}"
-            )
         self.journal.excuse(len(streak.run))
-        proof = "so did one that had worked" if self.is_out else "none has worked yet"
+        which = "last" if self.is_out else "first"
+        if self.is_out:
+            cause = "and so did one that had worked. That looks like an outage"
+        elif streak.n_mistakes:
+            cause = "with what looks like a mistake in the code. Fix the problem"
+        else:
+            cause = "and none has worked yet. That looks like an outage or a broken set-up"
         raise RuntimeError(
-            f"the last {len(streak.run) - self.is_out} designs all failed, and {proof}. That looks "
-            "like an outage, so they count against neither n_eval nor the search. Repeat the call "
-            f"once the cause is gone.\n\n{details}"
+            f"the {which} {len(streak.run) - self.is_out} designs all failed, {cause}. They count "
+            f"against neither n_eval nor the search: repeat the call once the cause is gone."
+            f"\n\n{details}"
         )

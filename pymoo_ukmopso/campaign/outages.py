@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from pymoo_ukmopso.tables.records import OUTAGE, Record
 
-ERRORS_OF_A_MISTAKE = 10  # in a row, of a kind that code raises when it is wrong
-_ERRORS_OF_ANY_KIND = 40  # where nothing has worked: 80% of failures give that once in 7,000 times
+_ERRORS_OF_A_MISTAKE = 10  # in a row, of a kind that code raises when it is wrong
+_HOPELESS = 40  # failures, where nothing has worked: a rate of 80% gives that once in 7,000 times
 _UNLIKELY = 1e-3  # a run of failures, before a design is spent on checking it
 _SHORTEST_RUN = 4
 
@@ -17,21 +17,20 @@ class FailureStreak:
         self.fits = fits
         self.n_before = self.n_failed_before = 0
         self.run: list[Record] = []
-        self.n_mistakes = self.n_errors = 0  # in that run, and in this call
+        self.n_mistakes = 0  # in that run, and in this call
         self.worked: Record | None = None  # the quickest design that did, and still fits
         for record in records:
             self.note(record)
-        self.n_errors = 0
 
     def note(self, record: Record, is_mistake: bool = False) -> None:
         if record.status not in ("ok", "infeasible"):
             self.run = [] if record.status == OUTAGE else [*self.run, record]
             self.n_mistakes += is_mistake
-            self.n_errors += record.status == "error"
             return
         self.n_before += len(self.run) + 1
         self.n_failed_before += len(self.run)
-        self.run, self.n_mistakes, self.n_errors = [], 0, 0
+        self.run = []
+        self.n_mistakes = 0
         is_quicker = not self.worked or record.seconds < self.worked.seconds
         if record.status == "ok" and is_quicker and self.fits(record):
             self.worked = record
@@ -41,16 +40,17 @@ class FailureStreak:
         """Whether to try again a design that worked."""
         share = (self.n_failed_before + 1) / (self.n_before + 2)
         is_unlikely = len(self.run) >= _SHORTEST_RUN and share ** len(self.run) < _UNLIKELY
-        return bool(self.worked) and (is_unlikely or self.n_mistakes >= ERRORS_OF_A_MISTAKE - 1)
+        return bool(self.worked) and (is_unlikely or self.n_mistakes >= _ERRORS_OF_A_MISTAKE - 1)
 
     def is_hopeless(self, n_eval: int) -> bool:
         """Whether to give up on a problem in which nothing has worked."""
-        is_mistake = self.n_mistakes >= ERRORS_OF_A_MISTAKE
-        return not self.worked and (is_mistake or self.n_errors >= min(_ERRORS_OF_ANY_KIND, n_eval))
+        is_mistake = self.n_mistakes >= _ERRORS_OF_A_MISTAKE
+        return not self.worked and (is_mistake or len(self.run) >= min(_HOPELESS, n_eval))
 
 
-def without_excused(records: Sequence[Record]) -> list[Record]:
-    """Leave out outages, and a start that only raised: they say nothing about their designs."""
+def was_broken(records: Sequence[Record], has_new_code: bool) -> bool:
+    """Whether earlier calls that only failed are put down to their set-up."""
     counted = [record for record in records if record.status != OUTAGE]
-    n_first = next((i for i, each in enumerate(counted) if each.status != "error"), len(counted))
-    return counted[n_first if n_first >= ERRORS_OF_A_MISTAKE else 0 :]
+    if not counted or any(record.status in ("ok", "infeasible") for record in counted):
+        return False
+    return has_new_code or len(counted) >= _ERRORS_OF_A_MISTAKE

@@ -3,7 +3,7 @@
 import copy
 import os
 from concurrent.futures import Executor
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -17,8 +17,12 @@ from tqdm import tqdm
 
 from pymoo_ukmopso.algorithm import UKMOPSO
 from pymoo_ukmopso.campaign.ask_tell import AskTell
-from pymoo_ukmopso.campaign.loop import Loop
+from pymoo_ukmopso.campaign.fresh_journal import fresh_journal
+from pymoo_ukmopso.campaign.loop import Loop, Plan
+from pymoo_ukmopso.campaign.noise import SMALLEST_BUDGET, NoiseWatch
+from pymoo_ukmopso.campaign.outages import was_broken
 from pymoo_ukmopso.campaign.reading import usable_rows
+from pymoo_ukmopso.campaign.recheck import Recheck, digest_of
 from pymoo_ukmopso.campaign.workers.base import Workers
 from pymoo_ukmopso.campaign.workers.borrowed import BorrowedWorkers, DaskWorkers, PoolWorkers
 from pymoo_ukmopso.campaign.workers.local import LocalWorkers
@@ -29,7 +33,7 @@ from pymoo_ukmopso.signals import deferred_stop
 from pymoo_ukmopso.space.own_space import ObjectSpace
 from pymoo_ukmopso.space.variables import read_variables
 from pymoo_ukmopso.tables.columns import timeline
-from pymoo_ukmopso.tables.journal import open_journal
+from pymoo_ukmopso.tables.journal import Journal, open_journal
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.results import describe_run
@@ -53,6 +57,7 @@ def run_campaign(
     folder: str | os.PathLike[str] | None = None,
     seed: int | None = None,
     progress: bool = True,
+    recheck: bool = True,
 ) -> Result:
     """Optimise a slow simulation on several workers, and survive its failures.
 
@@ -64,6 +69,7 @@ def run_campaign(
         n_eval: The evaluations in all, counting failures and those in the journal already.
         workers: A number of local processes, a `concurrent.futures.Executor` or a Dask `Client`.
         journal: The SQLite file that keeps each result. Repeat the call to go on from it.
+            If unset, it is a new file in the working folder, which goes once the call returns.
         known: Earlier results, as `read_table` takes or returns them.
         termination: Any of pymoo's, which may end the campaign before `n_eval`.
         timeout: The seconds after which an evaluation counts as failed.
@@ -71,6 +77,7 @@ def run_campaign(
         folder: Each evaluation gets a new folder in this one.
         seed: With one worker, it makes the campaign repeatable.
         progress: Show a progress bar.
+        recheck: Evaluate an old design again, to be sure that the journal's results still hold.
     """
     check_kind("problem", problem, Problem, "a pymoo Problem")
     check_kind("algorithm", algorithm, UKMOPSO | None, "a UKMOPSO, such as UKMOPSO.surrogate()")
@@ -105,22 +112,56 @@ def run_campaign(
         )
     if root := None if folder is None else Path(folder).expanduser().resolve():
         root.mkdir(parents=True, exist_ok=True)
-    with (
-        deferred_stop() as stop,
-        closing(_workers(workers, serial, timeout)) as pool,
-        open_journal(journal, layout) as book,
-    ):
-        designs = AskTell(serial, algorithm, book.records, earlier, n_eval, termination, seed)
-        book.describe(run, designs.known, algorithm.parts.is_noisy)
-        with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
-            Loop(designs, pool, book, retries, root, bar, stop).run(n_eval)
-    ledger = Ledger.of(layout, book.records, designs.known, algorithm.parts.is_noisy)
-    result = designs.result(ledger)
-    result.problem = problem
-    result.ledger = replace(ledger, run=run)
-    result.table = ledger.evaluations()
-    result.timeline = timeline(book.records)
+    with fresh_journal() if journal is None else nullcontext(journal) as path:
+        with (
+            deferred_stop() as stop,
+            closing(_workers(workers, serial, timeout)) as pool,
+            open_journal(path, layout, stop) as book,
+        ):
+
+            def begin(is_noisy: bool) -> AskTell:
+                chosen = _as_noisy(algorithm) if is_noisy else algorithm
+                designs = AskTell(serial, chosen, book.records, earlier, n_eval, termination, seed)
+                book.describe(run, designs.known, chosen.parts.is_noisy)
+                return designs
+
+            code = digest_of(problem)
+            if was_broken(book.records, has_new_code=code != book.before.get("code")):
+                book.excuse(len(book.records))
+            pool.problem.n_earlier = len(book.records)
+            noise = _noise_watch(algorithm, book, layout, n_eval)
+            was_noisy = bool(noise and (book.before.get("noisy") or noise.has_seen_noise))
+            designs = begin(was_noisy)
+            checks = Recheck(book, layout, code, recheck)
+            plan = Plan(begin, n_eval, retries, root)
+            with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
+                watch = None if was_noisy else noise
+                loop = Loop(plan, designs, pool, book, checks, watch, bar, stop)
+                loop.run()
+        designs = loop.designs
+        ledger = Ledger.of(layout, book.records, designs.known, designs.algorithm.parts.is_noisy)
+        result = designs.result(ledger)
+        result.problem = problem
+        result.ledger = replace(ledger, run=run)
+        result.table = ledger.evaluations()
+        result.timeline = timeline([*book.records, *checks.done])
     return result
+
+
+def _noise_watch(
+    algorithm: UKMOPSO, journal: Journal, layout: Layout, n_eval: int
+) -> NoiseWatch | None:
+    """The published algorithm has no noisy runs, and formulas alone have no noise."""
+    settings = algorithm.settings
+    if settings.noisy is not None or settings.preset == "paper" or not layout.outputs:
+        return None
+    return NoiseWatch(journal.records, layout, may_repeat=n_eval >= SMALLEST_BUDGET)
+
+
+def _as_noisy(algorithm: UKMOPSO) -> UKMOPSO:
+    noisy = copy.deepcopy(algorithm)
+    noisy.noisy = True
+    return noisy
 
 
 def _workers(workers: Any, problem: Problem, timeout: float | None) -> Workers:

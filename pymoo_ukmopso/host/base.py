@@ -232,7 +232,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         run = self.run_state
         results = read_results(infills, self.problem, self.space)
         if not isinstance(self.space, ObjectSpace):  # whose designs may be of any size
-            run.log = logged(results, run.log, self.problem, self.settings.noisy)
+            run.log = logged(results, run.log, self.problem, bool(self.settings.noisy))
         if not self.settings.noisy:  # estimates are made of G itself
             results = with_elements(results, run, self.problem, self.space)
         answers, run.pending = results.answer(run.pending)

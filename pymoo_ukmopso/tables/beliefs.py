@@ -16,6 +16,7 @@ from pymoo_ukmopso.state.status import are_penalties
 from pymoo_ukmopso.tables.features import features
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.records import Record
+from pymoo_ukmopso.tables.repeats import number_designs, shows_noise
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Beliefs:
     @classmethod
     def of(cls, records: Sequence[Record], layout: Layout, is_noisy: bool) -> Beliefs:
         values = layout.values(record.results for record in records)
-        outputs = _single_numbers(records, layout)
+        outputs = single_numbers(records, layout)
         measured = np.column_stack([values, *outputs.values()])
         is_penalty = are_penalties(values, layout.n_obj).any(axis=1)
         designs = number_designs(records, layout)
@@ -48,12 +49,15 @@ class Beliefs:
         believed = measured.copy()
         noise = np.zeros(measured.shape[1])
         if is_noisy:
-            X = _coordinates(records, layout)[is_whole]
+            X = coordinates(records, layout)[is_whole]
             believed[is_whole], noise = _smoothed(X, measured[is_whole], designs[is_whole])
-        is_verdict = _are_verdicts(layout, measured.shape[1])
-        believed[is_result] = _pooled(believed[is_result], designs[is_result], is_verdict)
+        counts = is_result.astype(int)
+        # A simulation that gives the same again has told nothing new.
+        if is_noisy or any(each.is_by_hand for each in records) or shows_noise(records, layout):
+            is_verdict = _are_verdicts(layout, measured.shape[1])
+            believed[is_result] = _pooled(believed[is_result], designs[is_result], is_verdict)
+            counts = np.bincount(designs[is_result], minlength=len(records))[designs]
 
-        counts = np.bincount(designs[is_result], minlength=len(records))[designs]
         believed_values, believed_outputs = np.hsplit(believed, [values.shape[1]])
         return cls(
             values=believed_values,
@@ -66,18 +70,11 @@ class Beliefs:
         )
 
 
-def number_designs(records: Sequence[Record], layout: Layout) -> IntArray:
-    """Give each record the place of the first one with the same design."""
-    firsts: dict[tuple[object, ...], int] = {}
-    keys = (layout.key(record.design) for record in records)
-    return np.array([firsts.setdefault(key, row) for row, key in enumerate(keys)], dtype=int)
-
-
 def _have_answered(records: Sequence[Record]) -> BoolArray:
     return np.array([not record.error for record in records], dtype=bool)
 
 
-def _single_numbers(records: Sequence[Record], layout: Layout) -> dict[str, FloatArray]:
+def single_numbers(records: Sequence[Record], layout: Layout) -> dict[str, FloatArray]:
     columns = {}
     for name in layout.outputs if layout.task else ():
         cells = [record.extras.get(name) for record in records]
@@ -95,7 +92,7 @@ def _are_verdicts(layout: Layout, n_columns: int) -> BoolArray:
     return is_verdict
 
 
-def _coordinates(records: Sequence[Record], layout: Layout) -> FloatArray:
+def coordinates(records: Sequence[Record], layout: Layout) -> FloatArray:
     blocks = [
         features([record.design.get(name) for record in records], variable)
         for name, variable in layout.variables.items()

@@ -81,7 +81,8 @@ def scored(record: Record, layout: Layout) -> Record:
     except ValueError as error:
         status = OUTAGE if record.status == OUTAGE else "error"
         return replace(unscored, status=status, error=f"{type(error).__name__}: {error}")
-    return record.with_values(values, replace(layout, measured=frozenset(record.extras)))
+    rescored = record.with_values(values, replace(layout, measured=frozenset(record.extras)))
+    return unscored if record.status == OUTAGE and rescored.status == "nan" else rescored
 
 
 def score(

@@ -10,11 +10,11 @@ from pymoo.core.problem import Problem
 from pymoo.core.result import Result
 
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.tables.database import is_database
 from pymoo_ukmopso.tables.journal import load
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.results import read_result
-from pymoo_ukmopso.tables.sheets.files import is_journal
 from pymoo_ukmopso.tables.sheets.sources import read_rows
 
 
@@ -24,7 +24,7 @@ def read_ledger(source: Any, problem: Problem | None, *reading: Any) -> Ledger:
     check_kind("source", source, Result | str | os.PathLike | pd.DataFrame | list | tuple, allowed)
     check_kind("problem", problem, Problem | None, "a Task or another pymoo Problem")
     is_path = isinstance(source, str | os.PathLike)
-    if not (isinstance(source, Result) or (is_path and is_journal(Path(source).expanduser()))):
+    if not (isinstance(source, Result) or (is_path and is_database(Path(source).expanduser()))):
         return _read_table(source, problem, *reading)
     if any(each is not None for each in reading):
         raise ValueError("columns=, decimal= and sheet= are for a table, and this is none")

@@ -6,9 +6,11 @@ pymoo and the user's own modules.
 
 import ctypes
 import inspect
+import io
 import multiprocessing
 import os
 import pickle
+import random
 import shlex
 import shutil
 import struct
@@ -29,6 +31,9 @@ from pymoo_ukmopso.core.values import LONGEST_TEXT, as_stored, n_elements
 _LONGEST_OUTPUT = 1_000_000  # elements, which take 20 MB in each row of a journal
 _MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
 _MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
+_LAST_WORDS = 600  # characters, from each stream of a program that failed
+_MOST_CAUSES = 5  # errors that a simulation wrapped in one another
+_KILL_ON_JOB_CLOSE, _BREAKAWAY_OK = 0x2000, 0x800
 _NO_SUCH_COMMAND = (127, 9009)  # the exit codes of a POSIX shell and of a batch file
 _BUILT_INTO_CMD = ("call", "cd", "copy", "del", "echo", "exit", "for", "if", "set", "start", "type")
 
@@ -54,7 +59,7 @@ def evaluate(problem: Any, X: Any, folder: str = "") -> dict[str, Any]:
 
 
 def evaluate_sent(
-    token: str, problem: bytes, X: bytes, folder: str, start_token: Any
+    token: str, problem: bytes, X: bytes, folder: str, start_token: Any, serial: tuple[int, int]
 ) -> dict[str, Any]:
     """Evaluate a pickled design, or with None only load the problem.
 
@@ -63,7 +68,7 @@ def evaluate_sent(
     loaded = vars(sys.modules.setdefault("_ukmopso_problem", ModuleType("_ukmopso_problem")))
     try:
         if (latest := loaded.get("latest", (None, None)))[0] != token:
-            latest = loaded["latest"] = (token, pickle.loads(problem))
+            latest = loaded["latest"] = (token, _own_copy(problem, serial))
         # The campaign starts this design's clock only now.
         if isinstance(start_token, Path):
             start_token.touch()
@@ -74,6 +79,38 @@ def evaluate_sent(
         return {} if design is None else evaluate(latest[1], design, folder)
     except Exception as error:
         return _failure(error) | {"seconds": 0.0}
+
+
+def _own_copy(pickled: bytes, serial: tuple[int, int]) -> Any:
+    """Load a problem, and move its random generators to streams that no other copy has.
+
+    The very first copy keeps them, so that one worker draws what the user's own process would.
+    """
+    unpickler = pickle.Unpickler(io.BytesIO(pickled))
+    problem = unpickler.load()
+    generators, module_names = unpickler.load()
+    if not any(serial):
+        return problem
+    for name in sorted(module_names & sys.modules.keys()):
+        generators += [x for x in vars(sys.modules[name]).values() if is_generator(x)]
+    for generator in [*generators, np.random, random]:
+        _reseed(generator, serial)
+    return problem
+
+
+def is_generator(value: Any) -> bool:
+    return issubclass(type(value), np.random.Generator | np.random.RandomState | random.Random)
+
+
+def _reseed(generator: Any, serial: tuple[int, int]) -> None:
+    """The new stream follows from the old one, so a seeded simulation stays repeatable."""
+    entropy = [int(generator.random() * 2**32) for _ in range(4)]
+    seed = np.random.SeedSequence([*entropy, *serial])
+    if isinstance(generator, np.random.Generator):
+        bits = generator.bit_generator
+        type(bits).__init__(bits, seed)  # a new state alone would still `spawn` the old children
+    else:
+        generator.seed(int(seed.generate_state(1)[0]))
 
 
 def join_campaign(parent: int) -> None:
@@ -101,8 +138,9 @@ def _lead_job() -> None:
     kernel = vars(ctypes)["WinDLL"]("kernel32")
     kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = ctypes.c_void_p
     job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
-    # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, with only the flag KILL_ON_JOB_CLOSE.
-    limits = struct.pack("2qI2NIN2I6Q4N", 0, 0, 0x2000, *[0] * 16)
+    # Without the second flag, a solver that asks for a job of its own is denied its start.
+    flags = _KILL_ON_JOB_CLOSE | _BREAKAWAY_OK
+    limits = struct.pack("2qI2NIN2I6Q4N", 0, 0, flags, *[0] * 16)  # its extended limits
     kernel.SetInformationJobObject(job, 9, limits, len(limits))
     kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess()))
     kernel.SetConsoleCtrlHandler(None, True)  # Ctrl-C is for the campaign
@@ -187,13 +225,30 @@ def _failure(error: BaseException) -> dict[str, Any]:
     summary = " ".join("".join(traceback.format_exception_only(error)).split())
     if isinstance(error, pickle.PicklingError):
         summary += " (define what your pool runs in a module that can be imported)"
+    words = _last_words(error)
+    details = traceback.format_exc()
+    if words:
+        summary += " Its output ended: " + " ".join(words.split())
+        details += f"\nThe program's output ended:\n{words}"
     is_mistake = isinstance(error, _MISTAKES + _MISTAKES_TOO) or hasattr(error, "is_mistake")
     return {
         "status": "error",
         "error": as_stored(summary),
-        "traceback": as_stored(traceback.format_exc()[-LONGEST_TEXT:]),
+        "traceback": as_stored(details[-LONGEST_TEXT:]),
         "is_mistake": is_mistake or _lacks_program(error),
     }
+
+
+def _last_words(error: BaseException) -> str:
+    """Return the end of what a failed program printed, which `subprocess` leaves unsaid."""
+    for _ in range(_MOST_CAUSES):
+        streams = [getattr(error, name, None) for name in ("stdout", "stderr")]
+        ends = [x.strip()[-_LAST_WORDS:] for x in streams if isinstance(x, str | bytes)]
+        texts = [x if isinstance(x, str) else x.decode(errors="replace") for x in ends if x]
+        if texts:
+            return "\n".join(texts)
+        error = error.__cause__ or error.__context__ or error
+    return ""
 
 
 def _lacks_program(error: BaseException) -> bool:

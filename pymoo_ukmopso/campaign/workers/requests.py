@@ -1,9 +1,12 @@
 """Sending work to a process that can't import the problem's class, as from a notebook."""
 
+import io
 import pickle
 import uuid
 from functools import cached_property, partial
+from itertools import count
 from pathlib import Path
+from types import FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -16,21 +19,47 @@ cloudpickle.register_pickle_by_value(remote)
 cloudpickle.register_pickle_by_value(values)
 
 
+class _Pickler(cloudpickle.Pickler):
+    """Notes the random generators that it meets, and the modules that may hold others."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.generators: list[Any] = []
+        self.module_names: set[str] = set()
+
+    def reducer_override(self, value: Any) -> Any:
+        if remote.is_generator(value):
+            self.generators.append(value)
+        elif isinstance(value, FunctionType | type):
+            self.module_names.add(value.__module__)
+        elif isinstance(value, ModuleType):
+            self.module_names.add(value.__name__)
+        return super().reducer_override(value)
+
+
 class PickledProblem:
-    """A problem, which is pickled once at most."""
+    """A problem, which is pickled once at most. `n_earlier` evaluations came before this call."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.token = problem, uuid.uuid4().hex
+        self.problem = problem
+        self.token = uuid.uuid4().hex
+        self.n_earlier = 0
+        self.request_numbers = count()
 
     @cached_property
     def stream(self) -> bytes:
+        """Two pickles: the problem, and where its random generators are."""
+        file = io.BytesIO()
+        pickler = _Pickler(file)
         try:
-            return bytes(cloudpickle.dumps(self.problem))
+            pickler.dump(self.problem)
         except Exception as error:
             raise TypeError(
                 f"the problem can't be sent to another process ({error}): open files and "
                 "connections inside _evaluate, or pass workers= a ThreadPoolExecutor"
             ) from error
+        pickler.dump((pickler.generators, pickler.module_names))
+        return file.getvalue()
 
 
 class ByValue:
@@ -58,11 +87,12 @@ class EvaluationRequest:
         self, problem: PickledProblem, X: Any, folder: str = "", start_token: str | Path = ""
     ) -> None:
         self.problem, self.X, self.folder, self.start_token = problem, X, folder, start_token
+        self.serial = (problem.n_earlier, next(problem.request_numbers))
 
     def __call__(self) -> dict[str, Any]:
         return remote.evaluate(self.problem.problem, self.X, self.folder)
 
     def __reduce__(self) -> tuple[Any, ...]:
         sent = (self.problem.token, self.problem.stream, cloudpickle.dumps(self.X))
-        call = partial(remote.evaluate_sent, *sent, self.folder, self.start_token)
+        call = partial(remote.evaluate_sent, *sent, self.folder, self.start_token, self.serial)
         return ByValue(call).__reduce__()

@@ -51,11 +51,6 @@ class Sheet:
         return rows
 
 
-def is_journal(file: Path) -> bool:
-    with file.open("rb") as stream:
-        return stream.read(16) == b"SQLite format 3\0"
-
-
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
     _check_size(len(frame), MAX_ROWS, "rows")
     labels = list(frame.index)

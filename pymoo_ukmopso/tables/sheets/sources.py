@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.checks import check_kind
+from pymoo_ukmopso.tables.database import is_database
 from pymoo_ukmopso.tables.journal import read_journal
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.records import OUTAGE, Record
 from pymoo_ukmopso.tables.sheets.columns import Columns
-from pymoo_ukmopso.tables.sheets.files import Sheet, file_sheets, frame_sheet, is_journal
+from pymoo_ukmopso.tables.sheets.files import Sheet, file_sheets, frame_sheet
 from pymoo_ukmopso.tables.sheets.headers import (
     EmptyTableError,
     find_header,
@@ -40,7 +41,7 @@ def read_rows(
     sources = read_sources(columns, layout)
     file = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
     frame = _as_frame(source, layout) if file is None else None
-    if file and is_journal(file):
+    if file and is_database(file):
         frame = read_journal(file)
     sheets: list[Sheet] = []
     try:
