@@ -115,3 +115,6 @@ def have_ended(pids):
 def coating(base, coat):
     """Stored files name this function."""
     return {"wear": base - (coat or 0), "drift": 1e-6 * base}
+
+
+SHARED_RNG = np.random.default_rng(3)  # every process that imports this module gets the same

@@ -101,11 +101,12 @@ class Recheck:
         newer = self.journal.records[self.journal.n_checked :]
         file = self.journal.database.file
         path = file.with_name(fresh_name(file.stem))
-        if newer:
-            with open_journal(path, self.ledger.layout) as other:
-                other.add(newer)
+        if not newer:
+            return ""
+        with open_journal(path, self.ledger.layout) as other:
+            other.add(newer)
         self.journal.drop_unchecked()
-        return f"The {len(newer)} results since the change are in {path}. " if newer else ""
+        return f"The {len(newer)} results since the change are in {path}. "
 
     def _confirm_if_sure(self) -> None:
         if not self.has_found_change and not any(x.n_wanted for x in self.probes.values()):

@@ -44,15 +44,29 @@ _COLUMNS = [field.name for field in fields(Record) if field.name != "is_by_hand"
 class Journal:
     """The `records` so far, and the heading that the file had `before` this call.
 
-    The first `n_checked` came from one simulation. Until `confirm`, later ones may not have.
+    The first `n_checked` came from one simulation, and until `confirm` later ones may not have.
+    The file doesn't change before either that or a new result.
     """
 
-    def __init__(self, database: Database, records: list[Record], before: dict[str, Any]) -> None:
+    def __init__(self, database: Database, layout: Layout) -> None:
         self.database = database
-        self.records = records
-        self.before = before
-        self.n_checked: int = before.get("n_checked") or len(records)
-        self.n_outage = sum(record.status == OUTAGE for record in records)
+        self.before, old_layout, self._stored = _read(database)
+        self._unsaved = _unsaved(database.file, self._stored) if old_layout else []
+        records = self._stored + self._unsaved
+        if old_layout and (cause := obstacle(layout, old_layout, records)):
+            raise JournalError(
+                f"{database.file} belongs to another problem: {cause}. Get its rows with "
+                "read_journal, mend their columns, and pass that table as known= with a new journal."
+            )
+        self.records = [scored(record, layout) for record in records]
+        self.n_checked: int = self.before.get("n_checked") or len(records)
+        self.n_outage = sum(record.status == OUTAGE for record in self.records)
+        notes = {"code": self.before.get("code"), "n_checked": self.n_checked}
+        self._heading = saved(layout) | notes
+        self._is_current = False  # the file has this heading, and today's format
+        with database.writing() as connection:  # a read-only file must show before it costs
+            self._bring_up_to_date(connection)
+            connection.rollback()
 
     @property
     def n_spent(self) -> int:
@@ -63,7 +77,7 @@ class Journal:
         if not records:
             return
         try:
-            with self.database.writing() as connection:
+            with self._writing() as connection:
                 _insert(connection, records)
         except BaseException:
             with suppress(OSError), _unsaved_file(self.database.file).open("a") as file:
@@ -74,16 +88,19 @@ class Journal:
 
     def describe(self, run: dict[str, str], known: Sequence[Record], is_noisy: bool) -> None:
         """Note what else decides this campaign's answer, so that the journal gives the same."""
-        self._note({"run": run, "known": list(map(asdict, known)), "noisy": is_noisy})
+        self._heading |= {"run": run, "known": list(map(asdict, known)), "noisy": is_noisy}
+        if self._is_current:
+            self._save_heading()
 
     def confirm(self, code: list[str] | None) -> None:
         """Note that every row is taken to come from the simulation with this digest."""
-        self._note({"code": code, "n_checked": None})
+        self._heading |= {"code": code, "n_checked": None}
+        self._save_heading()
 
     def drop_unchecked(self) -> None:
-        """Go back to the rows of the earlier simulation."""
+        """Go back to the rows and the heading of the earlier simulation."""
         known = list(map(asdict, self.before["known"]))
-        with self.database.writing() as connection:
+        with self._writing() as connection:
             later = "SELECT id FROM evaluations ORDER BY id LIMIT -1 OFFSET ?"
             connection.execute(f"DELETE FROM evaluations WHERE id IN ({later})", [self.n_checked])
             _write_heading(connection, self.before | {"known": known, "n_checked": None})
@@ -91,17 +108,37 @@ class Journal:
 
     def excuse(self, n_last: int) -> None:
         """Put the failures of the last records down to an outage."""
-        with self.database.writing() as connection:
+        if not n_last:
+            return
+        with self._writing() as connection:
             last = "SELECT id FROM evaluations ORDER BY id DESC LIMIT ?"
             update = f"UPDATE evaluations SET status = ? WHERE id IN ({last})"
             connection.execute(update, [OUTAGE, n_last])
-        first = len(self.records) - n_last
-        self.records[first:] = [replace(record, status=OUTAGE) for record in self.records[first:]]
+        self.records[-n_last:] = [replace(each, status=OUTAGE) for each in self.records[-n_last:]]
         self.n_outage = sum(record.status == OUTAGE for record in self.records)
 
-    def _note(self, notes: dict[str, Any]) -> None:
+    def _save_heading(self) -> None:
+        with self._writing() as connection:
+            _write_heading(connection, self._heading)
+
+    @contextmanager
+    def _writing(self) -> Iterator[sqlite3.Connection]:
         with self.database.writing() as connection:
-            _write_heading(connection, _heading(connection) | notes)
+            if not self._is_current:
+                self._bring_up_to_date(connection)
+            yield connection
+        if not self._is_current:
+            self._is_current = True
+            _unsaved_file(self.database.file).unlink(missing_ok=True)
+
+    def _bring_up_to_date(self, connection: sqlite3.Connection) -> None:
+        for statement in () if self.before else _SCHEMA:
+            connection.execute(statement)
+        if self.database.value("PRAGMA user_version") == 1:
+            _upgrade(connection, self._stored)
+        connection.execute(f"PRAGMA user_version = {FORMAT}")
+        _insert(connection, self._unsaved)
+        _write_heading(connection, self._heading)
 
 
 @contextmanager
@@ -114,25 +151,7 @@ def open_journal(
         raise JournalError(f"{file} is a folder: name a file for the journal")
     file.parent.mkdir(parents=True, exist_ok=True)
     with alone(file), closing(Database(file, "rwc", _WAIT_FOR_READERS, stop)) as database:
-        heading, before, records = _read(database)
-        unsaved = _unsaved(file, records) if before else []
-        if before and (cause := obstacle(layout, before, records + unsaved)):
-            raise JournalError(
-                f"{file} belongs to another problem: {cause}. Get its rows with read_journal, mend "
-                "their columns, and pass that table as known= with a new journal."
-            )
-        journal = Journal(database, [scored(each, layout) for each in records + unsaved], heading)
-        kept = {name: heading[name] for name in ("code", "noisy") if name in heading}
-        with database.writing() as connection:  # which finds a read-only file before it costs
-            for statement in () if before else _SCHEMA:
-                connection.execute(statement)
-            if before and database.value("PRAGMA user_version") == 1:
-                _upgrade(connection, records)
-            connection.execute(f"PRAGMA user_version = {FORMAT}")
-            _insert(connection, unsaved)
-            _write_heading(connection, saved(layout) | kept | {"n_checked": journal.n_checked})
-        _unsaved_file(file).unlink(missing_ok=True)
-        yield journal
+        yield Journal(database, layout)
 
 
 def _unsaved_file(file: Path) -> Path:
@@ -155,10 +174,6 @@ def _insert(connection: sqlite3.Connection, records: Sequence[Record]) -> None:
     rows = [[_cell(record, name) for name in _COLUMNS] for record in records]
     marks = ", ".join("?" * len(_COLUMNS))
     connection.executemany(f"INSERT INTO evaluations VALUES (NULL, {marks})", rows)
-
-
-def _heading(connection: sqlite3.Connection) -> Any:
-    return json.loads(connection.execute("SELECT layout FROM problem").fetchall()[0][0])
 
 
 def _write_heading(connection: sqlite3.Connection, heading: dict[str, Any]) -> None:

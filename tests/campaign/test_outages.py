@@ -1,3 +1,5 @@
+import subprocess
+import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
@@ -6,7 +8,7 @@ import pytest
 from simulations import Simulation
 from support import Recorded, campaign, two_wells
 
-from pymoo_ukmopso import Task
+from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.campaign import read_journal, read_table
 
 
@@ -70,3 +72,55 @@ def test_a_retry_stays_one_row_and_one_evaluation():
     table = campaign(Recorded(flaky), n_eval=20, retries=2).table
     assert list(tries.values()) == [3] * 20
     assert np.array_equal(table.status, np.where(table.x1 > 0.8, "error", "ok"))
+
+
+def sleepy(x):
+    time.sleep(0.15)
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        lambda x: {"mass": None},
+        lambda x: {"mass": np.nan},
+        pytest.param(sleepy, marks=pytest.mark.slow),
+    ],
+)
+def test_a_broken_set_up_stops_the_campaign_and_costs_no_budget(broken, tmp_path):
+    journal = tmp_path / "run.db"
+    task = Task({"x": (0, 1)}, minimize="mass", simulate=broken)
+    with pytest.raises(RuntimeError, match="first 40 designs all failed"):
+        campaign(task, n_eval=200, journal=journal, timeout=0.001 if broken is sleepy else None)
+    assert read_journal(journal).status.tolist() == ["outage"] * 40
+    task = Task({"x": (0, 1)}, minimize="mass", simulate=lambda x: {"mass": x})
+    assert (campaign(task, n_eval=20, journal=journal).table.status == "ok").sum() == 20
+
+
+def test_failures_cost_nothing_if_the_user_stops_them_and_mends_the_code(tmp_path):
+    journal = tmp_path / "run.db"
+    task = Task({"x": (0, 1)}, minimize="mass", simulate=lambda x: {"mass": None})
+    campaign(task, UKMOPSO(3), n_eval=20, journal=journal, termination=("n_gen", 1))
+    task = Task({"x": (0, 1)}, minimize="mass", simulate=lambda x: {"mass": x})
+    statuses = campaign(task, n_eval=20, journal=journal).table.status
+    assert statuses.tolist() == ["outage"] * 3 + ["ok"] * 20
+
+
+@pytest.mark.parametrize("is_text", [False, True])
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+def test_the_end_of_a_programs_output_is_in_the_error_and_the_table(stream, is_text, tmp_path):
+    def simulate(x):
+        output = "step\n" * 9_000 + "negative Jacobian in element 7\n"
+        streams = {
+            "output" if stream == "stdout" else stream: output if is_text else output.encode()
+        }
+        try:
+            raise subprocess.CalledProcessError(3, "solver", **streams)
+        except subprocess.CalledProcessError as error:
+            raise ValueError("the solver gave up") from error
+
+    task = Task({"x": (0, 1)}, minimize="mass", simulate=simulate)
+    with pytest.raises(RuntimeError, match="negative Jacobian in element 7"):
+        campaign(task, n_eval=5, journal=tmp_path / "run.db")
+    errors = read_journal(tmp_path / "run.db").error
+    assert errors.str.endswith("negative Jacobian in element 7").all()
+    assert errors.str.len().max() < 1_000

@@ -34,12 +34,14 @@ def assert_is_refused(file, problem, cause):
     assert list(file.parent.iterdir()) == [file]
 
 
-def test_a_larger_budget_extends_a_campaign_and_a_finished_one_returns_at_once(learner, tmp_path):
+def test_a_larger_budget_extends_a_campaign_and_a_finished_one_only_checks(learner, tmp_path):
     settings = {"problem": Simulation(log=tmp_path / "log"), "journal": tmp_path / "run.db"}
     first, again, smaller, longer = (
         campaign(algorithm=learner(), n_eval=n, **settings) for n in (25, 25, 10, 40)
     )
-    assert len(logged(tmp_path / "log")) == len(rows(longer.table[["x1", "x2", "x3"]])) == 40
+    assert len(logged(tmp_path / "log")) == 40 + 3  # each resume checks one design
+    assert len(longer.table) == 40
+    assert longer.table[["x1", "x2", "x3"]].duplicated().sum() == 1  # the test for noise
     assert again.table.equals(first.table)
     assert smaller.table.equals(first.table)
     assert rows(again.F) == rows(first.F)

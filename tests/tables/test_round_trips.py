@@ -1,7 +1,6 @@
 """Results stay as they came: live, after a resume, and through a journal, CSV and a workbook."""
 
 import array
-import warnings
 from decimal import Decimal
 from fractions import Fraction
 
@@ -128,15 +127,11 @@ def test_good_simulations_count_once_a_misspelt_name_is_mended(tmp_path):
     assert not table.error.any()
 
 
-def test_a_changed_simulation_is_pointed_out_once_and_its_new_output_is_refused(tmp_path):
+def test_a_simulation_may_gain_an_output_which_the_job_may_not_use(tmp_path):
     def richer(design):
-        return {"mass": 1, "strength": 1, "cost": 1}
+        return plate().simulate(design) | {"cost": 1}
 
     campaign(plate(), n_eval=5, journal=tmp_path / "run.db")
-    with pytest.warns(UserWarning, match="code of simulate has changed"):
-        campaign(plate(simulate=richer), n_eval=8, journal=tmp_path / "run.db")
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        campaign(plate(simulate=richer), n_eval=9, journal=tmp_path / "run.db")
+    assert len(campaign(plate(simulate=richer), n_eval=8, journal=tmp_path / "run.db").table) == 8
     with pytest.raises(JournalError, match="some of its rows have no output 'cost'"):
         campaign(plate(simulate=richer, minimize="cost"), journal=tmp_path / "run.db")
