@@ -8,6 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from pymoo_ukmopso.campaign.ask_tell import AskTell
 from pymoo_ukmopso.campaign.noise import NoiseWatch
 from pymoo_ukmopso.campaign.outages import FailureStreak
@@ -127,12 +129,23 @@ class Loop:
         if self.streak.needs_a_check and self.streak.worked:
             x = self.designs.row_of(self.streak.worked)
             return _Ticket(x, self.plan.retries, tests_outage=True)
-        if self.noise and not self.designs.has_ended:
-            repeated = self.noise.take(is_last_chance=self._n_left == 1)
-            if repeated:
-                return _Ticket(self.designs.row_of(repeated), self.plan.retries)
-        new = self.designs.take()
-        return None if new is None else _Ticket(new, self.plan.retries)
+        x = self._repeat()
+        if x is None:
+            x = self.designs.take()
+        return None if x is None else _Ticket(x, self.plan.retries)
+
+    def _repeat(self) -> FloatArray | None:
+        """Return the design that tests for noise, if it is time."""
+        if self.noise is None or not self.noise.wants_repeat or self.designs.has_ended:
+            return None
+        is_last_chance = self._n_left == 1
+        if repeated := self.noise.take(is_last_chance):
+            return self.designs.row_of(repeated)
+        running = [job.ticket for job in self.workers.jobs.values() if job.ticket.old_row is None]
+        if is_last_chance and running:  # so many workers that no result has come yet
+            self.noise.wants_repeat = False
+            return np.asarray(running[0].x)
+        return None
 
     def _act_on_noise(self) -> None:
         if self.noise is None or not self.noise.has_seen_noise or self.recheck.probes:

@@ -19,9 +19,17 @@ from pymoo_ukmopso.study.fingerprint import describe
 from pymoo_ukmopso.study.folder import Folder
 from pymoo_ukmopso.study.front_plots import Goals
 from pymoo_ukmopso.study.names import match
-from pymoo_ukmopso.study.recheck import first_change
+from pymoo_ukmopso.study.recheck import recheck_runs
 from pymoo_ukmopso.study.results import Study
-from pymoo_ukmopso.study.single_run import ERROR, Key, Run, run_once
+from pymoo_ukmopso.study.single_run import (
+    ERROR,
+    OK,
+    Key,
+    Run,
+    private_copy,
+    run_once,
+    scored_afresh,
+)
 from pymoo_ukmopso.study.workers import collecting_warnings, run_jobs
 from pymoo_ukmopso.task.task import Task
 
@@ -117,16 +125,26 @@ def _resume(
     """Return the plan's runs that the folder holds, once it is sure that they are still true."""
     settings = describe(plan)
     store.check(plan)
+    noisy = {}
     if recheck and store.header_path.exists():
         header = store.read_header()
         for name, problem in plan.problems.items():
             saved = store.read_runs(product([name], header["algorithms"], header["seeds"]))
-            if change := first_change(problem, [*saved.values()]):
-                store.refuse(f"holds runs of different settings: {name!r} has changed: {change}")
+            finding = recheck_runs(problem, [*saved.values()])
+            if finding.change:
+                changed = f"{name!r} has changed: {finding.change}"
+                store.refuse(f"holds runs of different settings: {changed}")
+            if finding.is_noisy:
+                noisy[name] = private_copy(problem)
     runs = store.read_runs(plan.keys()) if store.header_path.exists() else {}
     names = {"problems": [*plan.problems], "algorithms": [*plan.algorithms], "seeds": plan.seeds}
     tables = {"fronts": fronts, "goals": _goals(plan), "settings": settings}
     store.extend({**names, "n_eval": plan.n_eval, "baseline": baseline, **tables})
+    for key, run in runs.items():
+        if run.problem in noisy and run.status == OK and not run.n_fresh:
+            runs[key] = scored_afresh(run, noisy[run.problem], plan.n_eval)
+            if runs[key].status != ERROR:
+                store.write_run(runs[key])
     return {key: run for key, run in runs.items() if run.status != ERROR}
 
 
@@ -142,7 +160,7 @@ def _study(
     if failed := [run for run in runs if run.status == ERROR]:
         first = failed[0]
         warnings.warn(
-            f"{len(failed)} of {len(runs)} runs raised an error, and count as the worst. The first "
+            f"{len(failed)} of {len(runs)} runs raised an error. The first "
             f"was {first.algorithm} on {first.problem} with seed {first.seed}: {first.error}",
             stacklevel=4,
         )

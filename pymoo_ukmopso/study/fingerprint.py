@@ -31,6 +31,7 @@ _RECORDED_AS = {
     "n_training": "screening.n_training",
 }
 _USUAL_MOVES = ["crossover", "differential", "flight", "mutation"]  # recorded for any default
+_LATER_SETTINGS = {"noisy": "False", "logarithmic": "None", "selection": "None"}
 _INTERNAL = {"settings", "configured", "parts", "breeding", "learnt", "linked"}
 
 
@@ -51,11 +52,19 @@ def describe(plan: Plan, is_portable: bool = True) -> dict[str, str]:
 def first_difference(saved: Mapping[str, str], plan: Plan) -> str | None:
     """Name a setting that differs. One that only one side has came with an upgrade, or is new."""
     wanted, as_once_written = describe(plan), describe(plan, is_portable=False)
+    saved = _with_later_settings(saved)
     for path, label in wanted.items():
         is_same = saved.get(path, label) in (label, as_once_written.get(path))
         if not (is_same or _is_harmless(path, saved)):
             return f"{path} was {saved[path]} and is now {label}"
     return None
+
+
+def _with_later_settings(saved: Mapping[str, str]) -> dict[str, str]:
+    """A run that was made before a setting came had that setting's default."""
+    owners = [x.removesuffix(".leaders.k_min") for x in saved if x.endswith(".leaders.k_min")]
+    defaults = {f"{x}.{name}": label for x in owners for name, label in _LATER_SETTINGS.items()}
+    return defaults | dict(saved)
 
 
 def _is_harmless(path: str, saved: Mapping[str, str]) -> bool:
@@ -122,6 +131,8 @@ def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     settings, breeding = attributes["settings"], attributes.get("breeding")
     described = {_RECORDED_AS.get(k, k): v for k, v in attributes.items() if k not in _INTERNAL}
     described |= flatten(get_params({"breeding": breeding}, only_active=False))
+    if "noisy" in described:
+        described["noisy"] = bool(settings.noisy)
     described["leaders.published"] = settings.preset == "paper"
     label = "Screening" if settings.preset == "surrogate" else "None"
     described["screening"] = _Label(label if settings.screening else "False")

@@ -1,4 +1,4 @@
-"""A study on disk: `study.json`, and one file for each run. `docs/studies.md` has the format."""
+"""A study on disk: `study.json`, and one file for each run. `docs/formats.md` has the format."""
 
 import hashlib
 import json
@@ -16,7 +16,7 @@ from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.fingerprint import first_difference
 from pymoo_ukmopso.study.single_run import Key, Run, as_table
 
-FORMAT = 2
+FORMAT = 3
 _LISTS = ("problems", "algorithms", "seeds")
 _TABLES = ("fronts", "goals", "settings")
 

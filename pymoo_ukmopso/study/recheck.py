@@ -1,64 +1,54 @@
 """Telling whether a problem still computes what it did when its runs were saved."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.recheck import probes_of
 from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.study.noise import evaluated
 from pymoo_ukmopso.study.single_run import Run, private_copy
 from pymoo_ukmopso.task.task import Task
 
-_N_REPEATS = 3  # further evaluations of each design, only if the first disagrees
-_DEVIATIONS = 10  # of the noise that those show, before a difference counts
-_ROUNDING = 1e-7
+
+@dataclass(frozen=True)
+class Finding:
+    """A result that has changed, in words, and whether results differ by chance."""
+
+    change: str | None = None
+    is_noisy: bool = False
 
 
-def first_change(problem: Problem, runs: list[Run]) -> str | None:
-    """Evaluate up to three saved designs again, and describe a result that has changed."""
-    probes = _probes(problem, runs)
-    if not probes:
-        return None
+def recheck_runs(problem: Problem, runs: list[Run]) -> Finding:
+    """Evaluate up to three saved designs again."""
+    witnesses = _witnesses(problem, runs)
+    if not witnesses:
+        return Finding()
     # The scale of a task's limits is our own choice, and 0.4 changed it.
     is_rescaled = isinstance(problem, Task) and any(map(_is_before_0_4, runs))
-    names = [name for name in ("F" if is_rescaled else "FGH") if name in probes[0][1]]
+    letters = "".join(x for x in ("F" if is_rescaled else "FGH") if x in witnesses[0][1])
+    X = np.array([x for x, _ in witnesses])
+    saved = np.array([np.hstack([values[x] for x in letters]) for _, values in witnesses], float)
+    probes = probes_of(saved, np.arange(len(X)), range(len(X)))
     problem = private_copy(problem)
-    X = np.array([x for x, _ in probes])
-    saved = np.array([np.hstack([values[name] for name in names]) for _, values in probes], float)
-
-    def evaluate() -> FloatArray:
-        out = problem.evaluate(X.copy(), return_values_of=list("FGH"), return_as_dictionary=True)
-        return np.hstack([np.reshape(out[name], (len(X), -1)) for name in names])
-
-    results = [evaluate()]
-    if results[0].shape != saved.shape:
-        return "it has other numbers of objectives or constraints"
-    if not _differs(saved, results[0], 0.0).any():
-        return None
-    results += [evaluate() for _ in range(_N_REPEATS)]
-    with np.errstate(invalid="ignore", over="ignore"):
-        noise = np.sqrt(np.nan_to_num(np.var(results, axis=0, ddof=1)).mean(axis=0))
-    differs = np.all([_differs(saved, each, _DEVIATIONS * noise) for each in results], axis=0)
-    if not differs.any():
-        return None
-    row = differs.any(axis=1).argmax()
-    return f"a design that gave {saved[row].tolist()} now gives {results[0][row].tolist()}"
+    while rows := [row for row, probe in enumerate(probes) if probe.n_wanted]:
+        results = evaluated(problem, X[rows], letters)
+        if results.shape[1] != saved.shape[1]:
+            return Finding("it has other numbers of objectives or constraints")
+        for row, values in zip(rows, results, strict=True):
+            probes[row].fresh.append(values)
+    names = [f"{x.lower()}{i + 1}" for x in letters for i in range(np.size(witnesses[0][1][x]))]
+    changes = (f"a design {probe.change(names)}" for probe in probes if probe.has_changed)
+    return Finding(next(changes, None), is_noisy=any(len(probe.fresh) > 1 for probe in probes))
 
 
 def _is_before_0_4(run: Run) -> bool:
     return run.versions.get("pymoo_ukmopso", "").startswith("0.3.")
 
 
-def _differs(saved: FloatArray, now: FloatArray, allowed: Any) -> Any:
-    """A saved failure proves nothing, since simulations also fail by chance."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        sizes = abs(saved).max(axis=0, where=np.isfinite(saved), initial=0)
-        is_near = abs(now - saved) <= allowed + _ROUNDING * sizes
-    return np.isfinite(saved) & ~is_near
-
-
-def _probes(problem: Problem, runs: list[Run]) -> list[tuple[Any, dict[str, Any]]]:
+def _witnesses(problem: Problem, runs: list[Run]) -> list[tuple[Any, dict[str, Any]]]:
     """Return designs with their results: early and late ones, or in format 1 returned ones."""
     if noted := [probe for run in runs for probe in run.probes]:
         chosen = [noted[index] for index in sorted({0, len(noted) // 2, len(noted) - 1})]

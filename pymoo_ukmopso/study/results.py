@@ -53,7 +53,8 @@ class Study:
         return self._references[problem].front
 
     def summary(self, metric: str = "igd_plus", baseline: str | None = None) -> Summary:
-        return Summary(self.runs, metric, self.baseline if baseline is None else baseline)
+        noisy = list(dict.fromkeys(run.problem for run in self._runs.values() if run.n_fresh))
+        return Summary(self.runs, metric, self.baseline if baseline is None else baseline, noisy)
 
     def to_csv(self, path: export.Destination = None) -> str:
         return export.deliver(export.to_csv(self.runs), path)

@@ -4,7 +4,7 @@ import copy
 import json
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ import pymoo_ukmopso
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.host.runners import revive
 from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.study.noise import gives_other_results, mean_results, repeats_for
 
 OK, INFEASIBLE, ERROR = "ok", "nothing feasible", "error"
 _N_SNAPSHOTS = 25
@@ -39,6 +40,7 @@ class Run:
     snapshots: list[tuple[int, FloatArray]]
     versions: dict[str, str] = field(default_factory=dict)
     probes: list[dict[str, Any]] = field(default_factory=list)  # see `recheck`
+    n_fresh: int = 0  # evaluations outside the budget, on which a noisy run is scored
 
     @property
     def key(self) -> Key:
@@ -54,7 +56,7 @@ class _Meter:
 
     def __init__(self, problem: Problem, budget: int) -> None:
         self.do, self.budget, self.spent = problem.do, budget, 0
-        self.witnesses: list[tuple[Any, dict[str, Any]]] = []  # the first and the latest result
+        self.witnesses: list[tuple[Any, dict[str, Any]]] = []  # the first and the latest success
 
     def __call__(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         if self.spent + len(X) > self.budget:
@@ -63,7 +65,8 @@ class _Meter:
         out = self.do(X, *args, **kwargs)
         if len(X) and (isinstance(X, list) or np.ndim(X) > 0):
             values = {name: np.array(out[name][-1]) for name in "FGH" if out.get(name) is not None}
-            self.witnesses[1:] = [(copy.copy(X[-1]), values)]
+            if all(np.isfinite(each).all() for each in values.values()):
+                self.witnesses[1:] = [(copy.copy(X[-1]), values)]
         return out
 
     def __deepcopy__(self, memo: Any) -> "_Meter":
@@ -88,7 +91,26 @@ def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop
     seconds, probes = time.perf_counter() - start, []
     with suppress(TypeError, ValueError):  # variables of a kind that we can't write down
         probes = [{"x": _written(x, problem), **values} for x, values in meter.witnesses]
-    return Run(*key, status, error, meter.spent, seconds, X, F, snapshots, versions(), probes)
+    run = Run(*key, status, error, meter.spent, seconds, X, F, snapshots, versions(), probes)
+    if status != OK:
+        return run
+    del problem.do
+    is_noisy = meter.witnesses and gives_other_results(problem, *meter.witnesses[-1])
+    return scored_afresh(run, problem, budget) if is_noisy else run
+
+
+def scored_afresh(run: Run, problem: Problem, budget: int) -> Run:
+    """Replace the results that a run reported, which under noise are its luckiest."""
+    n_repeats = repeats_for(budget)
+    try:
+        X, F = mean_results(problem, run.X, n_repeats)
+    except Exception as cause:
+        error = f"{type(cause).__name__}: {cause}"
+        return replace(run, status=ERROR, error=error, X=run.X[:0], F=run.F[:0])
+    snapshots = [*run.snapshots[:-1], (run.n_eval, F)]
+    status = OK if len(F) else INFEASIBLE
+    n_fresh = n_repeats * len(run.X)
+    return replace(run, status=status, X=X, F=F, snapshots=snapshots, n_fresh=n_fresh)
 
 
 def versions() -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import html
 import textwrap
+from collections.abc import Sequence
 from math import comb
 from typing import Any
 
@@ -12,7 +13,7 @@ from pymoo_ukmopso.study import export
 from pymoo_ukmopso.study.export import Destination
 from pymoo_ukmopso.study.names import match
 from pymoo_ukmopso.study.scoring import METRICS, metric_name
-from pymoo_ukmopso.study.single_run import OK
+from pymoo_ukmopso.study.single_run import ERROR, OK
 from pymoo_ukmopso.study.statistics import holm, quartiles, rank_sum
 
 _ALPHA = 0.05
@@ -24,7 +25,10 @@ class Summary:
     Each export returns the text, and also writes it if given a path.
     """
 
-    def __init__(self, runs: pd.DataFrame, metric: str, baseline: str) -> None:
+    def __init__(
+        self, runs: pd.DataFrame, metric: str, baseline: str, noisy: Sequence[str] = ()
+    ) -> None:
+        self.noisy = noisy
         metric, baseline = metric_name(metric), match("baseline", baseline, runs.algorithm.unique())
         self.metric, self.baseline = METRICS[metric], baseline
         if runs[metric][runs.status == OK].isna().any():
@@ -58,9 +62,11 @@ class Summary:
 
     def _row(self, group: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Any]:
         first, scores, sign = group.iloc[0], group.score.to_numpy(), self.metric.sign
-        rival = runs.score[(runs.problem == first.problem) & (runs.algorithm == self.baseline)]
-        is_tested = first.algorithm != self.baseline and len(rival) > 0
-        p, a12 = rank_sum(sign * scores, sign * rival.to_numpy()) if is_tested else (np.nan, np.nan)
+        rival = runs[(runs.problem == first.problem) & (runs.algorithm == self.baseline)]
+        have_run = (group.status != ERROR).any() and (rival.status != ERROR).any()
+        p = a12 = np.nan
+        if first.algorithm != self.baseline and have_run:
+            p, a12 = rank_sum(sign * scores, sign * rival.score.to_numpy())
         q1, median, q3 = quartiles(scores)
         return {
             **first[["problem", "algorithm", "reference"]],
@@ -106,6 +112,10 @@ class Summary:
             note += f" Too few seeds for any test to be significant: this table needs {needed}."
         if self.table.failed.any():
             note += " Runs that raised an error or found nothing feasible count as the worst."
+        if (self.table.verdict == "untested").any():
+            note += " Untested: it or the baseline has no run without an error."
+        if self.noisy:
+            note += f" Noisy, and scored on fresh evaluations: {', '.join(self.noisy)}."
         if pooled := [*self.table.problem[self.table.reference != "true front"].unique()]:
             note += f" No known front for {', '.join(pooled)}: scored on the pooled best points."
         return note

@@ -56,7 +56,8 @@ class Journal:
         if old_layout and (cause := obstacle(layout, old_layout, records)):
             raise JournalError(
                 f"{database.file} belongs to another problem: {cause}. Get its rows with "
-                "read_journal, mend their columns, and pass that table as known= with a new journal."
+                "read_journal, mend their columns, and pass that table as known= with a new "
+                "journal."
             )
         self.records = [scored(record, layout) for record in records]
         self.n_checked: int = self.before.get("n_checked") or len(records)
@@ -232,7 +233,7 @@ def _read(database: Database) -> tuple[dict[str, Any], Layout | None, list[Recor
         if version <= FORMAT:
             if (verdict := database.value("PRAGMA integrity_check(1)")) != "ok":
                 raise ValueError(verdict)
-            heading = _heading(connection)
+            heading = json.loads(database.value("SELECT layout FROM problem"))
             heading["known"] = [Record(**each) for each in heading.get("known", ())]
             heading["run"] = dict(heading.get("run", {}))
             layout = restored(heading)

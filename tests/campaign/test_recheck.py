@@ -1,6 +1,7 @@
 """A resumed campaign finds out whether its simulation has changed."""
 
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -66,7 +67,7 @@ def test_an_edit_that_matters_only_far_from_the_front_is_found(journal):
 
 def test_a_harmless_edit_costs_four_checks_once(journal):
     def tidied(x, y):
-        return {"sag": (1 + y - x) * (1 + 1e-9), "mass": x, "clock": np.random.random()}
+        return {"sag": (1 + y - x) * (1 + 1e-9), "mass": x, "clock": time.time()}
 
     timelines = [campaign(job(tidied), n_eval=12, journal=journal).timeline for _ in range(2)]
     assert [(each.status == "check").sum() for each in timelines] == [4, 1]

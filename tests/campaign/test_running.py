@@ -27,7 +27,9 @@ def test_every_preset_spends_the_budget_and_returns_a_front(preset):
         res = campaign(problem, preset(), n_eval=40, workers=threads)
     assert isinstance(res, Result)
     assert len(problem.seen) == len(res.table) == 40
-    assert len(rows(problem.seen)) == (40 if preset == UKMOPSO.paper else 39)  # a test for noise
+    assert len(rows(problem.seen)) == (
+        40 if res.algorithm.settings.preset == "paper" else 39
+    )  # a test for noise
     assert_is_front(res)
 
 
