@@ -127,8 +127,8 @@ class Loop:
         if any(job.ticket.tests_outage for job in self.workers.jobs.values()):
             return None
         if self.streak.needs_a_check and self.streak.worked:
-            x = self.designs.row_of(self.streak.worked)
-            return _Ticket(x, self.plan.retries, tests_outage=True)
+            worked = self.designs.row_of(self.streak.worked)
+            return _Ticket(worked, self.plan.retries, tests_outage=True)
         x = self._repeat()
         if x is None:
             x = self.designs.take()

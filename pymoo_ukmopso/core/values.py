@@ -45,6 +45,10 @@ def copied(value: Any, depth: int = 0) -> Any:
         return as_stored(value)
 
 
+def is_missing(value: Any) -> bool:
+    return n_elements(value) == 1 and as_stored(value) in (None, [None])
+
+
 def is_array(value: Any) -> bool:
     return isinstance(value, _LISTS) or hasattr(value, "__array__")
 

@@ -12,7 +12,7 @@ from pymoo.core.problem import ElementwiseProblem
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.checks import check_kind
-from pymoo_ukmopso.core.values import as_stored
+from pymoo_ukmopso.core.values import as_stored, is_missing
 from pymoo_ukmopso.space.variables import Rules, read_variables
 from pymoo_ukmopso.statement.expressions import DoubleNameError, Scope, TaskError
 from pymoo_ukmopso.statement.formulas import Formulas, Values, upright
@@ -126,7 +126,10 @@ class Statement(ElementwiseProblem, Rules):
         scope = self._formulas.scope_of(design, outputs)
         pairs = zip(self.limits, self._formulas.excesses(scope), strict=True)
         worst = [x[(abs(x) if limit.is_equality else x).argmax()] for limit, x in pairs]
-        return np.array([*self._formulas.objectives(scope) * self.signs, *worst])
+        objectives = self._formulas.objectives(scope) * self.signs
+        if outputs and all(map(is_missing, outputs.values())):  # even if no formula needs them
+            objectives[:] = np.nan
+        return np.array([*objectives, *worst])
 
     def check_outputs(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
         given = {normalize("NFC", str(name)) for name in outputs}

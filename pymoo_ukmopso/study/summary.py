@@ -98,11 +98,11 @@ class Summary:
         return pd.DataFrame(cells | failed)
 
     def _note(self) -> str:
-        direction = "lower" if self.metric.sign > 0 else "higher"
+        direction = "lowest" if self.metric.sign > 0 else "highest"
         least, most = self.table.runs.min(), self.table.runs.max()
         runs = f"{most} runs" if least == most else f"{least} to {most} runs, as each row shows"
         note = (
-            f"Medians of {runs}; {direction} {self.metric.label} is better. "
+            f"Medians of {runs}; the {direction} {self.metric.label} is best. "
             f"p: rank-sum test against {self.baseline}, with Holm's correction over this table. "
             f"A12: the chance that a run beats one of {self.baseline}."
         )

@@ -2,6 +2,7 @@ import subprocess
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -124,3 +125,23 @@ def test_the_end_of_a_programs_output_is_in_the_error_and_the_table(stream, is_t
     errors = read_journal(tmp_path / "run.db").error
     assert errors.str.endswith("negative Jacobian in element 7").all()
     assert errors.str.len().max() < 1_000
+
+
+def test_without_a_named_journal_an_outage_keeps_a_file_and_a_return_leaves_none():
+    def licensed(X):
+        if is_down and len(problem.batches) > 20:
+            raise ConnectionError("no licence")
+        return two_wells(X)
+
+    problem = Recorded(licensed)
+    is_down = False
+    campaign(problem)
+    assert not list(Path().iterdir())
+    problem.batches.clear()
+    is_down = True
+    with pytest.raises(RuntimeError, match="pass journal=") as caught:
+        campaign(problem)
+    [file] = Path.cwd().iterdir()
+    assert repr(str(file)) in str(caught.value)
+    is_down = False
+    assert campaign(problem, journal=file).table.status[:20].tolist() == ["ok"] * 20

@@ -2,10 +2,11 @@
 
 import os
 import signal
+import sqlite3
 import subprocess
 import sys
 import time
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 import numpy as np
 import psutil
@@ -13,7 +14,7 @@ import pytest
 from simulations import Simulation, have_ended, logged, wait_until
 from support import TESTS, campaign, rows
 
-from pymoo_ukmopso.campaign import JournalError, read_journal
+from pymoo_ukmopso.campaign import JournalError, read_journal, read_table
 
 pytestmark = pytest.mark.slow
 POSIX = pytest.mark.skipif(sys.platform == "win32", reason="it needs POSIX signals and limits")
@@ -27,13 +28,14 @@ from pymoo_ukmopso.campaign import run_campaign
 signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits "ignore"
 {setup}
 problem = Simulation(log="log", {problem})
-run_campaign(problem, UKMOPSO(), n_eval=10_000, workers=2, journal="run.db", seed=1, progress=False)
+settings = dict(n_eval=10_000, workers=2, journal={journal!r}, seed=1, progress=False)
+run_campaign(problem, UKMOPSO(noisy=False), **settings)
 """
 
 
 @contextmanager
-def running(folder, problem="seconds=0.05", setup=""):
-    (folder / "script.py").write_text(SCRIPT.format(problem=problem, setup=setup))
+def running(folder, problem="seconds=0.05", setup="", journal="run.db"):
+    (folder / "script.py").write_text(SCRIPT.format(problem=problem, setup=setup, journal=journal))
     with subprocess.Popen(
         [sys.executable, "script.py"],
         cwd=folder,
@@ -48,9 +50,13 @@ def running(folder, problem="seconds=0.05", setup=""):
             process.kill()
 
 
+def journal_in(folder):
+    return next((file.name for file in folder.glob("*.db")), None)
+
+
 def designs(folder):
     with suppress(FileNotFoundError, JournalError):
-        return read_journal(folder / "run.db")[["x1", "x2", "x3"]].to_numpy().tolist()
+        return read_journal(folder / (journal_in(folder) or "run.db"))[["x1", "x2", "x3"]].to_numpy().tolist()
     return []
 
 
@@ -58,10 +64,11 @@ def begun(folder):
     return [[float(x) for x in line[1:]] for line in logged(folder / "log") if len(line) > 1]
 
 
-def test_killed_at_five_random_moments_it_loses_only_the_designs_that_were_running(tmp_path, rng):
+@pytest.mark.parametrize("journal", ["run.db", None])
+def test_killed_at_random_moments_it_loses_only_the_designs_that_were_running(journal, tmp_path, rng):
     saved, n_begun = [], 0
     for _ in range(5):
-        with running(tmp_path) as process:
+        with running(tmp_path, journal=journal or journal_in(tmp_path)) as process:
             wait_until(lambda n=n_begun: len(begun(tmp_path)) > n)
             time.sleep(rng.uniform(0, 0.4))
             family = [each.pid for each in psutil.Process(process.pid).children(recursive=True)]
@@ -69,11 +76,11 @@ def test_killed_at_five_random_moments_it_loses_only_the_designs_that_were_runni
             wait_until(lambda pids=family: have_ended(pids))
         now, tried = designs(tmp_path), begun(tmp_path)[n_begun:]
         assert now[: len(saved)] == saved
-        assert not rows(tried) & rows(saved)
+        assert len(rows(tried) & rows(saved)) <= 2  # checks, of this call and the last one's rows
         assert len(rows(tried) - rows(now)) <= 2
         saved, n_begun = now, n_begun + len(tried)
     assert len(rows(saved)) == len(saved) > 5
-    table = campaign(Simulation(), n_eval=len(saved) + 5, journal=tmp_path / "run.db").table
+    table = campaign(Simulation(), n_eval=len(saved) + 5, journal=tmp_path / journal_in(tmp_path)).table
     assert np.array_equal(table[["x1", "x2", "x3"]][: len(saved)], saved)
 
 
@@ -112,3 +119,41 @@ def test_a_full_disk_stops_the_run_with_the_results_so_far_intact(tmp_path):
     saved = designs(tmp_path)
     assert len(saved) >= len(begun(tmp_path)) - 2 > 20
     assert len(campaign(Simulation(), n_eval=200, journal=tmp_path / "run.db").table) == 200
+
+
+@POSIX
+def test_ctrl_c_says_where_the_results_are(tmp_path):
+    with running(tmp_path, journal=None) as process:
+        wait_until(lambda: designs(tmp_path))
+        process.send_signal(signal.SIGINT)
+        assert f"journal={str(tmp_path / journal_in(tmp_path))!r}" in process.communicate()[1]
+
+
+@POSIX
+def test_one_ctrl_c_ends_the_wait_for_a_lock_and_the_waiting_results_are_kept(tmp_path):
+    with running(tmp_path) as process:
+        wait_until(lambda: len(designs(tmp_path)) > 3)
+        with closing(sqlite3.connect(tmp_path / "run.db", 60, isolation_level=None)) as browser:
+            browser.execute("BEGIN IMMEDIATE")
+            [(n_saved,)] = browser.execute("SELECT count(*) FROM evaluations")
+            time.sleep(1)
+            process.send_signal(signal.SIGINT)
+            assert "KeyboardInterrupt" in process.communicate(timeout=60)[1]
+    kept = designs(tmp_path)
+    assert len(kept) > n_saved
+    assert rows(kept) == rows(begun(tmp_path))
+    campaign(Simulation(), n_eval=len(kept), journal=tmp_path / "run.db")
+    assert designs(tmp_path) == kept
+    assert not list(tmp_path.glob("*.unsaved"))
+
+
+@POSIX
+def test_reading_a_journal_in_the_campaigns_own_process_keeps_its_lock(tmp_path):
+    file = tmp_path / "run.db"
+    campaign(Simulation(), journal=file)
+    intruder = f"import sqlite3; sqlite3.connect({str(file)!r}, 0).execute('BEGIN IMMEDIATE')"
+    with closing(sqlite3.connect(file, isolation_level=None)) as writer:
+        writer.execute("BEGIN IMMEDIATE")
+        assert len(read_table(file, Simulation())) >= 29
+        said = subprocess.run([sys.executable, "-c", intruder], capture_output=True, text=True)
+    assert "database is locked" in said.stderr

@@ -1,6 +1,7 @@
 """pymoo's ways of running an algorithm."""
 
 import pickle
+from dataclasses import replace
 import subprocess
 import sys
 from functools import partial
@@ -157,6 +158,8 @@ def test_history_and_callback_see_each_generation(preset):
 def test_a_runs_state_does_not_grow(preset, monkeypatch):
     monkeypatch.setattr("pymoo_ukmopso.state.history._CAPACITY", 200)
     algorithm, sizes = preset(20, archive_size=20).setup(Recorded(), seed=1), []
+    algorithm.next()
+    algorithm.run_state.log = replace(algorithm.run_state.log, n_latest=30)
     for generation in range(80):
         algorithm.next()
         algorithm.problem.batches.clear()

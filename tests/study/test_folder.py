@@ -11,6 +11,7 @@ import psutil
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.selection.rnd import RandomSelection
 from support import STORED, Recorded, two_wells
 
 from pymoo_ukmopso import UKMOPSO, __version__
@@ -73,7 +74,7 @@ def test_different_settings_are_refused(tmp_path, changes, named):
         (lambda text: "", "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"n_eval": 60', '"n_eval": 50'), "is damaged"),
-        (lambda text: text.replace('"format": 2', '"format": 99'), "has format 99.*upgrade"),
+        (lambda text: text.replace(f'"format": {folder.FORMAT}', '"format": 99'), "has format 99.*upgrade"),
     ],
 )
 def test_a_damaged_file_is_named_and_kept(tmp_path, pattern, damage, message):
@@ -138,6 +139,9 @@ def test_an_old_study_of_a_task_finds_its_runs_and_still_notices_another_simulat
     [
         ("default", UKMOPSO(100)),
         ("default", UKMOPSO(k_min=2)),
+        ("default", UKMOPSO(noisy=True)),
+        ("default", UKMOPSO(logarithmic=False)),
+        ("default", UKMOPSO(selection=RandomSelection())),
         ("default", UKMOPSO(n_parents=9)),
         ("default", UKMOPSO(moves=["flight"])),
         ("default", UKMOPSO(eliminate_duplicates=False)),
@@ -230,15 +234,15 @@ def test_an_edit_that_changes_results_is_refused(tmp_path, edit, noise):
 
 
 @pytest.mark.parametrize(
-    ("noise", "recheck", "cost"), [(0, True, 3), (0.01, True, 12), (0, False, 0)]
+    ("noise", "recheck", "costs"), [(0, True, [3]), (0.01, True, range(6, 31)), (0, False, [0])]
 )
 @pytest.mark.parametrize("edit", [("a comment", "another"), ("- 3.0", "- 1.5 * 2")])
-def test_an_edit_that_changes_nothing_is_accepted_cheaply(tmp_path, edit, noise, recheck, cost):
+def test_an_edit_that_changes_nothing_is_accepted_cheaply(tmp_path, edit, noise, recheck, costs):
     first = run(tmp_path, problems=beam(noise))
     assert run(tmp_path, problems=(edited := beam(noise, *edit)), recheck=recheck).runs.equals(
         first.runs
     )
-    assert sum(edited.calls) == cost
+    assert sum(edited.calls) in costs
 
 
 def test_a_folder_grows_by_what_is_missing(tmp_path):

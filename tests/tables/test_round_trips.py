@@ -128,10 +128,21 @@ def test_good_simulations_count_once_a_misspelt_name_is_mended(tmp_path):
 
 
 def test_a_simulation_may_gain_an_output_which_the_job_may_not_use(tmp_path):
-    def richer(design):
-        return plate().simulate(design) | {"cost": 1}
+    def richer(w, metal, coat):
+        return plate().simulate(w, metal, coat) | {"cost": 1}
 
     campaign(plate(), n_eval=5, journal=tmp_path / "run.db")
     assert len(campaign(plate(simulate=richer), n_eval=8, journal=tmp_path / "run.db").table) == 8
     with pytest.raises(JournalError, match="some of its rows have no output 'cost'"):
         campaign(plate(simulate=richer, minimize="cost"), journal=tmp_path / "run.db")
+
+
+@pytest.mark.parametrize("missing", [None, np.nan])
+def test_a_simulation_that_gives_nothing_has_failed_even_if_no_formula_needs_it(missing):
+    def simulate(w):
+        return {"mass": w if w < 0.8 else missing}
+
+    task = Task({"w": (0, 1)}, maximize="w", simulate=simulate)
+    res = campaign(task, n_eval=40)
+    assert 0.7 < task.table(res).w.max() < 0.8
+    assert np.array_equal(res.table.status == "nan", res.table.w >= 0.8)
