@@ -228,15 +228,16 @@ class Loop:
             return
         details = streak.run[-1].traceback or streak.run[-1].error
         self.journal.excuse(len(streak.run))
-        which = "last" if self.is_out else "first"
+        n = len(streak.run)
         if self.is_out:
-            cause = "and so did one that had worked. That looks like an outage"
+            cause = (
+                f"the last {n - 1} designs all failed, and so did one that had worked: an outage"
+            )
         elif streak.n_mistakes:
-            cause = "with what looks like a mistake in the code. Fix the problem"
+            cause = f"the first {n} designs all raised an error. Fix the problem"
         else:
-            cause = "and none has worked yet. That looks like an outage or a broken set-up"
+            cause = f"the first {n} designs all failed: an outage, or a broken set-up"
         raise RuntimeError(
-            f"the {which} {len(streak.run) - self.is_out} designs all failed, {cause}. They count "
-            f"against neither n_eval nor the search: repeat the call once the cause is gone."
-            f"\n\n{details}"
+            f"{cause}. They count against neither n_eval nor the search, so repeat the call once "
+            f"the cause is gone.\n\n{details}"
         )

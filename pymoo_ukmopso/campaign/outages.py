@@ -44,8 +44,12 @@ class FailureStreak:
 
     def is_hopeless(self, n_eval: int) -> bool:
         """Whether to give up on a problem in which nothing has worked."""
-        is_mistake = self.n_mistakes >= _ERRORS_OF_A_MISTAKE
-        return not self.worked and (is_mistake or len(self.run) >= min(_HOPELESS, n_eval))
+        if self.worked:
+            return False
+        has_only_raised = sum(record.status == "error" for record in self.run) >= n_eval
+        return (
+            has_only_raised or len(self.run) >= _HOPELESS or self.n_mistakes >= _ERRORS_OF_A_MISTAKE
+        )
 
 
 def was_broken(records: Sequence[Record], has_new_code: bool) -> bool:

@@ -166,7 +166,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     def result(self) -> Result:
         result = super().result()
-        result.log = self.run_state.log  # which fills its tables
+        result.log = vars(self.run_state.log)  # for its tables. A pickle must name no internals
         return result
 
     def reserve(self, X: FloatArray) -> None:

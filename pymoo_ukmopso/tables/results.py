@@ -63,7 +63,7 @@ def _fill(result: Result, problem: Problem) -> tuple[Ledger, list[int]]:
 
 def _log(result: Result) -> Log:
     if hasattr(result, "log"):
-        return result.log  # type: ignore[no-any-return]
+        return Log(**result.log)
     if isinstance(result.algorithm, ArchiveAlgorithm):  # from a checkpoint of format 4
         return result.algorithm.run_state.log
     return Log(is_whole=False)

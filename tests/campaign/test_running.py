@@ -231,3 +231,9 @@ def test_other_outputs_are_kept_as_they_are_also_after_an_error(tmp_path):
     table = read_journal(tmp_path / "run.db")
     assert set(table.status) == {"ok", "error"}
     assert table[["job", "modes", "n"]].to_numpy().tolist() == [["0007", [1.5, None], 3]] * 6
+
+
+def test_a_small_campaign_in_which_nothing_works_still_returns_its_table():
+    res = campaign(Simulation("gives_nan", edge=-1), n_eval=39)
+    assert res.X is None
+    assert list(res.table.status) == ["nan"] * 39

@@ -56,7 +56,11 @@ def journal_in(folder):
 
 def designs(folder):
     with suppress(FileNotFoundError, JournalError):
-        return read_journal(folder / (journal_in(folder) or "run.db"))[["x1", "x2", "x3"]].to_numpy().tolist()
+        return (
+            read_journal(folder / (journal_in(folder) or "run.db"))[["x1", "x2", "x3"]]
+            .to_numpy()
+            .tolist()
+        )
     return []
 
 
@@ -65,7 +69,9 @@ def begun(folder):
 
 
 @pytest.mark.parametrize("journal", ["run.db", None])
-def test_killed_at_random_moments_it_loses_only_the_designs_that_were_running(journal, tmp_path, rng):
+def test_killed_at_random_moments_it_loses_only_the_designs_that_were_running(
+    journal, tmp_path, rng
+):
     saved, n_begun = [], 0
     for _ in range(5):
         with running(tmp_path, journal=journal or journal_in(tmp_path)) as process:
@@ -80,7 +86,9 @@ def test_killed_at_random_moments_it_loses_only_the_designs_that_were_running(jo
         assert len(rows(tried) - rows(now)) <= 2
         saved, n_begun = now, n_begun + len(tried)
     assert len(rows(saved)) == len(saved) > 5
-    table = campaign(Simulation(), n_eval=len(saved) + 5, journal=tmp_path / journal_in(tmp_path)).table
+    table = campaign(
+        Simulation(), n_eval=len(saved) + 5, journal=tmp_path / journal_in(tmp_path)
+    ).table
     assert np.array_equal(table[["x1", "x2", "x3"]][: len(saved)], saved)
 
 

@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.parallelization.starmap import StarmapParallelization
 from simulations import Simulation, have_ended, logged, wait_until
-from support import Recorded, campaign, rows, two_wells
+from support import Recorded, campaign, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task
 from pymoo_ukmopso.campaign import read_journal
@@ -52,7 +52,8 @@ def test_each_engine_runs_a_class_that_no_worker_can_import(engine):
     with engine() as workers:
         res = campaign(FromANotebook(n_var=2, n_obj=2, xl=0, xu=1), n_eval=40, workers=workers)
     table = res.table
-    assert len(rows(table[["x1", "x2"]])) == 40
+    assert len(table) == 40
+    assert table[["x1", "x2"]].duplicated().sum() == 1  # the test for noise
     assert np.array_equal(table.status, np.where(table.x1 > 0.8, "error", "ok"))
     assert np.array_equal(table.f1.dropna(), table.x1[table.x1 <= 0.8])
     assert set(res.timeline.worker) == {0, 1}

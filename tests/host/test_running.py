@@ -1,9 +1,9 @@
 """pymoo's ways of running an algorithm."""
 
 import pickle
-from dataclasses import replace
 import subprocess
 import sys
+from dataclasses import replace
 from functools import partial
 
 import numpy as np

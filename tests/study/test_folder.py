@@ -74,7 +74,10 @@ def test_different_settings_are_refused(tmp_path, changes, named):
         (lambda text: "", "is damaged"),
         (lambda text: "[]", "is damaged"),
         (lambda text: text.replace('"n_eval": 60', '"n_eval": 50'), "is damaged"),
-        (lambda text: text.replace(f'"format": {folder.FORMAT}', '"format": 99'), "has format 99.*upgrade"),
+        (
+            lambda text: text.replace(f'"format": {folder.FORMAT}', '"format": 99'),
+            "has format 99.*upgrade",
+        ),
     ],
 )
 def test_a_damaged_file_is_named_and_kept(tmp_path, pattern, damage, message):

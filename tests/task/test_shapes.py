@@ -57,7 +57,7 @@ def test_a_long_array_is_modelled_in_runs_and_a_checkpoint_goes_on():
     task = Task({"x": (0, 2)}, minimize="x", constraints="field <= 0.5", simulate=simulate)
     algorithm = UKMOPSO(10, screening=False).setup(task, termination=("n_gen", 9), seed=1)
     algorithm.next()
-    assert algorithm.run_state.widths.tolist() == [100]
+    assert algorithm.run_state.shapes.widths.tolist() == [100]
     assert (
         dill.loads(dill.dumps(algorithm)).run().F
         == algorithm.run().F
@@ -143,7 +143,7 @@ def test_a_campaign_goes_on_once_an_arrays_length_is_mended(tmp_path):
     with pytest.raises(RuntimeError, match="had 3 numbers, and now has 4"):
         campaign(task(4), n_eval=8, journal=tmp_path / "run.db")
     table = campaign(task(3), n_eval=8, journal=tmp_path / "run.db").table
-    assert table.status.tolist() == ["ok"] * 4 + ["error"] + ["ok"] * 3
+    assert table.status.tolist() == ["ok"] * 8
 
 
 def test_an_output_that_is_never_a_number_is_a_mistake_and_no_outage():
