@@ -46,6 +46,8 @@ def copied(value: Any, depth: int = 0) -> Any:
 
 
 def is_missing(value: Any) -> bool:
+    if isinstance(value, float):
+        return math.isnan(value)
     return n_elements(value) == 1 and as_stored(value) in (None, [None])
 
 

@@ -40,15 +40,17 @@ def project(
     is_movable: BoolArray,
     most_active: int,
     tolerance: float,
+    box: tuple[FloatArray, FloatArray] | None = None,
 ) -> FloatArray:
     """Move each point a short way to where its linear constraints hold, inside the unit cube.
 
     Constraint j of point i is `excess[i, j] + normals[i, j] @ move`, and must be 0 or, unless it
     is an equality, below 0. Normals have a length of 1, or 0 for a constraint to ignore.
     Contradictory constraints get a compromise. Time grows with the cube of `most_active`, the
-    number of inequalities that are held at once.
+    number of inequalities that are held at once. A `box` gives each point narrower bounds.
     """
-    moved = X.clip(0, 1)
+    low, high = box or (np.zeros((len(X), 1)), np.ones((len(X), 1)))
+    moved = X.clip(low, high)
     is_free = (moved == X) & is_movable
     errors = excess + (normals @ (moved - X)[:, :, None])[:, :, 0]
     multipliers = np.zeros(excess.shape)
@@ -66,7 +68,7 @@ def project(
         change = np.linalg.solve(gram, (errors[where] * is_held)[:, :, None])[:, :, 0]
         multipliers[where] += change
         unbounded = moved[rows] - (change[:, None] @ free)[:, 0]
-        moved[rows] = unbounded.clip(0, 1)
+        moved[rows] = unbounded.clip(low[rows], high[rows])
         is_free[rows] &= moved[rows] == unbounded
         errors = excess + (normals @ (moved - X)[:, :, None])[:, :, 0]
     return moved

@@ -7,6 +7,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.space.space import Space
 
+_NUDGE = 1e-9  # of a real's size, which takes it past a strict limit
 _WIDE = 100  # the ratio of bounds from which steps are relative, or small values would be swamped
 
 
@@ -23,29 +24,68 @@ class Relaxed:
         self.is_real = ~space.is_integer[self.columns]
         self.discrete = np.flatnonzero(space.is_integer & (space.width > 0))
         self.is_log = (low > 0)[self.columns] & (high >= _WIDE * low)[self.columns]
-        self.low, self.high = self._scaled(low[self.columns]), self._scaled(high[self.columns])
+        self.low = low[self.columns]
+        self.high = high[self.columns]
+        self._origin = self._scaled(self.low)
+        self._span = self._scaled(self.high) - self._origin
 
-    def to_unit(self, X: FloatArray) -> FloatArray:
+    def values(self, X: FloatArray) -> FloatArray:
+        """Return the numbers of these points, as (points, numbers)."""
         values = X.copy()
         for column, options in self.lists.items():
             values[:, column] = options.objects[X[:, column].astype(int)]
-        return (self._scaled(values[:, self.columns]) - self.low) / (self.high - self.low)
+        return values[:, self.columns]
 
-    def columns_of(self, U: FloatArray) -> dict[str, Any]:
-        """Return the numbers' values, by name."""
+    def to_unit(self, values: FloatArray) -> FloatArray:
+        return (self._scaled(values) - self._origin) / self._span
+
+    def from_unit(self, U: FloatArray) -> FloatArray:
+        scaled = self._origin + U * self._span
+        return np.asarray(np.exp(scaled, out=scaled, where=self.is_log))
+
+    def stretch(self, values: FloatArray) -> FloatArray:
+        """Return how fast each value grows along its side of the unit cube."""
+        return np.asarray(np.where(self.is_log, values, 1.0) * self._span)
+
+    def by_name(self, values: FloatArray) -> dict[str, Any]:
         names = np.array(self.space.names, dtype=object)[self.columns]
-        return dict(zip(names, self._values(U).T, strict=True))
+        return dict(zip(names, values.T, strict=True))
 
-    def rounded(self, X: FloatArray, U: FloatArray) -> FloatArray:
-        """Return `X` with the numbers `U`, each on its nearest step."""
+    def rounded(self, X: FloatArray, values: FloatArray) -> FloatArray:
+        """Return `X` with these numbers, each on its nearest step."""
         moved = X.copy()
-        moved[:, self.columns] = self._values(U)
+        moved[:, self.columns] = values
         for column in set(self.lists) & set(self.columns):
             options = self.lists[column]
             ascending = options.objects[options.ascending].astype(float)
             middles = (ascending[1:] + ascending[:-1]) / 2
             moved[:, column] = options.ascending[middles.searchsorted(moved[:, column])]
         return self.space.confine(moved)
+
+    def at_least(self, number: int, value: float, is_strict: bool) -> float:
+        """Return the first value from here that a number can take, or infinity."""
+        return self._next(number, value, is_strict, direction=1)
+
+    def at_most(self, number: int, value: float, is_strict: bool) -> float:
+        return self._next(number, value, is_strict, direction=-1)
+
+    def least_step(self, number: int) -> float:
+        column = self.columns[number]
+        if column in self.lists:
+            return float(np.diff(np.unique(self.lists[column].objects.astype(float))).min())
+        return _NUDGE * (self.high - self.low)[number] if self.is_real[number] else 1.0
+
+    def _next(self, number: int, value: float, is_strict: bool, direction: int) -> float:
+        if self.is_real[number]:
+            nudge = _NUDGE * (abs(value) or (self.high - self.low)[number])
+            return float(value + direction * nudge * is_strict)
+        slack = _NUDGE * self.least_step(number)
+        start = direction * value + (slack if is_strict else -slack)
+        column = self.columns[number]
+        if column not in self.lists:
+            return float(direction * np.ceil(start))
+        listed = direction * self.lists[column].objects.astype(float)
+        return float(direction * listed.min(where=listed >= start, initial=np.inf))
 
     def neighbours(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Move one discrete variable of each point, mostly by one step."""
@@ -63,7 +103,3 @@ class Relaxed:
 
     def _scaled(self, values: FloatArray) -> FloatArray:
         return np.log(values, out=values.copy(), where=self.is_log)
-
-    def _values(self, U: FloatArray) -> FloatArray:
-        scaled = self.low + U * (self.high - self.low)
-        return np.asarray(np.exp(scaled, out=scaled, where=self.is_log))

@@ -1,8 +1,8 @@
 """Reading a problem's variables: their names, kinds and bounds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from pymoo.core.individual import Individual
@@ -10,7 +10,26 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.space.branches import Branch, Comparison, Count
 from pymoo_ukmopso.space.options import Options
+
+
+class Structure(Protocol):
+    """The known constraints, taken apart into `comparisons` and the `choices` among them."""
+
+    comparisons: list[Comparison]
+    choices: list[Branch | Count]
+
+    def gaps(
+        self, numbers: Iterable[int], columns: Mapping[str, Any], switches: Mapping[str, Any]
+    ) -> list[tuple[FloatArray, Any]]:
+        """Return the gaps of these comparisons, as (designs, elements), and their sizes.
+
+        Which variables are off is read from `switches`, so that a small step switches none.
+        """
+
+    def patterns(self, numbers: Iterable[int]) -> list[Any]:
+        """Mark what each of these comparisons depends on, as (variables, elements)."""
 
 
 class Rules:
@@ -37,17 +56,12 @@ class Rules:
         """The columns of the form `abs(x) <= 0.1`. Their `gaps` are those of x, and then of -x."""
         raise NotImplementedError
 
-    def known_gaps(
-        self, columns: Mapping[str, Any], switches: Mapping[str, Any]
-    ) -> list[tuple[FloatArray, Any]]:
-        """Return how far each of those is broken, as (designs, elements), and its size.
-
-        Which variables are off is read from `switches`, so that a small step switches none.
-        """
+    def known_gaps(self, columns: Mapping[str, Any]) -> list[tuple[FloatArray, Any]]:
+        """Return how far each of those is broken, as (designs, elements), and its size."""
         raise NotImplementedError
 
-    def known_patterns(self) -> list[Any]:
-        """Mark what each of those depends on, as (variables, elements)."""
+    @property
+    def structure(self) -> Structure:
         raise NotImplementedError
 
     def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
@@ -70,11 +84,15 @@ class Variables:
     def plain(self, point: Mapping[Any, Any]) -> dict[Any, Any]:
         """Return a point's values as Python's own numbers, and as the very options."""
         plain = {}
-        for column, name in enumerate(self.names or ()):
-            if name in point and (options := self.options.get(column)):
+        kinds = zip(self.names or (), self.is_integer.tolist(), strict=False)
+        for column, (name, is_integer) in enumerate(kinds):
+            if name not in point:
+                continue
+            if column in self.options:
+                options = self.options[column]
                 plain[name] = options.values[options.index(point[name])]
-            elif name in point:
-                plain[name] = round(point[name]) if self.is_integer[column] else float(point[name])
+            else:
+                plain[name] = round(point[name]) if is_integer else float(point[name])
         return plain
 
     def columns(self, X: FloatArray) -> dict[Any, Any]:

@@ -1,7 +1,7 @@
 """All of a task's formulas, parsed, and worked out for designs and their outputs."""
 
 import ast
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
@@ -17,6 +17,8 @@ from pymoo_ukmopso.statement.limits import read_limits
 from pymoo_ukmopso.statement.parsing import names_in, parse, parse_objective
 from pymoo_ukmopso.statement.switches import Switches
 
+Design = Mapping[str, Any]
+Outputs = dict[str, Any]  # by name, a flat array. One that is missing is left out
 Values = Mapping[str, Any]  # by name, an array of (designs, elements)
 
 
@@ -30,8 +32,12 @@ class Formulas:
         "lengths",
         "limits",
         "names",
+        "needed",
+        "readable",
         "switches",
+        "unordered",
         "used",
+        "variables",
         "vectors",
     )
 
@@ -44,6 +50,7 @@ class Formulas:
         only_if: dict[str, str],
     ) -> None:
         self.vectors, self.names = vectors, {*(variables.names or ()), *vectors}
+        self.variables = variables.names or []
         self.lengths: dict[str, int] = {}  # of the outputs, as their first results showed
         options = {each.name: each for each in variables.options.values()}
         options |= {name: options[x[0]] for name, x in vectors.items() if x[0] in options}
@@ -62,24 +69,34 @@ class Formulas:
             checks.check_objective(text, tree, only_if)
         trees = {name: checked(text, parse(text)) for name, text in only_if.items()}
         self.conditions = [(x, only_if[x], trees[x]) for x in checks.in_order(trees, self.names)]
-        unordered = [name for name, each in options.items() if each.numbers is None]
+        self.unordered = [name for name, each in options.items() if each.numbers is None]
         limits = []
         for text in constraints:
-            limits += read_limits(text, checked(text, parse(text)), unordered)
+            limits += read_limits(text, checked(text, parse(text)), self.unordered)
         self.switches = Switches(trees, vectors)
         limits = [replace(x, lone_sides=self.switches.lone_sides(x.comparison)) for x in limits]
         ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
         self.limits = sorted((x.sized(ends) for x in limits), key=lambda limit: limit.is_equality)
         self.known = {i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}}
         parsed = [*trees.values(), *(tree for _, tree in self.goals), *(x.sides for x in limits)]
-        named = {*goals, *only_if}.union(*map(names_in, parsed), *vectors.values())
-        self.used = self.names & named  # a design's other variables would only slow its scoring
+        named = {*goals, *only_if}.union(*map(names_in, parsed))
+        for name, parts in vectors.items():
+            if name in named or only_if:
+                named.update(parts)
+        self.used = named.intersection(self.variables)  # the others would only slow the scoring
+        self.needed = self.outputs_among(())
+        self.readable = {x: normalize("NFC", x) for x in {*self.needed, *goals} - self.names}
 
     @property
     def named(self) -> set[str]:
         """The names in the objectives and the limits."""
         trees = [*(tree for _, tree in self.goals), *(limit.sides for limit in self.limits)]
         return {name for tree in trees for name in names_in(tree)}
+
+    def may_be_off(self, name: str) -> bool:
+        wholes = [whole for whole, parts in self.vectors.items() if name in parts]
+        related = {name, *wholes, *self.vectors.get(name, ())}
+        return any(switched in related for switched, _, _ in self.conditions)
 
     def check_meanings(self) -> None:
         """Refuse a limit that could be read in two ways."""
@@ -101,7 +118,8 @@ class Formulas:
         """Add the vectors to their elements."""
         values = dict(columns)
         for name, parts in self.vectors.items():
-            values[name] = np.hstack([columns[part] for part in parts])
+            if all(map(columns.__contains__, parts)):
+                values[name] = np.concatenate([columns[part] for part in parts], axis=1)
         return values
 
     def scope(self, columns: Values) -> Scope:
@@ -121,40 +139,59 @@ class Formulas:
             values = self.stacked(values)
         return Scope(values, self.stacked(off))
 
-    def scope_of(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> Scope:
-        """Return the scope of one design. Its outputs are read as they would be stored."""
-        columns = {name: _row([design.get(name, np.nan)]) for name in self.used}
-        given = {normalize("NFC", str(name)): value for name, value in outputs.items()}
-        needed = self.outputs_among(())
-        for name in {*needed, *(text for text, _ in self.goals)} - self.names:
-            if elements := self._elements(name, given.get(normalize("NFC", name))):
-                columns[name] = _row([np.nan if each is None else each for each in elements])
-        return self.scope(dict.fromkeys(needed, _row([np.nan])) | columns)
+    def scope_of(self, designs: Sequence[Design], outputs: Sequence[Outputs]) -> Scope:
+        """Return the scope of some designs, whose outputs `read` has given."""
+        columns = {x: _column([each.get(x, np.nan) for each in designs]) for x in self.used}
+        for name in set(self.needed).union(*outputs):
+            lacking = [np.nan] * self.lengths.get(name, 1)
+            columns[name] = _table([each.get(name, lacking) for each in outputs])
+        return self.scope(columns)
 
-    def objectives(self, scope: Scope) -> list[float]:
-        """Return one design's. An output that has an objective's whole text as its name is that."""
-        found = []
-        for text, tree in self.goals:
-            with explaining(text, scope.values):
-                value = scope.number(ast.Name(text) if text in scope.values else tree)
-            if value.size != 1:
-                mend = "reduce them to one, with max, min, sum or mean"
-                raise ArrayError(f"the objective {text!r} gives {value.size} numbers: {mend}")
-            found.append(value.item())
+    def read(self, outputs: Mapping[str, Any]) -> Outputs:
+        """Return the elements of the outputs that the formulas use, as they would be stored."""
+        given = {normalize("NFC", str(name)): value for name, value in outputs.items()}
+        found = {name: self._elements(name, given.get(key)) for name, key in self.readable.items()}
+        return {name: elements for name, elements in found.items() if len(elements)}
+
+    def objectives(self, scope: Scope, n_designs: int) -> FloatArray:
+        """Return (designs, objectives). An output named as an objective's whole text is that."""
+        found = np.empty((n_designs, len(self.goals)))
+        for column in range(len(self.goals)):
+            found[:, column] = self.objective(scope, column)
         return found
 
-    def excesses(self, scope: Scope) -> list[FloatArray]:
-        """Return one design's, each in units of its limit's own size, so that all weigh alike."""
-        with np.errstate(all="ignore"):
-            return [np.ravel(np.divide(*limit.gap(scope))) for limit in self.limits]
+    def objective(self, scope: Scope, column: int) -> FloatArray:
+        text, tree = self.goals[column]
+        with explaining(text, scope.values):
+            value = scope.number(ast.Name(text) if text in scope.values else tree)
+        if value.shape[-1] != 1:
+            mend = "reduce them to one, with max, min, sum or mean"
+            raise ArrayError(f"the objective {text!r} gives {value.shape[-1]} numbers: {mend}")
+        return value[..., 0]
 
-    def _elements(self, name: str, output: Any) -> list[Any]:
+    def excesses(self, scope: Scope, n_designs: int) -> FloatArray:
+        """Return (designs, limits), each in units of its own size, so that all weigh alike."""
+        found = np.empty((n_designs, len(self.limits)))
+        for column, limit in enumerate(self.limits):
+            found[:, column] = limit.worst(scope)
+        return found
+
+    def _elements(self, name: str, output: Any) -> Any:
         """Return an output's numbers or words, and none if it is missing."""
-        stored = np.array(as_stored(output), dtype=object)
-        elements: list[Any] = stored.ravel().tolist()
-        if stored.squeeze().ndim > 1 or any(isinstance(each, list | dict) for each in elements):
-            raise ArrayError(f"the output {name!r} must be a number, or a flat array of numbers")
-        if all(each is None for each in elements):
+        is_plain = isinstance(output, float | np.ndarray) and np.result_type(output) == np.float64
+        if is_plain and not hasattr(output, "mask") and np.ndim(output) <= 1:  # as nearly all are
+            elements = np.ravel(output)
+            is_missing = np.isnan(elements).all()
+        else:
+            stored = np.array(as_stored(output), dtype=object)
+            cells = stored.ravel().tolist()
+            if stored.squeeze().ndim > 1 or any(isinstance(each, list | dict) for each in cells):
+                raise ArrayError(
+                    f"the output {name!r} must be a number, or a flat array of numbers"
+                )
+            elements = _column([np.nan if each is None else each for each in cells])[:, 0]
+            is_missing = all(each is None for each in cells)
+        if is_missing:
             return []
         if (n := len(elements)) != (before := self.lengths.setdefault(name, n)):
             raise ArrayError(f"the output {name!r} had {before} numbers, and now has {n}")
@@ -166,7 +203,12 @@ def upright(columns: Values) -> dict[str, Any]:
     return {name: values[:, None] for name, values in columns.items()}
 
 
-def _row(values: list[Any]) -> Any:
+def _column(values: list[Any]) -> Any:
     """NumPy would unpack a tuple, or make text of a NaN beside a text."""
-    are_numbers = all(isinstance(each, int | float) for each in values)
-    return np.fromiter(values, float if are_numbers else object)[None]
+    are_numbers = all(issubclass(kind, int | float) for kind in set(map(type, values)))
+    return np.fromiter(values, float if are_numbers else object)[:, None]
+
+
+def _table(rows: list[Any]) -> Any:
+    are_words = any(getattr(row, "dtype", float) == np.dtype(object) for row in rows)
+    return np.array(rows, dtype=object if are_words else float)

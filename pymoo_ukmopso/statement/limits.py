@@ -73,6 +73,13 @@ class Limit:
         is_moot = self.lapses(scope) | ((gap == -np.inf) & (not self.is_equality))
         return np.where(is_moot, 0.0 if self.is_equality else -size, gap), size
 
+    def worst(self, scope: Scope) -> FloatArray:
+        """Return each design's worst element, in units of its size."""
+        with np.errstate(all="ignore"):
+            excess = np.divide(*self.gap(scope))
+        worst = (abs(excess) if self.is_equality else excess).argmax(axis=-1)
+        return np.asarray(np.take_along_axis(excess, worst[..., None], axis=-1)[..., 0])
+
     def smooth_gap(self, scope: Scope) -> tuple[FloatArray, Any]:
         """As `gap`, but `abs(x) <= y` has elements for x and then for -x, which have no kink."""
         gap, size = self.gap(scope)

@@ -1,7 +1,7 @@
 """A job's variables, objectives and limits, and what they make of a design and its outputs."""
 
 import math
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 from unicodedata import normalize
@@ -13,11 +13,12 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.checks import check_kind
 from pymoo_ukmopso.core.values import as_stored, is_missing
-from pymoo_ukmopso.space.variables import Rules, read_variables
-from pymoo_ukmopso.statement.expressions import DoubleNameError, Scope, TaskError
-from pymoo_ukmopso.statement.formulas import Formulas, Values, upright
+from pymoo_ukmopso.space.variables import Rules, Structure, read_variables
+from pymoo_ukmopso.statement.expressions import DoubleNameError, TaskError
+from pymoo_ukmopso.statement.formulas import Design, Formulas, Values, upright
 from pymoo_ukmopso.statement.limits import Limit
 from pymoo_ukmopso.statement.parsing import compared_words, did_you_mean
+from pymoo_ukmopso.statement.structure import KnownStructure
 from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
@@ -86,7 +87,7 @@ class Statement(ElementwiseProblem, Rules):
     @property
     def outputs(self) -> list[str]:
         """The names that the formulas need from a simulation or a measurement."""
-        return self.outputs_among(())
+        return list(self._formulas.needed)
 
     def outputs_among(self, names: Container[str]) -> list[str]:
         return self._formulas.outputs_among(names)
@@ -112,10 +113,10 @@ class Statement(ElementwiseProblem, Rules):
     def design(self, x: Mapping[str, Any]) -> dict[str, Any]:
         """Return a point as plain Python values, without the variables that are off."""
         off = self.off_in(design := self._variables.plain(x))
-        return {name: value for name, value in design.items() if name not in off}
+        return {name: value for name, value in design.items() if name not in off} if off else design
 
     def off_in(self, design: Mapping[str, Any]) -> set[str]:
-        off = self._formulas.scope_of(design, {}).off if self.only_if else {}
+        off = self._formulas.scope_of([design], [{}]).off if self.only_if else {}
         return {name for name, marks in off.items() if name in self.vars and marks.all()}
 
     def score(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> FloatArray:
@@ -123,22 +124,29 @@ class Statement(ElementwiseProblem, Rules):
 
         A limit on an array gives its worst element.
         """
-        scope = self._formulas.scope_of(design, outputs)
-        pairs = zip(self.limits, self._formulas.excesses(scope), strict=True)
-        worst = [x[(abs(x) if limit.is_equality else x).argmax()] for limit, x in pairs]
-        objectives = self._formulas.objectives(scope) * self.signs
-        if outputs and all(map(is_missing, outputs.values())):  # even if no formula needs them
-            objectives[:] = np.nan
-        return np.array([*objectives, *worst])
+        return np.asarray(self._scores([design], [outputs])[0])
+
+    def _scores(
+        self, designs: Sequence[Design], outputs: Sequence[Mapping[str, Any]]
+    ) -> FloatArray:
+        formulas = self._formulas
+        scope = formulas.scope_of(designs, list(map(formulas.read, outputs)))
+        excesses = formulas.excesses(scope, len(designs))
+        F = formulas.objectives(scope, len(designs)) * self.signs
+        # A simulation that gave nothing has failed, even if no formula needs an output.
+        F[[bool(each) and all(map(is_missing, each.values())) for each in outputs]] = np.nan
+        return np.hstack([F, excesses])
 
     def check_outputs(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
-        given = {normalize("NFC", str(name)) for name in outputs}
-        if lacking := [x for x in self.outputs_among(outputs) if normalize("NFC", x) not in given]:
-            cause = f"{lacking[0]!r} is no variable, and no output of simulate"
-            raise TaskError(f"{cause}: {did_you_mean(lacking[0], [*outputs, *self.vars])}")
-        for name in self._formulas.named & self._formulas.names & outputs.keys():
+        if not all(map(outputs.__contains__, self._formulas.needed)):
+            given = {normalize("NFC", str(name)) for name in outputs}
+            for name in self.outputs_among(outputs):
+                if normalize("NFC", name) not in given:
+                    advice = did_you_mean(name, [*outputs, *self.vars])
+                    raise TaskError(f"{name!r} is no variable, and no output of simulate: {advice}")
+        for name in self._formulas.names.intersection(outputs):
             values = [design.get(part) for part in self.vectors.get(name, [name])]
-            if _differs(outputs[name], values):
+            if name in self._formulas.named and _differs(outputs[name], values):
                 raise DoubleNameError(
                     f"{name!r} is a variable, and also an output of simulate with another value. "
                     f"Which do the formulas mean? Rename the output, as in 'actual_{name}'."
@@ -156,20 +164,17 @@ class Statement(ElementwiseProblem, Rules):
     def bands(self) -> list[int]:
         return [column for column, limit in enumerate(self.limits) if limit.is_band]
 
-    def known_gaps(self, columns: Values, switches: Values) -> list[tuple[FloatArray, Any]]:
-        formulas = self._formulas
-        scope = Scope(formulas.stacked(upright(columns)), formulas.scope(upright(switches)).off)
-        return [self.limits[i].gap(scope) for i in self.known]
+    def known_gaps(self, columns: Values) -> list[tuple[FloatArray, Any]]:
+        scope = self._formulas.scope(upright(columns))
+        return [self.limits[column].gap(scope) for column in self.known]
 
-    def known_patterns(self) -> list[Any]:
-        # Row i pretends that only variable i is off, and so shows what depends on it.
-        marks = dict(zip(self.vars, np.eye(self.n_var, dtype=bool)[:, :, None], strict=True))
-        scope = Scope(marks := self._formulas.stacked(marks), marks)
-        with np.errstate(all="ignore"):
-            return [scope.is_off(self.limits[i].sides, skipping_sums=False) for i in self.known]
+    @property
+    def structure(self) -> Structure:
+        return KnownStructure(self._formulas)
 
     def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
-        scope = self._formulas.scope_of(individual.X, individual.get("outputs") or {})
+        outputs = self._formulas.read(individual.get("outputs") or {})
+        scope = self._formulas.scope_of([individual.X], [outputs])
         return [limit.smooth_gap(scope) for limit in self.limits]
 
     def _parse(self) -> None:

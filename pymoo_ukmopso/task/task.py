@@ -9,6 +9,7 @@ from pymoo.core.result import Result
 
 from pymoo_ukmopso.core.checks import check_kind, check_study_extra
 from pymoo_ukmopso.core.values import copied
+from pymoo_ukmopso.host.runners import has_workers
 from pymoo_ukmopso.statement.expressions import TaskError
 from pymoo_ukmopso.statement.parsing import did_you_mean, names_in
 from pymoo_ukmopso.statement.statement import Statement, Texts
@@ -92,6 +93,26 @@ class Task(Statement):
         self.check_outputs(design, outputs)
         parts = np.split(self.score(design, outputs), [self.n_obj, self.n_obj + self.n_ieq_constr])
         out.update({name: part for name, part in zip("FGH", parts, strict=True) if len(part)})
+
+    def _evaluate_elementwise(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Simulate each design, and then work the formulas out for all of them at once."""
+        is_usual = type(self)._evaluate is Task._evaluate and "_evaluate" not in vars(self)
+        if has_workers(self) or not is_usual or not len(X):
+            super()._evaluate_elementwise(X, out, *args, **kwargs)
+            return
+        designs = list(map(self.design, X))
+        outputs = []
+        for design in designs:
+            outputs.append(self._simulated(design, kwargs.get("folder")))
+            self.check_outputs(design, outputs[-1])
+            if (
+                outputs[-1] and not self._formulas.lengths
+            ):  # a mistake in a formula must show at the first result
+                self.score(design, outputs[-1])
+        out["outputs"] = np.fromiter(outputs, dtype=object)
+        ends = [self.n_obj, self.n_obj + self.n_ieq_constr]
+        parts = np.hsplit(self._scores(designs, outputs), ends)
+        out.update({name: part for name, part in zip("FGH", parts, strict=True) if part.size})
 
     def _simulated(self, design: dict[str, Any], folder: Path | None) -> dict[str, Any]:
         if self.simulate is None:

@@ -172,7 +172,7 @@ def _by_value(pickler: Any, value: Any) -> Any:
 def _fill(out: dict[str, Any], problem: Any, X: Any, extras: dict[str, Any]) -> None:
     """pymoo's `evaluate` turns text into numbers and loses `out` on an error, so go round it."""
     steps = ("evaluate", "do", "_evaluate_elementwise", "_evaluate_vectorized", "elementwise_func")
-    if problem.callback or any(not _is_pymoos(getattr(problem, name)) for name in steps):
+    if problem.callback or any(not _is_usual(getattr(problem, name)) for name in steps):
         problem.requires_kwargs |= bool(extras)
         out |= problem.evaluate(X, return_as_dictionary=True, **extras)
         return
@@ -185,8 +185,8 @@ def _fill(out: dict[str, Any], problem: Any, X: Any, extras: dict[str, Any]) -> 
         out[name] = value[0] if is_batch else value
 
 
-def _is_pymoos(step: Any) -> bool:
-    return getattr(step, "__module__", "") == "pymoo.core.problem"
+def _is_usual(step: Any) -> bool:
+    return getattr(step, "__module__", "") in ("pymoo.core.problem", "pymoo_ukmopso.task.task")
 
 
 def _numbers(given: Any, name: str, n: int) -> Any:
