@@ -7,7 +7,7 @@ from pymoo_ukmopso.host.base import FailedEvaluationWarning
 from pymoo_ukmopso.operators.crossover import UniformDesignCrossover
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
-from pymoo_ukmopso.statement.variables import steps, vector
+from pymoo_ukmopso.statement.variables import logarithmic, steps, vector
 from pymoo_ukmopso.task.task import Task
 from pymoo_ukmopso.umoga import UMOGA
 
@@ -21,6 +21,7 @@ __all__ = [
     "Task",
     "UniformDesignCrossover",
     "UniformDesignSampling",
+    "logarithmic",
     "pam_engine",
     "steps",
     "uniform_array",

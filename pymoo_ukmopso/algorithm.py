@@ -10,12 +10,14 @@ from pymoo.core.crossover import Crossover
 from pymoo.core.duplicate import DuplicateElimination
 from pymoo.core.infill import InfillCriterion
 from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.engines import pam_engine
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.host.runners import has_workers
@@ -172,6 +174,10 @@ class UKMOPSO(ArchiveAlgorithm):
         """With `noisy=True`, the standard deviation found for each column of F, G and H."""
         smoother = self.learnt.denoiser.smoother
         return smoother.noise if smoother else None
+
+    def _setup(self, problem: Problem, **kwargs: Any) -> None:
+        if self.settings.pam == "auto":
+            pam_engine()  # its import takes a second, which the run's clock shouldn't count
 
     def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
         parts = assemble(settings)

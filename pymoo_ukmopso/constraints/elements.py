@@ -22,7 +22,8 @@ def shapes_of(rules: Rules, pop: Population, limits: Limits) -> Shapes:
     widths = np.ones(len(limits), dtype=int)
     units = np.zeros(len(limits))
     is_thin = np.zeros(len(limits), dtype=bool)
-    for column, found in enumerate(zip(*map(rules.gaps, pop), strict=True)):
+    judged = pop if len(rules.known) < len(limits) else ()
+    for column, found in enumerate(zip(*map(rules.gaps, judged), strict=True)):
         if column in rules.known:
             continue
         whole = [(gap, size) for gap, size in found if np.isfinite(gap).all()]

@@ -28,6 +28,7 @@ class KnownConstraints:
         self.rng = rng
         self.relaxed = Relaxed(space)
         self.is_equality = limits.is_equality[[*self.rules.known]]
+        self._surely_met = np.empty(0)  # the last points that `meet` found to need no more
         self._all_numbers = np.ones(len(self.relaxed.columns), dtype=bool)
 
     @cached_property
@@ -35,15 +36,23 @@ class KnownConstraints:
         return Projection(self.rules.structure, self.relaxed, self.rng)
 
     def are_met(self, X: FloatArray) -> BoolArray:
-        return np.asarray(~self._violations(X).any(axis=1))
+        if not np.array_equal(X, self._surely_met):
+            return np.asarray(~self._violations(X).any(axis=1))
+        return np.ones(len(X), dtype=bool)
 
     def meet(self, X: FloatArray) -> FloatArray:
         """Return the points, of which a few may still break a constraint."""
         X = X.copy()
         rows = self._still_broken(X, np.arange(len(X)))
+        if len(rows):
+            X[rows] = self._project(X[rows], self._all_numbers)
+            rows = self._repair(X, rows)
         if not len(rows):
-            return X
-        X[rows] = self._project(X[rows], self._all_numbers)
+            self._surely_met = X.copy()
+        return X
+
+    def _repair(self, X: FloatArray, rows: IntArray) -> IntArray:
+        """Try other branches and steps for these rows. Return those that may still be broken."""
         has_steps = len(self.relaxed.discrete) > 0
         has_branches = self._project.has_branches
         for attempt in range(_ROUNDS if has_steps or has_branches else 0):
@@ -53,17 +62,18 @@ class KnownConstraints:
             if has_branches:
                 X[rows] = self._project(X[rows], self._all_numbers, _WHIM * (attempt + 1))
                 rows = self._still_broken(X, rows)
-            if has_steps:
+            if has_steps and len(rows):
                 X[rows] = self._project(X[rows], self.relaxed.is_real)
                 rows = self._still_broken(X, rows)
                 X[rows] = self._best_neighbours(X[rows])
-        return X
+        return rows
 
     def draw(self, n: int) -> FloatArray:
         """Return `n` points or more, from all over what is allowed. Some may be equal."""
         found, n_broken = np.empty((0, len(self.space.low))), np.zeros(len(self.is_equality))
+        shape = (max(n, _N_DRAWN), len(self.space.low))
         for attempt in range(_N_DRAWS):
-            drawn = self._project.sorted(self.space.explore(max(n, _N_DRAWN), self.rng))
+            drawn = self._project.sorted(self.space.from_unit(self.rng.random(shape)))
             if self._project.has_branches:  # chance alone would never hit one such as `x == 0`
                 drawn[: 2 * n : 2] = self._project(drawn[: 2 * n : 2], self._all_numbers, whim=1.0)
             if (is_met := self.are_met(drawn)).sum() >= n:

@@ -1,5 +1,7 @@
 """Moving points onto the known constraints, as if no number had steps."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from pymoo_ukmopso.constraints.bounds import Bounds
@@ -7,7 +9,7 @@ from pymoo_ukmopso.constraints.gaps import Gaps, chunks
 from pymoo_ukmopso.constraints.orders import orders_in
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.models.steps import project
-from pymoo_ukmopso.space.branches import FREE, MUST_FAIL, MUST_HOLD, Demands
+from pymoo_ukmopso.space.branches import FREE, MUST_FAIL, MUST_HOLD, Count, Demands
 from pymoo_ukmopso.space.relaxed import Relaxed
 from pymoo_ukmopso.space.variables import Structure
 
@@ -65,17 +67,21 @@ class Projection:
     ) -> None:
         """Fill in `wanted`. Each choice knows the bounds that the earlier ones have set."""
         to_hold, to_fail = self._general_distances(X, values)
-        ends = self.gaps.widths.cumsum()[:-1]
-        for choice in self.choices:
+        spans = [slice(*ends) for ends in pairwise([0, *self.gaps.widths.cumsum()])]
+        # At the first try, only a count is likely to bar another choice's nearest branch.
+        counts = [each for each in self.choices if whim or isinstance(each, Count)]
+        others = [each for each in self.choices if not (whim or isinstance(each, Count))]
+        for turn in [*([each] for each in counts), others]:
+            if not turn:
+                continue
             box = self._box(values, wanted, is_movable)
             to_hold[:, self.bounds.rows] = self.bounds.distances(values, self.bounds.holding, box)
             to_fail[:, self.bounds.rows] = self.bounds.distances(values, self.bounds.failing, box)
             distances = np.minimum([to_hold, to_fail], _OUT_OF_REACH)
-            distances += (whim + _TOLERANCE) * self.rng.random(
-                distances.shape
-            )  # it breaks ties too
-            demands = Demands(*(np.hsplit(each, ends) for each in (wanted, *distances)))
-            choice.require(np.ones((len(X), 1), dtype=bool), demands)
+            distances += (whim + _TOLERANCE) * self.rng.random(distances.shape)  # also for ties
+            demands = Demands(*([each[:, x] for x in spans] for each in (wanted, *distances)))
+            for choice in turn:
+                choice.require(np.ones((len(X), 1), dtype=bool), demands)
 
     def _general_distances(
         self, X: FloatArray, values: FloatArray

@@ -26,10 +26,10 @@ def check_logarithmic(logarithmic: Any) -> Any:
 def read_logarithmic(variables: Variables, logarithmic: Any) -> tuple[BoolArray, BoolArray]:
     """Return which variables are logarithmic, and which may turn out to be."""
     low, high, names = variables.low, variables.high, variables.names
-    is_named = np.zeros(len(low), dtype=bool)
-    if logarithmic is None:
-        return is_named, (low > 0) & (high / _DECADES >= low * (1 - 1e-9))
     known = names or list(range(len(low)))
+    is_named = np.array([name in variables.logarithmic for name in known], dtype=bool)
+    if logarithmic is None:
+        return is_named, (low > 0) & (high / _DECADES >= low * (1 - 1e-9)) & ~is_named
     for name in logarithmic or ():
         if isinstance(name, bool | np.bool_) or name not in known:
             allowed = f"one of {known}" if names else f"a position from 0 to {len(low) - 1}"

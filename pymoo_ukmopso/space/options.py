@@ -1,7 +1,7 @@
 """The options of a variable: finding one, ordering those that are numbers, and exchanging them."""
 
 import pickle
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
 from numbers import Real as Number
@@ -30,12 +30,21 @@ _MOST_NEIGHBOURS = 200  # among which a similar option is drawn, the nearer the 
 
 
 class Options:
-    """The options of one variable, which may be any objects. `coordinates` come from properties."""
+    """The options of one variable, which may be any objects.
+
+    `properties` has an array for each label, from which the `coordinates` come.
+    """
 
     def __init__(
-        self, name: Any, values: Iterable[Any], coordinates: FloatArray | None = None
+        self,
+        name: Any,
+        values: Iterable[Any],
+        coordinates: FloatArray | None = None,
+        properties: Mapping[str, FloatArray] | None = None,
     ) -> None:
-        self.name, self.values = name, list(values)
+        self.name = name
+        self.values = list(values)
+        self.properties = properties or {}
         self._tables: dict[int, dict[Any, int]] = {}
         self.objects = np.fromiter(self.values, dtype=object)
         kinds = set(map(type, self.values))

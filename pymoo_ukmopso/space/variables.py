@@ -1,6 +1,6 @@
 """Reading a problem's variables: their names, kinds and bounds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
@@ -80,6 +80,7 @@ class Variables:
     is_bits: bool
     options: dict[int, Options] = field(default_factory=dict)
     rules: Rules | None = None
+    logarithmic: Sequence[Any] = ()  # the names of those that state that scale themselves
 
     def plain(self, point: Mapping[Any, Any]) -> dict[Any, Any]:
         """Return a point's values as Python's own numbers, and as the very options."""
@@ -152,9 +153,11 @@ def _read_named(variables: dict[Any, Any]) -> Variables:
             raise ValueError(f"variable {name!r} is a Choice with no options: give it at least one")
         if isinstance(values, set | frozenset):  # their order differs between processes
             values = sorted(values, key=repr)
-        options[column] = Options(name, values, getattr(variable, "coordinates", None))
+        catalogue = (getattr(variable, each, None) for each in ("coordinates", "properties"))
+        options[column] = Options(name, values, *catalogue)
         bounds.append((0, len(values) - 1))
     low, high = np.array(bounds, dtype=float).T
     is_integer = np.array([not isinstance(variable, Real) for variable in variables.values()])
     is_bits = all(isinstance(variable, Binary) for variable in variables.values())
-    return Variables(list(variables), low, high, is_integer, is_bits, options)
+    logarithmic = [name for name, each in variables.items() if hasattr(each, "is_logarithmic")]
+    return Variables(list(variables), low, high, is_integer, is_bits, options, None, logarithmic)

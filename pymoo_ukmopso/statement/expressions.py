@@ -1,6 +1,7 @@
 """Working out a parsed formula, for one design or for many at once."""
 
 import ast
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -22,6 +23,7 @@ from pymoo_ukmopso.statement.parsing import (
     operands,
     parse,
 )
+from pymoo_ukmopso.statement.properties import Attribute
 
 _ROUNDING = 1e-14  # of the size of the numbers that a difference came from
 
@@ -43,6 +45,9 @@ class Scope:
                 return self.values[name]
             case ast.Constant(value):
                 return value
+            case Attribute():
+                is_output = node.spelling in self.values
+                return self.values[node.spelling] if is_output else node.of(self.value(node.value))
             case ast.Subscript(array, index):
                 return _select(self.value(array), index_of(index))
             case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
@@ -97,7 +102,8 @@ class Scope:
         if isinstance(node, ast.Name):
             return self.off.get(node.id, False)
         if isinstance(node, ast.Subscript):
-            marks, shape = self.is_off(node.value, skipping_sums), self.value(node.value).shape
+            marks = self.is_off(node.value, skipping_sums)
+            shape = self.value(node.value).shape
             return _select(marks | np.zeros(shape, bool), index_of(node.slice))
         parts = [self.is_off(part, skipping_sums) for part in operands(node)]
         marks = np.atleast_1d(reduce(np.logical_or, parts, False))
@@ -176,6 +182,7 @@ def explaining(text: str, values: Mapping[str, Any]) -> Iterator[None]:
         if not isinstance(error, IndexError) and "broadcast" not in str(error):
             raise TaskError(f"can't work out {text!r}: {error}") from None
         cause = error if isinstance(error, IndexError) else "its arrays don't fit each other"
-        names = [name for name in names_in(parse(text)) if name in values]
+        undotted = re.sub(r"(?<=\w)\.(?=[^\W\d])", "+", text)  # as in solvent.boils
+        names = [name for name in names_in(parse(undotted)) if name in values]
         lengths = ", ".join(f"{name!r} has length {values[name].shape[-1]}" for name in names)
         raise ArrayError(f"can't work out {text!r}: {cause}, as {lengths}") from None

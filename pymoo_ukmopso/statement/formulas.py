@@ -1,8 +1,10 @@
 """All of a task's formulas, parsed, and worked out for designs and their outputs."""
 
 import ast
-from collections.abc import Container, Mapping, Sequence
+import math
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 from unicodedata import normalize
 
@@ -15,6 +17,7 @@ from pymoo_ukmopso.statement import checks
 from pymoo_ukmopso.statement.expressions import ArrayError, Scope, explaining
 from pymoo_ukmopso.statement.limits import read_limits
 from pymoo_ukmopso.statement.parsing import names_in, parse, parse_objective
+from pymoo_ukmopso.statement.properties import Properties, properties_in
 from pymoo_ukmopso.statement.switches import Switches
 
 Design = Mapping[str, Any]
@@ -29,14 +32,18 @@ class Formulas:
         "conditions",
         "goals",
         "known",
+        "known_properties",
         "lengths",
         "limits",
+        "may_be_outputs",
         "names",
         "needed",
+        "properties",
         "readable",
         "switches",
         "unordered",
         "used",
+        "used_properties",
         "variables",
         "vectors",
     )
@@ -57,22 +64,30 @@ class Formulas:
         listed = {name: each.values for name, each in options.items()}
         spellings = {normalize("NFC", name): name for name in self.names}
 
-        def checked(text: str, tree: ast.expr) -> ast.expr:
+        parts = {part for each in vectors.values() for part in each}
+        wholes = {name: each for name, each in options.items() if name not in parts}
+        self.properties = Properties(wholes, self.names)
+
+        def checked(text: str, read: Callable[[str], ast.expr] = parse) -> ast.expr:
+            tree: ast.expr = self.properties.visit(read(self.properties.quoted(text)))
             for node in ast.walk(tree):
                 if isinstance(node, ast.Name):  # an accent can be typed in two ways
                     node.id = spellings.get(normalize("NFC", node.id), node.id)
             checks.check_options(text, tree, listed)
             return tree
 
-        self.goals = [(text, checked(text, parse_objective(text, self.names))) for text in goals]
+        self.goals = [
+            (text, checked(text, partial(parse_objective, variables=self.names))) for text in goals
+        ]
         for text, tree in self.goals:
             checks.check_objective(text, tree, only_if)
-        trees = {name: checked(text, parse(text)) for name, text in only_if.items()}
+        trees = {name: checked(text) for name, text in only_if.items()}
         self.conditions = [(x, only_if[x], trees[x]) for x in checks.in_order(trees, self.names)]
         self.unordered = [name for name, each in options.items() if each.numbers is None]
         limits = []
         for text in constraints:
-            limits += read_limits(text, checked(text, parse(text)), self.unordered)
+            limits += read_limits(text, checked(text), self.unordered)
+        limits = [each.by_element(self._is_single, self.may_be_off) for each in limits]
         self.switches = Switches(trees, vectors)
         limits = [replace(x, lone_sides=self.switches.lone_sides(x.comparison)) for x in limits]
         ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
@@ -80,12 +95,18 @@ class Formulas:
         self.known = {i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}}
         parsed = [*trees.values(), *(tree for _, tree in self.goals), *(x.sides for x in limits)]
         named = {*goals, *only_if}.union(*map(names_in, parsed))
-        for name, parts in vectors.items():
+        for name, elements in vectors.items():
             if name in named or only_if:
-                named.update(parts)
+                named.update(elements)
         self.used = named.intersection(self.variables)  # the others would only slow the scoring
+        self.used_properties = properties_in(*parsed)
+        known_trees = [*trees.values(), *(self.limits[column].sides for column in self.known)]
+        self.known_properties = {each.spelling: each for each in properties_in(*known_trees)}
+        spellings_used = dict.fromkeys(each.spelling for each in self.used_properties)
+        self.may_be_outputs = [x for x in spellings_used if x not in self.known_properties]
         self.needed = self.outputs_among(())
-        self.readable = {x: normalize("NFC", x) for x in {*self.needed, *goals} - self.names}
+        readable = {*self.needed, *goals, *self.may_be_outputs} - self.names
+        self.readable = {x: normalize("NFC", x) for x in readable - self.known_properties.keys()}
 
     @property
     def named(self) -> set[str]:
@@ -98,8 +119,13 @@ class Formulas:
         related = {name, *wholes, *self.vectors.get(name, ())}
         return any(switched in related for switched, _, _ in self.conditions)
 
+    def _is_single(self, name: str) -> bool:
+        """Is it sure to be one number? An output may be an array."""
+        return name in self.names and name not in self.vectors
+
     def check_meanings(self) -> None:
         """Refuse a limit that could be read in two ways."""
+        self.properties.check_all_are_clear()
         for column, limit in enumerate(self.limits):
             self.switches.check(limit.text, limit.comparison)
             if column not in self.known:
@@ -112,6 +138,7 @@ class Formulas:
             parts = [name for name in names_in(tree) if name not in self.names]
             needed += [text] if text in names and not all(x in names for x in parts) else parts
         needed += [name for limit in self.limits for name in limit.names if name not in self.names]
+        needed += [name for name in self.may_be_outputs if name in names]
         return list(dict.fromkeys(needed))
 
     def stacked(self, columns: Values) -> dict[str, Any]:
@@ -151,6 +178,9 @@ class Formulas:
         """Return the elements of the outputs that the formulas use, as they would be stored."""
         given = {normalize("NFC", str(name)): value for name, value in outputs.items()}
         found = {name: self._elements(name, given.get(key)) for name, key in self.readable.items()}
+        for name in self.may_be_outputs:  # the property mustn't stand in for a missing output
+            if self.readable[name] in given and not len(found[name]):
+                found[name] = [np.nan] * self.lengths.get(name, 1)
         return {name: elements for name, elements in found.items() if len(elements)}
 
     def objectives(self, scope: Scope, n_designs: int) -> FloatArray:
@@ -178,10 +208,12 @@ class Formulas:
 
     def _elements(self, name: str, output: Any) -> Any:
         """Return an output's numbers or words, and none if it is missing."""
-        is_plain = isinstance(output, float | np.ndarray) and np.result_type(output) == np.float64
-        if is_plain and not hasattr(output, "mask") and np.ndim(output) <= 1:  # as nearly all are
-            elements = np.ravel(output)
-            is_missing = np.isnan(elements).all()
+        if isinstance(output, float):  # the commonest cases come first
+            elements: Any = (output,)
+            is_missing = math.isnan(output)
+        elif type(output) is np.ndarray and output.dtype == float and output.ndim == 1:
+            elements = output
+            is_missing = bool(np.isnan(elements).all())
         else:
             stored = np.array(as_stored(output), dtype=object)
             cells = stored.ravel().tolist()

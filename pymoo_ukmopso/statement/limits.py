@@ -1,7 +1,7 @@
 """A constraint's text as limits, each of which is a column of G or of H."""
 
 import ast
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import pairwise
@@ -49,6 +49,18 @@ class Limit:
     @property
     def comparison(self) -> ast.expr:
         return ast.Compare(self.small, [ast.LtE()], [self.large]) if self.large else self.small
+
+    def by_element(
+        self, is_single: Callable[[str], bool], may_be_off: Callable[[str], bool]
+    ) -> "Limit":
+        """Turn `max(stress) <= 250` into `stress <= 250`, whose elements have no kinks."""
+        if self.large is None or self.is_equality or any(map(may_be_off, self.names)):
+            return self
+        if _reduces(self.small, "max") and all(map(is_single, names_in(self.large))):
+            return replace(self, small=operands(self.small)[0])
+        if _reduces(self.large, "min") and all(map(is_single, names_in(self.small))):
+            return replace(self, large=operands(self.large)[0])
+        return self
 
     def lapses(self, scope: Scope) -> Any:
         """Mark the elements to which it doesn't apply."""
@@ -151,6 +163,10 @@ def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[L
     return limits
 
 
+def _reduces(node: ast.expr, function: str) -> bool:
+    return function_of(node) == function and len(operands(node)) == 1
+
+
 def _terms(node: ast.expr) -> list[ast.expr]:
     """Return the parts that are added up or taken away."""
     if is_addition(node) and names_in(node):
@@ -161,7 +177,8 @@ def _terms(node: ast.expr) -> list[ast.expr]:
 def _is_label(node: ast.expr, unordered: Collection[str]) -> bool:
     if isinstance(node, ast.Constant):
         return isinstance(node.value, str | bool | None)
-    return isinstance(node, ast.Name | ast.Subscript) and names_in(node)[0] in unordered
+    whole = node.value if isinstance(node, ast.Subscript) else node
+    return isinstance(whole, ast.Name) and whole.id in unordered
 
 
 def _largest_term(node: ast.expr) -> float:

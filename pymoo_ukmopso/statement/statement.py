@@ -1,5 +1,6 @@
 """A job's variables, objectives and limits, and what they make of a design and its outputs."""
 
+import ast
 import math
 from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -17,7 +18,7 @@ from pymoo_ukmopso.space.variables import Rules, Structure, read_variables
 from pymoo_ukmopso.statement.expressions import DoubleNameError, TaskError
 from pymoo_ukmopso.statement.formulas import Design, Formulas, Values, upright
 from pymoo_ukmopso.statement.limits import Limit
-from pymoo_ukmopso.statement.parsing import compared_words, did_you_mean
+from pymoo_ukmopso.statement.parsing import compared_words, did_you_mean, names_in
 from pymoo_ukmopso.statement.structure import KnownStructure
 from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
@@ -151,6 +152,23 @@ class Statement(ElementwiseProblem, Rules):
                     f"{name!r} is a variable, and also an output of simulate with another value. "
                     f"Which do the formulas mean? Rename the output, as in 'actual_{name}'."
                 )
+        for name in self._formulas.known_properties.keys() & outputs.keys():
+            scope = self._formulas.scope_of([design], [{}])
+            node = self._formulas.known_properties[name]
+            if _differs(outputs[name], np.ravel(scope.value(node)).tolist()):
+                raise DoubleNameError(
+                    f"{name!r} is a property, and also an output of simulate with another value. "
+                    f"Write {ast.unparse(node)} for the property, or rename the output."
+                )
+
+    @property
+    def properties(self) -> dict[str, dict[str, list[float]]]:
+        """For each catalogue, those of its properties that the formulas name."""
+        found: dict[str, dict[str, list[float]]] = {}
+        for node in self._formulas.used_properties:
+            numbers = node.options.properties[node.attr].tolist()
+            found.setdefault(names_in(node)[0], {})[node.attr] = numbers
+        return found
 
     def are_on(self, columns: Values) -> dict[str, BoolArray]:
         off = self._formulas.scope(upright(columns)).off

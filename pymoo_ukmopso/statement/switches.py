@@ -114,7 +114,8 @@ class Switches:
 
 
 def _is_leaf(node: ast.expr) -> bool:
-    return isinstance(node.value if isinstance(node, ast.Subscript) else node, ast.Name)
+    whole = node.value if isinstance(node, ast.Subscript) else node
+    return isinstance(whole, ast.Name | ast.Attribute)
 
 
 def _leaves(node: ast.expr) -> Iterator[ast.expr]:

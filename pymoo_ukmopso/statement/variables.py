@@ -1,5 +1,6 @@
 """A task's variables, from the short forms in which people state them."""
 
+import copy
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
 from pymoo_ukmopso.core.checks import check_integer
 from pymoo_ukmopso.space.properties import coordinates_of
+from pymoo_ukmopso.statement.properties import UNNAMED
 
 _MOST_VALUES = 100_001  # in a list, which every table and journal carries
 
@@ -38,6 +40,33 @@ def vector(kind: Any, n: int) -> Vector:
     if isinstance(kind, Vector):
         raise ValueError("a vector can't hold vectors: make one long vector, and reshape it")
     return Vector(kind, check_integer("a vector's length", n))
+
+
+def logarithmic(kind: Any) -> Any:
+    """Return a pair of bounds, a `range` or a vector of those, to be searched by its logarithm.
+
+    Each decade then gets as much attention. `simulate` and the tables have the plain values.
+
+    >>> from pymoo_ukmopso import Task
+    >>> print(Task({"rate": logarithmic((0.001, 0.1))}, minimize="loss"))
+    rate: any number from 0.001 to 0.1, on a logarithmic scale
+    minimize loss
+    """
+    if isinstance(kind, Vector):
+        return Vector(logarithmic(kind.kind), kind.n)
+    try:
+        variable = _checked(copy.copy(kind) if isinstance(kind, Variable) else _variable(kind))
+    except ValueError as error:
+        raise ValueError(f"the variable in logarithmic() {error}") from None
+    if not isinstance(variable, Real | Integer):
+        raise ValueError(
+            f"logarithmic takes a pair of bounds, or a range in steps of 1, not {kind!r:.60}. "
+            "The values of a list are searched by their order."
+        )
+    if variable.bounds[0] <= 0:
+        raise ValueError(f"logarithmic needs bounds above 0, not {kind!r}")
+    variable.is_logarithmic = True
+    return variable
 
 
 def steps(low: float, high: float, step: float) -> list[float]:
@@ -82,7 +111,8 @@ def describe(variable: Variable) -> str:
     """Say how a variable was understood."""
     if isinstance(variable, Real | Integer):
         kind = "any number" if isinstance(variable, Real) else "a whole number"
-        return "{} from {:g} to {:g}".format(kind, *variable.bounds)
+        scale = ", on a logarithmic scale" * hasattr(variable, "is_logarithmic")
+        return "{} from {:g} to {:g}{}".format(kind, *variable.bounds, scale)
     options = [False, True] if isinstance(variable, Binary) else list(variable.options)
     shown = ", ".join(map(repr, options[:8])) + ", ..." * (len(options) > 8)
     how = " (with properties)" * hasattr(variable, "coordinates")
@@ -133,7 +163,7 @@ def _catalogue(given: Any) -> Variable:
     """Read names with properties, from a dictionary or from the rows of a `DataFrame`."""
     if isinstance(given, Mapping):
         names = list(given)
-        rows = [each if hasattr(each, "keys") else {"value": each} for each in given.values()]
+        rows = [each if hasattr(each, "keys") else {UNNAMED: each} for each in given.values()]
         labels = list({label: None for row in rows for label in row.keys()})  # noqa: SIM118
         cells = np.array([np.fromiter(map(row.get, labels), object) for row in rows])
     else:
@@ -151,6 +181,7 @@ def _catalogue(given: Any) -> Variable:
         )
     choice = Choice(options=names)
     choice.coordinates = coordinates_of(cells.astype(float))
+    choice.properties = dict(zip(map(str, labels), cells.astype(float).T, strict=True))
     return choice
 
 

@@ -3,17 +3,20 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from pymoo_ukmopso.statement.statement import Statement
 from pymoo_ukmopso.statement.variables import vector
 from pymoo_ukmopso.tables.layout import COUNTS, Layout, Variable
 
 _FORMULAS = ("minimize", "maximize", "constraints", "only_if")
+_STATED = (*_FORMULAS, "vectors", "properties")
 
 
 def saved(layout: Layout) -> dict[str, Any]:
     heading = {name: getattr(layout, name) for name in COUNTS}
     heading["variables"] = {name: asdict(each) for name, each in layout.variables.items()}
-    heading["task"] = layout.task and {x: getattr(layout.task, x) for x in (*_FORMULAS, "vectors")}
+    heading["task"] = layout.task and {x: getattr(layout.task, x) for x in _STATED}
     return heading
 
 
@@ -29,4 +32,7 @@ def _statement(variables: dict[str, Variable], formulas: dict[str, Any]) -> Stat
     for name, parts in formulas.get("vectors", {}).items():
         whole = vector(stated[parts[0]], len(parts))
         stated = dict((name, whole) if x[0] in parts else x for x in stated.items())
+    for name, properties in formulas.get("properties", {}).items():
+        catalogue = getattr(stated[name], "kind", stated[name])
+        catalogue.properties = {label: np.array(each, float) for label, each in properties.items()}
     return Statement(stated, **{name: formulas[name] for name in _FORMULAS})

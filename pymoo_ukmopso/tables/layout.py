@@ -113,8 +113,11 @@ class Layout:
         return layout
 
     def states_the_same(self, other: Layout) -> bool:
-        mine = (self.variables, self.scores, str(self.task))
-        return mine == (other.variables, other.scores, str(other.task))
+        def stated(layout: Layout) -> tuple[Any, ...]:
+            properties = layout.task and layout.task.properties
+            return layout.variables, layout.scores, str(layout.task), properties
+
+        return stated(self) == stated(other)
 
     @cached_property
     def scores(self) -> list[str]:
