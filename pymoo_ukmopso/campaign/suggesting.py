@@ -174,7 +174,7 @@ def _likely_feasible(algorithm: UKMOPSO, predictor: Predictor, n: int) -> FloatA
 
 
 def _fill_gaps(task: Task, X: FloatArray, space: Space, n: int, seed: int | None) -> FloatArray:
-    space = space.with_scales(True, ranges=space.past_ranges(X))
+    space = space.with_scales(True, ranges=space.past_ranges(X), old_labels=space.old_labels(X))
     size = min(max(_POOL * (n + len(X)), 30), 10_000)
     pool = space.encode(UKMOPSO(size).setup(task, seed=seed).ask().get("X"))
     pool = pool[are_new(pool, space.nearest(X))]

@@ -87,11 +87,14 @@ class Limits:
         return ranks(F, np.where(np.isnan(F).any(axis=1), np.inf, self.violation(constraints)))
 
     def failures(self, history: History) -> BoolArray:
-        """Mark the failed evaluations, also those that came as a huge penalty."""
+        """Mark the failed evaluations, also those that came as a huge penalty, or as a no."""
+        constraints = history.values[:, history.n_obj :]
+        is_verdict = ((abs(constraints) == 1) | np.isnan(constraints)).all(axis=0)
+        is_refused = (constraints[:, is_verdict & np.isfinite(self.tolerances)] > 0).any(axis=1)
         is_penalised = (history.status == Status.OK) & ~history.is_whole
         if is_penalised.any():
             is_penalised &= self.status(history.targets) == Status.FAILED
-        return np.asarray((history.status == Status.FAILED) | is_penalised)
+        return np.asarray((history.status == Status.FAILED) | is_penalised | is_refused)
 
     def violation(self, constraints: FloatArray) -> FloatArray:
         """Sum, for each row, how far its known constraints are past their tolerances."""

@@ -23,7 +23,7 @@ from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
-from pymoo_ukmopso.host.results import logged, most_telling_last, read_results, with_elements
+from pymoo_ukmopso.host.results import logged, most_telling_last, outputs_of, read_results, with_elements
 from pymoo_ukmopso.search.adapter import OperatorAdapter
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.search.learnt import Learnt
@@ -171,7 +171,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     def reserve(self, X: FloatArray) -> None:
         """Count on results for these rows, as if they had been asked. For campaigns."""
-        self._hand_out(Batch.of(X))
+        self._hand_out(Batch.of(X[self.space.contains(X)]))
 
     def withdraw(self, pop: Population) -> None:
         """Stop waiting for these asked designs, which won't be evaluated. For campaigns."""
@@ -246,7 +246,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         X = results.points.X  # one outside a box is never returned, but still teaches the models
         rows = results.is_inside | (np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds))
         run.seen = run.seen.add(X[rows])
-        new = History(X, results.values, results.status, self.problem.n_obj)[rows]
+        outputs = outputs_of(results, self.space)
+        new = History(X, results.values, results.status, self.problem.n_obj, 0, outputs)[rows]
         if not len(answers.batch) and len(new) > self.settings.n_training:  # earlier results
             new = most_telling_last(new, Limits.of(self.problem).shaped(run.shapes), self.space)
         run.history = run.history.add(new)

@@ -104,6 +104,15 @@ def with_elements(results: Results, run: RunState, problem: Problem, space: Spac
     return replace(results, points=replace(points, constraints=wide), values=np.hstack([F, wide]))
 
 
+def outputs_of(results: Results, space: Space) -> Any:
+    """Return each result's outputs for the models, or None if no formula could use them."""
+    rules = space.variables.rules
+    if not (rules and rules.compositions.columns):
+        return None
+    measure = rules.compositions.measure
+    return np.fromiter((measure(x.data.get("outputs") or {}) for x in results.points.pop), object)
+
+
 def most_telling_last(earlier: History, limits: Limits, space: Space) -> History:
     """The models see the latest results, and the order of earlier ones mustn't decide which."""
     return earlier[best_and_spread(space.features(earlier.X), limits.ranks(earlier.values))[::-1]]

@@ -9,9 +9,9 @@ from scipy.special import log_ndtr, ndtri
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import advance
+from pymoo_ukmopso.models.composite import N_DRAWS, Composite
 from pymoo_ukmopso.models.gaussian import Process
 
-_N_DRAWS = 12  # for each point: more is smoother, and slower
 _EXPLORATION = 0.5  # of the predicted deviations: on so few evaluations, less exploring is better
 # Below this logarithm, gains keep their order but hardly count, or a design that is sure to fail
 # would beat one that is sure to gain nothing.
@@ -24,9 +24,11 @@ class Acquisition:
 
     The `processes` of the objectives come first, and the others must lie from `lows` to `highs`.
     `front` is (points, objectives), and `draws` is a Latin sample of normal deviates for those.
+    A `composite` model takes over some of the columns.
     """
 
     processes: list[Process]
+    composite: Composite | None
     front: FloatArray
     reference: FloatArray
     lows: FloatArray
@@ -37,21 +39,28 @@ class Acquisition:
     def of(
         cls,
         processes: list[Process],
+        composite: Composite | None,
         front: FloatArray,
         reference: FloatArray,
         lows: FloatArray,
         highs: FloatArray,
         rng: np.random.Generator,
     ) -> Acquisition:
-        levels = np.outer(ndtri((np.arange(_N_DRAWS) + 0.5) / _N_DRAWS), np.ones(len(reference)))
-        return cls(processes, front, reference, lows, highs, rng.permuted(levels, axis=0))
+        levels = np.outer(ndtri((np.arange(N_DRAWS) + 0.5) / N_DRAWS), np.ones(len(reference)))
+        return cls(processes, composite, front, reference, lows, highs, rng.permuted(levels, axis=0))
 
-    def __call__(self, X: FloatArray) -> FloatArray:
-        """Return its logarithm at each row of features."""
-        means, deviations = zip(*(each.predict(X) for each in self.processes), strict=True)
+    def __call__(self, X: FloatArray, features: FloatArray) -> FloatArray:
+        """Return its logarithm at each point."""
+        means, deviations = zip(*(each.predict(features) for each in self.processes), strict=True)
         mean, n_obj = np.hstack(means), len(self.reference)
         deviation = _EXPLORATION * np.repeat(deviations, [m.shape[1] for m in means], axis=0).T
         F = mean[:, None, :n_obj] + deviation[:, None, :n_obj] * self.draws
+        if self.composite:
+            columns = self.composite.columns
+            drawn = self.composite.draws(X, features, _EXPLORATION)
+            F[:, :, columns[columns < n_obj]] = drawn[:, :, columns < n_obj]
+            mean[:, columns] = drawn.mean(axis=1)
+            deviation[:, columns] = drawn.std(axis=1) + 1e-9
         known = np.vstack([self.front, self.reference])
         span = np.ptp(known, axis=0) + 1e-12
         advances = advance(F.reshape(-1, n_obj) / span, known / span).reshape(len(X), -1)
@@ -64,13 +73,18 @@ class Acquisition:
         feasibility = log_ndtr(room / deviation[:, n_obj:]).sum(axis=1)
         return np.asarray(feasibility + log_gain * bool(len(self.front)))  # feasibility comes first
 
-    def assuming(self, X: FloatArray) -> Acquisition:
+    def assuming(self, X: FloatArray, features: FloatArray) -> Acquisition:
         """Return the acquisition if these points came out as predicted."""
-        mean = np.hstack([each.mean(X) for each in self.processes])
+        mean = np.hstack([each.mean(features) for each in self.processes])
+        composite = self.composite
+        if composite:
+            mean[:, composite.columns] = composite.mean(X, features)
+            composite = composite.believing(features)
         F, others = np.hsplit(mean, [len(self.reference)])
         is_feasible = ((others <= self.highs) | np.isfinite(self.lows)).all(axis=1)
-        processes = [each.believing(X) for each in self.processes]
-        return replace(self, processes=processes, front=np.vstack([self.front, F[is_feasible]]))
+        processes = [each.believing(features) for each in self.processes]
+        front = np.vstack([self.front, F[is_feasible]])
+        return replace(self, processes=processes, composite=composite, front=front)
 
 
 def reference_point(front: FloatArray, F: FloatArray) -> FloatArray:

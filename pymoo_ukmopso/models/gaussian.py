@@ -104,12 +104,17 @@ class Process:
         variance = np.exp(self.settings[-2]) - np.einsum("ij,ij->i", whitened, whitened)
         return self.level + cross @ self.weights, np.sqrt(np.maximum(variance, 1e-12))
 
+    def left_out(self) -> tuple[FloatArray, FloatArray]:
+        """Return each target's error if it were left out, and that error's deviation (eq. 5.12)."""
+        precisions = np.square(self._whitener).sum(axis=0)[:, None]
+        return self.weights / precisions, precisions**-0.5
+
     def error_bars(self, X: FloatArray) -> FloatArray:
         """Return the standard deviation of a new measurement, with a column for each output.
 
-        It is widened where the leave-one-out errors (eq. 5.12) show it to be too narrow.
+        It is widened where the leave-one-out errors show it to be too narrow.
         """
-        errors = self.weights / np.sqrt(np.square(self._whitener).sum(axis=0))[:, None]
+        errors = np.divide(*self.left_out())
         widening = np.square(errors).mean(axis=0).clip(1) * (1 + _FITTED_SETTINGS / len(errors))
         variance = self.predict(X)[1] ** 2 + np.exp(self.settings[-1])
         return np.asarray(np.sqrt(np.outer(variance, widening)))

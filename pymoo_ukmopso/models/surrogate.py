@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -40,10 +41,12 @@ class Surrogate:
     n_obj: int
     n_kernels: int
     kernels: Kernels = field(default_factory=Kernels)
+    own_groups: Sequence[IntArray] = ()  # of outputs that share a kernel, if not the usual ones
 
     @cached_property
     def groups(self) -> list[IntArray]:
-        return group_outputs(self.n_obj, self.values.shape[1] - self.n_obj, self.n_kernels)
+        n_constraints = self.values.shape[1] - self.n_obj
+        return list(self.own_groups) or group_outputs(self.n_obj, n_constraints, self.n_kernels)
 
     @cached_property
     def warp(self) -> Warp:
@@ -61,6 +64,14 @@ class Surrogate:
     def mean(self, X: FloatArray) -> FloatArray:
         """Return the expected targets, which are on the scales of the `warp`."""
         return np.hstack([each.mean(X) for each in self.processes])
+
+    def left_out_errors(self) -> FloatArray:
+        """Return how far each target is above what the other results predict, or NaN."""
+        errors = np.full(self.values.shape, np.nan)
+        for group, process in zip(self.groups, self.processes, strict=True):
+            is_known = ~np.isnan(self.values[:, group]).any(axis=1)
+            errors[np.ix_(is_known, group)] = process.left_out()[0]
+        return errors
 
     def predict(self, X: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Return a new measurement's median and standard deviation, in its own units.
@@ -89,7 +100,7 @@ class Surrogate:
     def _update_kernels(self, n_results: int, is_noisy: bool, rng: np.random.Generator) -> None:
         """Tune the knees and then the kernels, if the results have grown enough since last time."""
         kernels, prior = self.kernels, prior_settings(self.X.shape[1], is_noisy)
-        if not kernels.n_results:
+        if len(kernels.knees) != self.values.shape[1]:
             kernels.settings = np.tile(prior, (self.values.shape[1], 1))
         elif n_results < np.interp(kernels.n_results, *_GROWTH) * kernels.n_results:
             return

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.gaussian import Process
 
 _KNEES = np.array([30, 1, 0.3, 0.1, 0.03, 0.01, 0.003])  # of the widest distance from zero
@@ -34,7 +34,7 @@ class Warp:
         spread = np.nanstd(tamed, axis=0)
         return cls(zero, knee, np.nanmean(tamed, axis=0), np.where(spread > 1e-12, spread, 1.0))
 
-    def __getitem__(self, columns: slice) -> Warp:
+    def __getitem__(self, columns: slice | IntArray) -> Warp:
         return Warp(*(each[columns] for each in vars(self).values()))
 
     def __call__(self, values: FloatArray) -> FloatArray:

@@ -24,4 +24,5 @@ class Learnt:
     ruggedness: Ruggedness | None = None
     turns_due: float = 0.0  # generations that are owed to the front without constraints
     tuning: Kernels = field(default_factory=Kernels)
+    output_tuning: Kernels = field(default_factory=Kernels)
     has_warned: bool = False  # that screening's model is of no use

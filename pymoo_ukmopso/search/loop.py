@@ -122,6 +122,7 @@ class Search:
         learnt = self.learnt
         if learnt.scales.judge(self.run.history, self.operators.space):
             learnt.models, learnt.tuning = ClusterModels(), Kernels()  # they had other scales
+            learnt.output_tuning = Kernels()
             learnt.denoiser.smoother, learnt.denoiser.n_at_refit = None, 0
         return learnt.denoiser.estimate(told, self.space) if self.parts.is_noisy else told
 

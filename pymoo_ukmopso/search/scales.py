@@ -22,15 +22,18 @@ class Scales:
     n_judged: int = 0  # results at the last test
     is_settled: bool = False
     ranges: Any = 0.0  # of the variables that varied in old results, and are now fixed
+    old_labels: Any = ()  # likewise, see `Space.old_labels`
 
     def applied_to(self, space: Space) -> Space:
-        return space.with_scales(self.is_log, self.is_label, self.ranges)
+        return space.with_scales(self.is_log, self.is_label, self.ranges, self.old_labels)
 
     def judge(self, history: History, space: Space) -> bool:
         """Decide from the early results, and tell whether any scale has changed."""
         if has_grown := bool(((ranges := space.past_ranges(history.X)) > self.ranges).any()):
             self.ranges = np.maximum(ranges, self.ranges)
-        return self._judge_open(history, space) or has_grown
+        if new := [each for each in space.old_labels(history.X) if each not in self.old_labels]:
+            self.old_labels = (*self.old_labels, *new)
+        return self._judge_open(history, space) or has_grown or bool(new)
 
     def _judge_open(self, history: History, space: Space) -> bool:
         if not (space.may_be_log | space.may_be_labels).any() or self.is_settled:

@@ -1,6 +1,7 @@
 """The options of a variable: finding one, ordering those that are numbers, and exchanging them."""
 
 import pickle
+import zlib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -71,7 +72,9 @@ class Options:
         """Return the value's position, or a negative number for one that isn't an option."""
         with suppress(ValueError):
             return self.index(value)
-        if self.numbers is None or not isinstance(value, Number):
+        if self.numbers is None:  # the models must tell one old label from another
+            return -1.0 - zlib.crc32(str(value).encode(errors="replace")) // 4
+        if not isinstance(value, Number):
             return -1.0
         place = (float(value) - self.numbers.min()) / self._span
         return float(-_UNLISTED - np.clip(place, 2 - _UNLISTED, _UNLISTED))

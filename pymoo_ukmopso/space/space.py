@@ -6,7 +6,7 @@ Everywhere else a point is a row of floats, in the problem's own units.
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from enum import Flag, auto
 from functools import cached_property
@@ -47,6 +47,7 @@ class Space:
     """
 
     _ranges: Any = 0.0
+    _old_labels: Sequence[tuple[int, float]] = ()
 
     def __init__(
         self,
@@ -116,15 +117,17 @@ class Space:
         is_real = ~self.is_integer[self.is_free_number]
         return np.asarray(is_real | ~is_real.any())
 
-    def with_scales(self, is_log: Any, is_label: Any = None, ranges: Any = 0.0) -> Space:
+    def with_scales(self, is_log: Any, is_label: Any = None, ranges: Any = 0.0, old_labels: Sequence[tuple[int, float]] = ()) -> Space:
         """Return the space with its open scales settled. Labels have no order and no properties.
 
         `ranges` are those of `past_ranges`, over which fixed variables are shown to the models.
+        Each of the `old_labels` gets a feature.
         """
-        if not (self.may_be_log | self.may_be_labels | (ranges > 0)).any():
+        if not (self.may_be_log | self.may_be_labels | (ranges > 0)).any() and not old_labels:
             return self
         space = copy.copy(self)
         space.is_log, space._ranges = np.where(self.may_be_log, is_log, self.is_log), ranges
+        space._old_labels = old_labels
         if is_label is not None:
             space._set_labels(self.may_be_labels & is_label)
         return space
@@ -134,6 +137,12 @@ class Space:
         if self.width.all():
             return np.zeros(len(self.low))
         return np.where(self.width == 0, abs(self._offsets(X)).max(axis=0, initial=0), 0.0)
+
+    def old_labels(self, X: FloatArray) -> list[tuple[int, float]]:
+        """Return the column and the code of each label in these points that is no longer listed."""
+        columns = [column for column, each in self.options.items() if each.numbers is None]
+        codes = {column: np.unique(X[X[:, column] < 0, column]).tolist() for column in columns}
+        return [(k, code) for k, each in codes.items() for code in each[:_MOST_MODELLED_OPTIONS]]
 
     def warp(self, X: FloatArray) -> FloatArray:
         """Return the points on the scales on which to do arithmetic. The bounds stay the same."""
@@ -234,6 +243,7 @@ class Space:
         columns = [self.to_unit(X)]
         if np.any(is_past := self._ranges > 0):
             columns.append(self._offsets(X)[:, is_past] / self._ranges[is_past])
+        columns += [X[:, [column]] == code for column, code in self._old_labels]
         for column in self._is_placed.nonzero()[0]:  # the first axis of an order is its rank
             placed = self.options[column].placed(X[:, column])
             columns.append(placed[:, 1:] if self._has_order[column] else placed)
@@ -280,7 +290,7 @@ class Space:
         if not self.names:
             return X.astype(self.dtype)
         values = X.astype(object)
-        values[:, self.is_integer] = X[:, self.is_integer].astype(int).astype(object)
+        values[:, self.is_integer] = np.rint(X[:, self.is_integer]).astype(int).astype(object)
         rows = values.tolist()
         for row in rows:
             for column, options in self.options.items():
@@ -321,8 +331,7 @@ class Space:
     def _offsets(self, X: FloatArray) -> FloatArray:
         offsets: FloatArray = X - self.low
         for column, options in self.options.items():
-            if options.numbers is not None:
-                offsets[:, column] = options.ranks(X[:, column])
+            offsets[:, column] = 0 if options.numbers is None else options.ranks(X[:, column])
         return offsets
 
     def _switched_off(self, X: FloatArray) -> FloatArray:

@@ -32,6 +32,20 @@ class Structure(Protocol):
         """Mark what each of these comparisons depends on, as (variables, elements)."""
 
 
+class Compositions(Protocol):
+    """The objectives and limits that are formulas of outputs and variables, and not just one."""
+
+    columns: dict[int, list[str]]  # by their places among F, G and H: the outputs that each names
+
+    def measure(self, outputs: Mapping[str, Any]) -> dict[str, FloatArray]:
+        """Return the outputs that are numbers, as arrays. Long ones are thinned."""
+
+    def work_out(
+        self, columns: Iterable[int], variables: Mapping[str, Any], outputs: Mapping[str, Any]
+    ) -> FloatArray:
+        """Return (designs, columns), given each output as (designs, elements)."""
+
+
 class Rules:
     """What a `Task` knows without evaluating. `columns` has each variable's values, by name."""
 
@@ -62,6 +76,10 @@ class Rules:
 
     @property
     def structure(self) -> Structure:
+        raise NotImplementedError
+
+    @property
+    def compositions(self) -> Compositions:
         raise NotImplementedError
 
     def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
@@ -95,6 +113,14 @@ class Variables:
             else:
                 plain[name] = round(point[name]) if is_integer else float(point[name])
         return plain
+
+    def from_row(self, row: FloatArray) -> dict[Any, Any]:
+        row = row.astype(float)
+        row = np.where(self.is_integer, np.rint(row).clip(self.low, self.high), row)
+        point = dict(zip(self.names or (), row.tolist(), strict=True))
+        for column, options in self.options.items():
+            point[options.name] = options.values[int(row[column])]
+        return point
 
     def columns(self, X: FloatArray) -> dict[Any, Any]:
         """Return, by name, each variable's values in these rows."""

@@ -24,17 +24,24 @@ class History:
     status: IntArray
     n_obj: int
     n_new: int = 0  # the last rows, which were told together
+    outputs: Any = None  # for each point, those that a task's formulas need, if it has any such
 
     def __len__(self) -> int:
         return len(self.X)
 
     def __getitem__(self, rows: Any) -> History:
-        return History(self.X[rows], self.values[rows], self.status[rows], self.n_obj)
+        outputs = None if self.outputs is None else self.outputs[rows]
+        return History(self.X[rows], self.values[rows], self.status[rows], self.n_obj, 0, outputs)
 
     def add(self, new: History) -> History:
         kept = slice(-min(_CAPACITY, max(_MAX_VALUES // new.X.shape[1], 10)), None)
         X, values = np.vstack([self.X, new.X])[kept], np.vstack([self.values, new.values])[kept]
-        return History(X, values, np.append(self.status, new.status)[kept], self.n_obj, len(new))
+        status = np.append(self.status, new.status)[kept]
+        outputs = None
+        if new.outputs is not None:
+            earlier = np.full(len(self), {}) if self.outputs is None else self.outputs
+            outputs = np.concatenate([earlier, new.outputs])[kept]
+        return History(X, values, status, self.n_obj, len(new), outputs)
 
     @cached_property
     def targets(self) -> FloatArray:

@@ -53,6 +53,8 @@ class Scope:
             case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
                 terms = (self._unless_off(side, self.number) for side in (left, right))
                 return ARITHMETIC[type(op)](*terms)
+            case ast.BinOp(left, ast.Pow(), ast.Constant(2)):  # `power` takes 30 times as long
+                return np.square(self.number(left))
             case ast.BinOp(left, op, right):
                 return ARITHMETIC[type(op)](self.number(left), self.number(right))
             case ast.UnaryOp(ast.Not(), operand):

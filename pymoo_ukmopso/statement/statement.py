@@ -14,7 +14,8 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.checks import check_kind
 from pymoo_ukmopso.core.values import as_stored, is_missing
-from pymoo_ukmopso.space.variables import Rules, Structure, read_variables
+from pymoo_ukmopso.space.variables import Compositions, Rules, Structure, read_variables
+from pymoo_ukmopso.statement.compositions import FormulaCompositions
 from pymoo_ukmopso.statement.expressions import DoubleNameError, TaskError
 from pymoo_ukmopso.statement.formulas import Design, Formulas, Values, upright
 from pymoo_ukmopso.statement.limits import Limit
@@ -24,13 +25,15 @@ from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
 
+_NEARLY_HALF = 0.499
 _ECHO_ROUNDING = 1e-5  # of a value: C's %g keeps six digits
 
 
 class Statement(ElementwiseProblem, Rules):
     """All of a `Task` but its simulation: enough to judge any result. A journal keeps one."""
 
-    _PARSED: tuple[str, ...] = ("_variables", "_formulas")  # made afresh from the texts on loading
+    # These are made afresh from the texts on loading.
+    _PARSED: tuple[str, ...] = ("_variables", "_formulas", "_compositions")
     vectors: Mapping[str, list[str]] = {}  # the variables in each. Older pickles have none.
 
     def __init__(
@@ -111,9 +114,13 @@ class Statement(ElementwiseProblem, Rules):
         """Return the names with each vector's elements in its place."""
         return {part for name in names for part in self.vectors.get(name, [name])}
 
-    def design(self, x: Mapping[str, Any]) -> dict[str, Any]:
-        """Return a point as plain Python values, without the variables that are off."""
-        off = self.off_in(design := self._variables.plain(x))
+    def design(self, x: Mapping[str, Any] | FloatArray) -> dict[str, Any]:
+        """Return a point as plain Python values, without the variables that are off.
+
+        A row of floats holds each option's position, and whole numbers that have yet to be rounded.
+        """
+        point = self._variables.from_row(x) if isinstance(x, np.ndarray) else x
+        off = self.off_in(design := self._variables.plain(point))
         return {name: value for name, value in design.items() if name not in off} if off else design
 
     def off_in(self, design: Mapping[str, Any]) -> set[str]:
@@ -190,6 +197,10 @@ class Statement(ElementwiseProblem, Rules):
     def structure(self) -> Structure:
         return KnownStructure(self._formulas)
 
+    @property
+    def compositions(self) -> Compositions:
+        return self._compositions
+
     def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
         outputs = self._formulas.read(individual.get("outputs") or {})
         scope = self._formulas.scope_of([individual.X], [outputs])
@@ -197,8 +208,12 @@ class Statement(ElementwiseProblem, Rules):
 
     def _parse(self) -> None:
         self._variables = replace(read_variables(self), rules=None)
+        # For pymoo's algorithms on rows of floats. Each whole number gets an equal part.
+        self.xl = self._variables.low - _NEARLY_HALF * self._variables.is_integer
+        self.xu = self._variables.high + _NEARLY_HALF * self._variables.is_integer
         stated = (self.minimize + self.maximize, self.constraints, self.only_if)
         self._formulas = Formulas(self._variables, self.vectors, *stated)
+        self._compositions = FormulaCompositions(self._formulas)
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

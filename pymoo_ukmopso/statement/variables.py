@@ -112,7 +112,8 @@ def describe(variable: Variable) -> str:
     if isinstance(variable, Real | Integer):
         kind = "any number" if isinstance(variable, Real) else "a whole number"
         scale = ", on a logarithmic scale" * hasattr(variable, "is_logarithmic")
-        return "{} from {:g} to {:g}{}".format(kind, *variable.bounds, scale)
+        low, high = variable.bounds
+        return f"{kind} from {low:g} to {high:g}{scale}"
     options = [False, True] if isinstance(variable, Binary) else list(variable.options)
     shown = ", ".join(map(repr, options[:8])) + ", ..." * (len(options) > 8)
     how = " (with properties)" * hasattr(variable, "coordinates")

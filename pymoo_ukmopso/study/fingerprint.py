@@ -74,6 +74,8 @@ def _is_harmless(path: str, saved: Mapping[str, str]) -> bool:
     if path.startswith("problems."):  # `recheck` judges those by what they compute
         owner = path.rpartition(".")[0]
         is_noise = "Generator" in (saved.get(owner), saved.get(owner.rpartition(".")[0]))
+        if path.endswith((".xl", ".xu")) and f"{owner}.only_if" in saved:  # a task's follow `vars`
+            return True
         return is_code or is_noise or path.endswith(".logic") or "._calc_pareto_front" in path
     return is_code and f"{path}.logic" in saved  # that leaves out comments and layout
 

@@ -16,6 +16,7 @@ from pymoo_ukmopso.search.noise import as_told
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.space.variables import Variables, read_variables
 from pymoo_ukmopso.state.log import BY_HAND
+from pymoo_ukmopso.statement.statement import Statement
 from pymoo_ukmopso.tables.layout import Design, Layout, Variable
 from pymoo_ukmopso.tables.records import BROKEN, Record, scored
 
@@ -59,6 +60,8 @@ def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Po
 
 def as_records(results: Iterable[Told], problem: Problem) -> tuple[Layout, list[Record]]:
     results = list(results)
+    if isinstance(problem, Statement):  # which pymoo's own algorithms give rows of floats
+        results = [_with_names(each, problem) for each in results]
     are_objects = results and np.asarray(results[0].x).dtype.kind in "OU"
     if are_objects and not hasattr(problem, "vars"):
         designs = [{"design": label} for label in _labels(results)]
@@ -70,6 +73,11 @@ def as_records(results: Iterable[Told], problem: Problem) -> tuple[Layout, list[
         variables = read_variables(problem)
         designs = [_design(each.x, layout, variables) for each in results]
     return layout, [_record(*each, layout) for each in zip(designs, results, strict=True)]
+
+
+def _with_names(result: Told, task: Statement) -> Told:
+    is_row = isinstance(result.x, np.ndarray)
+    return result._replace(x=task.design(result.x)) if is_row else result
 
 
 def _point(design: Design, layout: Layout, space: Space) -> Any:

@@ -1,7 +1,8 @@
 """Which choosers take places in a batch, in which order, and what each is given."""
 
 import warnings
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,8 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Chooser, Places
+from pymoo_ukmopso.search.choice.composing import composite_for
+from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats, choose_spread
 from pymoo_ukmopso.search.choice.improvement import Improvement
 from pymoo_ukmopso.search.choice.screening import Screening
@@ -47,11 +50,17 @@ class Choosing:
         if not (effort.n_kernels and parents.space.n_features):
             return choosers, size
         is_modelled = np.isfinite(generation.limits.tolerances)  # a known limit has no tolerance
-        if not (surrogate := self._surrogate(generation, is_modelled, effort.n_kernels)):
+        training = self._training(run.history, is_modelled)
+        if not (surrogate := self._surrogate(generation, training, is_modelled, effort.n_kernels)):
             return choosers, size
+        composite = None
+        if self.model is None:
+            tuned = partial(self._tuned, generation)
+            with suppress(np.linalg.LinAlgError):
+                composite = composite_for(generation, training, surrogate, is_modelled, tuned)
         results = (run.history.X, generation.limits.failures(run.history))
         limits = generation.limits[is_modelled]
-        inputs = (surrogate, parents, limits, generation.onto_equalities, *results)
+        inputs = (surrogate, composite, parents, limits, generation.onto_equalities, *results)
         by_model: list[Chooser] = []
         if effort.n_improved and self.model is None:
             by_model.append(Improvement(*inputs, run.elite.front, effort.n_improved, self.is_noisy))
@@ -61,17 +70,25 @@ class Choosing:
         choosers += [partial(self._guarded, each, learnt) for each in by_model]
         return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
 
-    def _surrogate(
-        self, generation: Generation, is_modelled: BoolArray, n_kernels: int
-    ) -> Surrogate | None:
-        run, parents, history = generation.run, generation.parents, generation.run.history
+    def _training(self, history: History, is_modelled: BoolArray) -> History:
+        """Return the latest results that tell a model anything."""
         targets = history.targets[:, np.r_[np.ones(history.n_obj, dtype=bool), is_modelled]]
         rows = np.flatnonzero(~np.isnan(targets).all(axis=1))[-self.n_training :]
-        F, constraints = np.hsplit(targets[rows], [history.n_obj])
-        X = parents.space.features(history.X[rows])
-        values = np.hstack([F, generation.limits[is_modelled].with_slack(constraints)])
-        surrogate = Surrogate(X, values, history.n_obj, n_kernels, generation.learnt.tuning)
-        return surrogate.tuned(run.n_told + run.n_earlier, self.is_noisy, parents.rng, fewest=3)
+        return replace(history[rows], values=history.targets[rows])
+
+    def _surrogate(
+        self, generation: Generation, training: History, is_modelled: BoolArray, n_kernels: int
+    ) -> Surrogate | None:
+        F, constraints = np.hsplit(training.values, [training.n_obj])
+        constraints = generation.limits[is_modelled].with_slack(constraints[:, is_modelled])
+        X = generation.parents.space.features(training.X)
+        values = np.hstack([F, constraints])
+        tuning = generation.learnt.tuning
+        return self._tuned(generation, Surrogate(X, values, training.n_obj, n_kernels, tuning))
+
+    def _tuned(self, generation: Generation, surrogate: Surrogate) -> Surrogate | None:
+        n_results = generation.run.n_told + generation.run.n_earlier
+        return surrogate.tuned(n_results, self.is_noisy, generation.parents.rng, fewest=3)
 
     def _guarded(self, choose: Chooser, learnt: Learnt, places: Places) -> Batch:
         """Paid evaluations mustn't be lost to a model that fails, so it then passes its turn."""

@@ -9,6 +9,7 @@ from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, sample_rows
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
+from pymoo_ukmopso.models.composite import Composite
 from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
@@ -39,6 +40,7 @@ class Improvement:
     """
 
     surrogate: Surrogate
+    composite: Composite | None
     parents: Parents
     limits: Limits
     onto_equalities: Step
@@ -58,7 +60,7 @@ class Improvement:
 
         def best(X: FloatArray, n_kept: int = 1) -> FloatArray:
             X = X[are_new(X, chosen)]
-            scores = acquisition(space.features(X)) if len(X) else np.empty(0)
+            scores = acquisition(X, space.features(X)) if len(X) else np.empty(0)
             return X.take((-scores).argsort(kind="stable")[:n_kept], axis=0)
 
         def best_valid(X: FloatArray) -> FloatArray:
@@ -67,7 +69,7 @@ class Improvement:
 
         for _ in range(min(places.n, self.most, _MOST_PICKS, len(starts))):
             if len(latest):
-                acquisition = acquisition.assuming(space.features(latest))
+                acquisition = acquisition.assuming(latest, space.features(latest))
             vary = partial(_step, space=space, rng=rng)
             latest = climb(best(starts), vary, best_valid, _N_ROUNDS, _N_RIVALS)
             chosen = np.vstack([chosen, latest])
@@ -89,12 +91,16 @@ class Improvement:
             highs = np.append(highs, 2 * (max(_TOLERATED_RISK, risk / 2) - risk))
         F = objectives(self.front.F[self.front.violation() == 0])
         if self.is_noisy or not len(self.front):  # results are lucky, or lie outside the space
-            mean = surrogate.mean(space.features(space.nearest(self.evaluated)))
+            X = space.nearest(self.evaluated)
+            mean = surrogate.mean(space.features(X))
+            if self.composite:
+                mean[:, self.composite.columns] = self.composite.mean(X, space.features(X))
             F, excess = np.hsplit(mean, [surrogate.n_obj])
-            F = F[((excess <= highs[: len(limits)]) | limits.is_equality).all(axis=1)]
+            is_feasible = ((excess <= highs[: len(limits)]) | limits.is_equality).all(axis=1)
+            F = F[is_feasible | self.has_failed]  # what a failure would have gained is no lure
             F = F[non_dominated(F)]
         reference = reference_point(F, surrogate.targets[:, : surrogate.n_obj])
-        return Acquisition.of(processes, F, reference, lows, highs, self.parents.rng)
+        return Acquisition.of(processes, self.composite, F, reference, lows, highs, self.parents.rng)
 
     def _prior_mean_factor(self) -> float:
         """Options take it away, since another option is far from the results however good it is."""

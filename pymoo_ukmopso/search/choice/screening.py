@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import advance, margins
+from pymoo_ukmopso.models.composite import Composite
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
@@ -40,6 +41,7 @@ class Screening:
     """
 
     surrogate: Surrogate
+    composite: Composite | None
     parents: Parents
     limits: Limits
     onto_equalities: Step
@@ -97,6 +99,8 @@ class Screening:
         def forecast(X: FloatArray) -> tuple[FloatArray, FloatArray]:
             if not np.isfinite(predicted := model(U := parents.space.features(X))).all():
                 raise np.linalg.LinAlgError("a prediction wasn't finite")
+            if self.composite:
+                predicted[:, self.composite.columns] = self.composite.mean(X, U)
             violation = limits.violation(predicted[:, n_obj:])
             if evaluated is not None:  # it is likely to fail if its two nearest results did
                 violation += has_failed[cdist(U, evaluated).argpartition(1)[:, :2]].all(axis=1)

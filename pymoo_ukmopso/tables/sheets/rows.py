@@ -94,7 +94,9 @@ class _Row:
         result = scored(replace(record, status="ok"), layout)
         if result.status == "error":
             raise ValueError(f"row {self.number}: {result.error.partition(': ')[2]}")
-        if result.status == "infeasible" and any(found) and (status == "failed" or not layout.task):
+        has_objective = any(each is not None for each in result.results[: layout.n_obj])
+        is_over = status == "failed" or not layout.task or not has_objective
+        if result.status == "infeasible" and any(found) and is_over:
             return result  # a broken limit has spared the rest of its evaluation
         if result.status == "ok" and self._is_marked_infeasible and _meets_limits(result, layout):
             failed = replace(record, status="failed", error="the sheet marks it as infeasible")
