@@ -23,7 +23,13 @@ from pymoo_ukmopso.host.budget import Budget, update_without_optimum
 from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
-from pymoo_ukmopso.host.results import logged, most_telling_last, outputs_of, read_results, with_elements
+from pymoo_ukmopso.host.results import (
+    logged,
+    most_telling_last,
+    outputs_of,
+    read_results,
+    with_elements,
+)
 from pymoo_ukmopso.search.adapter import OperatorAdapter
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.search.learnt import Learnt

@@ -47,7 +47,9 @@ class Acquisition:
         rng: np.random.Generator,
     ) -> Acquisition:
         levels = np.outer(ndtri((np.arange(N_DRAWS) + 0.5) / N_DRAWS), np.ones(len(reference)))
-        return cls(processes, composite, front, reference, lows, highs, rng.permuted(levels, axis=0))
+        return cls(
+            processes, composite, front, reference, lows, highs, rng.permuted(levels, axis=0)
+        )
 
     def __call__(self, X: FloatArray, features: FloatArray) -> FloatArray:
         """Return its logarithm at each point."""

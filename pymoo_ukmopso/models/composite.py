@@ -6,7 +6,6 @@ rougher than their formula, so each formula gets whichever model predicts its go
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -21,7 +20,6 @@ from pymoo_ukmopso.models.warp import Warp
 Formulas = Callable[[FloatArray, FloatArray, IntArray], FloatArray]
 
 N_DRAWS = 12  # for each point: more is smoother, and slower
-E = lambda k, d: float(os.environ.get(k, d))
 
 
 @dataclass(frozen=True)
@@ -45,8 +43,6 @@ class Composite:
         """Draw whole rows of past errors, which keeps the way in which the outputs err together."""
         past = np.hstack([np.divide(*each.left_out()) for each in outputs.processes])
         errors = past[rng.integers(len(past), size=N_DRAWS // 2)]
-        if E("IND", 0):
-            errors = rng.standard_normal(errors.shape)
         errors = errors / (np.sqrt(np.square(errors).mean(axis=0)) + 1e-300)
         return cls(formulas, columns, outputs.processes, outputs.warp, np.vstack([errors, -errors]))
 
@@ -63,7 +59,7 @@ class Composite:
             return self.mean(X, features)[:, None]
         means, deviations = zip(*(each.predict(features) for each in self.processes), strict=True)
         deviation = np.repeat(deviations, [mean.shape[1] for mean in means], axis=0).T
-        warped = np.hstack(means)[:, None] + E("REACH", 1) * reach * deviation[:, None] * self.errors
+        warped = np.hstack(means)[:, None] + reach * deviation[:, None] * self.errors
         outputs = self.warp.inverse(warped.reshape(len(X) * len(self.errors), -1))
         found = self.formulas(X.repeat(len(self.errors), axis=0), outputs, self.columns)
         return found.reshape(len(X), len(self.errors), -1)

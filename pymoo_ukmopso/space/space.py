@@ -117,7 +117,13 @@ class Space:
         is_real = ~self.is_integer[self.is_free_number]
         return np.asarray(is_real | ~is_real.any())
 
-    def with_scales(self, is_log: Any, is_label: Any = None, ranges: Any = 0.0, old_labels: Sequence[tuple[int, float]] = ()) -> Space:
+    def with_scales(
+        self,
+        is_log: Any,
+        is_label: Any = None,
+        ranges: Any = 0.0,
+        old_labels: Sequence[tuple[int, float]] = (),
+    ) -> Space:
         """Return the space with its open scales settled. Labels have no order and no properties.
 
         `ranges` are those of `past_ranges`, over which fixed variables are shown to the models.

@@ -12,7 +12,6 @@ from pymoo_ukmopso.core.arrays import BoolArray
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Chooser, Places
 from pymoo_ukmopso.search.choice.composing import composite_for
-from pymoo_ukmopso.state.history import History
 from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats, choose_spread
 from pymoo_ukmopso.search.choice.improvement import Improvement
 from pymoo_ukmopso.search.choice.screening import Screening
@@ -20,6 +19,7 @@ from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.search.schedule import Effort
 from pymoo_ukmopso.state.batch import Batch
+from pymoo_ukmopso.state.history import History
 
 _FEWEST_CANDIDATES = 50  # from which expected improvement is searched, even for a single point
 _MOST_CANDIDATES = 20_000  # for the sake of memory

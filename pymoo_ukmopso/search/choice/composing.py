@@ -1,8 +1,7 @@
 """Which of a task's formulas are predicted through their outputs, and with which models."""
 
-import os
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.space.variables import Variables
 from pymoo_ukmopso.state.history import History
 
-_N_KERNELS = int(os.environ.get("NK", 4))  # that the outputs share
+_N_KERNELS = 4  # that the outputs share: each takes as long as an objective's own
 _FEWEST_RESULTS = 5
 _MOST_ELEMENTS = 600  # of all outputs together
 
@@ -57,41 +56,61 @@ def composite_for(
     if variables.rules is None or training.outputs is None:
         return None
     sources = _sources(generation, is_modelled)
-    needs = {k: variables.rules.compositions.columns[x] for k, x in sources.items()}
-    measured = {name: len(x) for each in training.outputs for name, x in each.items()}
-    lengths: dict[str, int] = {}
-    for column, names in needs.items():
-        more = lengths | {name: measured[name] for name in names if name in measured}
-        lengths = more if sum(more.values()) <= _MOST_ELEMENTS else lengths
+    needs = {column: variables.rules.compositions.columns[x] for column, x in sources.items()}
+    lengths = _affordable_lengths(training.outputs, needs.values())
     Y = np.array([_side_by_side(each, lengths) for each in training.outputs])
-    rows = np.flatnonzero(np.isfinite(Y).all(axis=1) & np.isfinite(direct.values).all(axis=1))
+    rows = np.flatnonzero(np.isfinite(np.hstack([Y, direct.values])).all(axis=1))
     if len(rows) < _FEWEST_RESULTS or not sources:
         return None
     X = training.X[rows]
     Y = Y[rows]
+
     columns = np.array([*sources])
     formulas = _Formulas(variables, lengths, sources, direct, np.ones(direct.values.shape[1]))
-    formulas.factors[columns] = _factors(formulas.unscaled(X, Y, columns), direct.values[rows][:, columns])
+    true = direct.values[np.ix_(rows, columns)]
+    formulas.factors[columns] = _factors(formulas.unscaled(X, Y, columns), true)
     columns = columns[np.isfinite(formulas.factors[columns])]
     is_exact = np.array([not lengths.keys() & needs[column] for column in columns], dtype=bool)
     exact = Composite(formulas, columns[is_exact]) if is_exact.any() else None
     if is_exact.all():
         return exact
+
     groups = kernel_groups([*lengths.values()], _N_KERNELS)
     kernels = generation.learnt.output_tuning
     outputs = tuned(Surrogate(direct.X[rows], Y, Y.shape[1], _N_KERNELS, kernels, groups))
     if outputs is None:
         return exact
     left_out = outputs.warp.inverse(outputs.targets - outputs.left_out_errors())
-    errors = direct.targets[rows][:, columns] - formulas(X, left_out, columns)
-    direct_errors = direct.left_out_errors()[rows][:, columns]
-    values = direct.values[rows][:, columns]
-    badness = np.where(columns < direct.n_obj, values, abs(values))
-    is_good = badness <= np.median(badness, axis=0)
-    is_better = (abs(errors) * is_good).sum(axis=0) < float(os.environ.get("BIAS", 1)) * (abs(direct_errors) * is_good).sum(axis=0)
-    if not (is_better & ~is_exact).any():
+    is_better = _beats(direct, formulas(X, left_out, columns), rows, columns) & ~is_exact
+    if not is_better.any():
         return exact
     return Composite.of(formulas, columns[is_better | is_exact], outputs, generation.parents.rng)
+
+
+def _beats(
+    direct: Surrogate, predicted: FloatArray, rows: IntArray, columns: IntArray
+) -> BoolArray:
+    """Compare leave-one-out errors on the better half of the results, or that nearer a limit."""
+    cells = np.ix_(rows, columns)
+    values = direct.values[cells]
+    badness = np.where(columns < direct.n_obj, values, abs(values))
+    is_good = badness <= np.median(badness, axis=0)
+    own_error = abs(direct.targets[cells] - predicted).sum(axis=0, where=is_good)
+    direct_error = abs(direct.left_out_errors()[cells]).sum(axis=0, where=is_good)
+    return np.asarray(own_error < direct_error)
+
+
+def _affordable_lengths(
+    results: Iterable[dict[str, FloatArray]], needs: Iterable[list[str]]
+) -> dict[str, int]:
+    """Return the lengths of the outputs that are modelled, taking the formulas in turn."""
+    measured = {name: len(array) for outputs in results for name, array in outputs.items()}
+    lengths: dict[str, int] = {}
+    for names in needs:
+        more = lengths | {name: measured[name] for name in names if name in measured}
+        if sum(more.values()) <= _MOST_ELEMENTS:
+            lengths = more
+    return lengths
 
 
 def _sources(generation: Generation, is_modelled: BoolArray) -> dict[int, int]:
@@ -117,5 +136,7 @@ def _factors(computed: FloatArray, true: FloatArray) -> FloatArray:
     factors = []
     for own, aimed in zip(computed.T, true.T, strict=True):
         is_telling = np.isfinite(own) & (own != 0)
-        factors.append(np.median(aimed[is_telling] / own[is_telling]) if is_telling.any() else np.nan)
+        factors.append(
+            np.median(aimed[is_telling] / own[is_telling]) if is_telling.any() else np.nan
+        )
     return np.array(factors)

@@ -100,7 +100,9 @@ class Improvement:
             F = F[is_feasible | self.has_failed]  # what a failure would have gained is no lure
             F = F[non_dominated(F)]
         reference = reference_point(F, surrogate.targets[:, : surrogate.n_obj])
-        return Acquisition.of(processes, self.composite, F, reference, lows, highs, self.parents.rng)
+        return Acquisition.of(
+            processes, self.composite, F, reference, lows, highs, self.parents.rng
+        )
 
     def _prior_mean_factor(self) -> float:
         """Options take it away, since another option is far from the results however good it is."""
