@@ -107,9 +107,19 @@ def predict(
     given: Any = [designs] if isinstance(designs, Mapping) else designs
     asked = _read_designs(given, layout, columns, decimal)
     table = pd.DataFrame(asked, columns=list(layout.variables))
+    _check_labels_are_known(asked, ledger)
     table = table.join(predictor.table(as_rows(asked, layout, predictor.space)))
     has_index = isinstance(given, pd.DataFrame) and len(given) == len(table)
     return Table(table.set_axis(given.index) if has_index else table)
+
+
+def _check_labels_are_known(designs: list[Design], ledger: Ledger) -> None:
+    for name, variable in ledger.layout.variables.items():
+        if variable.options and not variable.is_number:
+            known = {*variable.options, *(record.design.get(name) for record in ledger.records)}
+            for design in designs:
+                if name in design and design[name] not in known:
+                    raise ValueError(f"{name!r} has no option and no result {design[name]!r}")
 
 
 def _check_no_variable_is_converted(columns: Mapping[Any, Any] | None, layout: Layout) -> None:

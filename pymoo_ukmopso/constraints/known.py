@@ -14,6 +14,7 @@ from pymoo_ukmopso.space.space import Space
 _TOLERANCE = 1e-12  # of an equality's size: a few thousand roundings
 _ROUNDS, _N_NEIGHBOURS = 12, 16  # of the search among steps: more save few points, and cost time
 _WHIM = 0.03  # in the unit cube, by which each further round may prefer a farther branch
+_ANY_BRANCH = 30.0  # a whim beside which no distance counts
 _N_DRAWN, _N_DRAWS = 400, 8  # to find any design at all, before we give up
 _MIXING_STEPS = 60  # of the walk that takes points off the edges where they were put
 
@@ -75,7 +76,9 @@ class KnownConstraints:
         for attempt in range(_N_DRAWS):
             drawn = self._project.sorted(self.space.from_unit(self.rng.random(shape)))
             if self._project.has_branches:  # chance alone would never hit one such as `x == 0`
-                drawn[: 2 * n : 2] = self._project(drawn[: 2 * n : 2], self._all_numbers, whim=1.0)
+                drawn[: 2 * n : 2] = self._project(
+                    drawn[: 2 * n : 2], self._all_numbers, whim=_ANY_BRANCH
+                )
             if (is_met := self.are_met(drawn)).sum() >= n:
                 return self._in_random_order(drawn[is_met], n)
             # A projection is slow, so all the points get one only if a few weren't enough.

@@ -165,7 +165,7 @@ def test_a_limit_on_a_property_is_known_and_a_journal_keeps_the_catalogue(boils,
         minimize="cost * heat",
         maximize="crop",
         constraints=f"heat <= {boils} - 5",
-        simulate=lambda heat: {"crop": heat},
+        simulate=lambda solvent, heat: {"crop": heat},
     )
     table = campaign(task, n_eval=20, journal=tmp_path / "run.db").table
     assert (table.heat <= table.solvent.map({"water": 95, "ether": 30})).all()
@@ -220,6 +220,8 @@ def test_other_lots_teach_the_models_and_do_not_pass_for_noise(rng):
     assert found.grip_predicted == pytest.approx(15, abs=0.5)
     assert found.grip_sd < 1
     assert suggest(task, sheet, 2, seed=1).lot.tolist() == ["z", "z"]
+    with pytest.raises(ValueError, match="no option and no result 'w'"):
+        predict(task, sheet, {"dose": 5, "lot": "w"})
 
 
 @pytest.mark.slow

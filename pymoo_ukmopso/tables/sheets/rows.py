@@ -234,7 +234,8 @@ class _Row:
             cell = read_number(cell, marks)
         # An unknown word among several options is more likely a slip than an option that has gone.
         is_open = variable.is_number and bool(variable.options or self.layout.task)
-        may_be_old &= is_open or self.table.is_ours or len(variable.options) == 1
+        may_be_old &= is_open or self.table.is_ours
+        may_be_old |= len(variable.options) == 1  # it is fixed for this round only
         return read_variable(convert(cell) if convert else cell, variable, marks, may_be_old)
 
 
