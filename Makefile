@@ -47,6 +47,7 @@ benchmarks: .venv/ready
 	$(BIN)/python benchmarks/kinds.py
 	$(BIN)/python benchmarks/own_encodings.py
 	$(BIN)/python benchmarks/tasks.py
+	$(BIN)/python benchmarks/formulas.py
 	$(BIN)/python benchmarks/ablation.py
 	$(BIN)/python benchmarks/surrogate.py
 	$(BIN)/python benchmarks/campaign.py --seeds 3

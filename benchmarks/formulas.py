@@ -13,7 +13,7 @@ from pymoo_ukmopso import UKMOPSO, Task, vector
 DAYS = np.arange(0.0, 60, 4)
 BOX = {"spread": (0.1, 1.5), "onset": (0.05, 1), "recovery": (0.02, 0.5), "waning": (0, 0.1)}
 ANGLES = np.radians(np.arange(0, 91, 3))
-BUDGETS = (30, 60, 120)
+BUDGETS = (20, 40, 80)
 
 
 def epidemic(spread, onset, recovery, waning):
@@ -106,3 +106,20 @@ def calibrate(seeds):
             runs = [[pool.submit(fit, name, n, seed) for seed in seeds] for n in BUDGETS]
             ratios = np.median([[run.result() / least for run in each] for each in runs], axis=1)
             print(f"| {name} |", " | ".join(f"{ratio:.2f}" for ratio in ratios), "|", flush=True)
+
+
+def main():
+    args = arguments(__doc__, seeds=10)
+    runs = {"`surrogate()`, 60": (UKMOPSO.surrogate(), 60), "`UKMOPSO()`, 400": (UKMOPSO(), 400)}
+    stated = jobs(is_stated=True)
+    hidden = jobs(is_stated=False)
+    rows = []
+    for name in ("antenna", "springs"):
+        tasks = (stated[name], hidden[name])
+        rows.append([name, *(ratio(tasks, *run, args, f"{name} {k}") for k, run in runs.items())])
+    print_table(["Job", *runs], rows)
+    calibrate(range(1, args.seeds // 2 + 1))
+
+
+if __name__ == "__main__":
+    main()

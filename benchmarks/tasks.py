@@ -102,10 +102,6 @@ def shapes():
             as_vector("along <= 10"),
             written_out("along", 50),
         ),
-        "An array of 12, beside a limit on its largest": (
-            as_vector("stress <= 10"),
-            as_vector("max(stress) <= 10"),
-        ),
         "Names with one property, beside the numbers": (
             sized(names, by_name),
             sized(SIZES, by_value),
