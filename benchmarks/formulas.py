@@ -7,6 +7,8 @@ from optuna_peer import Optuna
 from pymoo.optimize import minimize
 from scipy.integrate import odeint
 from scipy.optimize import least_squares
+from suite import arguments, print_table
+from tasks import ratio
 
 from pymoo_ukmopso import UKMOPSO, Task, vector
 

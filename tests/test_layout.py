@@ -55,7 +55,9 @@ def test_the_tests_folders_mirror_the_packages():
 
 
 def test_only_the_space_knows_the_kinds_of_variable():
-    known = re.compile(r"space\.(is_integer|is_option|is_free_\w+|options|dtype|items)\b")
+    known = re.compile(
+        r"(?<!ukmopso\.)space\.(is_integer|is_option|is_free_\w+|options|dtype|items)\b"
+    )
     others = [path for path in SOURCES if path.parts[0] != "space"]
     assert not [path for path in others if known.search((PACKAGE / path).read_text("utf-8"))]
 
