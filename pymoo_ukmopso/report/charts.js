@@ -1,6 +1,6 @@
 // Axes and charts in SVG. Users' text only ever goes in as text.
 "use strict";
-const [BLUE, GREY, PALE, SAND, RED, INK] = ["#0072b2", "#8f99a4", "#e1e5e9", "#ead9b5", "#d55e00", "#1c2530"];
+const [BLUE, GREY, PALE, PINK, RED, INK] = ["#0072b2", "#8f99a4", "#e1e5e9", "#c2448f", "#d55e00", "#1c2530"];
 const VIRIDIS = ["#440154", "#482878", "#3e4a89", "#31688e", "#26828e", "#1f9e89", "#35b779", "#6dcd59", "#b4de2c"];
 
 function add(parent, tag, text = "", attributes = {}) {
@@ -20,6 +20,33 @@ function shown(value, digits = 6) {
 const extent = (values) => values.reduce(([a, b], x) => [Math.min(a, x), Math.max(b, x)], [Infinity, -Infinity]);
 const shortened = (text, width) => (text.length > width / 6.5 ? `${text.slice(0, Math.max(width / 6.5 - 1, 2))}\u2026` : text);
 
+// Returns about `n` round values. A logarithmic axis gets finer ones the less it spans.
+function ticksFrom(low, high, n, isLog) {
+  const decades = isLog ? Math.log10(high / low) : 0;
+  if (decades > 3) return ticksFrom(Math.log10(low), Math.log10(high), Math.min(n, decades), false).filter(Number.isInteger).map((x) => Number(`1e${x}`));
+  if (decades > 0.8) {
+    const digits = decades > n / 2 ? [1, 3] : [1, 2, 5];
+    const powers = [0, 1, 2, 3].map((i) => Math.floor(Math.log10(low)) + i);
+    return powers.flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`))).filter((x) => low <= x && x <= high);
+  }
+  const rough = (high - low) / n;
+  const power = 10 ** Math.floor(Math.log10(rough));
+  const step = [1, 2, 5, 10].find((x) => x * power * 1.4 >= rough) * power;
+  return Array.from({ length: 20 }, (_, i) => (Math.ceil(low / step) + i) * step).filter((x) => x <= high);
+}
+
+// A line must not break inside a number, least of all at its exponent.
+function keepNumbersWhole(parent) {
+  const walker = document.createTreeWalker(parent, NodeFilter.SHOW_TEXT);
+  const nodes = [];
+  while (walker.nextNode()) nodes.push(walker.currentNode);
+  for (const node of nodes) {
+    const parts = node.data.split(/(-?\d[\d.,]{0,20}(?:e[-+]?\d{1,3})?)/);
+    const whole = (text) => Object.assign(document.createElement("span"), { className: "number", textContent: text });
+    if (parts.length > 1) node.replaceWith(...parts.map((part, i) => (i % 2 ? whole(part) : part)));
+  }
+}
+
 // Maps the values from `low` to `high` onto the pixels from `start` to `end`.
 function scale([low, high], [start, end], isLog = false, margin = 0.05) {
   const warp = isLog ? Math.log10 : Number;
@@ -27,15 +54,14 @@ function scale([low, high], [start, end], isLog = false, margin = 0.05) {
   const pad = span * margin || (span ? 0 : Math.abs(warp(low)) / 10 || 1);
   const [a, b] = [warp(low) - pad, warp(high) + pad];
   const unwarp = (x) => (isLog ? 10 ** x : x);
-  const rough = (b - a) / Math.max(Math.abs(end - start) / 80, 3);
-  const power = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max([1, 2, 5, 10].find((x) => x * power * 1.4 >= rough) * power, isLog ? 1 : 0);
-  const ticks = Array.from({ length: 20 }, (_, i) => (Math.ceil(a / step) + i) * step).filter((x) => x <= b).map(unwarp);
+  const ticks = ticksFrom(unwarp(a), unwarp(b), Math.max(Math.abs(end - start) / 80, 3), isLog);
   const pixel = (value) => start + ((warp(value) - a) / (b - a)) * (end - start);
   const within = (x) => Math.min(Math.max(x, Math.min(start, end)), Math.max(start, end));
-  const digits = isLog ? 3 : Math.min(Math.ceil(Math.log10(Math.max(-a, b) / (b - a))) + 3, 15); // that a pixel tells apart
+  const digits = Math.min(Math.max(Math.ceil(Math.log10((isLog ? 0.4 : Math.max(-a, b)) / (b - a))), 0) + 3, 15); // that a pixel tells apart
   return {
     pixel,
+    // A value beyond the ends lies on one.
+    place: (value) => within(pixel(isLog ? Math.max(value, 0) : value)),
     ticks: ticks.map((value) => [pixel(value), shown(value, 15)]),
     holds: (value) => Math.abs(within(pixel(value)) - pixel(value)) < 0.5,
     value: (x) => Number(unwarp(a + ((within(x) - start) / (end - start)) * (b - a)).toPrecision(digits)),
@@ -81,7 +107,7 @@ function scatter(svg, height, axes) {
   const scales = frame(svg, height, ...axes);
   if (axes.some((axis) => axis.limit)) shade(svg, ...scales.map((each, i) => each.band(axes[i].limit)));
   return {
-    points: (row) => [scales.map((each, i) => each.pixel(axes[i].cells[row]))],
+    points: (row) => [scales.map((each, i) => each.place(axes[i].cells[row]))],
     holds: (row) => scales.every((each, i) => each.holds(axes[i].cells[row])),
     ranges: (from, to) => scales.map((each, i) => [axes[i], each.value(from[i]), each.value(to[i])]),
   };
@@ -92,7 +118,7 @@ function parallel(svg, height, axes) {
   const places = axes.map((_, i) => (i + 0.5) * gap);
   const scales = axes.map((axis) => scale(axis.range, axis.sign > 0 ? [44, height - 8] : [height - 8, 44], axis.isLog, 0.03));
   return {
-    points: (row) => scales.map((each, i) => [places[i], each.pixel(axes[i].cells[row])]),
+    points: (row) => scales.map((each, i) => [places[i], each.place(axes[i].cells[row])]),
     holds: (row) => scales.every((each, i) => each.holds(axes[i].cells[row])),
     ranges(from, to) {
       const i = Math.min(Math.floor(from[0] / gap), axes.length - 1);

@@ -1,6 +1,7 @@
 """How a ledger's objectives and names are best shown."""
 
 import re
+from collections.abc import Container
 
 import numpy as np
 
@@ -26,9 +27,6 @@ def shown_goals(run: Ledger) -> FloatArray:
     return np.where(abs(run.F) < _NEGLIGIBLE**2 * sizes, 0.0, run.F * run.layout.signs)
 
 
-def plain(text: str, run: Ledger) -> str:
-    """Take the backticks off the names in a formula."""
-    if "`" not in text:
-        return text
-    names = {*run.table, *(name.partition("[")[0] for name in run.table)}
+def plain(text: str, names: Container[str]) -> str:
+    """Take the backticks off these names in a formula."""
     return re.sub("`([^`]+)`", lambda match: match[match[1] in names], text)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, sample_rows
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, sample_rows
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.models.surrogate import Surrogate
@@ -23,6 +23,9 @@ _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever 
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
 _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
 _FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
+_WIDE = 20  # the ratio of a variable's values from which its scale is in question
+_MOST_SCALES_TRIED = 4  # one by one
+_LEAST_TURN = 0.05  # of a curve's height, however good the model
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
 _DOUBT = 0.5  # of the model's error on unseen rows: a smaller turn of a curve may be its own
 
@@ -42,6 +45,11 @@ def judge_effects(run: Ledger) -> list[Effect]:
     blocks = {name: _features(table[name], name, layout) for name in layout.variables}
     left_out = [x for x, block in blocks.items() if not block.size and table[x].nunique() > 1]
     blocks = {name: block for name, block in blocks.items() if block.shape[1]}
+    logarithms = {
+        name: features(table[name], layout.variables[name], is_log=True)
+        for name in blocks
+        if layout.variables[name].is_number and 0 < _WIDE * table[name].min() < table[name].max()
+    }
     extras = [each for record in run.records[:_MOST_ROWS] for each in record.extras.items()]
     names = [*layout.objectives, *layout.outputs, *(k for k, x in extras if type(x) is float)]
     names = [name for name in dict.fromkeys(names) if name not in layout.variables]
@@ -52,7 +60,7 @@ def judge_effects(run: Ledger) -> list[Effect]:
         y = columns.iloc[:, 0] if columns.shape[1] == 1 else columns.abs().max(axis=1, skipna=False)
         label = name if columns.shape[1] == 1 else f"{name}, at its largest"
         sign = dict(zip(layout.objectives, layout.signs, strict=True)).get(name)
-        effects.append(_effect(label, y.to_numpy(), sign, blocks, run))
+        effects.append(_effect(label, y.to_numpy(), sign, blocks, logarithms, run))
     if left_out:
         effects.append(Effect(joined(left_out), "With so many options, the models leave them out."))
     if others := names[_MOST_OUTPUTS:]:
@@ -65,6 +73,7 @@ def _effect(
     y: FloatArray,
     sign: float | None,
     blocks: dict[str, FloatArray],
+    logarithms: dict[str, FloatArray],
     run: Ledger,
 ) -> Effect:
     """An objective has a `sign`, which is -1 if it is maximised."""
@@ -75,13 +84,13 @@ def _effect(
         return Effect(output, "It is the same in every design.")
     if not 0 < sum(block.shape[1] for block in blocks.values()) <= _MOST_FEATURES:
         return Effect(output, "No model can be fitted to these variables.")
-    X = np.hstack([*blocks.values()])
     # A search crowds near the front, where every variable moves with every other.
     early, late = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
     rows = np.r_[early, late[sample_rows(len(late), _POOL, rng)]]
+    X = np.hstack([*(blocks | logarithms).values()])
     rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
-    X, y = X[rows], y[rows, None] * (sign or 1)
-    model = Surrogate(X, y, 1, 1).tuned(len(X), True, rng)
+    model = _on_best_scales(blocks, logarithms, rows, y[rows, None] * (sign or 1), rng)
+    X = model.X if model else X
     fit = _cross_validated(X, model.targets, rng) if model else 0.0
     if not model or fit < _GOOD_FIT:
         sentence = "The data can't tell: a model fails to predict designs that it hasn't seen."
@@ -99,6 +108,32 @@ def _effect(
         doubt = _DOUBT * np.sqrt(1 - fit)
         bars.append((name, shares[name], _way(levels, curves, sign, is_number, doubt)))
     return Effect(output, sentence, fit, tuple(bars))
+
+
+def _on_best_scales(
+    blocks: dict[str, FloatArray],
+    logarithms: dict[str, FloatArray],
+    rows: IntArray,
+    y: FloatArray,
+    rng: np.random.Generator,
+) -> Surrogate | None:
+    """Give each wide variable the scale that predicts better. On the other, a curve wiggles."""
+
+    def fitted(names: set[str]) -> tuple[float, Surrogate | None]:
+        X = np.hstack([(logarithms if x in names else blocks)[x][rows] for x in blocks])
+        model = Surrogate(X, y, 1, 1).tuned(len(X), True, rng)
+        return float(abs(model.left_out_errors()).mean()) if model else np.inf, model
+
+    chosen = set(logarithms)
+    least, best = fitted(chosen)
+    trials = [{name} for name in logarithms] if len(chosen) <= _MOST_SCALES_TRIED else [chosen]
+    for names in trials:
+        error, model = fitted(chosen - names)
+        if error < least:
+            least = error
+            best = model
+            chosen = chosen - names
+    return best
 
 
 def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> float:
@@ -152,10 +187,13 @@ def _way(
     if is_number and min(rise, fall) <= _STEADY * max(rise, fall):
         return direction
     dip, peak = min(mean[0], mean[-1]) - mean[low], mean[high] - max(mean[0], mean[-1])
-    if is_number and max(dip, peak) < doubt:
+    if is_number and max(dip, peak) < max(doubt, _LEAST_TURN * height):
         return f"mostly {direction}" if max(dip, peak) < height / 3 else "its shape is unclear"
     has_dip = is_number and dip > peak
-    word, place = ("best", low) if sign else ("lowest", low) if has_dip else ("highest", high)
+    if sign:
+        word, place = ("worst", high) if is_number and not has_dip else ("best", low)
+    else:
+        word, place = ("lowest", low) if has_dip else ("highest", high)
     return f"{word} {'near' if is_number else 'with'} {shown(levels[place], 3)}"
 
 
@@ -164,6 +202,6 @@ def _features(column: pd.Series, name: str, layout: Layout) -> FloatArray:
     variable = layout.variables[name]
     known = getattr(layout.task and layout.task.vars[name], "coordinates", None)
     if known is None or variable.is_number or column.nunique() <= _FEW_OPTIONS:
-        return features(column, variable)
+        return features(column, variable, is_log=False)
     places = [-1 if (place := variable.place(x)) is None else place for x in column]
     return np.asarray(np.vstack([known, known.mean(axis=0)])[places])

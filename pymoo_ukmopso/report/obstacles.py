@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.report.conditions import limit_texts
 from pymoo_ukmopso.report.words import counted, described, joined, shown
@@ -37,27 +38,43 @@ def pressed(run: Ledger) -> list[str]:
     return lines + [f"And {len(notable) - _MOST_LISTED} more"] * (len(notable) > _MOST_LISTED)
 
 
+def nearest_row(run: Ledger) -> int | None:
+    """If every design breaks a limit, return the one that came nearest."""
+    rows, excess = _excesses(run)
+    if run.is_feasible.any() or not excess.size or not excess.any(axis=1).all():
+        return None
+    return int(rows[excess.sum(axis=1).argmin()])
+
+
+def _excesses(run: Ledger) -> tuple[IntArray, FloatArray]:
+    """Return the rows that have every limit's value, and how far those break each."""
+    limits = run.layout.limits
+    constraints = run.values[:, run.layout.n_obj :]
+    rows = np.flatnonzero(np.isfinite(constraints).all(axis=1))
+    sizes = np.where(limits.is_equality, abs(constraints[rows]), constraints[rows])
+    return rows, (sizes - limits.tolerances).clip(0)
+
+
 def why_infeasible(run: Ledger) -> list[str]:
     """If no design is feasible, say which limit is in the way, and how near the best came."""
-    layout, constraints = run.layout, run.values[:, run.layout.n_obj :]
-    rows = np.flatnonzero(np.isfinite(constraints).all(axis=1))
-    if run.is_feasible.any() or not constraints[rows].size:
+    nearest = nearest_row(run)
+    if nearest is None:
         return []
-    sizes = np.where(layout.limits.is_equality, abs(constraints[rows]), constraints[rows])
-    excess, texts = (sizes - layout.limits.tolerances).clip(0), limit_texts(layout)
-    if not excess.any(axis=1).all():
-        return []
-    worst, nearest = (excess > 0).sum(axis=0).argmax(), excess.sum(axis=1).argmin()
-    broken, record = np.flatnonzero(excess[nearest]), run.records[rows[nearest]]
+    layout = run.layout
+    rows, excess = _excesses(run)
+    texts = limit_texts(layout)
+    worst = (excess > 0).sum(axis=0).argmax()
+    broken = np.flatnonzero(excess[rows.searchsorted(nearest)])
+    record = run.records[nearest]
     names = [layout.scores[layout.n_obj + i] for i in broken]
     if layout.task:
         names = [name for i in broken for name in layout.task.limits[i].names]
     names = [x for name in dict.fromkeys(names) for x in elements_of(name, run.table)]
-    values = run.table.iloc[rows[nearest]][names].dropna().to_dict()
+    values = run.table.iloc[nearest][names].dropna().to_dict()
     return [
         f"The limit most in the way is {texts[worst]}: "
         f"{(excess[:, worst] > 0).sum():,} of {counted(len(rows), 'design')} broke it.",
-        f"Design {run.table.index[rows[nearest]]} came nearest ({described(record.design)}). "
+        f"Design {run.table.index[nearest]} came nearest ({described(record.design)}). "
         f"It broke {joined(list(dict.fromkeys(texts[i] for i in broken)))}"
         + f", with {described(values)}" * bool(values)
         + ".",

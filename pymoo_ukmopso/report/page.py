@@ -1,6 +1,7 @@
 """Putting the report together as one HTML file."""
 
 import os
+import re
 from collections.abc import Mapping
 from importlib.resources import files
 from itertools import groupby
@@ -23,12 +24,15 @@ from pymoo_ukmopso.report.display import plain, shown_goals
 from pymoo_ukmopso.report.effects import judge_effects
 from pymoo_ukmopso.report.failures import failures
 from pymoo_ukmopso.report.page_data import page_data
+from pymoo_ukmopso.report.privacy import OptionNames, discreet
 from pymoo_ukmopso.report.progress import judge_progress
 from pymoo_ukmopso.statement.variables import describe
+from pymoo_ukmopso.tables.database import is_database
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.sources import read_ledger
 
-_PARTS = ("page.html", "page.css", "charts.js", "page.js")
+_PARTS = ("page.html", "page.css", "charts.js", "limits.js", "page.js")
+_START_OF_A_PAGE = re.compile(rb"\W*(<!--.*?-->\s*)*<(!doctype\s+)?html", re.I | re.S)
 _MOST_FAILURES = 20  # kinds
 
 
@@ -55,21 +59,36 @@ def write_report(
     is_path = isinstance(source, str | os.PathLike)
     if is_path and Path(source).expanduser().resolve() == file.resolve():
         raise ValueError(f"{file} is the source itself: name another file for the report")
+    _check_may_be_replaced(file)
     whole = read_ledger(source, problem, columns, decimal, sheet)
     with one_blas_thread():
         write_whole(file, _render(whole, where, file.stem))
     return file
 
 
+def _check_may_be_replaced(file: Path) -> None:
+    if not file.is_file() or not file.stat().st_size:
+        return
+    if not is_database(file):  # which mustn't be opened while its campaign runs
+        with file.open("rb") as stream:
+            if _START_OF_A_PAGE.match(stream.read(1_000)):
+                return
+    raise ValueError(f"{file} exists, and is no web page: name another file for the report")
+
+
 def _render(whole: Ledger, where: str | None, title: str) -> str:
-    run = narrowed(whole, where)
+    run = discreet(narrowed(whole, where))
+    short = OptionNames(run.layout)
+    columns = {*run.table}
+    names = columns | {name.partition("[")[0] for name in columns}
     folder = files(__package__)
     texts = {name: (folder / name).read_text("utf-8") for name in _PARTS}
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.finalize = lambda value: plain(value, run) if type(value) is str else value
+    environment.finalize = lambda value: short(plain(value, names)) if type(value) is str else value
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     picks, progress, failed = _picks(run), judge_progress(whole), failures(run)
-    data = page_data(run) | {
+    data = page_data(run, names) | {
+        "nearest": obstacles.nearest_row(run),
         "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
         "progress": {"counts": progress.counts, "shares": progress.shares} if progress else None,
         "failures": [failure.rows for failure in failed[:_MOST_FAILURES]],
@@ -88,9 +107,10 @@ def _render(whole: Ledger, where: str | None, title: str) -> str:
         failures=failed[:_MOST_FAILURES],
         n_other_failures=len(failed[_MOST_FAILURES:]),
         asked=_asked(run),
-        data=data,
+        data=short(data),
+        nearest=data["nearest"],
         css=texts["page.css"],
-        script=texts["charts.js"] + texts["page.js"],
+        script=texts["charts.js"] + texts["limits.js"] + texts["page.js"],
     )
 
 

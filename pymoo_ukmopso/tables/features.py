@@ -12,8 +12,10 @@ _MOST_OPTIONS = 30
 _DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
 
-def features(values: Any, variable: Variable) -> FloatArray:
+def features(values: Any, variable: Variable, is_log: bool | None = None) -> FloatArray:
     """Return columns in [0, 1]: one for a number, with off in the middle, or one for each option.
+
+    Unless `is_log` says, a number that crowds at the small end of decades gets its logarithm.
 
     >>> features([2, None, 4, 10], Variable("real")).ravel()
     array([0.  , 0.5 , 0.25, 1.  ])
@@ -25,7 +27,9 @@ def features(values: Any, variable: Variable) -> FloatArray:
     if not variable.is_number:
         return np.asarray(pd.get_dummies(column.astype(str)).to_numpy(float) / 2)
     x = pd.to_numeric(column, errors="coerce").to_numpy(float)
-    if 0 < _DECADES * np.nanmin(x) < np.nanmax(x) and np.nanmedian(x) < np.nanmax(x) / 10:
+    if is_log is None:
+        is_log = _DECADES * np.nanmin(x) < np.nanmax(x) and np.nanmedian(x) < np.nanmax(x) / 10
+    if is_log and np.nanmin(x) > 0:
         x = np.log(x)
     places = (x - np.nanmin(x)) / (np.nanmax(x) - np.nanmin(x))
     return np.asarray(np.nan_to_num(places, nan=0.5)[:, None])

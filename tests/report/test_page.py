@@ -222,3 +222,101 @@ def test_a_yes_or_no_may_be_an_objective(show):
     page.get_by_label("holds, at least").fill("1")
     assert n_matches(page) == res.table.holds.sum()
     assert page.locator("#front .front").get_attribute("d").count("M") == 1
+
+
+def sensor(n_rows=120):
+    rng = np.random.default_rng(1)
+    sheet = pd.DataFrame({"res": 10 ** rng.uniform(2, 5, n_rows)}, np.arange(n_rows) + 0.5)
+    sheet["cap"] = 10 ** rng.uniform(-13, -10, n_rows)
+    sheet["delay"] = sheet.res * sheet.cap
+    sheet["hiss"] = 4e-21 / sheet.cap + 1e-9 / sheet.res
+    return sheet, Task({"res": (100, 1e5), "cap": (1e-13, 1e-10)}, minimize=["delay", "hiss"])
+
+
+def test_limits_that_show_after_a_return_to_the_page_apply(show, result, tmp_path):
+    page = show(result)
+    page.get_by_label("sag, at most").fill("0.4")
+    page.get_by_label("kind, plain").check()
+    (tmp_path / "other.html").write_text("<p>Elsewhere</p>")
+    page.goto((tmp_path / "other.html").as_uri())
+    page.go_back()
+    assert page.get_by_label("sag, at most").input_value() == "0.4"
+    n_wanted = len(result.table.query("sag <= 0.4 and kind == 'plain'"))
+    page.locator("#count", has_text=re.compile(f"^{n_wanted} of")).wait_for()
+
+
+@pytest.mark.parametrize(
+    ("entry", "value"),
+    [("950,5", 950.5), ("2e3", 2000), ("12,000.5", 12000.5), ("1,200", None), ("100p", None)],
+)
+def test_an_entry_is_read_rightly_or_marked(show, entry, value):
+    sheet, task = sensor()
+    page = show(sheet, task)
+    page.get_by_label("res, at most").press_sequentially(entry)
+    assert n_matches(page) == (sheet.res <= (value or np.inf)).sum()
+    assert ("Not applied" in page.inner_text("#count")) == (value is None)
+    assert ("Not applied: write" in page.inner_text("#limits")) == (value is None)
+
+
+@WIDTHS
+def test_small_numbers_show_whole(show, width):
+    page = show(*sensor(), width)
+    page.get_by_label("cap, at least").fill("3.33333e-12")
+    page.get_by_label("delay, at most").fill("1.2345678e-7")
+    page.get_by_label("hiss, at most").fill("1e-9")
+    is_cut = "all => all.filter(x => x.scrollWidth > x.clientWidth + 1).length"
+    assert page.eval_on_selector_all("input, #count", is_cut) == 0
+    is_broken = "all => all.filter(x => x.getClientRects().length > 1).length"
+    assert page.eval_on_selector_all(".number", is_broken) == 0
+    assert page.locator("#count .number", has_text="3.33333e-12").count() == 1
+    assert page.locator("#wider").is_visible() == (width == 390)
+    assert page.locator("tbody th").first.inner_text().endswith(".5")
+
+
+def test_a_logarithmic_axis_keeps_its_numbers_when_zoomed_in(show):
+    page = show(*sensor())
+    for low, high in ((2, 3), (2, 40), (1, 900), (1, 1e9)):
+        ticks = page.evaluate(f"scale([{low}e-12, {high}e-12], [0, 400], true).ticks")
+        assert 3 <= len(ticks) <= 8
+        assert all(len(text) < 8 for _, text in ticks)
+
+
+def test_the_chosen_design_is_marked_in_every_view(show):
+    sheet, task = sphere(2, 400, 1)
+    page = show(sheet, task)
+    for place, number in enumerate(shortlist(sheet, problem=task).index):
+        page.click(f".pick >> nth={place}")
+        row = page.locator("tbody .chosen")
+        assert row.inner_text().split()[:2] == [str(number), "ABCDE"[place]]
+        box = page.locator(".scroll").bounding_box()
+        assert box["y"] < row.bounding_box()["y"] < box["y"] + box["height"] - 10
+    page.get_by_label("f0, at most").fill("1.2")
+    assert page.inner_text("#excluded") == "Outside your limits: f0 \u2264 1.2."
+    assert f"f0: {sheet.f0.min():.4g} (design {sheet.f0.idxmin()})" in page.inner_text("#bests")
+
+
+def test_showing_failures_keeps_the_readers_limits(show, result):
+    page = show(result)
+    page.get_by_label("sag, at most").fill("0.4")
+    n_before = n_matches(page)
+    page.click("text=Show them")
+    assert n_matches(page) == (result.table.error != "").sum()
+    page.click("#no-failure")
+    assert n_matches(page) == n_before == (result.table.sag <= 0.4).sum()
+
+
+def test_with_nothing_feasible_the_nearest_design_is_marked(show):
+    sheet = pd.DataFrame({"x": [0.1, 0.5, 0.9], "f": [3, 2, 1], "g": [9, 2, 5]})
+    page = show(sheet, Task({"x": (0, 1)}, minimize=["x", "f"], constraints="g <= 1"))
+    assert chosen(page) == 1
+    assert page.locator("#front .chosen, #front text:text-is('N'), tbody .chosen").count() == 3
+
+
+@pytest.mark.parametrize("n_obj", [2, 4])
+def test_an_earlier_design_has_its_own_label(show, n_obj):
+    def simulate(x):
+        return {f"f{i}": (x - i / n_obj) ** 2 for i in range(n_obj)}
+
+    task = Task({"x": (0, 9)}, minimize=[*simulate(0)], simulate=simulate)
+    page = show(campaign(task, n_eval=20, known=[{"x": 3} | simulate(3)]))
+    assert page.locator("#front text:text-is('known 0')").is_visible()

@@ -15,6 +15,8 @@ from support import STORED, Recorded, campaign, is_dominated, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task, vector
 from pymoo_ukmopso.report import shortlist, write_report
+from pymoo_ukmopso.report.effects import judge_effects
+from pymoo_ukmopso.tables.sources import read_ledger
 
 LINE = Task({"x": (0, 1)}, minimize="cost", maximize="speed", constraints="heat <= 5")
 
@@ -285,3 +287,19 @@ def test_a_full_disk_leaves_the_previous_report_whole(tmp_path, monkeypatch):
     with pytest.raises(OSError, match="No space"):
         write_report(campaign(Beam(), n_eval=3), tmp_path / "run.html")
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_effects_are_judged_on_each_variables_own_scale(seed):
+    rng = np.random.default_rng(seed)
+    res, cap = np.where(
+        rng.random((2, 80)) < 0.4, 1e3 ** rng.random((2, 80)), rng.uniform(1, 1e3, (2, 80))
+    )
+    sheet = pd.DataFrame({"res": res, "cap": cap, "delay": res * cap, "total": res + cap})
+    sheet["mismatch"] = np.log(res / 30) ** 2 - np.log(cap)
+    task = Task({"res": (1, 1e3), "cap": (1, 1e3)}, minimize=["delay", "total", "mismatch"])
+    effects = judge_effects(read_ledger(sheet, task))
+    delay, total, mismatch = ({name: way for name, _, way in each.bars} for each in effects)
+    assert all(way.endswith("raises it") for way in [*delay.values(), *total.values()])
+    assert len(delay) == len(total) == 2
+    assert 15 < float(mismatch["res"].removeprefix("best near ")) < 60

@@ -1,0 +1,86 @@
+"""People send the page on, so it holds no absolute path and no command line."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from pymoo_ukmopso.tables.layout import Layout
+from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.records import Record
+
+_CUT = "\u2026"
+_ROOT = r"(?:(?<![\w.)\]/<])(?:file:/*)?/|(?<=-[A-Za-z])/|\b[A-Za-z]:[\\/]+|\\{2,})(?=[^\s/])"
+_FOLDERS = re.compile(_ROOT + r"""(?:[^\\/\n'"<>|,;]{1,100}[\\/]+)+""")
+_COMMAND = re.compile(r"Command '(.*?)(?:' (?=returned non-zero|timed out|died with)|$)", re.S)
+_OPTION = re.compile(
+    r"""(?<![^\s'"])--?(?!inf\b|nan\b)[A-Za-z][\w-]*(?:['",=:\s]+[^\s'"-][^\s'"]*)?"""
+)
+_FILE_NAME = re.compile(r"[\w-]+\.[A-Za-z]\w{0,4}")
+_SHORTEST_KEY = 6  # characters
+
+
+def discreet(run: Ledger) -> Ledger:
+    """Return the ledger with its errors, folders and unused outputs fit to be passed on."""
+    used = {*run.layout.outputs}
+
+    def cleaned(record: Record) -> Record:
+        extras = {k: x if k in used else _without_secrets(x) for k, x in record.extras.items()}
+        folder = PureWindowsPath(record.folder).name  # which splits at either slash
+        return replace(record, error=_without_secrets(record.error), folder=folder, extras=extras)
+
+    return replace(run, records=list(map(cleaned, run.records)))
+
+
+class OptionNames:
+    """Replaces the options that are absolute paths by their last parts, wherever they appear."""
+
+    def __init__(self, layout: Layout) -> None:
+        options = [x for each in layout.variables.values() for x in each.options if type(x) is str]
+        uses = Counter[str]()
+        self.names = {}
+        for option in dict.fromkeys(filter(_FOLDERS.search, options)):
+            name = _without_folders(option)
+            uses[name] += 1
+            self.names[option] = name if uses[name] == 1 else f"{name} #{uses[name]}"
+            self.names[repr(option)[1:-1]] = self.names[option]
+        longest_first = sorted(self.names, key=len, reverse=True)
+        self.pattern = re.compile("|".join(map(re.escape, longest_first)))
+
+    def __call__(self, value: Any) -> Any:
+        if self.names and isinstance(value, str):
+            return self.pattern.sub(lambda match: self.names[match[0]], value)
+        if self.names and isinstance(value, dict):
+            return {key: each if key == "packed" else self(each) for key, each in value.items()}
+        return list(map(self, value)) if self.names and isinstance(value, list) else value
+
+
+def _without_secrets(value: Any) -> Any:
+    """
+    >>> _without_secrets("Command '['/opt/fem/run', '-k', 'A1B2C3']' timed out: A1B2C3 is unknown")
+    'The program timed out: \u2026 is unknown'
+    """
+    if isinstance(value, dict):
+        return {_without_secrets(key): _without_secrets(each) for key, each in value.items()}
+    if isinstance(value, list) and not all(isinstance(each, str) for each in value):
+        return list(map(_without_secrets, value))
+    if isinstance(value, list):  # it may be a command's words
+        return value if _without_secrets(str(value)) == str(value) else _without_secrets(str(value))
+    if not isinstance(value, str):
+        return value
+    words = re.findall(r"""[^\s'",=\[\]]+""", " ".join(_COMMAND.findall(value)))
+    text = _OPTION.sub(_CUT, _COMMAND.sub("The program ", value))
+    for word in words:  # a program may echo its arguments
+        if len(word) >= _SHORTEST_KEY and not (_FILE_NAME.fullmatch(word) or _FOLDERS.match(word)):
+            text = text.replace(word, _CUT)
+    return _without_folders(text)
+
+
+def _without_folders(text: str) -> str:
+    home = str(Path("~").expanduser())
+    if len(home) > 1:
+        text = re.sub(
+            re.escape(home) + r"(?![\w\\/])", "~", text
+        )  # its last part is a person's name
+    return _FOLDERS.sub(f"{_CUT}/", text)
