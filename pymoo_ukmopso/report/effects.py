@@ -25,7 +25,7 @@ _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in w
 _FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
 _WIDE = 20  # the ratio of a variable's values from which its scale is in question
 _MOST_SCALES_TRIED = 4  # one by one
-_LEAST_TURN = 0.05  # of a curve's height, however good the model
+_LEAST_TURN = 0.02  # of a curve's height, however good the model
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
 _DOUBT = 0.5  # of the model's error on unseen rows: a smaller turn of a curve may be its own
 

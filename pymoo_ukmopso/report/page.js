@@ -188,7 +188,7 @@ function drawChart() {
   }
 
   layer("no match", held.filter((row) => !isMatch.has(row)), PALE, 5);
-  layer("earlier", chart.rows.filter((row) => row < data.nKnown), PINK, data.nKnown > data.bestKnown.length ? 9 : 14);
+  layer("earlier", chart.rows.filter((row) => row < data.nKnown), PINK, 9);
   layer("ruled out", ofKind(chart.rows, RULED_OUT), RED, 4);
   layer("feasible", ofKind(chart.rows, FEASIBLE), GREY, 5);
   if (goals.length === 3 && front.length) {
@@ -213,8 +213,8 @@ function drawChart() {
 // The shortlist, the earlier designs that have a label, and the chosen one.
 function drawMarks(svg, isDrawn, isParallel) {
   const marked = picks.filter(({ row }) => isDrawn(row));
-  const earlier = data.bestKnown.filter(isDrawn);
-  if (isParallel) stroke(svg, earlier.map(chart.points), PINK, 3);
+  const earlier = data.bestKnown.filter(chart.holds); // whatever the limits, to compare with
+  stroke(svg, earlier.map(chart.points), PINK, isParallel ? 3 : 11);
   stroke(svg, marked.map(({ row }) => chart.points(row)), INK, isParallel ? 1.5 : 6);
   const [colour, size] = isParallel ? ["#f0b400", 4] : ["#f0b40088", 20];
   if (drawable.includes(state.chosen)) stroke(svg, [chart.points(state.chosen)], colour, size, { class: "chosen" });

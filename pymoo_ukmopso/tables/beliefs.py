@@ -53,7 +53,9 @@ class Beliefs:
             believed[is_whole], noise = _smoothed(X, measured[is_whole], designs[is_whole])
         counts = is_result.astype(int)
         # A simulation that gives the same again has told nothing new.
-        if is_noisy or any(each.is_by_hand for each in records) or shows_noise(records, layout):
+        by_hand = designs[[each.is_by_hand for each in records]]
+        has_replicates = (np.bincount(designs, minlength=len(designs))[by_hand] > 1).any()
+        if is_noisy or has_replicates or shows_noise(records, layout):
             is_verdict = _are_verdicts(layout, measured.shape[1])
             believed[is_result] = _pooled(believed[is_result], designs[is_result], is_verdict)
             counts = np.bincount(designs[is_result], minlength=len(records))[designs]
