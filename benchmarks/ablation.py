@@ -52,6 +52,7 @@ NAMESAKES = {
 }
 BREEDING = NAMESAKES | {
     **moves("flight", "crossover", "differential", "mutation", "model_step", "sweep"),
+    "Fresh starts": Patch("search.restarts._LAST_END", -1),
     "Shares by success": {"adaptivity": 0},
     "Tournaments of parents": {"tournament": False},
     "Parents from the ends": {"end_share": 0},
@@ -60,7 +61,6 @@ BREEDING = NAMESAKES | {
 CONSTRAINTS = {
     **moves("near_miss"),
     "The archive without constraints": Patch("constraints.unconstrained._SHARE", 0),
-    "Spreading while infeasible": Patch("search.choice.exploring._MOST_SPREAD", 0),
 }
 CORRECTIONS = {
     "Corrections": Patch("search.generation.Generation.correct", lambda _, X, rows=None: X)
@@ -70,11 +70,9 @@ PROCESS = {
     "Warped outputs": Patch("models.surrogate.likeliest_knees", lambda *_: 30.0),
 }
 SCREENING = PROCESS | {
-    "Screening": Patch("search.choice.screening._SHARES", (0, 0)),
-    "Screening's share by success": Patch("search.moves.success.Success.refined_share", 0.7),
+    "Screening": Patch("search.choice.screening._SHARE", 0),
     "Refining": Patch("search.choice.screening._N_ROUNDS", 0),
     "Refining along differences": Patch("search.choice.screening._STEP_SHARE", 0),
-    "Avoiding earlier winners": Patch("search.choice.screening._MOST_FAVOURITES", 1),
 }
 IMPROVEMENT = PROCESS | {
     "A poor prior mean": Patch("search.choice.improvement._PRIOR_MEAN_RANGE", (-1, 0)),
@@ -82,7 +80,7 @@ IMPROVEMENT = PROCESS | {
 }
 EXPECTED = {"Expected improvement": Patch("search.schedule._N_IMPROVED", 0)}
 AWKWARD = {
-    "The model of failures": Patch("search.choice.improvement._TOLERATED_RISK", 1e3),
+    "The model of failures": Patch("models.failures._TOLERATED_RISK", 1e3),
     "Slack for cut-off limits": Patch("constraints.limits.Limits.with_slack", lambda _, G: G),
 }
 OPTIONS = {

@@ -11,7 +11,7 @@ from pymoo_ukmopso.operators.survival import PAMArchiveSurvival
 from pymoo_ukmopso.search.adaptive import AdaptiveBreeding
 from pymoo_ukmopso.search.choice.choosing import Choosing
 from pymoo_ukmopso.search.leaders import ClusterLeaders
-from pymoo_ukmopso.search.moves import MOVES, USUAL_MOVES
+from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.search.moves.flight import PublishedFlight
 from pymoo_ukmopso.search.parts import Parts
 from pymoo_ukmopso.search.published import PublishedBreeding
@@ -34,7 +34,7 @@ def assemble(settings: Settings) -> Parts:
 def _adaptive(settings: Settings) -> Parts:
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
-    names = USUAL_MOVES if settings.moves in (None, "all") else list(settings.moves or ())
+    names = list(MOVES) if settings.moves in (None, "all") else list(settings.moves or ())
     moves = {name: move.coefficients() for name, move in MOVES.items() if name in names}
     clusterer = Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD)
     n_parents, is_noisy = settings.n_parents or few, bool(settings.noisy)
@@ -56,6 +56,7 @@ def _adaptive(settings: Settings) -> Parts:
         end_share=settings.end_share,
         breeding=AdaptiveBreeding(moves, settings.adaptivity, n_parents),
         is_noisy=is_noisy,
+        may_restart=refines and not is_noisy,  # under noise, a front's gains can't be measured
         choice=Choosing(
             settings.model,
             settings.n_training,

@@ -55,35 +55,44 @@ class AskTell:
         termination: Any,
         seed: int | None,
     ) -> None:
-        self.layout, self.algorithm = Layout.of(problem), copy.deepcopy(algorithm)
-        if records and seed is not None:
-            seed = seed_after(seed, len(records))
-        budget = get_termination("n_eval", n_eval)
+        self.layout = Layout.of(problem)
+        self.algorithm = copy.deepcopy(algorithm)
         self.deadline = time.monotonic() + (time_limit(termination) if termination else inf)
-        termination = TerminateIfAny(budget, termination) if termination else budget
-        self.algorithm.setup(problem, termination=termination, seed=seed)
-        first = self.algorithm.ask()
-        if not isinstance(known, Population):
-            known = as_population(known, self.layout, self.algorithm.space)
-        given = Population([*known, *first])
-        is_known = np.array([has_result(each, problem) for each in given], dtype=bool)
-        spent = [record for record in records if record.status != OUTAGE]
-        counted = as_population(spent, self.layout, self.algorithm.space)
-        journalled = {key: each.F.tobytes() for key, each in self._keyed(counted)}
-        keyed = self._keyed(given[is_known])  # these may have been read from this very journal
-        earlier = [x for key, x in keyed if journalled.get(key) != x.F.tobytes()]
-        self.known = as_records(map(Told.of, earlier), problem)[1]
-        self.untold = [*earlier, *counted]
-        self.algorithm.run_state.n_prepaid = len(self.known)
-        self.past = self._spent(Population([*earlier, *counted]))
         self.running: set[bytes] = set()
         self.queue: deque[FloatArray] = deque()
         self.is_dry = False  # no new design can be had before another result comes
         self.has_ended = False
-        wanted, drawn = known[~is_known[: len(known)]], first[~is_known[len(known) :]]
-        is_new = np.array([key not in journalled for key, _ in self._keyed(wanted)], dtype=bool)
-        self._enqueue(wanted, is_new)
-        self._enqueue_sample(drawn, len(counted) + len(known), journalled)
+
+        if records and seed is not None:
+            seed = seed_after(seed, len(records))
+        budget = get_termination("n_eval", n_eval)
+        termination = TerminateIfAny(budget, termination) if termination else budget
+        self.algorithm.setup(problem, termination=termination, seed=seed)
+        self._begin([record for record in records if record.status != OUTAGE], known)
+
+    def _begin(self, records: Sequence[Record], known: Sequence[Record] | Population) -> None:
+        """Take in the results that there are, and queue the designs that are still to be made."""
+        problem = self.algorithm.problem
+        sample = self.algorithm.ask()
+        if not isinstance(known, Population):
+            known = as_population(known, self.layout, self.algorithm.space)
+        earlier, planned = _split_by_result(known, problem)
+        earlier_too, drawn = _split_by_result(sample, problem)
+
+        journalled = as_population(records, self.layout, self.algorithm.space)
+        results = {key: each.F.tobytes() for key, each in self._keyed(journalled)}
+        # The earlier results may have been read from this very journal.
+        given = self._keyed(Population([*earlier, *earlier_too]))
+        warm_start = [each for key, each in given if results.get(key) != each.F.tobytes()]
+        self.known = as_records(map(Told.of, warm_start), problem)[1]
+        self.untold = [*warm_start, *journalled]
+        self.algorithm.run_state.n_prepaid = len(warm_start)
+
+        done = set(results)
+        if not self.algorithm.parts.is_noisy:  # or a planned repeat is worth making
+            done.update(key for key, _ in given)
+        self._enqueue(planned, np.array([key not in done for key, _ in self._keyed(planned)], bool))
+        self._enqueue_sample(drawn, len(journalled) + len(known), done)
 
     def take(self) -> FloatArray | None:
         """Return the next design as a row of floats, or None if there is none for now."""
@@ -93,7 +102,8 @@ class AskTell:
             self._tell()
             self.has_ended = not self.algorithm.has_next()
             pop = Population.empty() if self.has_ended else self.algorithm.ask()
-            self._enqueue(pop, np.ones(len(pop), dtype=bool))
+            is_repeat = self.algorithm.run_state.seen.has(self._rows(pop))
+            self._enqueue(pop, ~is_repeat | self.algorithm.parts.is_noisy)
             self.is_dry = len(pop) == 0 and self.algorithm.is_initialized
         self.has_ended |= time.monotonic() > self.deadline
         if self.has_ended or not self.queue:
@@ -120,7 +130,6 @@ class AskTell:
     def give(self, records: Sequence[Record]) -> None:
         pop = as_population(records, self.layout, self.algorithm.space)
         self.running -= {key for key, _ in self._keyed(pop)}
-        self.past |= self._spent(pop)
         self.untold += list(pop)
         self.is_dry &= not records
 
@@ -161,12 +170,7 @@ class AskTell:
                 self.algorithm.tell(Population(self.untold))
             self.untold = []
 
-    def _spent(self, pop: Population) -> set[bytes]:
-        """Return the designs never to hand out again. Under noise, a success may be repeated."""
-        is_noisy, keyed = self.algorithm.parts.is_noisy, self._keyed(pop)
-        return {key for key, each in keyed if not (is_noisy and np.isfinite(each.F).all())}
-
-    def _enqueue_sample(self, first: Population, n_done: int, done: dict[bytes, bytes]) -> None:
+    def _enqueue_sample(self, first: Population, n_done: int, done: set[bytes]) -> None:
         """Queue the user's own designs, and then as many others as are left to make.
 
         Those come in an order of which any first part is spread over the space.
@@ -187,7 +191,6 @@ class AskTell:
 
     def _enqueue(self, pop: Population, is_due: BoolArray) -> None:
         X = self._rows(pop)
-        is_due = is_due & np.array([x.tobytes() not in self.past for x in X], dtype=bool)
         if not is_due.all():  # or the models would count on their results
             self.algorithm.withdraw(pop[~is_due])
         self.queue.extend(x for x in X[is_due] if x.tobytes() not in self.running)
@@ -197,3 +200,9 @@ class AskTell:
 
     def _keyed(self, pop: Population) -> list[tuple[bytes, Individual]]:
         return [(x.tobytes(), each) for x, each in zip(self._rows(pop), pop, strict=True)]
+
+
+def _split_by_result(pop: Population, problem: Problem) -> tuple[Population, Population]:
+    """Return the individuals that have been evaluated, and the others."""
+    is_evaluated = np.array([has_result(each, problem) for each in pop], dtype=bool)
+    return pop[is_evaluated], pop[~is_evaluated]

@@ -94,7 +94,8 @@ def with_elements(results: Results, run: RunState, problem: Problem, space: Spac
     if not (rules and rules.n_constr):
         return results
     limits = Limits.of(problem)
-    is_first = run.shapes is None and (run.history.status == Status.FAILED).all()
+    has_only_failures = (run.history.status == Status.FAILED).all() and not len(run.elite.points)
+    is_first = run.shapes is None and has_only_failures
     if is_first and (results.status != Status.FAILED).any():
         run.widen(shapes_of(rules, points.pop, limits))
     if run.shapes is None or run.shapes.are_plain:

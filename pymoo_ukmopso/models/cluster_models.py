@@ -21,16 +21,14 @@ class ClusterModels:
     turn: int = 0
     credit: float = _MOST_CREDIT  # the fits that can be afforded
 
-    def refit(
-        self, X: FloatArray, values: FloatArray, centres: FloatArray, n_numbers: int, n_fits: int
-    ) -> None:
-        """Fit the clusters whose turn it is. `centres` has a point of each."""
+    def refit(self, X: FloatArray, values: FloatArray, centres: FloatArray, n_numbers: int) -> None:
+        """Fit the next cluster in turn, if that is affordable. `centres` has a point of each."""
         n_var = X.shape[1]
         if not 0 < n_var <= _MAX_VARIABLES or len(X) < n_numbers + 2:
             return
         work = work_of_a_fit(n_var, n_numbers, values.shape[1])
         self.credit = min(self.credit + (_WORK + _WORK_PER_VARIABLE * n_var) / work, _MOST_CREDIT)
-        for _ in range(min(int(self.credit), len(centres), n_fits)):
+        if self.credit >= 1:
             self.turn, self.credit = self.turn + 1, self.credit - 1
             centre = centres[self.turn % len(centres)]
             self.fitted.append(fit_quadratic(X, values, centre, n_numbers))

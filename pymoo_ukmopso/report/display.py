@@ -6,9 +6,10 @@ from collections.abc import Container
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.decades import spans_decades
 from pymoo_ukmopso.tables.ledger import Ledger
 
-_DECADES, _NEGLIGIBLE = 200, 1e-6  # ratios within a front: wider ones come from a value that is 0
+_NEGLIGIBLE = 1e-6  # of a front's largest value: anything smaller is a rounded 0
 
 
 def are_logarithmic(run: Ledger) -> BoolArray:
@@ -17,8 +18,7 @@ def are_logarithmic(run: Ledger) -> BoolArray:
     if not len(values):
         return np.zeros(run.layout.n_obj, dtype=bool)
     low, middle, high = np.quantile(values, [0, 0.5, 1], axis=0)
-    spans_decades = (low > 0) & (high > _DECADES * low) & (low > _NEGLIGIBLE * high)
-    return np.asarray(spans_decades & (middle < high / 5))
+    return np.asarray(spans_decades(low, high) & (low > _NEGLIGIBLE * high) & (middle < high / 5))
 
 
 def shown_goals(run: Ledger) -> FloatArray:

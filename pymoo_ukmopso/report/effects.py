@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, sample_rows
+from pymoo_ukmopso.core.decades import spans_decades
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.models.surrogate import Surrogate
@@ -23,7 +24,6 @@ _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever 
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
 _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
 _FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
-_WIDE = 20  # the ratio of a variable's values from which its scale is in question
 _MOST_SCALES_TRIED = 4  # one by one
 _LEAST_TURN = 0.02  # of a curve's height, however good the model
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles
@@ -48,7 +48,7 @@ def judge_effects(run: Ledger) -> list[Effect]:
     logarithms = {
         name: features(table[name], layout.variables[name], is_log=True)
         for name in blocks
-        if layout.variables[name].is_number and 0 < _WIDE * table[name].min() < table[name].max()
+        if layout.variables[name].is_number and spans_decades(table[name].min(), table[name].max())
     }
     extras = [each for record in run.records[:_MOST_ROWS] for each in record.extras.items()]
     names = [*layout.objectives, *layout.outputs, *(k for k, x in extras if type(x) is float)]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.decades import spans_decades
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.report.conditions import limit_texts
 from pymoo_ukmopso.report.words import counted, described, joined, shown
@@ -29,7 +30,7 @@ def pressed(run: Ledger) -> list[str]:
         ends = variable.bounds or (sorted(variable.options) if variable.is_number else [])
         if ends and ends[0] < ends[-1]:
             x = pd.to_numeric(run.table[name][run.on_front]).to_numpy(float)
-            scale = np.log if 0 < 100 * ends[0] <= ends[-1] else np.asarray
+            scale = np.log if spans_decades(ends[0], ends[-1]) else np.asarray
             places = (scale(x) - scale(ends[0])) / (scale(ends[-1]) - scale(ends[0]))
             shares[f"The lower bound of {name}, {shown(ends[0])}"] = (places <= _NEAR).mean()
             shares[f"The upper bound of {name}, {shown(ends[-1])}"] = (places >= 1 - _NEAR).mean()

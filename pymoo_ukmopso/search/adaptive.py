@@ -32,6 +32,8 @@ class AdaptiveBreeding:
 
     def source(self, run: RunState, learnt: Learnt) -> Archive:
         """Return the archive that breeds in this generation."""
+        if run.fresh:
+            return run.fresh
         is_due, learnt.turns_due = divmod(learnt.turns_due + share_of_turns(run.unconstrained), 1)
         return run.unconstrained if is_due else run.elite
 
@@ -44,7 +46,7 @@ class AdaptiveBreeding:
     def propose(self, generation: Generation, n: int) -> Batch:
         kinds = generation.parents.space.kinds
         names = [name for name in self.moves if MOVES[name].kinds & kinds]
-        moves = {_NUMBERS[name]: generation.move(name, self.moves[name]) for name in names}
+        moves = {_NUMBERS[name]: generation.move(MOVES[name], self.moves[name]) for name in names}
         moves = {number: move for number, move in moves.items() if move.is_usable}
         batch, n_spare = Batch.of(generation.history.X[:0]), max(n // 4, 5)  # for the duplicates
         if moves:

@@ -15,7 +15,6 @@ from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.search.adapter import OperatorAdapter
 from pymoo_ukmopso.search.leaders import ClusterLeaders
 from pymoo_ukmopso.search.learnt import Learnt
-from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.search.moves.ruggedness import Ruggedness
 from pymoo_ukmopso.search.parents import Parents
@@ -37,10 +36,10 @@ class Generation:
     operators: OperatorAdapter
     progress: float
 
-    def move(self, name: str, coefficients: Mapping[str, Any]) -> Move:
+    def move(self, kind: type[Move], coefficients: Mapping[str, Any]) -> Move:
         """Make a move, with those of our attributes that its fields name."""
-        uses = {x.name: getattr(self, x.name) for x in fields(MOVES[name]) if x.default is MISSING}
-        return MOVES[name](**uses, **{key: get(each) for key, each in coefficients.items()})
+        uses = {x.name: getattr(self, x.name) for x in fields(kind) if x.default is MISSING}
+        return kind(**uses, **{key: get(each) for key, each in coefficients.items()})
 
     @property
     def history(self) -> History:
@@ -99,7 +98,5 @@ class Generation:
         n_numbers = len(parents.space.numbers)
         order = parents.clusters.medoids[:, 0].argsort(kind="stable")
         centres = parents.features[parents.clusters.draw(order, parents.rng)]
-        # Model steps alone come in few generations, which can then afford two fits.
-        n_fits = 1 if len(self.limits) or centres.shape[1] > n_numbers else 2
-        models.refit(self._history_features, self.history.targets, centres, n_numbers, n_fits)
+        models.refit(self._history_features, self.history.targets, centres, n_numbers)
         return models

@@ -8,6 +8,7 @@ from pymoo_ukmopso.models.surrogate import Kernels
 from pymoo_ukmopso.search.moves.ruggedness import Ruggedness
 from pymoo_ukmopso.search.moves.success import Success
 from pymoo_ukmopso.search.noise import Denoiser
+from pymoo_ukmopso.search.restarts import Restarts
 from pymoo_ukmopso.search.scales import Scales
 
 
@@ -25,4 +26,5 @@ class Learnt:
     turns_due: float = 0.0  # generations that are owed to the front without constraints
     tuning: Kernels = field(default_factory=Kernels)
     output_tuning: Kernels = field(default_factory=Kernels)
+    restarts: Restarts = field(default_factory=Restarts)
     has_warned: bool = False  # that screening's model is of no use

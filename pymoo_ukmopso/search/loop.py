@@ -24,8 +24,9 @@ from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.search.learnt import Learnt
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.search.parts import Parts
+from pymoo_ukmopso.search.restarts import Verdict
 from pymoo_ukmopso.search.schedule import Effort
-from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.archive import Archive, ArchiveUpdate
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 from pymoo_ukmopso.state.pending import Answers
@@ -93,7 +94,29 @@ class Search:
             self.learnt.ruggedness.observe(update.before.points, told)
         if parts.is_noisy and self.learnt.denoiser.is_stale:
             self.reassess()
+        if parts.may_restart and Kind.OWN not in self.space.kinds:
+            self._restart_if_stalled()
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
+
+    def _restart_if_stalled(self) -> None:
+        run = self.run
+        breeding = run.fresh or run.elite
+        verdict = self.learnt.restarts.judge(
+            breeding.front,
+            run.elite.front,
+            run.n_told,
+            self.operators.space.n_features,
+            self.effort.progress,
+        )
+        if verdict is Verdict.START_AFRESH:
+            run.fresh = Archive(run.elite.points[:0])
+            run.swarm = Swarm.at_rest(run.fresh.points)
+            run.history = run.history[:0]
+            self.learnt.models = ClusterModels()
+        elif verdict is Verdict.GO_BACK:
+            run.fresh = None
+            chosen = self.rng.permutation(len(run.elite.points))[: self.parts.swarm_size]
+            run.swarm = Swarm.at_rest(run.elite.points[chosen])
 
     def reassess(self) -> None:
         """Under noise, estimate every point afresh, and rebuild the archives from the best."""
@@ -141,7 +164,8 @@ class Search:
             return rows[survive(parts.survival, kept, size, self._split)]
 
         offer_unconstrained(self.run.unconstrained, new, self.limits)
-        return self.run.elite.offer(new, truncate, parts.n_kept)
+        update = self.run.elite.offer(new, truncate, parts.n_kept)
+        return self.run.fresh.offer(new, truncate, parts.n_kept) if self.run.fresh else update
 
     def _split(self, objectives: FloatArray) -> Clusters:
         last = self.learnt.archive_medoids

@@ -34,4 +34,5 @@ class Parts:
     breeding: AdaptiveBreeding | PublishedBreeding
     archives_whole_sample: bool = True
     is_noisy: bool = False
+    may_restart: bool = False
     choice: Choosing | None = None  # without it, a batch is just what the moves propose

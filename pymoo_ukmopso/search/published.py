@@ -12,6 +12,7 @@ from pymoo_ukmopso.core.objectives import shrink
 from pymoo_ukmopso.operators.survival import Split
 from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.search.learnt import Learnt
+from pymoo_ukmopso.search.moves.flight import PublishedFlight
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.points import Points
@@ -33,7 +34,7 @@ class PublishedBreeding:
 
     def propose(self, generation: Generation, n: int) -> Batch:
         run, operators = generation.run, generation.operators
-        batch = generation.move("published_flight", self.flight).propose(len(run.swarm))
+        batch = generation.move(PublishedFlight, self.flight).propose(len(run.swarm))
         if run.mates:
             n_each = operators.crossover.n_parents
             matings = np.arange(len(run.mates) // n_each * n_each).reshape(-1, n_each)

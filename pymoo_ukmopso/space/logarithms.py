@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
+from pymoo_ukmopso.core.decades import spans_decades
 from pymoo_ukmopso.space.variables import Variables
 
-_DECADES = 1_000  # the ratio of bounds from which a logarithmic scale may be meant
+_FARTHEST = 1_000  # times a bound, beyond which an old result counts as lying there
 _GRID = 2.0**40  # logarithms are rounded, so that a value survives a round trip exactly
 
 
@@ -29,7 +30,7 @@ def read_logarithmic(variables: Variables, logarithmic: Any) -> tuple[BoolArray,
     known = names or list(range(len(low)))
     is_named = np.array([name in variables.logarithmic for name in known], dtype=bool)
     if logarithmic is None:
-        return is_named, (low > 0) & (high / _DECADES >= low * (1 - 1e-9)) & ~is_named
+        return is_named, spans_decades(low, high) & ~is_named
     for name in logarithmic or ():
         if isinstance(name, bool | np.bool_) or name not in known:
             allowed = f"one of {known}" if names else f"a position from 0 to {len(low) - 1}"
@@ -47,7 +48,7 @@ def to_logarithms(X: FloatArray, low: FloatArray, high: FloatArray) -> FloatArra
     >>> to_logarithms(np.array([1.0, 10.0, 100.0]), np.array(1.0), np.array(100.0))
     array([  1. ,  50.5, 100. ])
     """
-    logarithms = np.log(X.clip(low / _DECADES, high * _DECADES))
+    logarithms = np.log(X.clip(low / _FARTHEST, high * _FARTHEST))
     places = (logarithms - np.log(low)) / (np.log(high) - np.log(low))
     return np.asarray(low + np.rint(places * _GRID) / _GRID * (high - low))
 

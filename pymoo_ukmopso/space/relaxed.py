@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.decades import spans_decades
 from pymoo_ukmopso.space.space import Space
 
 _NUDGE = 1e-9  # of a real's size, which takes it past a strict limit
-_WIDE = 100  # the ratio of bounds from which steps are relative, or small values would be swamped
 
 
 class Relaxed:
@@ -23,7 +23,7 @@ class Relaxed:
         self.columns = np.flatnonzero(has_values & (high > low))
         self.is_real = ~space.is_integer[self.columns]
         self.discrete = np.flatnonzero(space.is_integer & (space.width > 0))
-        self.is_log = (low > 0)[self.columns] & (high >= _WIDE * low)[self.columns]
+        self.is_log = spans_decades(low, high)[self.columns]  # or small values would be swamped
         self.low = low[self.columns]
         self.high = high[self.columns]
         self._origin = self._scaled(self.low)

@@ -49,6 +49,7 @@ class RunState:
     mates: Points | None = None  # in the paper, the parents of the next batch, mating by mating
     encoding: Encoding | None = None  # once the first sample has shown it
     shapes: Shapes | None = None  # once the first results have shown them
+    fresh: Archive | None = None  # the best points since a fresh start, which breed meanwhile
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
     n_prepaid: int = 0  # warm-start points that came with their results, and have yet to be told

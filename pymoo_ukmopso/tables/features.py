@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.decades import spans_decades
 from pymoo_ukmopso.tables.layout import Variable
 
 _MOST_OPTIONS = 30
-_DECADES = 100  # the ratio of a variable's values from which their logarithms are modelled
 
 
 def features(values: Any, variable: Variable, is_log: bool | None = None) -> FloatArray:
@@ -28,7 +28,7 @@ def features(values: Any, variable: Variable, is_log: bool | None = None) -> Flo
         return np.asarray(pd.get_dummies(column.astype(str)).to_numpy(float) / 2)
     x = pd.to_numeric(column, errors="coerce").to_numpy(float)
     if is_log is None:
-        is_log = _DECADES * np.nanmin(x) < np.nanmax(x) and np.nanmedian(x) < np.nanmax(x) / 10
+        is_log = spans_decades(np.nanmin(x), np.nanmax(x)) and np.nanmedian(x) < np.nanmax(x) / 10
     if is_log and np.nanmin(x) > 0:
         x = np.log(x)
     places = (x - np.nanmin(x)) / (np.nanmax(x) - np.nanmin(x))

@@ -77,7 +77,7 @@ def test_the_expected_advance_matches_sampling(n_obj, rng):
     ]
     reference, none = front.min(axis=0) + 1, np.empty(0)
     found = [
-        Acquisition.of(processes, front, reference, none, none, rng)(np.zeros((1, 1)))
+        Acquisition.of(processes, None, front, reference, none, none, rng)(*np.zeros((2, 1, 1)))
         for _ in range(40)
     ]
     gains = advance(rng.normal(mean, deviation, (20_000, n_obj)), front).clip(0)

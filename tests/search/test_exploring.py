@@ -1,25 +1,9 @@
 from collections import Counter
 
 import numpy as np
-import pytest
-from support import Recorded, solve
+from support import solve
 
 from pymoo_ukmopso import UKMOPSO, Task
-
-
-def late_share_beyond(radius, least_violation, n_var, **settings):
-    problem = Recorded(n_var=n_var, G=lambda X: least_violation + ((X - 0.2) ** 2).sum(axis=1))
-    solve(problem, UKMOPSO(10, **settings), ("n_eval", 200))
-    return (np.linalg.norm(problem.seen[120:] - 0.2, axis=1) > radius).mean()
-
-
-@pytest.mark.parametrize("screening", [True, False])
-def test_a_run_that_is_stuck_on_an_infeasible_valley_keeps_covering_the_box(screening):
-    assert late_share_beyond(0.5, 1, n_var=4, screening=screening) > 0.45
-
-
-def test_a_run_whose_violation_keeps_falling_is_left_to_it():
-    assert late_share_beyond(0.8, 0, n_var=10) < 0.25
 
 
 def test_an_option_that_starts_badly_is_tried_again():

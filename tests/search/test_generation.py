@@ -2,7 +2,7 @@ import numpy as np
 from support import Recorded, generation_after, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task, vector
-from pymoo_ukmopso.search.moves import MOVES, USUAL_MOVES
+from pymoo_ukmopso.search.moves import MOVES
 
 
 def test_the_models_are_fitted_once_whoever_asks_first(rng):
@@ -34,7 +34,7 @@ def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
         return dict(zip(MOVES, res.algorithm.learnt.success.costs, strict=False))
 
     usual, fixed = spent(), spent(adaptivity=0)
-    assert {name for name in fixed if fixed[name]} == set(USUAL_MOVES)
+    assert {name for name in fixed if fixed[name]} == set(MOVES)
     # No result depends on `kind`, so success may leave `exchange` nothing.
-    assert {name for name in usual if usual[name]} | {"exchange"} == set(USUAL_MOVES)
+    assert {name for name in usual if usual[name]} | {"exchange"} == set(MOVES)
     assert usual["model_step"] > 1.2 * fixed["model_step"]

@@ -4,13 +4,14 @@ from support import Recorded, generation_after
 from pymoo_ukmopso.core.dominance import advance
 
 COSTS = np.random.default_rng(0).normal(size=(40, 3))
+from pymoo_ukmopso.search.moves import MOVES
 
 
 def proposals(move, rng, **constraint):
     problem = Recorded(lambda X: X @ COSTS[:, :2], n_var=40, vtype=bool, **constraint)
     generation = generation_after(problem, rng.random((200, 40)) < 0.5)
     front = generation.run.elite.front
-    return generation.move(move, {}).propose(100).X, front
+    return generation.move(MOVES[move], {}).propose(100).X, front
 
 
 def test_its_picks_advance_the_front_far_more_often_than_plain_mutants(rng):

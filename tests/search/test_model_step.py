@@ -1,6 +1,7 @@
 import numpy as np
 from support import Recorded, generation_after, two_wells
 
+from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.search.moves.model_step import descend
 
 
@@ -18,5 +19,7 @@ def test_on_exact_models_no_step_goes_uphill_and_long_ones_reach_the_front(rng):
 
 def test_it_waits_for_enough_results(rng):
     for n_results, n_steps in ((5, 0), (30, 10)):
-        move = generation_after(Recorded(), rng.random((n_results, 4))).move("model_step", {})
+        move = generation_after(Recorded(), rng.random((n_results, 4))).move(
+            MOVES["model_step"], {}
+        )
         assert len(move.propose(10)) == n_steps

@@ -7,7 +7,7 @@ import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.indicators.igd import IGD
 from pymoo.problems import get_problem
-from support import Recorded, evaluated, generation_after, is_dominated, points, rows, solve
+from support import Recorded, evaluated, is_dominated, points, rows, solve
 
 from pymoo_ukmopso import UKMOPSO, UMOGA
 from pymoo_ukmopso.core.clustering import Clusters, Medoids
@@ -39,7 +39,7 @@ def test_k_grows_and_inertia_falls_over_the_twenty_moves():
 
     def note(algorithm):
         progress = algorithm._effort.progress
-        flight = algorithm._search.generation().move("published_flight", algorithm.breeding.flight)
+        flight = algorithm._search.generation().move(PublishedFlight, algorithm.breeding.flight)
         seen.append((algorithm.parts.leaders.n_clusters(progress), flight.inertia))
 
     solve(Recorded(), UKMOPSO.paper(10), ("n_gen", 21), callback=note)
@@ -71,11 +71,6 @@ def test_the_move_worked_by_hand(r_per_variable, position, velocity):
     batch = flight.propose(1)
     assert batch.X[0] == pytest.approx(position)
     assert batch.velocity[0] == pytest.approx(velocity)
-
-
-def test_only_the_defaults_published_flight_draws_for_each_variable():
-    assert not UKMOPSO.paper().breeding.flight["r_per_variable"]
-    assert generation_after(Recorded(), np.eye(4)).move("published_flight", {}).r_per_variable
 
 
 @pytest.mark.parametrize(("found", "replaced"), [([0, 1], 1.0), ([1, 2], 0.0), ([0, 2], 0.5)])

@@ -9,7 +9,7 @@ from support import Parabolas, Recorded, assert_is_front, distance_to_front, row
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.search.choice.screening import _variants, _winners
-from pymoo_ukmopso.search.moves import USUAL_MOVES
+from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.space.space import Space
 
 FITS = []
@@ -83,7 +83,7 @@ def test_refining_climbs_past_every_candidate():
         solve(problem := Recorded(n_var=8), algorithm, ("n_gen", 2))
         return np.sort(problem.batches[1].sum(axis=1))[:25].mean()
 
-    assert mean_sum() < 0.75 * mean_sum(moves=list(USUAL_MOVES))  # a list of moves turns it off
+    assert mean_sum() < 0.75 * mean_sum(moves=list(MOVES))  # a list of moves turns it off
 
 
 def test_refining_can_follow_variables_that_must_change_together(rng):
@@ -92,23 +92,9 @@ def test_refining_can_follow_variables_that_must_change_together(rng):
     assert ((np.ptp(X, axis=1) < 1e-12) & (X[:, 0] != 0.5)).mean() > 0.2
 
 
-def test_a_tournament_leaves_a_gap_that_an_earlier_one_has_filled():
-    front, poor, best, elsewhere = np.eye(2), (2, 2), (0.2, 0.5), (0.7, 0.25)
-
-    def last_winner(earlier):
-        F = np.array([poor, poor, earlier, poor, best, elsewhere])
-        return tuple(F[_winners(F, np.zeros(6), front, 3)[-1]])
-
-    assert last_winner(earlier=poor) == best
-    assert last_winner(earlier=best) == elsewhere
-
-
-def test_screening_backs_off_from_a_model_that_misleads():
-    def share(model):
-        res = solve(Recorded(), UKMOPSO.surrogate(30, model=model), ("n_gen", 8))
-        return res.algorithm.learnt.success.refined_share
-
-    assert share(Liar()) < 0.3 < 0.6 < share(Parabolas())
+def test_a_tournament_is_won_by_feasibility_and_then_by_advance():
+    F = np.array([(2, 2), (0.2, 0.5), (0.1, 0.1), (0.7, 0.25)])
+    assert _winners(F, np.array([0, 0, 1, 0]), np.eye(2), 2).tolist() == [1, 3]
 
 
 @pytest.mark.slow

@@ -8,9 +8,12 @@ from pymoo_ukmopso.search.noise import as_told
 
 Saved = dict[str, Any]
 
+_PUBLISHED_FLIGHT = 4
+
 
 def upgrade(old: Saved) -> Saved:
     """Turn a checkpoint of format 4 into one of format 5."""
+    old = _without_published_flight(old)
     if not old["run"]:
         return old
     run = dict(old["run"])
@@ -23,6 +26,23 @@ def upgrade(old: Saved) -> Saved:
     raw = old["learnt"].get("denoiser", {}).get("raw")
     run["log"] = _log(raw or run["elite"]["points"]) | {"is_noisy": bool(raw), "is_whole": False}
     return old | {"run": run}
+
+
+def _without_published_flight(old: Saved) -> Saved:
+    """The default could use the paper's flight, which had a place among its moves."""
+    settings = dict(old["settings"])
+    if isinstance(settings.get("moves"), list | tuple):
+        settings["moves"] = [name.removeprefix("published_") for name in settings["moves"]]
+    learnt = dict(old["learnt"])
+    if "success" in learnt:
+        records = learnt["success"].items()
+        learnt["success"] = {k: np.append(np.delete(x, _PUBLISHED_FLIGHT), 0) for k, x in records}
+    run = old["run"] and dict(old["run"])
+    if run:
+        batch = run["pending"]["batch"]
+        moves = batch["move"] - (batch["move"] > _PUBLISHED_FLIGHT)
+        run["pending"] = run["pending"] | {"batch": batch | {"move": moves}}
+    return old | {"settings": settings, "learnt": learnt, "run": run}
 
 
 def _log(points: Saved) -> Saved:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray
+from pymoo_ukmopso.models.failures import N_RESULTS, FailureModel
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Chooser, Places
 from pymoo_ukmopso.search.choice.composing import composite_for
-from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats, choose_spread
+from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats
 from pymoo_ukmopso.search.choice.improvement import Improvement
 from pymoo_ukmopso.search.choice.screening import Screening
 from pymoo_ukmopso.search.generation import Generation
@@ -45,28 +46,30 @@ class Choosing:
         if self.repeats:
             best, pending = run.elite.points.X, run.pending.batch.X
             choosers.append(partial(choose_repeats, learnt.denoiser, best, pending))
-        if run.elite.points[:1].violation().any():
-            choosers.append(partial(choose_spread, run.history, generation.limits))
         if not (effort.n_kernels and parents.space.n_features):
             return choosers, size
         is_modelled = np.isfinite(generation.limits.tolerances)  # a known limit has no tolerance
         training = self._training(run.history, is_modelled)
         if not (surrogate := self._surrogate(generation, training, is_modelled, effort.n_kernels)):
             return choosers, size
-        composite = None
-        if self.model is None:
-            tuned = partial(self._tuned, generation)
-            with suppress(np.linalg.LinAlgError):
+        composite = failures = None
+        has_failed = generation.limits.failures(run.history)
+        with suppress(np.linalg.LinAlgError):
+            if has_failed[-N_RESULTS:].any():
+                latest = parents.space.features(run.history.X[-N_RESULTS:])
+                failures = FailureModel.of(latest, has_failed[-N_RESULTS:])
+            if self.model is None:
+                tuned = partial(self._tuned, generation)
                 composite = composite_for(generation, training, surrogate, is_modelled, tuned)
-        results = (run.history.X, generation.limits.failures(run.history))
         limits = generation.limits[is_modelled]
-        inputs = (surrogate, composite, parents, limits, generation.onto_equalities, *results)
+        inputs = (surrogate, composite, failures, parents, limits, generation.onto_equalities)
         by_model: list[Chooser] = []
         if effort.n_improved and self.model is None:
-            by_model.append(Improvement(*inputs, run.elite.front, effort.n_improved, self.is_noisy))
+            results = (run.history.X, has_failed, (run.fresh or run.elite).front)
+            by_model.append(Improvement(*inputs, *results, effort.n_improved, self.is_noisy))
         if len(parents.points):
             choosers.append(partial(choose_rare_options, parents, run.history.X))
-            by_model.append(Screening(*inputs, self.model, self.refines, learnt.success))
+            by_model.append(Screening(*inputs, self.model, self.refines))
         choosers += [partial(self._guarded, each, learnt) for each in by_model]
         return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
 

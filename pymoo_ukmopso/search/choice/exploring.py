@@ -1,17 +1,14 @@
-"""Exploration that no model guides: repeats, space-filling points and rare options."""
+"""Exploration that no model guides: repeats, and rare options."""
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.search.choice.batch import Places
 from pymoo_ukmopso.search.noise import Denoiser
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind
 from pymoo_ukmopso.state.batch import Batch
-from pymoo_ukmopso.state.history import History
 
-_MOST_SPREAD = 0.7  # of a batch: the least violating region must still be searched
 _MOST_RETRIED = 0.2  # of a batch
 _LEAST_USE, _FEWEST_TRIES = 0.05, 5  # each option is due that share of the results, or that many
 _REDRAWN = ((50, 300), (0.0, 0.5))  # the share of numbers that a retry draws afresh, by the results
@@ -22,15 +19,6 @@ def choose_repeats(
 ) -> Batch:
     """Under noise, evaluate a few of the `best` designs again, in at most half of the places."""
     return Batch.of(denoiser.repeats(best, pending, -(-places.n // 2)))
-
-
-def choose_spread(history: History, limits: Limits, places: Places) -> Batch:
-    """While nothing is feasible, cover the box, and the more so the less the violation falls."""
-    violation = limits.violation(history.values[:, history.n_obj :])
-    least = np.minimum.accumulate(np.where(violation > 0, violation, np.inf).clip(max=1e300))
-    stall = (least[-1] / least[2 * (len(least) - 1) // 3]) ** 4  # over the last third
-    n = places.count(_MOST_SPREAD * stall)
-    return places.admit.spread(n, places.taken) if n else places.candidates[:0]
 
 
 def choose_rare_options(parents: Parents, evaluated: FloatArray, places: Places) -> Batch:

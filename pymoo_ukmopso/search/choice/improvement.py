@@ -10,7 +10,7 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, sample_row
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
 from pymoo_ukmopso.models.composite import Composite
-from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
+from pymoo_ukmopso.models.failures import FailureModel
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
 from pymoo_ukmopso.search.choice.climbing import Step, climb
@@ -23,8 +23,6 @@ from pymoo_ukmopso.state.points import Points
 # steps short, like a trust region. It is drawn afresh in each generation.
 _PRIOR_MEAN_RANGE, _MOST_VARIABLES_COUNTED = (-0.2, 0.8), 24
 _MOST_PICKS = 100  # in a batch: later ones would rest on more assumed results than real ones
-_TOLERATED_RISK = 0.25  # of a failure: the best designs often lie next to a region that fails
-_RISK_RESULTS, _RISK_TRIALS = 200, 10  # for the model of failures, which is tuned afresh each time
 _MOST_BRED = 400  # candidates to start from, each of which is scored again for every point
 _N_ROUNDS, _N_RIVALS = 8, 112  # more would overfit the acquisition
 _N_REPAIRED = 10  # of the best rivals, where making a point valid is slow
@@ -41,6 +39,7 @@ class Improvement:
 
     surrogate: Surrogate
     composite: Composite | None
+    failures: FailureModel | None
     parents: Parents
     limits: Limits
     onto_equalities: Step
@@ -84,11 +83,10 @@ class Improvement:
         levels[: surrogate.n_obj] *= self._prior_mean_factor()
         pairs = zip(surrogate.processes, surrogate.groups, strict=True)
         processes = [process.about(levels[group]) for process, group in pairs]
-        if (has_failed := self.has_failed[-_RISK_RESULTS:]).any():
-            X, risk = space.features(self.evaluated[-_RISK_RESULTS:]), has_failed.mean()
-            processes.append(_failure_process(X, 2 * (has_failed - risk)))
+        if self.failures:
+            processes.append(self.failures.process)
             lows = np.append(lows, -np.inf)
-            highs = np.append(highs, 2 * (max(_TOLERATED_RISK, risk / 2) - risk))
+            highs = np.append(highs, self.failures.most)
         F = objectives(self.front.F[self.front.violation() == 0])
         if self.is_noisy or not len(self.front):  # results are lucky, or lie outside the space
             X = space.nearest(self.evaluated)
@@ -109,11 +107,6 @@ class Improvement:
         n_numbers, n_features = len(self.parents.space.numbers), self.surrogate.X.shape[1]
         weight = min(n_numbers, _MOST_VARIABLES_COUNTED) * (n_numbers / n_features) ** 4
         return weight * max(self.parents.rng.uniform(*_PRIOR_MEAN_RANGE), 0.0)
-
-
-def _failure_process(X: FloatArray, y: FloatArray) -> Process:
-    prior = prior_settings(X.shape[1], is_noisy=True)
-    return Process(X, y[:, None], tune(X, y, prior, prior, _RISK_TRIALS))
 
 
 def _step(X: FloatArray, space: Space, rng: np.random.Generator) -> FloatArray:

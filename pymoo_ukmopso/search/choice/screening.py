@@ -6,24 +6,22 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.constraints.limits import Limits
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
-from pymoo_ukmopso.core.dominance import advance, margins
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.models.composite import Composite
+from pymoo_ukmopso.models.failures import FailureModel
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Places
 from pymoo_ukmopso.search.choice.climbing import Step, climb
-from pymoo_ukmopso.search.moves.success import REFINED, Success
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 
-_SHARES = (0.2, 0.8)  # of the places: a model that misjudges a region mustn't shut it out for good
-_MOST_FAVOURITES = 100  # that later tournaments avoid: each takes memory for every candidate
-_N_ROUNDS = 6  # of refining, at most
+_SHARE = 0.7  # of the places: a model that misjudges a region mustn't shut it out for good
+_N_ROUNDS = 4  # of refining: more would only find the model's errors
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
 _LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
@@ -35,28 +33,23 @@ Forecast = Callable[[FloatArray], tuple[FloatArray, FloatArray]]  # objectives a
 class Screening:
     """Judges by the surrogate's mean, or by a `model` of the user's that is fitted to its data.
 
-    Candidates meet in tournaments. If it `refines`, each winner then climbs on the model, and
-    the share of the places follows the `success` of earlier ones. `has_failed` marks the failures
-    among the `evaluated` points.
+    Candidates meet in tournaments. If it `refines`, each winner then climbs on the model.
     """
 
     surrogate: Surrogate
     composite: Composite | None
+    failures: FailureModel | None
     parents: Parents
     limits: Limits
     onto_equalities: Step
-    evaluated: FloatArray
-    has_failed: BoolArray
     model: Any
     refines: bool
-    success: Success
 
     def __call__(self, places: Places) -> Batch:
-        candidates, space, rng = places.candidates, self.parents.space, places.rng
-        refines = self.refines and Kind.OWN not in space.kinds  # a variant may break an encoding
-        has_equalities = self.limits.is_equality.any()  # which a variant would leave
-        share = self.success.refined_share if refines and not has_equalities else 1
-        if not 0 < (n := places.count(np.clip(share, *_SHARES))) < len(candidates):
+        candidates = places.candidates
+        space = self.parents.space
+        n_winners = places.count(_SHARE)
+        if not 0 < n_winners < len(candidates):
             return candidates[:0]
         forecast, front = self._forecast()
         if len(places.taken):
@@ -64,20 +57,19 @@ class Screening:
             front = np.vstack([front, F[violation == 0]])
 
         def winners_among(X: FloatArray) -> IntArray:
-            return _winners(*forecast(X), front, n)
+            return _winners(*forecast(X), front, n_winners)
 
-        rows = rng.permutation(len(candidates))[: len(candidates) // n * n]
-        winners = candidates[rows[winners_among(candidates.X[rows])]]
-        if not refines:
+        n_entrants = len(candidates) // n_winners * n_winners
+        entrants = places.rng.permutation(len(candidates))[:n_entrants]
+        winners = candidates[entrants[winners_among(candidates.X[entrants])]]
+        if not self.refines or Kind.OWN in space.kinds:  # a variant may break an encoding
             return winners
-        if has_equalities:  # a winner may have gone uncorrected
+        if self.limits.is_equality.any():  # a variant would leave it, as may an uncorrected winner
             return places.admit(replace(winners, X=self.onto_equalities(winners.X)), places.taken)
-        vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=rng)
-        # With few results for each variable, further rounds would only find the model's errors.
-        n_rounds = min(max(len(self.surrogate.X) // winners.X.shape[1], 1), _N_ROUNDS)
-        X = climb(winners.X, vary, lambda X: X[winners_among(X)], n_rounds, _N_RIVALS)
-        makers = np.full(n, NOBODY if self.parents.ignore_constraints else REFINED)
-        return places.admit(replace(winners, X=X, move=makers), places.taken)
+
+        vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=places.rng)
+        X = climb(winners.X, vary, lambda X: X[winners_among(X)], _N_ROUNDS, _N_RIVALS)
+        return places.admit(replace(winners, X=X, move=np.full(n_winners, NOBODY)), places.taken)
 
     def _forecast(self) -> tuple[Forecast, FloatArray]:
         """Return it and the front, both with warped objectives in units of the front's range."""
@@ -93,8 +85,6 @@ class Screening:
         best = surrogate.warp[:n_obj](best)
         best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
         span = np.where(np.ptp(best, axis=0) < 1e-12, 1.0, np.ptp(best, axis=0))
-        has_failed = self.has_failed
-        evaluated = parents.space.features(self.evaluated) if has_failed.sum() > 1 else None
 
         def forecast(X: FloatArray) -> tuple[FloatArray, FloatArray]:
             if not np.isfinite(predicted := model(U := parents.space.features(X))).all():
@@ -102,8 +92,8 @@ class Screening:
             if self.composite:
                 predicted[:, self.composite.columns] = self.composite.mean(X, U)
             violation = limits.violation(predicted[:, n_obj:])
-            if evaluated is not None:  # it is likely to fail if its two nearest results did
-                violation += has_failed[cdist(U, evaluated).argpartition(1)[:, :2]].all(axis=1)
+            if self.failures:
+                violation += self.failures.excess(U)
             return predicted[:, :n_obj] / span, violation
 
         return forecast, best[: parents.n_front] / span
@@ -126,15 +116,8 @@ def _variants(
 
 
 def _winners(F: FloatArray, violation: FloatArray, front: FloatArray, n: int) -> IntArray:
-    """Hold `n` tournaments of neighbouring rows, won by the least violation, then by the advance.
-
-    The favourites of earlier tournaments join the front, so that later winners fill other gaps.
-    """
-    starts, violation = np.arange(0, len(F), len(F) // n), violation.reshape(n, -1)
+    """Hold `n` tournaments of neighbouring rows, won by least violation and then by advance."""
+    violation = violation.reshape(n, -1)
     is_least = violation == violation.min(axis=1, keepdims=True)
     advances = np.where(is_least, advance(F, front).reshape(n, -1), -np.inf)
-    favourites = (starts + advances.argmax(axis=1))[:_MOST_FAVOURITES]
-    is_rival = (favourites < starts[:, None]) & (violation.flat[favourites] == 0)
-    ahead = margins(F, F[favourites]).reshape(n, -1, len(favourites))
-    ahead = ahead.min(axis=2, where=is_rival[:, None], initial=np.inf)
-    return np.asarray(starts + np.minimum(advances, ahead).argmax(axis=1))
+    return np.asarray(np.arange(0, len(F), len(F) // n) + advances.argmax(axis=1))

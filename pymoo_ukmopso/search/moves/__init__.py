@@ -1,6 +1,6 @@
 """Where candidates come from: the moves, and what they learn."""
 
-from pymoo_ukmopso.search.moves.flight import InformedFlight, PublishedFlight
+from pymoo_ukmopso.search.moves.flight import InformedFlight
 from pymoo_ukmopso.search.moves.genetic import (
     CrossoverMove,
     DifferentialMove,
@@ -19,11 +19,9 @@ MOVES: dict[str, type[Move]] = {
     "crossover": CrossoverMove,
     "differential": DifferentialMove,
     "mutation": MutationMove,
-    "published_flight": PublishedFlight,
     "model_step": ModelStep,
     "near_miss": NearMiss,
     "sweep": Sweep,
     "exchange": Exchange,
     "model_choice": ModelChoice,
 }
-USUAL_MOVES = tuple(name for name in MOVES if name != "published_flight")

@@ -13,7 +13,6 @@ from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.swarm import Swarm
 
 _OWN_WEIGHT = 0.1  # of the personal best in the mean: about that of each other informant
-_STRETCH_SIGMA = 0.4  # varies the scatter, since no one width suits every stage of a run
 
 
 @dataclass(frozen=True)
@@ -52,8 +51,7 @@ class InformedFlight(Move):
         variances = _mean_of_rows(np.square(parents.warped - centres), parents.neighbours[leaders])
         to_best = bests - centres[leaders]
         scatter = np.sqrt((1 - _OWN_WEIGHT) * variances + _OWN_WEIGHT * np.square(to_best))
-        stretch = self.spread * rng.lognormal(0.0, _STRETCH_SIGMA, (len(bests), 1))
-        noise = stretch * scatter * rng.standard_normal(bests.shape)
+        noise = self.spread * scatter * rng.standard_normal(bests.shape)
         return np.asarray(centres[leaders] + _OWN_WEIGHT * to_best + noise)
 
 
@@ -68,7 +66,7 @@ class PublishedFlight(Move):
     c2: float = coefficient(2.0, 0.0, 4.0)
     w_start: float = coefficient(0.9, 0.0, 1.0)
     w_end: float = coefficient(0.4, 0.0, 1.0)
-    r_per_variable: bool = True  # `paper()` draws r1 and r2 once for a particle's whole move
+    r_per_variable: bool = False  # or else r1 and r2 are drawn once for a particle's whole move
 
     @property
     def inertia(self) -> float:

@@ -61,7 +61,6 @@ class Exchange(Move):
     """Give one to three of a parent's categories or bits another option."""
 
     kinds = Kind.OPTIONS
-    least_share = 0.25  # where the models are right, their choice of these mutants does better
 
     def propose(self, n: int) -> Batch:
         parents = self.parents
@@ -80,9 +79,9 @@ class DifferentialMove(Move):
         parents, space, rng = self.parents, self.parents.space, self.parents.rng
         rows = parents.draw(n)
         first, second = parents.warped[parents.draw_mates(rows, 2).T]
-        X, weights = parents.warped[rows], self.weight * rng.uniform(0.5, 1.5, (n, 1))
-        stepped = X + weights * (first - second)
+        X = parents.warped[rows]
+        stepped = X + self.weight * (first - second)
         if Kind.OPTIONS in space.kinds:  # where the mates' options differ, the first's may be taken
-            is_taken = (first != second) & (rng.random(X.shape) < weights / 2)
+            is_taken = (first != second) & (rng.random(X.shape) < self.weight / 2)
             X = np.where(is_taken, first, X)
         return Batch.of(space.unwarp(space.with_numbers(X, stepped)))

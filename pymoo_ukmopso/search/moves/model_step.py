@@ -19,9 +19,6 @@ _LOG_RADII = (-2.2, 0.2)  # in the unit cube: each is drawn, as a model's reach 
 class ModelStep(Move):
     """From a parent, take a Newton step on a weighted sum of the modelled objectives."""
 
-    least_share = 0.5  # it soon earns more where the models are right
-    smallest_turn = 0.4  # its fits cost more than any other move
-
     models: Callable[[], ClusterModels]
 
     def propose(self, n: int) -> Batch:

@@ -11,7 +11,6 @@ from pymoo_ukmopso.state.archive import ArchiveUpdate
 from pymoo_ukmopso.state.batch import NOBODY
 
 _N_MOVES = 16  # places in the record, with room for later moves
-REFINED = _N_MOVES - 2  # stands for any move whose point screening then refined
 _MEMORY = 0.7  # of a record after 100 more evaluations: more is steadier, but adapts late
 
 
@@ -25,14 +24,6 @@ class Success:
     @property
     def rates(self) -> FloatArray:
         return np.asarray(self.gains / np.maximum(self.costs, 1e-9) + 1e-12)
-
-    @property
-    def refined_share(self) -> float:
-        """Refined points' rate beside all others'. Rates are squared, so a small lead counts."""
-        if not self.costs[REFINED]:
-            return 0.5
-        gains, costs = (each.sum() - each[REFINED] for each in (self.gains, self.costs))
-        return float(1 / (1 + (gains / max(costs, 1e-9) / self.rates[REFINED]) ** 2))
 
     def credit(self, moves: IntArray, rows: IntArray, update: ArchiveUpdate) -> None:
         """For each design of a batch, `moves` has its move and `rows` its row of `update.new`."""
