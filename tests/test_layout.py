@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from pymoo.core.problem import Problem
 from support import TESTS
 
 import pymoo_ukmopso
@@ -66,3 +67,30 @@ def test_importing_loads_nothing_heavy():
     line = "import sys, pymoo_ukmopso; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", line], text=True).split()
     assert not {"pandas", "sklearn", "matplotlib"} & set(loaded)
+
+
+def test_a_task_shows_only_its_arguments_and_its_table():
+    task = pymoo_ukmopso.Task({"x": (0, 1)}, minimize="x")
+    own = {name for name in dir(task) if name[0] != "_"} - set(dir(Problem(vars=task.vars)))
+    assert own == {"minimize", "maximize", "constraints", "only_if", "simulate", "vectors", "table"}
+
+
+def test_importing_the_package_plants_nothing():
+    script = """
+import copyreg, sys
+import pymoo.parallelization.joblib, pymoo_ukmopso
+assert not [kind for kind in copyreg.dispatch_table if kind.__module__.startswith("pymoo")]
+ours = [each for name, each in sys.modules.items() if name.startswith("pymoo_ukmopso")]
+assert all(hasattr(each, "__file__") for each in ours)
+"""
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_format_1_opens_in_a_fresh_process():
+    script = """
+import gzip, pickle, sys
+for name, moments in pickle.loads(gzip.open(sys.argv[1]).read()).items():
+    for moment in ("result", "asked", "new"):
+        pickle.loads(moments[moment])
+"""
+    subprocess.run([sys.executable, "-c", script, TESTS / "stored/moments-1.pkl.gz"], check=True)

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import nbformat
@@ -10,7 +11,7 @@ SHORTER = {
     "n_eval=10_000": "n_eval=600",
     "(40, 80)": "(30, 50)",
     "range(1, 9)": "range(1, 5)",
-    "conditions = run": "import pymoo_ukmopso.study.paper.experiment as experiment\n"
+    "conditions = run": "import paper.experiment as experiment\n"
     "experiment._EQUAL_BUDGET = 3_000\nconditions = run",
 }
 
@@ -31,4 +32,5 @@ def test_a_notebook_runs_with_one_seed_and_draws_its_stored_pictures(path, monke
     for cell in notebook.cells:
         for long, short in SHORTER.items():
             cell.source = cell.source.replace(long, short)
+    monkeypatch.setenv("PYTHONPATH", str(path.parent), prepend=os.pathsep)
     assert n_pictures(NotebookClient(notebook, timeout=600).execute()) == n_stored > 0

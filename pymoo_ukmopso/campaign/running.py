@@ -24,7 +24,12 @@ from pymoo_ukmopso.campaign.outages import was_broken
 from pymoo_ukmopso.campaign.reading import usable_rows
 from pymoo_ukmopso.campaign.recheck import Recheck, digest_of
 from pymoo_ukmopso.campaign.workers.base import Workers
-from pymoo_ukmopso.campaign.workers.borrowed import BorrowedWorkers, DaskWorkers, PoolWorkers
+from pymoo_ukmopso.campaign.workers.borrowed import (
+    BorrowedWorkers,
+    DaskWorkers,
+    PoolWorkers,
+    dask_client,
+)
 from pymoo_ukmopso.campaign.workers.local import LocalWorkers
 from pymoo_ukmopso.core.checks import check_integer, check_kind, check_number
 from pymoo_ukmopso.host.budget import evaluation_limit
@@ -101,7 +106,7 @@ def run_campaign(
     seed = algorithm.seed if seed is None else seed
     layout = Layout.of(problem)
     run = describe_run(algorithm, seed, f"{n_eval:,} evaluations")
-    if isinstance(problem, Task) and problem.outputs and not problem.simulate:
+    if isinstance(problem, Task) and layout.outputs and not problem.simulate:
         raise ValueError("the task has no simulate=: for experiments by hand, use suggest")
     if isinstance(known, Population):
         earlier: Any = copy.deepcopy(known)
@@ -165,7 +170,7 @@ def _as_noisy(algorithm: UKMOPSO) -> UKMOPSO:
 
 
 def _workers(workers: Any, problem: Problem, timeout: float | None) -> Workers:
-    if hasattr(getattr(workers, "_client", workers), "subscribe_topic"):
+    if dask_client(workers):
         return DaskWorkers(problem, timeout, workers)
     if isinstance(workers, Executor):
         is_process_pool = hasattr(workers, "_processes")  # Python's, or loky's

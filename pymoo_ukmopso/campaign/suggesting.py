@@ -20,6 +20,7 @@ from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host.base import NO_DESIGN_LEFT, FailedEvaluationWarning
 from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.space.space import Space
+from pymoo_ukmopso.space.variables import rules_of
 from pymoo_ukmopso.spreadsheets import Table
 from pymoo_ukmopso.tables.individuals import as_population, as_rows
 from pymoo_ukmopso.tables.layout import Design, Layout
@@ -64,7 +65,7 @@ def suggest(
         seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(records))
     algorithm, predictor = _learn(ledger, n, noisy, seed)
     n_results = min((len(model.X) for model in predictor.models.values()), default=0)
-    is_modelled = predictor.models.keys() >= set(layout.outputs) - task.words.keys()
+    is_modelled = predictor.models.keys() >= set(layout.outputs) - rules_of(task).words.keys()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NO_DESIGN_LEFT)
         if is_modelled and n_results >= np.clip(task.n_var + 2, *_FIRST_RESULTS):

@@ -16,7 +16,7 @@ from pymoo_ukmopso.search.moves import MOVES
 from pymoo_ukmopso.settings import Settings
 from pymoo_ukmopso.space.own_space import Encoding, ObjectSpace, OwnSpace, permuted_items
 from pymoo_ukmopso.space.space import Kind, Space
-from pymoo_ukmopso.space.variables import Rules, read_row_variables, read_variables
+from pymoo_ukmopso.space.variables import read_row_variables, read_variables, rules_of
 
 _LOG_COINCIDENCE = log(1e-6)  # the chance of taking plain integers for permutations
 _MOST_KEPT = 200  # points of the first sample, which show enough of it
@@ -31,7 +31,7 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
     sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
     if getattr(problem, "vars", None):
         has_row_bounds = all(isinstance(each, np.ndarray) for each in (problem.xl, problem.xu))
-        has_row_bounds &= not isinstance(problem, Rules)  # it takes both, and names say more
+        has_row_bounds &= not rules_of(problem)  # it takes both, and names say more
         if has_row_bounds and sample is not None and sample.shape[1:] == (len(problem.vars),):
             X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
             return Encoding("numbers" if is_presumed else "box", X, dtype, are_rows=True)

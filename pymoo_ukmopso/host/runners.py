@@ -1,6 +1,5 @@
 """Problems whose `elementwise_runner` holds workers, which can't be pickled or copied."""
 
-import copyreg
 import pickle
 import sys
 from contextlib import suppress
@@ -15,11 +14,14 @@ from pymoo.parallelization.starmap import StarmapParallelization
 _DROPPED_BY_PYMOO = {StarmapParallelization: "starmap", DaskParallelization: "client"}
 
 
-def _reduce_joblib(runner: Any) -> tuple[Any, ...]:
-    return partial(JoblibParallelization, **runner.kwargs), (runner.n_jobs,)
+class _Rebuilt:
+    """Stands for a joblib runner, which holds a module that pickle refuses."""
 
+    def __init__(self, runner: Any) -> None:
+        self.runner = runner
 
-copyreg.pickle(JoblibParallelization, _reduce_joblib)  # it holds a module, which pickle refuses
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(JoblibParallelization, **self.runner.kwargs), (self.runner.n_jobs,)
 
 
 class _Dilled:
@@ -33,6 +35,8 @@ class _Dilled:
 def picklable(problem: Problem | None) -> Problem | None:
     """Return the problem, or a copy that loses its workers as pymoo's own runners do."""
     runner = getattr(problem, "elementwise_runner", None)
+    if isinstance(runner, JoblibParallelization):
+        return with_runner(problem, _Rebuilt(runner))
     with suppress(Exception):  # each kind of pool raises an error of its own
         pickle.dumps(runner)
         return problem

@@ -20,7 +20,6 @@ _SHIFTABLE: dict[str, Callable[..., Problem]] = {
 _OTHERS: dict[str, Callable[..., Problem]] = {
     "fon": FON,
     "kur": multi.Kursawe,
-    "kursawe": multi.Kursawe,
     **{f"wfg{n}": partial(getattr(many, f"WFG{n}"), n_var=12, n_obj=2) for n in range(4, 10)},
     "bnh": multi.BNH,
     "truss2d": multi.Truss2D,

@@ -1,11 +1,11 @@
 """True fronts, computed here: pymoo's are coarse, random or downloaded."""
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from math import comb
 from typing import Any
-from unittest import mock
 
 import numpy as np
 from pymoo.core.meta import Meta
@@ -44,7 +44,7 @@ def known_front(problem: Problem) -> FloatArray | None:
     if isinstance(problem, WFG) and type(problem).__module__ == WFG.__module__:
         return None  # pymoo draws these at random
     try:
-        with mock.patch.object(Remote, "load", side_effect=OSError("downloads are off")):
+        with _without_downloads():
             front = copy.copy(problem).pareto_front()
     except Exception:  # pymoo's problems raise a bare Exception where they have no front
         return None
@@ -53,6 +53,21 @@ def known_front(problem: Problem) -> FloatArray | None:
     front = np.asarray(front, dtype=float).reshape(-1, problem.n_obj)
     front = front[np.isfinite(front).all(axis=1)]
     return front if len(front) else None
+
+
+@contextmanager
+def _without_downloads() -> Iterator[None]:
+    """pymoo has no setting for this."""
+
+    def refuse(*args: Any, **kwargs: Any) -> None:
+        raise OSError("downloads are off")
+
+    load = Remote.load
+    Remote.load = refuse
+    try:
+        yield
+    finally:
+        Remote.load = load
 
 
 def _simplex(n_obj: int) -> FloatArray:

@@ -130,10 +130,17 @@ class Variables:
         return columns
 
 
+def rules_of(problem: Problem) -> Any:
+    """Return a task's `Rules`, or None. A wrapper that changes F or G has none."""
+    rules = problem if isinstance(problem, Rules) else getattr(problem, "_statement", None)
+    counts = ("n_obj", "n_ieq_constr", "n_eq_constr")
+    is_same = all(getattr(rules, name, None) == getattr(problem, name) for name in counts)
+    return rules if isinstance(rules, Rules) and is_same else None
+
+
 def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
     if variables := getattr(problem, "vars", None):
-        rules = problem if isinstance(problem, Rules) else None
-        return replace(_read_named(variables), rules=rules)
+        return replace(_read_named(variables), rules=rules_of(problem))
     if problem.n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
     is_type = isinstance(problem.vtype, type | np.dtype | str)

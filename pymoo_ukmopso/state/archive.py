@@ -47,19 +47,28 @@ class Archive:
 
         `truncate` gets the feasible front, and returns the rows that survive.
         """
-        merged, before = self.points + new, Archive(self.points, self.n_front)
-        has_entered, uncut = np.zeros(len(merged), dtype=bool), merged
-        if len(merged):
-            violation = np.zeros(len(merged)) if ignore_constraints else merged.violation()
-            is_other = first_occurrences(merged.X)
-            front = np.flatnonzero(is_other)[_best(merged.F[is_other], violation[is_other])]
-            is_other[front], uncut = False, merged[front]
-            if violation[front[0]] <= 0:
-                front = front[truncate(uncut)]
-            runners_up = _runners_up(merged.F, violation, is_other, min_size - len(front))
-            has_entered[front] = True
-            self.points, self.n_front = merged[np.concatenate([front, runners_up])], len(front)
-        return ArchiveUpdate(new, has_entered[len(before.points) :], before, uncut)
+        before = Archive(self.points, self.n_front)
+        candidates = self.points + new
+        if not len(candidates):
+            return ArchiveUpdate(new, np.zeros(0, dtype=bool), before, candidates)
+
+        violation = np.zeros(len(candidates)) if ignore_constraints else candidates.violation()
+        distinct = np.flatnonzero(first_occurrences(candidates.X))
+        is_best = np.zeros(len(distinct), dtype=bool)
+        is_best[_best(candidates.F[distinct], violation[distinct])] = True
+        front = distinct[is_best]
+        dominated = distinct[~is_best]
+
+        uncut = candidates[front]
+        is_feasible = violation[front[0]] <= 0
+        survivors = front[truncate(uncut)] if is_feasible else front
+        runners_up = _best_ranked(candidates.F, violation, dominated, min_size - len(survivors))
+        self.points = candidates[np.concatenate([survivors, runners_up])]
+        self.n_front = len(survivors)
+
+        has_survived = np.zeros(len(candidates), dtype=bool)
+        has_survived[survivors] = True
+        return ArchiveUpdate(new, has_survived[len(before.points) :], before, uncut)
 
     def optimum(self) -> Population:
         """Return the front as feasibility stands now, never a mix of feasible and infeasible."""
@@ -68,14 +77,17 @@ class Archive:
         return self.points.pop[: self.n_front]
 
 
-def _runners_up(F: FloatArray, violation: FloatArray, is_other: BoolArray, n: int) -> IntArray:
+def _best_ranked(F: FloatArray, violation: FloatArray, rows: IntArray, n: int) -> IntArray:
+    """Return the `n` of these rows that come first in a non-dominated sort."""
     if n <= 0:
-        return np.empty(0, dtype=int)
-    others = np.flatnonzero(is_other)[::-1]  # the newest of equals, to drift over plateaus
-    return np.asarray(others[ranks(F[others], violation[others]).argsort(kind="stable")[:n]])
+        return rows[:0]
+    newest_first = rows[::-1]  # of equals, so that the search drifts over plateaus
+    order = ranks(F[newest_first], violation[newest_first]).argsort(kind="stable")
+    return np.asarray(newest_first[order[:n]])
 
 
 def _best(F: FloatArray, violation: FloatArray) -> IntArray:
+    """Return the rows of the feasible front, or else the one least violating row."""
     feasible = np.flatnonzero(violation <= 0)
     if len(feasible) == 0:
         return np.asarray(violation.argmin(keepdims=True))

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_ukmopso.state.stand_ins import install_stand_ins
+
 FORMAT = 5
 
 
@@ -23,6 +25,8 @@ def check_format(version: int, least_numpy: str = "1.0.0") -> int:
             f"this checkpoint was written on NumPy 2 in a form that NumPy {np.__version__} can't "
             f"read: resume it on NumPy {least_numpy} or later"
         )
+    if version == 1:  # the stamp loads before the classes that need them
+        install_stand_ins()
     return version
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.population import Population
+from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import ranks
@@ -81,25 +82,15 @@ class Points:
 
 def mark_ranks(points: Points) -> None:
     """Set NSGA2's `rank` and `crowding`, which scripts read. They are None if it is infeasible."""
-    is_feasible, marks = points.violation() == 0, np.full((len(points), 2), None)
-    if is_feasible.any():
-        F = points.F[is_feasible]
-        marks[is_feasible, 0] = fronts = ranks(F, np.zeros(len(F)))
-        marks[is_feasible, 1] = _crowding(F / 4, fronts)  # quartered, so that no gap overflows
+    feasible = np.flatnonzero(points.violation() == 0)
+    marks = np.full((len(points), 2), None)
+    if len(feasible):
+        F = points.F[feasible] / 4  # quartered, so that no gap overflows
+        fronts = ranks(points.F[feasible], np.zeros(len(F)))
+        marks[feasible, 0] = fronts
+        marks[feasible, 1] = np.inf
+        for front in np.flatnonzero(np.bincount(fronts) > 2):
+            marks[feasible[fronts == front], 1] = calc_crowding_distance(F[fronts == front])
     for individual, (rank, crowding) in zip(points.pop.tolist(), marks.tolist(), strict=True):
-        individual.data["rank"], individual.data["crowding"] = rank, crowding
-
-
-def _crowding(F: FloatArray, fronts: IntArray) -> FloatArray:
-    """Return the mean gap between each point's neighbours in its front, over the front's range."""
-    sizes, distances = np.bincount(fronts), np.zeros(len(F))
-    lasts = sizes.cumsum() - 1
-    firsts = lasts - sizes + 1
-    for values in F.T:
-        order = np.lexsort((values, fronts))
-        ascending, gaps = values[order], np.empty(len(F))
-        gaps[1:-1] = ascending[2:] - ascending[:-2]
-        gaps[firsts] = gaps[lasts] = np.inf
-        ranges = (ascending[lasts] - ascending[firsts]).repeat(sizes)
-        distances[order] += np.divide(gaps, ranges, out=np.zeros(len(F)), where=ranges > 0)
-    return np.where(sizes[fronts] <= 2, np.inf, distances / F.shape[1])
+        individual.data["rank"] = rank
+        individual.data["crowding"] = crowding

@@ -25,6 +25,19 @@ from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
 
+STATED = (
+    "vars",
+    "vectors",
+    "minimize",
+    "maximize",
+    "constraints",
+    "only_if",
+    "n_var",
+    "n_obj",
+    "n_ieq_constr",
+    "n_eq_constr",
+)
+
 _NEARLY_HALF = 0.499
 _ECHO_ROUNDING = 1e-5  # of a value: C's %g keeps six digits
 
@@ -33,7 +46,7 @@ class Statement(ElementwiseProblem, Rules):
     """All of a `Task` but its simulation: enough to judge any result. A journal keeps one."""
 
     # These are made afresh from the texts on loading.
-    _PARSED: tuple[str, ...] = ("_variables", "_formulas", "_compositions")
+    _PARSED = ("_variables", "formulas", "_compositions")
     vectors: Mapping[str, list[str]] = {}  # the variables in each. Older pickles have none.
 
     def __init__(
@@ -62,6 +75,14 @@ class Statement(ElementwiseProblem, Rules):
         first = {name: getattr(each, "options", [1])[0] for name, each in self.vars.items()}
         self.score(first, {})  # which raises on arithmetic with a text, or a vector's bad index
 
+    @classmethod
+    def restored(cls, attributes: Mapping[str, Any]) -> "Statement":
+        """Parse the job of a pickled task again. One that would be refused today still opens."""
+        statement = object.__new__(cls)
+        ElementwiseProblem.__init__(statement)
+        statement.__setstate__({name: attributes[name] for name in STATED if name in attributes})
+        return statement
+
     def __str__(self) -> str:
         in_vectors = {part: name for name, parts in self.vectors.items() for part in parts}
         lines = []
@@ -76,7 +97,7 @@ class Statement(ElementwiseProblem, Rules):
     @property
     def objectives(self) -> list[str]:
         """The objectives' names, in the order of F."""
-        return [getattr(tree, "id", text) for text, tree in self._formulas.goals]
+        return [getattr(tree, "id", text) for text, tree in self.formulas.goals]
 
     @property
     def signs(self) -> FloatArray:
@@ -86,15 +107,15 @@ class Statement(ElementwiseProblem, Rules):
     @property
     def limits(self) -> list[Limit]:
         """The columns of G, and then those of H."""
-        return self._formulas.limits
+        return self.formulas.limits
 
     @property
     def outputs(self) -> list[str]:
         """The names that the formulas need from a simulation or a measurement."""
-        return list(self._formulas.needed)
+        return list(self.formulas.needed)
 
     def outputs_among(self, names: Container[str]) -> list[str]:
-        return self._formulas.outputs_among(names)
+        return self.formulas.outputs_among(names)
 
     @property
     def words(self) -> dict[str, list[str]]:
@@ -124,7 +145,7 @@ class Statement(ElementwiseProblem, Rules):
         return {name: value for name, value in design.items() if name not in off} if off else design
 
     def off_in(self, design: Mapping[str, Any]) -> set[str]:
-        off = self._formulas.scope_of([design], [{}]).off if self.only_if else {}
+        off = self.formulas.scope_of([design], [{}]).off if self.only_if else {}
         return {name for name, marks in off.items() if name in self.vars and marks.all()}
 
     def score(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> FloatArray:
@@ -132,12 +153,11 @@ class Statement(ElementwiseProblem, Rules):
 
         A limit on an array gives its worst element.
         """
-        return np.asarray(self._scores([design], [outputs])[0])
+        return np.asarray(self.scores([design], [outputs])[0])
 
-    def _scores(
-        self, designs: Sequence[Design], outputs: Sequence[Mapping[str, Any]]
-    ) -> FloatArray:
-        formulas = self._formulas
+    def scores(self, designs: Sequence[Design], outputs: Sequence[Mapping[str, Any]]) -> FloatArray:
+        """As `score`, with a row for each design."""
+        formulas = self.formulas
         scope = formulas.scope_of(designs, list(map(formulas.read, outputs)))
         excesses = formulas.excesses(scope, len(designs))
         F = formulas.objectives(scope, len(designs)) * self.signs
@@ -146,22 +166,22 @@ class Statement(ElementwiseProblem, Rules):
         return np.hstack([F, excesses])
 
     def check_outputs(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
-        if not all(map(outputs.__contains__, self._formulas.needed)):
+        if not all(map(outputs.__contains__, self.formulas.needed)):
             given = {normalize("NFC", str(name)) for name in outputs}
             for name in self.outputs_among(outputs):
                 if normalize("NFC", name) not in given:
                     advice = did_you_mean(name, [*outputs, *self.vars])
                     raise TaskError(f"{name!r} is no variable, and no output of simulate: {advice}")
-        for name in self._formulas.names.intersection(outputs):
+        for name in self.formulas.names.intersection(outputs):
             values = [design.get(part) for part in self.vectors.get(name, [name])]
-            if name in self._formulas.named and _differs(outputs[name], values):
+            if name in self.formulas.named and _differs(outputs[name], values):
                 raise DoubleNameError(
                     f"{name!r} is a variable, and also an output of simulate with another value. "
                     f"Which do the formulas mean? Rename the output, as in 'actual_{name}'."
                 )
-        for name in self._formulas.known_properties.keys() & outputs.keys():
-            scope = self._formulas.scope_of([design], [{}])
-            node = self._formulas.known_properties[name]
+        for name in self.formulas.known_properties.keys() & outputs.keys():
+            scope = self.formulas.scope_of([design], [{}])
+            node = self.formulas.known_properties[name]
             if _differs(outputs[name], np.ravel(scope.value(node)).tolist()):
                 raise DoubleNameError(
                     f"{name!r} is a property, and also an output of simulate with another value. "
@@ -172,38 +192,38 @@ class Statement(ElementwiseProblem, Rules):
     def properties(self) -> dict[str, dict[str, list[float]]]:
         """For each catalogue, those of its properties that the formulas name."""
         found: dict[str, dict[str, list[float]]] = {}
-        for node in self._formulas.used_properties:
+        for node in self.formulas.used_properties:
             numbers = node.options.properties[node.attr].tolist()
             found.setdefault(names_in(node)[0], {})[node.attr] = numbers
         return found
 
     def are_on(self, columns: Values) -> dict[str, BoolArray]:
-        off = self._formulas.scope(upright(columns)).off
+        off = self.formulas.scope(upright(columns)).off
         return {name: ~off[name][:, 0] for name in self.switchable}
 
     @property
     def known(self) -> dict[int, str]:
-        return self._formulas.known
+        return self.formulas.known
 
     @property
     def bands(self) -> list[int]:
         return [column for column, limit in enumerate(self.limits) if limit.is_band]
 
     def known_gaps(self, columns: Values) -> list[tuple[FloatArray, Any]]:
-        scope = self._formulas.scope(upright(columns))
+        scope = self.formulas.scope(upright(columns))
         return [self.limits[column].gap(scope) for column in self.known]
 
     @property
     def structure(self) -> Structure:
-        return KnownStructure(self._formulas)
+        return KnownStructure(self.formulas)
 
     @property
     def compositions(self) -> Compositions:
         return self._compositions
 
     def gaps(self, individual: Individual) -> list[tuple[FloatArray, Any]]:
-        outputs = self._formulas.read(individual.get("outputs") or {})
-        scope = self._formulas.scope_of([individual.X], [outputs])
+        outputs = self.formulas.read(individual.get("outputs") or {})
+        scope = self.formulas.scope_of([individual.X], [outputs])
         return [limit.smooth_gap(scope) for limit in self.limits]
 
     def _parse(self) -> None:
@@ -212,8 +232,8 @@ class Statement(ElementwiseProblem, Rules):
         self.xl = self._variables.low - _NEARLY_HALF * self._variables.is_integer
         self.xu = self._variables.high + _NEARLY_HALF * self._variables.is_integer
         stated = (self.minimize + self.maximize, self.constraints, self.only_if)
-        self._formulas = Formulas(self._variables, self.vectors, *stated)
-        self._compositions = FormulaCompositions(self._formulas)
+        self.formulas = Formulas(self._variables, self.vectors, *stated)
+        self._compositions = FormulaCompositions(self.formulas)
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()

@@ -14,6 +14,7 @@ from tqdm import tqdm
 from pymoo_ukmopso.host.runners import picklable
 from pymoo_ukmopso.problems.fronts import known_front
 from pymoo_ukmopso.signals import exit_on_sigterm
+from pymoo_ukmopso.space.variables import rules_of
 from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.fingerprint import describe
 from pymoo_ukmopso.study.folder import Folder
@@ -31,7 +32,6 @@ from pymoo_ukmopso.study.single_run import (
     scored_afresh,
 )
 from pymoo_ukmopso.study.workers import collecting_warnings, run_jobs
-from pymoo_ukmopso.task.task import Task
 
 FolderPath = str | os.PathLike[str]
 
@@ -149,7 +149,7 @@ def _resume(
 
 
 def _goals(plan: Plan) -> dict[str, Goals]:
-    tasks = {name: each for name, each in plan.problems.items() if isinstance(each, Task)}
+    tasks = {name: rules_of(each) for name, each in plan.problems.items() if rules_of(each)}
     return {k: dict(zip(x.objectives, x.signs.tolist(), strict=True)) for k, x in tasks.items()}
 
 

@@ -15,7 +15,15 @@ from pymoo_ukmopso.core.code import bytecode, short_digest
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.study.arguments import Plan
 
-_NO_BEARING_ON_RESULTS = {"cache", "callback", "display", "elementwise_runner", "output", "verbose"}
+_NO_BEARING_ON_RESULTS = {
+    "_statement",
+    "cache",
+    "callback",
+    "display",
+    "elementwise_runner",
+    "output",
+    "verbose",
+}
 _LIBRARIES = ("pymoo", "pymoo_ukmopso", "builtins", "abc")
 _MAX_DEPTH = 10
 

@@ -14,7 +14,7 @@ from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.host.results import PARTIAL
 from pymoo_ukmopso.search.noise import as_told
 from pymoo_ukmopso.space.space import Space
-from pymoo_ukmopso.space.variables import Variables, read_variables
+from pymoo_ukmopso.space.variables import Variables, read_variables, rules_of
 from pymoo_ukmopso.state.log import BY_HAND
 from pymoo_ukmopso.statement.statement import Statement
 from pymoo_ukmopso.tables.layout import Design, Layout, Variable
@@ -60,8 +60,9 @@ def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Po
 
 def as_records(results: Iterable[Told], problem: Problem) -> tuple[Layout, list[Record]]:
     results = list(results)
-    if isinstance(problem, Statement):  # which pymoo's own algorithms give rows of floats
-        results = [_with_names(each, problem) for each in results]
+    task = rules_of(problem)
+    if task:  # which pymoo's own algorithms give rows of floats
+        results = [_with_names(each, task) for each in results]
     are_objects = results and np.asarray(results[0].x).dtype.kind in "OU"
     if are_objects and not hasattr(problem, "vars"):
         designs = [{"design": label} for label in _labels(results)]

@@ -15,7 +15,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from pymoo_ukmopso.constraints.limits import Limits
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.space.variables import Variables, read_variables
+from pymoo_ukmopso.space.variables import Variables, read_variables, rules_of
 from pymoo_ukmopso.statement.statement import Statement
 
 Design = dict[str, Any]  # as a table shows it, without the variables that are off
@@ -94,7 +94,7 @@ class Layout:
     @classmethod
     def of(cls, problem: Problem) -> Layout:
         n_obj, n_ieq, n_eq = (int(getattr(problem, name)) for name in COUNTS)
-        layout = cls({}, n_obj, n_ieq, n_eq, problem if isinstance(problem, Statement) else None)
+        layout = cls({}, n_obj, n_ieq, n_eq, rules_of(problem))
         reserved = () if layout.task else (*layout.scores, *OWN_COLUMNS)
         read = read_variables(problem)
         for column, name in enumerate(read.names or range(len(read.low))):

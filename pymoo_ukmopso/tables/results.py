@@ -10,8 +10,8 @@ from pymoo.core.result import Result
 
 from pymoo_ukmopso.host.base import ArchiveAlgorithm
 from pymoo_ukmopso.host.budget import in_words
+from pymoo_ukmopso.space.variables import rules_of
 from pymoo_ukmopso.state.log import Log
-from pymoo_ukmopso.statement.statement import Statement
 from pymoo_ukmopso.tables.individuals import Told, as_records
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
@@ -23,7 +23,7 @@ def read_result(result: Result, problem: Problem | None = None) -> Ledger:
     if hasattr(result, "ledger"):  # a campaign's
         ledger: Ledger = result.ledger
         return ledger if problem is None else ledger.under(Layout.of(problem))
-    solved = result.problem if isinstance(result.problem, Statement) else problem or result.problem
+    solved = result.problem if rules_of(result.problem) else problem or result.problem
     ledger, returned = _fill(result, solved)
     if problem not in (None, solved):
         ledger = ledger.under(Layout.of(problem))

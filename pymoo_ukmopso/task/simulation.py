@@ -3,7 +3,6 @@
 import inspect
 import tempfile
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from inspect import Parameter
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,9 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.statement.parsing import did_you_mean
+
+_GATHERING = {Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD}
+_POSITIONAL = {Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD, Parameter.VAR_POSITIONAL}
 
 
 class Simulation:
@@ -22,24 +24,29 @@ class Simulation:
     __slots__ = ("function", "named", "parameters", "takes_folder", "takes_rest")
 
     def __init__(self, function: Callable[..., Any], variables: Collection[str]) -> None:
+        parameters = _parameters_of(function)
         self.function = function
-        parameters = {"design": Parameter("design", Parameter.POSITIONAL_ONLY)}
-        with suppress(ValueError):  # a compiled function has no signature
-            parameters = dict(inspect.signature(function).parameters)
-        self.takes_folder = "folder" not in variables and parameters.pop("folder", None) is not None
-        self.takes_rest = any(x.kind == x.VAR_KEYWORD for x in parameters.values())
-        single = [x for x in parameters.values() if x.kind not in (x.VAR_KEYWORD, x.VAR_POSITIONAL)]
-        needed = [x.name for x in single if x.default is x.empty]
-        named = {x.name: x for x in single if x.name in variables}
-        has_place = any(x.kind <= x.VAR_POSITIONAL for x in parameters.values())
-        may_take_dictionary = has_place and len(needed) <= 1
-        names_them = named and (self.takes_rest or len(named) >= min(len(variables), 2))
-        unknown = [name for name in needed if name not in named]
+        self.takes_folder = "folder" in parameters and "folder" not in variables
+        if self.takes_folder:
+            del parameters["folder"]
+
+        kinds = {each.kind for each in parameters.values()}
+        self.takes_rest = Parameter.VAR_KEYWORD in kinds
+        single = {name: each for name, each in parameters.items() if each.kind not in _GATHERING}
+        self.parameters = list(single)
+
+        required = [name for name, each in single.items() if each.default is each.empty]
+        may_take_dictionary = bool(kinds & _POSITIONAL) and len(required) <= 1
+        unknown = [name for name in required if name not in variables]
         if unknown and not may_take_dictionary:
             advice = did_you_mean(unknown[0], variables)
             raise ValueError(f"simulate takes {unknown[0]!r}, which is no variable: {advice}")
-        self.named = None if may_take_dictionary and (unknown or not names_them) else named
-        self.parameters = [x.name for x in single]
+
+        # One name alone may be a coincidence, as in `simulate(x)` for the variables x and y.
+        named = {name: each for name, each in single.items() if name in variables}
+        n_convincing = 1 if self.takes_rest else min(len(variables), 2)
+        takes_dictionary = may_take_dictionary and (unknown or len(named) < n_convincing)
+        self.named = None if takes_dictionary else named
 
     @property
     def takes_all(self) -> bool:
@@ -55,6 +62,13 @@ class Simulation:
         arguments = {name: None for name, each in named.items() if each.default is each.empty}
         arguments |= {name: x for name, x in design.items() if self.takes_rest or name in named}
         return self.function(**arguments, **extras)
+
+
+def _parameters_of(function: Callable[..., Any]) -> dict[str, Parameter]:
+    try:
+        return dict(inspect.signature(function).parameters)
+    except ValueError:  # a compiled function has no signature
+        return {"design": Parameter("design", Parameter.POSITIONAL_ONLY)}
 
 
 def as_array(values: list[Any]) -> Any:

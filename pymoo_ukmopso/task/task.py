@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
+from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.result import Result
 
+from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.checks import check_kind, check_study_extra
 from pymoo_ukmopso.core.values import copied
 from pymoo_ukmopso.host.runners import has_workers
 from pymoo_ukmopso.statement.expressions import TaskError
 from pymoo_ukmopso.statement.parsing import did_you_mean, names_in
-from pymoo_ukmopso.statement.statement import Statement, Texts
+from pymoo_ukmopso.statement.statement import STATED, Statement, Texts
 from pymoo_ukmopso.task.simulation import Simulation, as_array
 
 
-class Task(Statement):
+class Task(ElementwiseProblem):
     """A problem that is stated in names and formulas. `docs/tasks.md` has the details.
 
     >>> from pymoo.optimize import minimize
@@ -34,14 +36,15 @@ class Task(Statement):
 
     Args:
         variables: For each name: a pair of bounds, a `range`, a list, names with their
-            properties, a `vector`, a pymoo variable or a value.
+            properties, a `vector`, a `logarithmic` one, a pymoo variable or a value.
         minimize, maximize: Names or formulas, over the variables and the outputs.
         constraints: Comparisons. One over variables alone is never broken by `UKMOPSO`.
         only_if: For a variable, the condition without which it is switched off.
         simulate: Takes a design, as a dictionary or as arguments, and returns a dictionary.
     """
 
-    _PARSED = (*Statement._PARSED, "_simulation")
+    # These two are made afresh on loading.
+    _statement: Statement
     _simulation: Simulation | None
 
     def __init__(
@@ -56,17 +59,23 @@ class Task(Statement):
     ) -> None:
         if simulate is not None and not callable(simulate):
             raise TypeError(f"simulate must be a function, not {simulate!r}")
-        self.simulate = simulate
-        super().__init__(
+        statement = Statement(
             variables,
             minimize=minimize,
             maximize=maximize,
             constraints=constraints,
             only_if=only_if,
         )
-        # Here and not in the parsing, so that stored jobs still open.
-        self._formulas.check_meanings()
+        statement.formulas.check_meanings()  # not as it is parsed, so that stored jobs still open
+
+        super().__init__()
+        self.__dict__.update({name: getattr(statement, name) for name in STATED})
+        self.simulate = simulate
+        self._adopt(statement)
         self._check_all_are_seen()
+
+    def __str__(self) -> str:
+        return str(self._statement)
 
     def table(self, res: Result) -> Any:
         """Return the front of any pymoo result as a `DataFrame`, in this task's names and signs."""
@@ -75,12 +84,25 @@ class Task(Statement):
 
         return read_result(check_kind("res", res, Result, "a pymoo Result"), self).front()
 
+    def _adopt(self, statement: Statement) -> None:
+        self._statement = statement
+        self.xl = statement.xl
+        self.xu = statement.xu
+        self._simulation = self.simulate and Simulation(self.simulate, self._parameter_names)
+
+    @property
+    def _parameter_names(self) -> set[str]:
+        """The variables, with each vector as one."""
+        statement = self._statement
+        return statement.formulas.names - statement.parts_of(statement.vectors)
+
     def _check_all_are_seen(self) -> None:
         if self._simulation is None or self._simulation.takes_all:
             return
-        conditions = (tree for _, _, tree in self._formulas.conditions)
-        seen = self._formulas.named.union(self._simulation.parameters, *map(names_in, conditions))
-        for name in sorted(self._formulas.names - self.parts_of(self.vectors) - seen):
+        formulas = self._statement.formulas
+        conditions = (tree for _, _, tree in formulas.conditions)
+        seen = formulas.named.union(self._simulation.parameters, *map(names_in, conditions))
+        for name in sorted(self._parameter_names - seen):
             raise ValueError(
                 f"nothing sees the variable {name!r}: no formula names it, and simulate takes "
                 f"{', '.join(self._simulation.parameters)}. Give simulate a parameter {name}, or "
@@ -88,11 +110,11 @@ class Task(Statement):
             )
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        design = self.design(x)
-        out["outputs"] = outputs = self._simulated(design, kwargs.get("folder"))
-        self.check_outputs(design, outputs)
-        parts = np.split(self.score(design, outputs), [self.n_obj, self.n_obj + self.n_ieq_constr])
-        out.update({name: part for name, part in zip("FGH", parts, strict=True) if len(part)})
+        statement = self._statement
+        design = statement.design(x)
+        out["outputs"] = self._simulated(design, kwargs.get("folder"))
+        statement.check_outputs(design, out["outputs"])
+        out.update(self._by_letter(statement.score(design, out["outputs"])))
 
     def _evaluate_elementwise(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         """Simulate each design, and then work the formulas out for all of them at once."""
@@ -100,40 +122,53 @@ class Task(Statement):
         if has_workers(self) or not is_usual or not len(X):
             super()._evaluate_elementwise(X, out, *args, **kwargs)
             return
-        designs = list(map(self.design, X))
-        outputs = []
+
+        statement = self._statement
+        designs = list(map(statement.design, X))
+        all_outputs = []
         for design in designs:
-            outputs.append(self._simulated(design, kwargs.get("folder")))
-            self.check_outputs(design, outputs[-1])
-            if (
-                outputs[-1] and not self._formulas.lengths
-            ):  # a mistake in a formula must show at the first result
-                self.score(design, outputs[-1])
-        out["outputs"] = np.fromiter(outputs, dtype=object)
-        ends = [self.n_obj, self.n_obj + self.n_ieq_constr]
-        parts = np.hsplit(self._scores(designs, outputs), ends)
-        out.update({name: part for name, part in zip("FGH", parts, strict=True) if part.size})
+            outputs = self._simulated(design, kwargs.get("folder"))
+            statement.check_outputs(design, outputs)
+            if outputs and not statement.formulas.lengths:  # so that a mistake shows at once
+                statement.score(design, outputs)
+            all_outputs.append(outputs)
+
+        out["outputs"] = np.fromiter(all_outputs, dtype=object)
+        out.update(self._by_letter(statement.scores(designs, all_outputs)))
+
+    def _by_letter(self, scores: FloatArray) -> dict[str, FloatArray]:
+        """Split the last axis into pymoo's F, G and H."""
+        statement = self._statement
+        ends = [statement.n_obj, statement.n_obj + statement.n_ieq_constr]
+        parts = zip("FGH", np.split(scores, ends, axis=-1), strict=True)
+        return {letter: part for letter, part in parts if part.size}
 
     def _simulated(self, design: dict[str, Any], folder: Path | None) -> dict[str, Any]:
+        statement = self._statement
         if self.simulate is None:
-            if self.outputs:
+            for name in statement.outputs:
                 raise TaskError(
-                    f"the task has no simulate= to give {self.outputs[0]!r}, which is no variable "
-                    f"({did_you_mean(self.outputs[0], self.vars)}). By hand, use suggest."
+                    f"the task has no simulate= to give {name!r}, which is no variable "
+                    f"({did_you_mean(name, self.vars)}). By hand, use suggest."
                 )
             return {}
+        if self._simulation is None or self._simulation.function is not self.simulate:
+            self._simulation = Simulation(self.simulate, self._parameter_names)
+
         arguments = dict(design)
-        for name, parts in self.vectors.items():
+        for name, parts in statement.vectors.items():
             if any(part in design for part in parts):
                 arguments[name] = as_array([arguments.pop(part, None) for part in parts])
-        if self._simulation is None or self._simulation.function is not self.simulate:
-            self._parse()
-        if not hasattr(outputs := cast(Simulation, self._simulation)(arguments, folder), "keys"):
-            wanted = f"a dictionary with {', '.join(map(repr, self.outputs))}"
+        outputs = self._simulation(arguments, folder)
+        if not hasattr(outputs, "keys"):
+            wanted = f"a dictionary with {', '.join(map(repr, statement.outputs))}"
             raise TaskError(f"simulate must return {wanted}, not {outputs!r:.80}")
         return {name: copied(each) for name, each in dict(outputs).items()}
 
-    def _parse(self) -> None:
-        super()._parse()
-        names = self._formulas.names - self.parts_of(self.vectors)
-        self._simulation = self.simulate and Simulation(self.simulate, names)
+    def __getstate__(self) -> dict[str, Any]:
+        state = super().__getstate__()
+        return {name: x for name, x in state.items() if name not in ("_statement", "_simulation")}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._adopt(Statement.restored(state))

@@ -30,8 +30,10 @@ def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
     )
 
     def spent(**settings):
-        res = solve(task, UKMOPSO(screening=False, **settings), ("n_eval", 1500))
-        return dict(zip(MOVES, res.algorithm.learnt.success.costs, strict=False))
+        algorithm = UKMOPSO(screening=False, **settings)
+        runs = [solve(task, algorithm, ("n_eval", 600), seed) for seed in range(4)]
+        costs = sum(res.algorithm.learnt.success.costs for res in runs)
+        return dict(zip(MOVES, costs, strict=False))
 
     usual, fixed = spent(), spent(adaptivity=0)
     assert {name for name in fixed if fixed[name]} == set(MOVES)

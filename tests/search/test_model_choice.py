@@ -2,9 +2,9 @@ import numpy as np
 from support import Recorded, generation_after
 
 from pymoo_ukmopso.core.dominance import advance
+from pymoo_ukmopso.search.moves import MOVES
 
 COSTS = np.random.default_rng(0).normal(size=(40, 3))
-from pymoo_ukmopso.search.moves import MOVES
 
 
 def proposals(move, rng, **constraint):

@@ -44,15 +44,15 @@ def test_a_front_that_still_advances_is_left_alone(switch_off):
     assert np.array_equal(with_starts, run())
 
 
-def test_a_run_that_is_stuck_in_an_infeasible_valley_looks_elsewhere(switch_off):
-    def n_far():
-        problem = Recorded(G=lambda X: 1 + ((X - 0.2) ** 2).sum(axis=1))
-        solve(problem, UKMOPSO(10, screening=False), ("n_eval", 1_500))
-        return ((problem.seen[300:] > 0.4).sum(axis=1) >= 3).sum()
-
-    with_starts = n_far()
-    switch_off()
-    assert with_starts > 3 * n_far() + 5
+@pytest.mark.parametrize(("least_violation", "is_stuck"), [(1, True), (-1e-3, False)])
+def test_a_run_that_is_stuck_in_an_infeasible_valley_starts_afresh(least_violation, is_stuck):
+    problem = Recorded(n_var=10, G=lambda X: least_violation + ((X - 0.2) ** 2).sum(axis=1))
+    algorithm = UKMOPSO(10, screening=False).setup(problem, termination=("n_eval", 9_000), seed=1)
+    while algorithm.evaluator.n_eval < 1_500 and (
+        algorithm.opt is None or not algorithm.opt[0].feas
+    ):
+        algorithm.next()
+    assert (algorithm.run_state.fresh is not None) == is_stuck
 
 
 def test_a_fresh_start_loses_no_result_and_survives_a_checkpoint():

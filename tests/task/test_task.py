@@ -122,10 +122,10 @@ def test_conditions_nest():
         },
     )
     x = {"kind": "sgd", "momentum": 0.9, "nesterov": False, "decay": 0.1}
-    assert list(task.design(x)) == ["kind", "momentum", "nesterov", "decay"]
-    assert list(task.design(x | {"nesterov": True})) == ["kind", "momentum", "nesterov"]
-    assert list(task.design(x | {"momentum": 0.1})) == ["kind", "momentum"]
-    assert list(task.design(x | {"kind": "adam"})) == ["kind", "decay"]
+    assert list(task._statement.design(x)) == ["kind", "momentum", "nesterov", "decay"]
+    assert list(task._statement.design(x | {"nesterov": True})) == ["kind", "momentum", "nesterov"]
+    assert list(task._statement.design(x | {"momentum": 0.1})) == ["kind", "momentum"]
+    assert list(task._statement.design(x | {"kind": "adam"})) == ["kind", "decay"]
 
 
 def test_a_simulation_that_wants_a_folder_gets_a_fresh_one():

@@ -1,6 +1,7 @@
 """Workers that belong to the user: an executor, or a Dask cluster."""
 
 import os
+import sys
 import tempfile
 import time
 import uuid
@@ -97,7 +98,7 @@ class DaskWorkers(BorrowedWorkers):
     """A cluster may be busy with other work, still starting, or waiting for a reason to grow."""
 
     def __init__(self, problem: Problem, timeout: float | None, owner: Any) -> None:
-        self.client = getattr(owner, "_client", owner)
+        self.client = dask_client(owner)
         executor = owner if isinstance(owner, Executor) else owner.get_executor(pure=False)
         super().__init__(problem, timeout, executor)
         _ = self.problem.stream  # Dask would hide why the problem can't be sent
@@ -127,7 +128,7 @@ class DaskWorkers(BorrowedWorkers):
             self.are_gone = True
             return 0
         size = max(sum(threads.values()), 1)
-        adaptive = getattr(self.client.cluster, "_adaptive", None)
+        adaptive = _held_by(self.client.cluster, sys.modules["distributed"].Adaptive)
         if self.client.cluster is None:  # we can't see whether it adapts, so one design waits
             return int(size + 1)
         if adaptive is None or len(threads) >= adaptive.maximum:
@@ -145,3 +146,19 @@ class DaskWorkers(BorrowedWorkers):
 
     def _is_closed(self) -> bool:
         return bool(self.client.status != "running")
+
+
+def dask_client(workers: Any) -> Any:
+    """Return the Dask client that these workers are, or that their executor uses, or None."""
+    distributed = sys.modules.get("distributed")
+    if distributed is None:
+        return None
+    if isinstance(workers, distributed.Client):
+        return workers
+    return _held_by(workers, distributed.Client)
+
+
+def _held_by(owner: Any, kind: type) -> Any:
+    """Dask has no call for an executor's client or a cluster's scaling, so go by their classes."""
+    attributes = getattr(owner, "__dict__", {}).values()
+    return next((each for each in attributes if isinstance(each, kind)), None)

@@ -1,13 +1,8 @@
 """All that knows of checkpoint format 1, which pickled the internal objects themselves.
 
-Pickle looks their classes up by their old paths. Those that are gone get empty stand-ins, and
-`upgrade` only reads the attributes of what was loaded.
+`state/stand_ins.py` lets them load, and `upgrade` only reads their attributes.
 """
 
-import sys
-from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -16,22 +11,6 @@ from pymoo.core.parameters import flatten, get_params
 from pymoo_ukmopso.host.budget import seconds_noted
 from pymoo_ukmopso.host.checkpoints.format2 import Saved
 
-_CLASSES = {
-    "core.clustering": "Clusterer",
-    "operators.breeding": "AdaptiveBreeding PublishedBreeding",
-    "operators.duplicates": "DuplicateFilter",
-    "operators.flight": "InformedFlight PublishedFlight",
-    "operators.leaders": "ClusterLeaders",
-    "operators.mating": "CrossoverMove DifferentialMove MutationMove",
-    "operators.mutation": "LeapMutation",
-    "operators.pace": "Pace",
-    "operators.screening": "Screening",
-    "state.archive": "Archive",
-    "state.batch": "Batch",
-    "state.points": "Points",
-    "state.space": "Space",
-    "state.swarm": "Swarm",
-}
 _COUNTS = ("n_told", "n_first", "n_prepaid")
 _INTERNAL = {
     *_COUNTS,
@@ -39,19 +18,6 @@ _INTERNAL = {
     *("breeding", "duplicates", "leaders", "screening"),
     *("space", "swarm", "members", "elite", "batch", "asked"),
 }
-
-
-def _install_stand_ins() -> None:
-    for path, names in _CLASSES.items():
-        path = f"pymoo_ukmopso.{path}"
-        if path not in sys.modules and find_spec(path) is None:
-            sys.modules[path] = ModuleType(path)
-        module = import_module(path)
-        for name in names.split():
-            vars(module).setdefault(name, type(name, (), {"__module__": path}))
-
-
-_install_stand_ins()
 
 
 def upgrade(old: dict[str, Any]) -> Saved:

@@ -9,13 +9,13 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from scipy.stats import qmc
 
+from paper.watching import Crossing
 from pymoo_ukmopso import UKMOPSO, PAMArchiveSurvival, UniformDesignCrossover, UniformDesignSampling
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.search.published import crossed_clusters
 from pymoo_ukmopso.study.figures import GREY, PALETTE, grid, with_legend
-from pymoo_ukmopso.study.paper.watching import Crossing
 
 _SQUARE = Problem(n_var=2, n_obj=2, xl=0.0, xu=1.0)
 _ENDS = (-0.03, 1.03)

@@ -12,10 +12,10 @@ from pymoo.core.problem import Problem
 from pymoo.indicators.igd import IGD
 from scipy.spatial import KDTree
 
+from paper.watching import Crossing
 from pymoo_ukmopso import PAMArchiveSurvival
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.indicators import Coverage, MaximumSpread
-from pymoo_ukmopso.study.paper.watching import Crossing
 from pymoo_ukmopso.study.results import Study
 
 PROBLEMS = ("FON", "KUR", "ZDT1", "ZDT2", "ZDT3", "ZDT6", "DTLZ1", "DTLZ2")

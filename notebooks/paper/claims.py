@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.study.paper.tables import OURS, THINNED, Condition
+from paper.tables import OURS, THINNED, Condition
 
 _ZDT = ["ZDT1", "ZDT2", "ZDT3", "ZDT6"]
 # The thresholds are ours: the paper gives values, but no tolerance for them.

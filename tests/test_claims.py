@@ -3,11 +3,11 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from paper import check_claims, check_umoga_claims
+from paper.tables import OURS, PROBLEMS, THINNED
+from paper.watching import Crossing
 
 from pymoo_ukmopso.core.clustering import Clusters
-from pymoo_ukmopso.study.paper import check_claims, check_umoga_claims
-from pymoo_ukmopso.study.paper.tables import OURS, PROBLEMS, THINNED
-from pymoo_ukmopso.study.paper.watching import Crossing
 
 ALGORITHMS = [OURS, "NSGA-II", "UMOGA", THINNED]
 LEVEL, COVERED = (0.3, 0.3), (1, 0)

@@ -7,12 +7,12 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
+from paper.tables import OURS, PROBLEMS, Condition
+from paper.watching import watch
 from pymoo_ukmopso import UKMOPSO, UMOGA
 from pymoo_ukmopso.problems import get_problem
 from pymoo_ukmopso.study.arguments import Plan
 from pymoo_ukmopso.study.comparison import run_plan
-from pymoo_ukmopso.study.paper.tables import OURS, PROBLEMS, Condition
-from pymoo_ukmopso.study.paper.watching import watch
 
 _EQUAL_BUDGET = 6_000  # about what the paper's settings really give UKMOPSO
 _PUBLISHED_STOPS = {OURS: ("n_gen", 21), "UMOGA": ("n_eval", 4_000), "NSGA-II": ("n_gen", 40)}
