@@ -34,6 +34,8 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.run import RunState
 from pymoo_ukmopso.state.swarm import Swarm
 
+_LEFT_TO_SWEEPS = 0.3  # evidence of valleys along the variables, which those leave sooner
+
 
 @dataclass(frozen=True)
 class Search:
@@ -100,6 +102,9 @@ class Search:
 
     def _restart_if_stalled(self) -> None:
         run = self.run
+        ruggedness = self.learnt.ruggedness
+        if not run.fresh and ruggedness and ruggedness.evidence.mean() > _LEFT_TO_SWEEPS:
+            return
         breeding = run.fresh or run.elite
         verdict = self.learnt.restarts.judge(
             breeding.front,

@@ -15,7 +15,7 @@ from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.state.points import Points
 
 _SHORTEST_LOOK, _LOOK_PER_FEATURE = 150, 30  # evaluations between two looks at the front
-_STALLED = 3e-4  # of the front's range in that time: more would cut slow but steady runs short
+_STALLED = 1e-4  # of the front's range in that time: more would cut slow but steady runs short
 _STUCK = 0.99  # of the least violation, while nothing is feasible
 _HOPELESS = 0.1  # of what a fresh start lacks to the best front, likewise
 _SAME = 0.005  # of the range, within which a fresh start has only found the same front again
@@ -35,6 +35,7 @@ class Restarts:
     earlier: FloatArray | None = None
     earlier_violation: float = inf
     n_at_look: int = 0
+    is_stalled: bool = False
     best_before: FloatArray | None = None
     are_over: bool = False
 
@@ -59,7 +60,9 @@ class Restarts:
         self.earlier = None if violation else breeding.F
         self.earlier_violation = violation or inf
         self.n_at_look = n_told
-        if not is_stalled:
+        was_stalled = self.is_stalled or self.best_before is not None
+        self.is_stalled = is_stalled
+        if not (is_stalled and was_stalled):  # the run's first front gets a second look
             return Verdict.GO_ON
         if is_same or progress > _LAST_START:
             return self._end()
