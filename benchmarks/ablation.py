@@ -81,7 +81,9 @@ IMPROVEMENT = PROCESS | {
 EXPECTED = {"Expected improvement": Patch("search.schedule._N_IMPROVED", 0)}
 AWKWARD = {
     "The model of failures": Patch("models.failures._TOLERATED_RISK", 1e3),
-    "Slack for cut-off limits": Patch("constraints.limits.Limits.with_slack", lambda _, G: G),
+    "Slack for cut-off limits": Patch(
+        "constraints.feasibility.Feasibility.with_slack", lambda _, G: G
+    ),
 }
 OPTIONS = {
     **moves("exchange", "model_choice", "differential"),

@@ -11,7 +11,7 @@ from pymoo_ukmopso.statement.variables import logarithmic, steps, vector
 from pymoo_ukmopso.task.task import Task
 from pymoo_ukmopso.umoga import UMOGA
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "UKMOPSO",

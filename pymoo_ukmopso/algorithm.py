@@ -15,7 +15,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.selection import Selection
 from pymoo.core.survival import Survival
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.engines import pam_engine
 from pymoo_ukmopso.core.threads import one_blas_thread
@@ -191,21 +191,25 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _search(self) -> Search:
-        state, tools = (self.run_state, self.learnt), (self._operators, self._admit)
-        limits = Limits.of(self.problem)
-        if rules := self.space.variables.rules:  # no model need learn what is known
-            limits = limits.without([*rules.known])
+        state = (self.run_state, self.learnt)
+        tools = (self._operators, self._candidate_filter)
+        limits = Feasibility.of(self.problem)
+        rules = self.space.variables.rules
+        if rules:  # no model need learn what is known
+            limits = limits.without([*rules.design_limits])
         limits = limits.shaped(self.run_state.shapes)
         allowed = (self._effort, self._budget.n_left)
         return Search(self.parts, *state, *tools, limits, *allowed, self.random_state)
 
     @property
     def _effort(self) -> Effort:
-        problem, preset = self.problem, self.settings.preset
+        problem = self.problem
+        preset = self.settings.preset
         # The default gives one run with and without workers, so it allows for them where it can.
         is_parallel = has_workers(problem) if preset == "surrogate" else bool(problem.elementwise)
         size = (self.space.n_features, problem.n_obj + problem.n_constr)
-        budget, schedule = self._budget, self.parts.schedule
+        budget = self._budget
+        schedule = self.parts.schedule
         total = budget.n_expected(schedule.first_range[1], schedule.batch_range[1])
         effort = schedule.now(budget.n_results, total, budget.least_size(total), *size, is_parallel)
         if preset == "paper":

@@ -60,7 +60,8 @@ class MaximumSpread(_Measure):
         self.pf = self._reference("pf", pf)
 
     def _do(self, F: FloatArray) -> Any:
-        low, high = self.pf.min(axis=0), self.pf.max(axis=0)
+        low = self.pf.min(axis=0)
+        high = self.pf.max(axis=0)
         overlap = np.minimum(F.max(axis=0), high) - np.maximum(F.min(axis=0), low)
         reached = (overlap >= 0).astype(float)  # all there is to say of a true range of zero
         shares = np.divide(np.maximum(overlap, 0), high - low, out=reached, where=high > low)

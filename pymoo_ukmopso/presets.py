@@ -37,7 +37,8 @@ def _adaptive(settings: Settings) -> Parts:
     names = list(MOVES) if settings.moves in (None, "all") else list(settings.moves or ())
     moves = {name: move.coefficients() for name, move in MOVES.items() if name in names}
     clusterer = Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD)
-    n_parents, is_noisy = settings.n_parents or few, bool(settings.noisy)
+    n_parents = settings.n_parents or few
+    is_noisy = bool(settings.noisy)
     n_candidates = settings.n_candidates if settings.preset == "surrogate" else _N_CANDIDATES
     refines = settings.moves in (None, "all")  # whoever lists moves gets their points alone
     return Parts(

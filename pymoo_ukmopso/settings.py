@@ -78,7 +78,8 @@ class Settings:
         if getattr(self.pop_size, "ndim", 0) == 2:  # where NSGA3 takes its directions
             raise TypeError(NO_REF_DIRS)
         for name in ("pop_size", "archive_size", "n_offsprings", "swarm_size", "n_parents"):
-            if (size := getattr(self, name)) is not None:
+            size = getattr(self, name)
+            if size is not None:
                 check_integer(name, size)
         is_operator = callable(self.sampling) and not isinstance(self.sampling, type)
         if not is_operator:
@@ -120,7 +121,8 @@ class Settings:
         return {name: getattr(self, name) for name in _TAKEN[self.preset]}
 
     def check_names(self, names: Iterable[str]) -> None:
-        if refused := sorted(set(names) - set(_TAKEN[self.preset])):
+        refused = sorted(set(names) - set(_TAKEN[self.preset]))
+        if refused:
             raise TypeError(f"{self.preset}() takes no {refused[0]}=: UKMOPSO() alone does")
 
 

@@ -61,16 +61,18 @@ class UMOGA(ArchiveAlgorithm):
         self._learn(answers)
 
     def _propose(self) -> Batch:
-        rng, members = self.random_state, self.run_state.swarm.positions
+        rng = self.random_state
+        members = self.run_state.swarm.positions
         if len(members):
             X = np.concatenate([self._children(members), self._mutants(members)])
         else:
             X = self.space.explore(self.pop_size, rng)
-        X = self._admit.make_valid(Batch.of(X)).X
+        X = self._candidate_filter.make_valid(Batch.of(X)).X
         return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
     def _learn(self, answers: Answers) -> None:
-        run, told = self.run_state, answers.points
+        run = self.run_state
+        told = answers.points
         run.elite.offer(told, _keep_all)
         merged = run.swarm.positions + told
         rows = select_by_weighted_sums(merged.F_or_worst, merged.violation(), self.pop_size)

@@ -86,7 +86,7 @@ class AskTell:
         warm_start = [each for key, each in given if results.get(key) != each.F.tobytes()]
         self.known = as_records(map(Told.of, warm_start), problem)[1]
         self.untold = [*warm_start, *journalled]
-        self.algorithm.run_state.n_prepaid = len(warm_start)
+        self.algorithm.run_state.n_warm_start = len(warm_start)
 
         done = set(results)
         if not self.algorithm.parts.is_noisy:  # or a planned repeat is worth making
@@ -175,7 +175,9 @@ class AskTell:
 
         Those come in an order of which any first part is spread over the space.
         """
-        space, sampling, X = self.algorithm.space, self.algorithm.sampling, self._rows(first)
+        space = self.algorithm.space
+        sampling = self.algorithm.sampling
+        X = self._rows(first)
         given = space.encode(() if callable(sampling) else designs_of(sampling), may_be_old=True)
         own = {x.tobytes() for x in space.confine(given)}
         is_own = np.array([x.tobytes() in own for x in X], dtype=bool)

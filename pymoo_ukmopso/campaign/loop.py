@@ -139,7 +139,8 @@ class Loop:
         if self.noise is None or not self.noise.wants_repeat or self.designs.has_ended:
             return None
         is_last_chance = self._n_left == 1
-        if repeated := self.noise.take(is_last_chance):
+        repeated = self.noise.take(is_last_chance)
+        if repeated:
             return self.designs.row_of(repeated)
         running = [job.ticket for job in self.workers.jobs.values() if job.ticket.old_row is None]
         if is_last_chance and running:  # so many workers that no result has come yet
@@ -163,14 +164,16 @@ class Loop:
     def _new_folder(self) -> str:
         if self.plan.folder is None:
             return ""
-        (path := self.plan.folder / f"{next(self.numbers):05}").mkdir()
+        path = self.plan.folder / f"{next(self.numbers):05}"
+        path.mkdir()
         return str(path)
 
     def _save(self, jobs: list[Job]) -> None:
         records = []
         checks = []
         for job in jobs:
-            ticket, record = job.ticket, self._record(job)
+            ticket = job.ticket
+            record = self._record(job)
             if record.status in BROKEN and self.stop:  # the signal may have reached it too
                 continue
             if ticket.old_row is not None:
@@ -199,7 +202,9 @@ class Loop:
             self.bar.update(len(records))
 
     def _record(self, job: Job) -> Record:
-        outcome, ticket, layout = job.outcome, job.ticket, self.designs.layout
+        outcome = job.outcome
+        ticket = job.ticket
+        layout = self.designs.layout
         extras = outcome.get("extras", {})
         record = Record(
             design=layout.design(ticket.x),

@@ -33,7 +33,8 @@ class Predictor:
         rank = layout.limits.ranks(ledger.values[usable])
         for name in layout.outputs if X.size else ():
             results = [_numbers(each.extras.get(name)) for each in records]
-            if len(rows := np.flatnonzero(list(map(len, results)))):
+            rows = np.flatnonzero(list(map(len, results)))
+            if len(rows):
                 rows = rows[best_and_spread(X[rows], rank[rows], _MOST_MODELLED)]
                 Y = np.array([results[row] for row in rows])
                 model = Surrogate(X[rows], Y, Y.shape[1], _N_KERNELS)
@@ -42,7 +43,8 @@ class Predictor:
 
     def table(self, X: FloatArray) -> pd.DataFrame:
         """Return `<name>_predicted` and `<name>_sd` for these rows."""
-        layout, columns = self.layout, {}
+        layout = self.layout
+        columns = {}
         for name, model in self.models.items():
             medians, spreads = model.predict(self.space.features(X))
             # Results that are all alike can't show how far another design would differ.
@@ -56,7 +58,8 @@ class Predictor:
 
     def violation(self, X: FloatArray) -> FloatArray:
         """Return how far the predictions break the inequalities."""
-        layout, outputs = self.layout, [dict[str, Any]() for _ in X]
+        layout = self.layout
+        outputs = [dict[str, Any]() for _ in X]
         for name, model in self.models.items():
             means = model.predict(self.space.features(X))[0]
             is_yes_or_no = np.isin(model.values, (0, 1)).all()
@@ -75,6 +78,7 @@ def _frame(output: str, Y: FloatArray) -> pd.DataFrame:
 def _numbers(output: Any) -> list[float]:
     """Return an output's elements, or none unless all are finite numbers."""
     with suppress(TypeError, ValueError):
-        if np.isfinite(numbers := np.array(output, dtype=float).ravel()).all():
+        numbers = np.array(output, dtype=float).ravel()
+        if np.isfinite(numbers).all():
             return list(numbers)
     return []

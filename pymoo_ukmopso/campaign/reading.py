@@ -41,7 +41,8 @@ def read_table(
         sheet: The name or position of a workbook's sheet, if several have these columns.
     """
     check_kind("problem", problem, Problem, "a pymoo Problem")
-    space, layout = Space.of(problem), Layout.of(problem)
+    space = Space.of(problem)
+    layout = Layout.of(problem)
     rows = read_rows(source, layout, columns, decimal, sheet)[0]
     return as_population(usable_rows(rows, layout), layout, space)
 

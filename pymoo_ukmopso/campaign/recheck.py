@@ -121,8 +121,9 @@ class Recheck:
         ledger = self.ledger
         is_usable = np.array([each.status == "ok" for each in self.old], dtype=bool)
         is_usable &= ledger.is_allowed & ~ledger.beliefs.is_penalty
-        if task := ledger.layout.task:  # `simulate` may rely on these limits
-            is_usable &= ledger.layout.limits.are_met(_only(ledger, [*task.known]))
+        task = ledger.layout.task
+        if task:  # `simulate` may rely on these limits
+            is_usable &= ledger.layout.limits.are_met(_only(ledger, [*task.design_limits]))
         n_checked = sum(x.status != OUTAGE for x in self.journal.records[: self.journal.n_checked])
         usable = np.flatnonzero(is_usable)
         checked = usable[usable < n_checked]

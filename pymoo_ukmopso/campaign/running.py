@@ -97,7 +97,8 @@ def run_campaign(
         timeout = check_number("timeout, in seconds,", timeout, low=0.001)
     if seed is not None:
         seed = check_integer("seed", seed, low=0, high=2**128)
-    if termination := copy.deepcopy(termination or algorithm.termination):
+    termination = copy.deepcopy(termination or algorithm.termination)
+    if termination:
         termination = termination_from_tuple(termination)
         check_kind("termination", termination, Termination, "pymoo's, such as ('time', '08:00:00')")
         n_eval = int(min(n_eval, evaluation_limit(termination)))
@@ -115,7 +116,8 @@ def run_campaign(
         earlier = (
             [] if known is None or is_empty else usable_rows(read_rows(known, layout)[0], layout)
         )
-    if root := None if folder is None else Path(folder).expanduser().resolve():
+    root = None if folder is None else Path(folder).expanduser().resolve()
+    if root:
         root.mkdir(parents=True, exist_ok=True)
     with fresh_journal() if journal is None else nullcontext(journal) as path:
         with (
@@ -186,7 +188,8 @@ def _check_designs(problem: Problem, algorithm: UKMOPSO) -> None:
             "a campaign's journal holds numbers and options, and these designs are texts or other "
             "objects: use minimize, with a parallel runner and a checkpoint"
         )
-    if unplaced := read_variables(problem).options.keys() - algorithm.space.variables.options:
+    unplaced = read_variables(problem).options.keys() - algorithm.space.variables.options
+    if unplaced:
         raise ValueError(
             f"in a campaign, column {min(unplaced)} of a row must hold the position of its option: "
             "give it the bounds from 0 to the number of options less 1"

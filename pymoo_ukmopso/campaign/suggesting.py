@@ -59,7 +59,8 @@ def suggest(
     """
     n = check_integer("n", n, high=_MOST_DESIGNS)
     ledger, headers = _read(task, results, columns, decimal, sheet)
-    records, layout = ledger.records, ledger.layout
+    records = ledger.records
+    layout = ledger.layout
     _check_no_variable_is_converted(columns, layout)
     if seed is not None:
         seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(records))
@@ -179,7 +180,8 @@ def _likely_feasible(algorithm: UKMOPSO, predictor: Predictor, n: int) -> FloatA
     X = np.empty((0, len(algorithm.space.low)))
     for _ in range(_N_TRIES):
         X = np.vstack([X, algorithm.space.encode(each.X for each in algorithm.ask())])
-        if ((violation := predictor.violation(X)) == 0).sum() >= n:
+        violation = predictor.violation(X)
+        if (violation == 0).sum() >= n:
             break
     return np.asarray(X[violation.argsort(kind="stable")[:n]] if (violation == 0).any() else X[:n])
 

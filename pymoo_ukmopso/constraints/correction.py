@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.models.steps import project
@@ -29,7 +29,7 @@ class Correction:
     n_anchors: ClassVar[int] = 300  # of the latest results: more lie nearer, but cost time
 
     models: ClusterModels
-    limits: Limits
+    limits: Feasibility
     space: Space
     anchors: FloatArray
     known: FloatArray
@@ -44,13 +44,16 @@ class Correction:
         return self.space.with_unit(X, U[:, : len(self.space.numbers)])
 
     def _project(self, U: FloatArray, nearest: IntArray) -> FloatArray:
-        models, is_equality = self.models, self.limits.is_equality
-        columns, n_numbers = np.arange(-len(is_equality), 0), len(self.space.numbers)
+        models = self.models
+        is_equality = self.limits.is_equality
+        columns = np.arange(-len(is_equality), 0)
+        n_numbers = len(self.space.numbers)
         values = self._offsets(U, nearest, columns) + models.predict(U, nearest)[:, columns]
         steepness = np.array([np.linalg.norm(m.gradients[columns], axis=1) for m in models.fitted])
         urgency = np.where(is_equality, abs(values), values) / (steepness[nearest] + 1e-12)
         urgency[np.isnan(values)] = -np.inf
-        if len(rows := np.flatnonzero(urgency.max(axis=1) > 1e-9)):
+        rows = np.flatnonzero(urgency.max(axis=1) > 1e-9)
+        if len(rows):
             order = np.where(is_equality, -np.inf, -urgency[rows]).argsort(axis=1)
             held = order[:, : is_equality.sum() + _MOST_HELD]
             slopes = models.slopes(U[rows], nearest[rows], columns[held], n_numbers)
@@ -60,7 +63,8 @@ class Correction:
             excess += _MARGIN * (np.isfinite(lengths) & ~is_equality[held])
             limits = (excess, slopes / lengths[:, :, None], is_equality[held])
             # Integers stay, since rounding would undo their correction.
-            numbers, is_movable = U[rows, :n_numbers], self.space.is_finest
+            numbers = U[rows, :n_numbers]
+            is_movable = self.space.is_finest
             U[rows, :n_numbers] = project(numbers, *limits, is_movable, _MOST_ACTIVE, 1e-9)
         return U
 
@@ -77,19 +81,22 @@ class Correction:
         return np.asarray(misses - self.models.predict(self.anchors[anchor], nearest)[:, columns])
 
 
-def onto_hull(X: FloatArray, history: History, limits: Limits, space: Space) -> FloatArray:
+def onto_hull(X: FloatArray, history: History, limits: Feasibility, space: Space) -> FloatArray:
     """If every result so far meets the equalities, keep to the flat subspace that those lie in.
 
     Such data, as from a table of mixtures, give no slope for a model to follow.
     """
-    n_equalities, n_numbers = limits.is_equality.sum(), len(space.numbers)
+    n_equalities = limits.is_equality.sum()
+    n_numbers = len(space.numbers)
     misses = abs(history.values[:, history.n_obj :]) - limits.tolerances
     if not n_equalities or (misses[:, limits.is_equality] > 0).any():
         return X
-    if len(U := space.to_unit(history.X[history.is_whole])) < n_numbers:
+    U = space.to_unit(history.X[history.is_whole])
+    if len(U) < n_numbers:
         return X
     spreads, axes = np.linalg.svd(U - U.mean(axis=0), full_matrices=False)[1:]
-    if not 0 < len(normals := axes[spreads < 1e-3 * spreads[0]]) <= n_equalities:
+    normals = axes[spreads < 1e-3 * spreads[0]]
+    if not 0 < len(normals) <= n_equalities:
         return X
     centre = U.mean(axis=0)
     offsets = space.to_unit(X) - centre

@@ -8,7 +8,7 @@ band such as `abs(drift) <= 0.001` has two edges, or is so thin that it is searc
 import numpy as np
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.constraints.limits import BAND_TOLERANCE, Limits
+from pymoo_ukmopso.constraints.feasibility import BAND_TOLERANCE, Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.space.variables import Rules
 from pymoo_ukmopso.state.run import Shapes
@@ -17,14 +17,14 @@ _MOST_ELEMENTS = 100  # of one limit: beyond that, each column is the worst of a
 _THIN = 300  # half-widths of a band, by which most designs miss it: its slack is then worth little
 
 
-def shapes_of(rules: Rules, pop: Population, limits: Limits) -> Shapes:
+def shapes_of(rules: Rules, pop: Population, limits: Feasibility) -> Shapes:
     """Judge by the first results. A known constraint needs no model, and stays as it is."""
     widths = np.ones(len(limits), dtype=int)
     units = np.zeros(len(limits))
     is_thin = np.zeros(len(limits), dtype=bool)
-    judged = pop if len(rules.known) < len(limits) else ()
+    judged = pop if len(rules.design_limits) < len(limits) else ()
     for column, found in enumerate(zip(*map(rules.gaps, judged), strict=True)):
-        if column in rules.known:
+        if column in rules.design_limits:
             continue
         whole = [(gap, size) for gap, size in found if np.isfinite(gap).all()]
         sizes = [np.mean(size) for _, size in whole]
@@ -38,7 +38,7 @@ def shapes_of(rules: Rules, pop: Population, limits: Limits) -> Shapes:
 
 
 def by_element(
-    rules: Rules, pop: Population, worst: FloatArray, shapes: Shapes, limits: Limits
+    rules: Rules, pop: Population, worst: FloatArray, shapes: Shapes, limits: Feasibility
 ) -> FloatArray:
     """Widen `worst`, which is (individuals, constraints), and stands in for unknown elements."""
     widths = shapes.widths
@@ -46,13 +46,15 @@ def by_element(
     starts = widths.cumsum() - widths
     for row, individual in enumerate(pop):
         for column, (gap, size) in enumerate(rules.gaps(individual)):
-            elements, width = np.ravel(gap / size), widths[column]
+            elements = np.ravel(gap / size)
+            width = widths[column]
             if shapes.is_thin[column]:
                 above, below = np.split(elements, 2)
                 elements = np.copysign(_from_centre(np.maximum(above, below)), above - below)
             if width > len(elements) or not np.isfinite(worst[row, column] + elements).all():
                 continue
-            if unit := shapes.units[column]:
+            unit = shapes.units[column]
+            if unit:
                 elements = _same_side(gap.ravel() / unit, elements, limits.tolerances[column])
             is_equality = limits.is_equality[column] or shapes.is_thin[column]
             if width > 1 or unit or shapes.is_thin[column]:

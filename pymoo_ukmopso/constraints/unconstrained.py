@@ -5,7 +5,7 @@ That front crosses infeasible regions which stop the feasible one.
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import IntArray
 from pymoo_ukmopso.core.objectives import scale_objectives
 from pymoo_ukmopso.core.pruning import prune
@@ -21,7 +21,7 @@ def share_of_turns(archive: Archive) -> float:
     return _SHARE * bool(archive.front.violation().any())
 
 
-def offer_unconstrained(archive: Archive, told: Points, limits: Limits) -> None:
+def offer_unconstrained(archive: Archive, told: Points, limits: Feasibility) -> None:
     if not limits.is_equality.all():  # equalities alone are no barrier: corrections reach them
         archive.offer(told[told.has_objectives], _thin, _LEAST_POINTS, ignore_constraints=True)
 

@@ -34,7 +34,8 @@ def check_kind(name: str, value: T, kind: Any, allowed: str) -> T:
 
 
 def check_study_extra(purpose: str, packages: Iterable[str]) -> None:
-    if missing := [name for name in packages if find_spec(name) is None]:
+    missing = [name for name in packages if find_spec(name) is None]
+    if missing:
         raise ImportError(
             f'{purpose} need {", ".join(missing)}: install the "study" extra of pymoo-ukmopso, '
             'as in pip install ".[study]" from its clone'

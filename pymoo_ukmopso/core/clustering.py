@@ -82,7 +82,8 @@ class Clusterer:
         distances = np.rint(distances / (distances.max() or 1.0) * _DISTANCE_STEPS)
         distinct = (distances == 0).argmax(axis=1) == np.arange(len(points))
         if not distinct.all():  # KMedoids mishandles duplicates
-            points, distances = points[distinct], distances[distinct][:, distinct]
+            points = points[distinct]
+            distances = distances[distinct][:, distinct]
         if len(points) <= n_clusters:
             return points
         if not isinstance(self.engine, str):

@@ -19,7 +19,8 @@ def shifted_design(n_points: int, n_var: int, rng: np.random.Generator) -> Float
 
 def subspace_design(widths: FloatArray, n_levels: int, n_subspaces: int) -> FloatArray:
     """Return Algorithm A's points in the unit cube, for a box with these `widths`."""
-    corners, cell = np.zeros((1, len(widths))), np.ones(len(widths))
+    corners = np.zeros((1, len(widths)))
+    cell = np.ones(len(widths))
     while len(corners) < n_subspaces:
         is_widest = np.arange(len(widths)) == (widths * cell).argmax()
         cell[is_widest] /= 2
@@ -41,7 +42,8 @@ def farthest_first(points: FloatArray, n: int, taken: FloatArray) -> IntArray:
     >>> farthest_first(np.array([[0.0], [0.1], [0.5], [1.0]]), 3, taken=np.empty((0, 1)))
     array([0, 3, 2])
     """
-    gaps, rows = cdist(points, taken, "sqeuclidean").min(axis=1, initial=np.inf), []
+    gaps = cdist(points, taken, "sqeuclidean").min(axis=1, initial=np.inf)
+    rows = []
     for _ in range(min(n, len(points))):
         rows.append(row := int(gaps.argmax()))
         gaps = np.minimum(gaps, np.square(points - points[row]).sum(axis=1))
@@ -55,7 +57,8 @@ def best_and_spread(points: FloatArray, rank: IntArray, n: int = 1_500) -> IntAr
     The order in which the points are given doesn't matter.
     """
     shuffled = np.argsort(np.array(digests(points), dtype=np.uint64), kind="stable")
-    best, pool = shuffled[rank[shuffled].argsort(kind="stable")[:n]], shuffled[: 4 * n]
+    best = shuffled[rank[shuffled].argsort(kind="stable")[:n]]
+    pool = shuffled[: 4 * n]
     spread = pool[farthest_first(points[pool], len(best), points[best[:1]])]
     by_turns = np.column_stack([best, spread]).ravel()
     return np.asarray(by_turns[np.sort(np.unique(by_turns, return_index=True)[1])][:n])

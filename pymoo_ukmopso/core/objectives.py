@@ -32,6 +32,7 @@ def scale_objectives(F: FloatArray) -> FloatArray:
     gaps = ascending[:, 1:] - ascending[:, :-1]
     widest = np.sort(gaps)[:, : int(_ORDINARY_GAPS * (len(F) - 1))].sum(axis=1, keepdims=True)
     widest[widest == 0] = np.inf
-    heights, scaled = np.minimum(gaps, widest).cumsum(axis=1), np.zeros(F.size)
+    heights = np.minimum(gaps, widest).cumsum(axis=1)
+    scaled = np.zeros(F.size)
     scaled[order[:, 1:]] = heights / np.maximum(heights[:, -1:], _TINY)
     return scaled.reshape(values.shape).T

@@ -37,7 +37,8 @@ def prune(points: FloatArray, size: int, labels: IntArray, floors: IntArray) -> 
         spare = np.bincount(clusters, minlength=len(floors)) - floors
         is_in_floor = rank_in_group(clusters) >= spare[clusters]
         weakest = order[np.lexsort((is_in_floor, is_best[kept[order]]))][: len(kept) - size]
-        turns, turn_of = np.arange(len(weakest)), np.full(len(points), len(points))
+        turns = np.arange(len(weakest))
+        turn_of = np.full(len(points), len(points))
         turn_of[kept[weakest]] = turns
         kept = np.delete(kept, weakest[turn_of[rivals[weakest]].min(axis=1) >= turns])
     return np.sort(kept)
@@ -104,7 +105,8 @@ def equal_quotas(sizes: IntArray, capacity: int) -> IntArray:
     places_left = capacity - (np.cumsum(ascending) - ascending)
     n_whole = int(np.argmax(ascending * np.arange(len(sizes), 0, -1) > places_left))
     quota, n_odd = divmod(int(places_left[n_whole]), len(sizes) - n_whole)
-    quotas, largest_first = np.minimum(sizes, quota), order[::-1]
+    quotas = np.minimum(sizes, quota)
+    largest_first = order[::-1]
     room = (sizes - quotas)[largest_first]
     quotas[largest_first] += np.minimum(room, np.maximum(n_odd - (room.cumsum() - room), 0))
     return quotas

@@ -15,7 +15,7 @@ from pymoo.problems.dyn import DynamicProblem
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.threads import one_blas_thread
 from pymoo_ukmopso.host import copies, runners
@@ -85,7 +85,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
         self._follow_links()
-        if names := kwargs.keys() & {*NAMES, *self.configured}:  # pymoo would only store them
+        names = kwargs.keys() & {*NAMES, *self.configured}
+        if names:  # pymoo would only store them
             self._change({name: kwargs.pop(name) for name in names})
         if isinstance(problem, DynamicProblem):
             raise ValueError(
@@ -114,13 +115,14 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     @property
     def _operators(self) -> OperatorAdapter:
-        settings, context = self.settings, (self.random_state, self)
+        settings = self.settings
+        context = (self.random_state, self)
         breeders = (settings.selection, self.crossover, self.mutation, settings.mating)
         given = (self.sampling, *breeders, repairs_of(settings))
         return OperatorAdapter(self.problem, self.space, *given, *context)
 
     @property
-    def _admit(self) -> CandidateFilter:
+    def _candidate_filter(self) -> CandidateFilter:
         return CandidateFilter(self._operators, self.settings.eliminate_duplicates, self.run_state)
 
     @property
@@ -181,7 +183,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     def withdraw(self, pop: Population) -> None:
         """Stop waiting for these asked designs, which won't be evaluated. For campaigns."""
-        X, pending = self.space.encode(each.X for each in pop) + 0.0, self.run_state.pending
+        X = self.space.encode(each.X for each in pop) + 0.0
+        pending = self.run_state.pending
         self.run_state.pending = pending[pending.find_in(X, pop) == NOBODY]
 
     def _catch_up(self) -> None:
@@ -190,13 +193,14 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self.n_iter += 1
 
     def _initialize_infill(self) -> Population:
-        size, run = min(self._first_size(), self._budget.n_left), self.run_state
-        if len(run.pending) or run.n_prepaid:  # the sample is out, so there is only exploring
-            return self._hand_out(self._admit.spread(size, run.history.X[:0]))
+        size = min(self._first_size(), self._budget.n_left)
+        run = self.run_state
+        if len(run.pending) or run.n_warm_start:  # the sample is out, so there is only exploring
+            return self._hand_out(self._candidate_filter.spread(size, run.history.X[:0]))
         self._settle_encoding(sample := self._operators.sample(max(size, 1)))
         given = read_sample(sample, self._operators, self.evaluator)
-        batch = first_sample(given, self._admit, self._first_size(), self._budget.n_left)
-        self.run_state.n_prepaid = len(given.known)
+        batch = first_sample(given, self._candidate_filter, self._first_size(), self._budget.n_left)
+        self.run_state.n_warm_start = len(given.known)
         return Population.merge(given.known, self._hand_out(batch))
 
     def _infill(self) -> Population:
@@ -210,9 +214,11 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         """Learn from evaluated individuals that a script has put into `pop`, as in a migration."""
         if self.last_pop is None or np.array_equal(self.pop, self.last_pop):
             return
-        known, self.last_pop = set(self.last_pop), None
-        if newcomers := [each for each in self.pop if each not in known]:
-            self.run_state.n_prepaid += len(newcomers)
+        known = set(self.last_pop)
+        self.last_pop = None
+        newcomers = [each for each in self.pop if each not in known]
+        if newcomers:
+            self.run_state.n_warm_start += len(newcomers)
             answers = self._receive(Population(newcomers))
             with one_blas_thread():
                 self._learn(answers)
@@ -242,11 +248,14 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         if not self.settings.noisy:  # estimates are made of G itself
             results = with_elements(results, run, self.problem, self.space)
         answers, run.pending = results.answer(run.pending)
-        is_failure = (results.status == Status.FAILED) | (~results.is_inside & (not run.n_prepaid))
-        n_results, n_failed = len(results.points), int(is_failure.sum())
-        run.n_told += max(n_results - run.n_prepaid, 0)
-        run.n_earlier += min(n_results, run.n_prepaid)
-        run.n_prepaid = max(run.n_prepaid - n_results, 0) if len(run.pending) else 0
+        is_failure = (results.status == Status.FAILED) | (
+            ~results.is_inside & (not run.n_warm_start)
+        )
+        n_results = len(results.points)
+        n_failed = int(is_failure.sum())
+        run.n_told += max(n_results - run.n_warm_start, 0)
+        run.n_earlier += min(n_results, run.n_warm_start)
+        run.n_warm_start = max(run.n_warm_start - n_results, 0) if len(run.pending) else 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
         X = results.points.X  # one outside a box is never returned, but still teaches the models
@@ -255,7 +264,9 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         outputs = outputs_of(results, self.space)
         new = History(X, results.values, results.status, self.problem.n_obj, 0, outputs)[rows]
         if not len(answers.batch) and len(new) > self.settings.n_training:  # earlier results
-            new = most_telling_last(new, Limits.of(self.problem).shaped(run.shapes), self.space)
+            new = most_telling_last(
+                new, Feasibility.of(self.problem).shaped(run.shapes), self.space
+            )
         run.history = run.history.add(new)
         is_first_failure = n_failed and not self.n_failed
         self.n_failed += n_failed
@@ -269,7 +280,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         return answers
 
     def _set_optimum(self) -> None:
-        elite, members = self.run_state.elite, self._population()
+        elite = self.run_state.elite
+        members = self._population()
         if not np.array_equal(members.pop[: elite.n_front], elite.points.pop[: elite.n_front]):
             mark_ranks(elite.front)
         mark_ranks(members)

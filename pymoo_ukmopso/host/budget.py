@@ -70,9 +70,11 @@ class Budget:
         return min(max(fraction, 0.0), 1.0)
 
     def _fraction(self, termination: Termination) -> float | None:
-        if (end := _evaluations(termination)) < inf:
+        end = _evaluations(termination)
+        if end < inf:
             return _share(self.n_eval, self.n_first, end)
-        if (end := _generations(termination)) < inf:
+        end = _generations(termination)
+        if end < inf:
             return _share(self.n_gen, 2, end)  # the first move is generation 2
         fractions = (self._fraction(part) for part in _chosen(termination))
         combine = min if isinstance(termination, TerminateIfAll) else max

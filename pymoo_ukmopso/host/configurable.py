@@ -52,7 +52,8 @@ class ConfigurableAlgorithm(Algorithm):
         fresh = (Mating(None, None, None), Initialization(None), ())
         mating, first, _ = self.__dict__.get("linked") or fresh
         mating.selection = settings.selection or RandomSelection()
-        mating.crossover, mating.mutation = shown["crossover"], shown["mutation"] or NoMutation()
+        mating.crossover = shown["crossover"]
+        mating.mutation = shown["mutation"] or NoMutation()
         first.sampling = shown["sampling"]
         # They come first, so that `get_params` gives the operators' shorter paths.
         shown = {"mating": None, "initialization": first} | shown
@@ -65,7 +66,8 @@ class ConfigurableAlgorithm(Algorithm):
         """Take over the operators that were replaced inside `mating` or `initialization`."""
         mating, first, before = self.linked
         pairs = zip(_operators_in(mating, first).items(), before, strict=True)
-        if changes := {name: now for (name, now), then in pairs if now is not then}:
+        changes = {name: now for (name, now), then in pairs if now is not then}
+        if changes:
             self._change(changes)
 
     def _change(self, changes: dict[str, Any]) -> None:
@@ -87,7 +89,8 @@ class ConfigurableAlgorithm(Algorithm):
         self._follow_links()
         if name == "initialization" and isinstance(value, Initialization):
             is_plain = type(value) is Initialization and type(value.repair) is NoRepair
-            name, value = "sampling", value.sampling if is_plain else value.do
+            name = "sampling"
+            value = value.sampling if is_plain else value.do
         self._change({name: value})
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:

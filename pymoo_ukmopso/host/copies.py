@@ -19,7 +19,8 @@ def deep(algorithm: Algorithm, memo: dict[int, Any]) -> Any:
     memo.setdefault(id(runner), runner)  # shared, since a pool can't be copied
     if algorithm.problem is None and not callable(sample := algorithm.initialization.sampling):
         memo.setdefault(id(sample), sample)  # its options must stay the problem's
-    if (bar := getattr(algorithm.display, "progress", None)) is not None:
+    bar = getattr(algorithm.display, "progress", None)
+    if bar is not None:
         memo.setdefault(id(bar), None)
     is_behind = algorithm.is_behind or algorithm.in_callback
     copied = {name: copy.deepcopy(value, memo) for name, value in vars(algorithm).items()}

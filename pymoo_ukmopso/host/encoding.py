@@ -33,7 +33,8 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
         has_row_bounds = all(isinstance(each, np.ndarray) for each in (problem.xl, problem.xu))
         has_row_bounds &= not rules_of(problem)  # it takes both, and names say more
         if has_row_bounds and sample is not None and sample.shape[1:] == (len(problem.vars),):
-            X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
+            X = sample[:_MOST_KEPT].astype(float)
+            dtype = sample.dtype.name
             return Encoding("numbers" if is_presumed else "box", X, dtype, are_rows=True)
         X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else (), may_be_old=True)
         return Encoding("numbers" if is_presumed else "box", X)
@@ -41,7 +42,8 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
         return Encoding("objects", np.empty((0, 1)))
     if sample is None or sample.shape[1:] != (problem.n_var,) or maker(settings.sampling) == "us":
         sample = np.empty((0, max(problem.n_var, 1)))
-    X, dtype = sample[:_MOST_KEPT].astype(float), sample.dtype.name
+    X = sample[:_MOST_KEPT].astype(float)
+    dtype = sample.dtype.name
     operators = (settings.sampling, *_breeders(settings))
     are_bits = dtype == "bool" or any(isinstance(each, FOR_BITS) for each in operators)
     variables = read_variables(problem, are_bits)
@@ -64,7 +66,8 @@ def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) 
         if {maker(each) for each in _breeders(settings)} & {"user", "pymoo"}:
             return ObjectSpace()  # the sample may show that no bounds are needed
     encoding = encoding or read_encoding(problem, settings)
-    is_own, is_published = encoding.form not in ("box", "bits"), _is_published(settings)
+    is_own = encoding.form not in ("box", "bits")
+    is_published = _is_published(settings)
     if is_own and is_published:
         raise ValueError(
             "the published algorithms move points through a whole box of numbers, so they can't "

@@ -26,28 +26,32 @@ class Given(NamedTuple):
     X: FloatArray
 
 
-def first_sample(given: Given, admit: CandidateFilter, size: int, n_left: int) -> Batch:
+def first_sample(given: Given, candidate_filter: CandidateFilter, size: int, n_left: int) -> Batch:
     """Return at most `n_left` points to evaluate, beside those that came with their results.
 
     A sample of fewer than `size` points is topped up, where new points can be drawn.
     """
-    admit.run.seen = admit.run.seen.add(given.known_X)
-    admit = replace(admit, given=given.known)
-    is_ours = type(admit.operators.sampling) is UniformDesignSampling
+    candidate_filter.run.seen = candidate_filter.run.seen.add(given.known_X)
+    candidate_filter = replace(candidate_filter, given=given.known)
+    is_ours = type(candidate_filter.operators.sampling) is UniformDesignSampling
     # Moving a uniform design onto known constraints would crowd it on their edges.
-    batch = admit(Batch.of(given.X[:0] if admit.known and is_ours else given.X))
-    batch = batch[sample_rows(len(batch), n_left, admit.operators.rng)]
-    if admit.operators.problem.n_eq_constr and len(given.known) >= batch.X.shape[1]:
+    batch = candidate_filter(
+        Batch.of(given.X[:0] if candidate_filter.design_limits and is_ours else given.X)
+    )
+    batch = batch[sample_rows(len(batch), n_left, candidate_filter.operators.rng)]
+    if candidate_filter.operators.problem.n_eq_constr and len(given.known) >= batch.X.shape[1]:
         return batch  # more points would miss the equalities, which the results can teach
-    if (n_missing := min(size - len(given.known), n_left) - len(batch)) > 0:
-        batch = Batch.join([batch, admit.spread(n_missing, batch.X)])
+    n_missing = min(size - len(given.known), n_left) - len(batch)
+    if n_missing > 0:
+        batch = Batch.join([batch, candidate_filter.spread(n_missing, batch.X)])
     return batch
 
 
 def read_sample(given: Any, operators: OperatorAdapter, evaluator: Evaluator) -> Given:
     """Sort out the points of a sample that have results."""
     needed = set(evaluator.evaluate_values_of)
-    known, points = [], []
+    known = []
+    points = []
     for each in _as_points(given):
         if not isinstance(each, Individual):
             points.append(each)

@@ -11,7 +11,7 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.constraints.elements import by_element, shapes_of
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.space.space import Space
@@ -59,7 +59,8 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     is_evaluated = np.isfinite(F).all(axis=1)
     for row in np.flatnonzero(~is_evaluated):
         is_evaluated[row] = any(map(_is_set, pop[row].get("F", "G", "H")))
-    pop, F = pop[is_evaluated], F[is_evaluated]
+    pop = pop[is_evaluated]
+    F = F[is_evaluated]
     X = space.encode([individual.X for individual in pop.tolist()], may_be_old=True)
     has_objectives = np.isfinite(F).all(axis=1)
     G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)
@@ -71,10 +72,11 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
         _cache_violation(pop, points.constraints, problem)
     values = points.values
     is_whole = not np.isnan(values).any()  # as usual, and judging takes time
-    status = np.full(len(X), Status.OK) if is_whole else Limits.of(problem).status(values)
+    status = np.full(len(X), Status.OK) if is_whole else Feasibility.of(problem).status(values)
     for row in np.flatnonzero(status == Status.FAILED):
         if pop[row].has(PARTIAL):
-            status[row], values[row] = Status.PARTIAL, given[row]
+            status[row] = Status.PARTIAL
+            values[row] = given[row]
     return Results(points, values, status, space.contains(X))
 
 
@@ -83,17 +85,18 @@ def logged(results: Results, log: Log, problem: Problem, is_noisy: bool) -> Log:
     log = replace(log, is_noisy=is_noisy).add(results.points.pop, results.values, results.is_inside)
     if not log.is_full:
         return log
-    is_feasible = Limits.of(problem).are_met(log.values) & log.are_inside
+    is_feasible = Feasibility.of(problem).are_met(log.values) & log.are_inside
     is_feasible &= ~are_penalties(log.values, problem.n_obj).any(axis=1)
     return log.trimmed(log.values[:, : problem.n_obj], is_feasible)
 
 
 def with_elements(results: Results, run: RunState, problem: Problem, space: Space) -> Results:
     """Give a limit on an array a column for each element, as the run's first results show them."""
-    rules, points = space.variables.rules, results.points
+    rules = space.variables.rules
+    points = results.points
     if not (rules and rules.n_constr):
         return results
-    limits = Limits.of(problem)
+    limits = Feasibility.of(problem)
     has_only_failures = (run.history.status == Status.FAILED).all() and not len(run.elite.points)
     is_first = run.shapes is None and has_only_failures
     if is_first and (results.status != Status.FAILED).any():
@@ -114,7 +117,7 @@ def outputs_of(results: Results, space: Space) -> Any:
     return np.fromiter((measure(x.data.get("outputs") or {}) for x in results.points.pop), object)
 
 
-def most_telling_last(earlier: History, limits: Limits, space: Space) -> History:
+def most_telling_last(earlier: History, limits: Feasibility, space: Space) -> History:
     """The models see the latest results, and the order of earlier ones mustn't decide which."""
     return earlier[best_and_spread(space.features(earlier.X), limits.ranks(earlier.values))[::-1]]
 
@@ -152,7 +155,7 @@ def _read(pop: Population, name: str, n_columns: int, may_lack: BoolArray) -> Fl
 
 def _cache_violation(pop: Population, constraints: FloatArray, problem: Problem) -> None:
     """Work out CV for the whole batch: pymoo would do it point by point, which is slow."""
-    violation = Limits.of(problem, _STOCK).violation(constraints)[:, None]
+    violation = Feasibility.of(problem, _STOCK).violation(constraints)[:, None]
     stock = _STOCK
     for individual, value in zip(pop.tolist(), violation, strict=True):
         if individual._CV is None and (individual.config is stock or individual.config == stock):

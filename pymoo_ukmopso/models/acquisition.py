@@ -54,7 +54,8 @@ class Acquisition:
     def __call__(self, X: FloatArray, features: FloatArray) -> FloatArray:
         """Return its logarithm at each point."""
         means, deviations = zip(*(each.predict(features) for each in self.processes), strict=True)
-        mean, n_obj = np.hstack(means), len(self.reference)
+        mean = np.hstack(means)
+        n_obj = len(self.reference)
         deviation = _EXPLORATION * np.repeat(deviations, [m.shape[1] for m in means], axis=0).T
         F = mean[:, None, :n_obj] + deviation[:, None, :n_obj] * self.draws
         if self.composite:

@@ -29,7 +29,8 @@ class ClusterModels:
         work = work_of_a_fit(n_var, n_numbers, values.shape[1])
         self.credit = min(self.credit + (_WORK + _WORK_PER_VARIABLE * n_var) / work, _MOST_CREDIT)
         if self.credit >= 1:
-            self.turn, self.credit = self.turn + 1, self.credit - 1
+            self.turn = self.turn + 1
+            self.credit = self.credit - 1
             centre = centres[self.turn % len(centres)]
             self.fitted.append(fit_quadratic(X, values, centre, n_numbers))
         del self.fitted[: -len(centres)]

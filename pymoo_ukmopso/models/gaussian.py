@@ -41,7 +41,8 @@ def loss(
     settings: FloatArray, X: FloatArray, y: FloatArray, prior: FloatArray
 ) -> tuple[float, FloatArray]:
     """Return the negative log posterior of the settings, up to a constant, and its gradient."""
-    r, noise = _distances(X, X, settings), np.exp(settings[-1])
+    r = _distances(X, X, settings)
+    noise = np.exp(settings[-1])
     decay = np.exp(settings[-2] - r)
     covariance = decay * (1 + r + r * r / 3)
     factor, has_failed = lapack.dpotrf(covariance + (noise + _JITTER) * np.eye(len(X)), lower=True)
@@ -52,7 +53,8 @@ def loss(
     y = y.reshape(len(X), -1) / np.sqrt(y.size / len(X))  # several outputs count as their mean
     weights = inverse @ y
     pull = inverse - weights @ weights.T  # (eq. 5.9)
-    by_pair, scaled = pull * decay * (1 + r) * (5 / 3), X * np.exp(-settings[:-2])
+    by_pair = pull * decay * (1 + r) * (5 / 3)
+    scaled = X * np.exp(-settings[:-2])
     by_length = by_pair.sum(axis=1) @ scaled**2 - (scaled * (by_pair @ scaled)).sum(axis=0)
     gradient = np.append(by_length, [(pull * covariance).sum() / 2, noise * pull.trace() / 2])
     precision = np.append(np.full(X.shape[1], 0.7), [0.3, 0.1])  # few points must not mislead
@@ -80,7 +82,9 @@ class Process:
     level: FloatArray | float = 0.0
 
     def __init__(self, X: FloatArray, y: FloatArray, settings: FloatArray) -> None:
-        self.X, self.y, self.settings = X, y, settings
+        self.X = X
+        self.y = y
+        self.settings = settings
         covariance = kernel(X, X, settings)
         covariance.flat[:: len(X) + 1] += np.exp(settings[-1]) + _JITTER
         self._factor, has_failed = lapack.dpotrf(covariance.T, lower=True, overwrite_a=True)
@@ -144,10 +148,14 @@ def sparse_weights(
 
 def _distances(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
     scales = np.sqrt(5) * np.exp(-settings[:-2])
-    left, right = np.ones((len(A), len(scales) + 2)), np.ones((len(B), len(scales) + 2))
-    A, B = A * scales, B * scales
+    left = np.ones((len(A), len(scales) + 2))
+    right = np.ones((len(B), len(scales) + 2))
+    A = A * scales
+    B = B * scales
     # With the squared lengths as two more columns, one product gives the squared distances.
-    left[:, :-2], left[:, -2] = -2 * A, np.einsum("ij,ij->i", A, A)
-    right[:, :-2], right[:, -1] = B, np.einsum("ij,ij->i", B, B)
+    left[:, :-2] = -2 * A
+    left[:, -2] = np.einsum("ij,ij->i", A, A)
+    right[:, :-2] = B
+    right[:, -1] = np.einsum("ij,ij->i", B, B)
     squares = left @ right.T
     return np.asarray(np.sqrt(np.abs(squares, out=squares), out=squares))

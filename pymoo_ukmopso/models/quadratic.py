@@ -45,7 +45,8 @@ class Quadratic:
     def slopes(self, X: FloatArray, columns: IntArray) -> FloatArray:
         """Return the gradients in the curved variables, at each point, of its row of `columns`."""
         n_curved = self.hessians.shape[1]
-        offsets, gradients = (X - self.centre)[:, :n_curved], self.gradients[columns, :n_curved]
+        offsets = (X - self.centre)[:, :n_curved]
+        gradients = self.gradients[columns, :n_curved]
         if self.hessians.ndim == 2:
             return np.asarray(gradients + self.hessians[columns] * offsets[:, None])
         bends = (offsets @ self.hessians.reshape(-1, n_curved).T).reshape(len(X), -1, n_curved)
@@ -66,7 +67,8 @@ def fit_quadratic(
     >>> (model.gradients * model.sizes).round(3)
     array([[0.5, 0.2]])
     """
-    n_columns, n_var = values.shape[1], X.shape[1]
+    n_columns = values.shape[1]
+    n_var = X.shape[1]
     is_known = ~np.isnan(values)
     groups = _alike(is_known)
     n_points = min(is_known[:, columns[0]].sum() for columns in groups)
@@ -91,7 +93,8 @@ def fit_quadratic(
         sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
         targets = near / (sizes[columns] / 2)
         coefficients[:, columns] = _least_squares(offsets[rows], targets, weights, pairs, n_numbers)
-    linear, square = coefficients[:n_var].T.copy(), coefficients[n_var:].T
+    linear = coefficients[:n_var].T.copy()
+    square = coefficients[n_var:].T
     if len(pairs[0]) == n_numbers:
         return Quadratic(centre, linear, np.ascontiguousarray(2 * square), sizes)
     upper = np.zeros((n_columns, *[pairs[0][-1] + 1] * 2))
@@ -139,7 +142,8 @@ def _least_squares(
 ) -> FloatArray:
     n_points, n_var = offsets.shape
     squares = offsets[:, pairs[0]] * offsets[:, pairs[1]]
-    terms, weights = np.hstack([offsets, squares]), weights / weights.sum()
+    terms = np.hstack([offsets, squares])
+    weights = weights / weights.sum()
     for matrix in (terms, targets):
         matrix -= weights @ matrix
         matrix *= np.sqrt(weights)[:, None]

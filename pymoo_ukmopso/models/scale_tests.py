@@ -28,7 +28,9 @@ def are_labels(
     >>> are_labels(gaps, values, np.ones(2, dtype=bool), np.zeros(2, dtype=bool))
     array([False,  True])
     """
-    smooth, apart = gaps / _LENGTH - np.log1p(gaps / _LENGTH), 1.5 * (gaps > 0)  # Matern 3/2
+    # Matern 3/2.
+    smooth = gaps / _LENGTH - np.log1p(gaps / _LENGTH)
+    apart = 1.5 * (gaps > 0)
 
     def likelihood(is_label: BoolArray) -> float:
         distances = np.where(is_label[:, None, None], apart, smooth)
@@ -70,9 +72,11 @@ def _likelihoods(covariance: FloatArray, values: FloatArray) -> FloatArray:
 def _likeliest(
     likelihood: Callable[[BoolArray], float], is_open: BoolArray, guess: BoolArray
 ) -> BoolArray:
-    best, singles = likelihood(guess), np.eye(len(guess), dtype=bool)[is_open]
+    best = likelihood(guess)
+    singles = np.eye(len(guess), dtype=bool)[is_open]
     # All at once first: while one variable is misjudged, it hides the evidence for the others.
     for flips in (is_open & ~guess, is_open & guess, *singles):
         if flips.any() and (score := likelihood(guess ^ flips)) > best + _MARGIN:
-            best, guess = score, guess ^ flips
+            best = score
+            guess = guess ^ flips
     return guess

@@ -54,7 +54,8 @@ class Smoother:
         tuning, chosen = (sample_rows(len(X), n, rng) for n in (_N_TUNING, _N_INDUCING))
         inducing = X[chosen][first_occurrences(X[chosen])]
         seen = values[tuning][:, columns]
-        mean, spread = seen.mean(axis=0), seen.std(axis=0) + 1e-150
+        mean = seen.mean(axis=0)
+        spread = seen.std(axis=0) + 1e-150
         prior = prior_settings(X.shape[1], is_noisy=True)
         starts = dict(zip(last.columns, last.settings, strict=True)) if last else {}
         targets = (seen - mean) / spread
@@ -64,7 +65,8 @@ class Smoother:
         ]
         shape = (len(columns), len(inducing))
         sums = np.zeros((*shape, len(inducing))), np.zeros(shape)
-        trust, noise = np.ones(len(columns)), np.zeros(len(ceiling))
+        trust = np.ones(len(columns))
+        noise = np.zeros(len(ceiling))
         smoother = cls(columns, inducing, mean, spread, np.array(settings), *sums, trust, noise)
         smoother.add(X, values)
         late = slice(-max(_N_TUNING, len(X) // 4), None)

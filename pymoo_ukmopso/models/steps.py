@@ -62,7 +62,8 @@ def project(
         is_held = is_equality[rows] | (errors[rows] > 0) | (multipliers[rows] > 0)
         n_held = min(is_held.sum(axis=1).max(), is_equality[0].sum() + most_active)
         held = (~is_held).argsort(axis=1, kind="stable")[:, :n_held]
-        is_held, where = np.take_along_axis(is_held, held, axis=1), (rows[:, None], held)
+        is_held = np.take_along_axis(is_held, held, axis=1)
+        where = (rows[:, None], held)
         free = normals[where] * (is_held[:, :, None] & is_free[rows, None])
         gram = free @ free.transpose(0, 2, 1) + _DAMPING * np.eye(n_held)
         change = np.linalg.solve(gram, (errors[where] * is_held)[:, :, None])[:, :, 0]

@@ -99,7 +99,8 @@ class Surrogate:
 
     def _update_kernels(self, n_results: int, is_noisy: bool, rng: np.random.Generator) -> None:
         """Tune the knees and then the kernels, if the results have grown enough since last time."""
-        kernels, prior = self.kernels, prior_settings(self.X.shape[1], is_noisy)
+        kernels = self.kernels
+        prior = prior_settings(self.X.shape[1], is_noisy)
         if len(kernels.knees) != self.values.shape[1]:
             kernels.settings = np.tile(prior, (self.values.shape[1], 1))
         elif n_results < np.interp(kernels.n_results, *_GROWTH) * kernels.n_results:
@@ -107,7 +108,8 @@ class Surrogate:
         kernels.knees = np.ones(self.values.shape[1])
         for group in self.groups:
             X, values = self._known(self.values, group)
-            rows, start = sample_rows(len(X), _N_TUNING, rng), kernels.settings[group[0]]
+            rows = sample_rows(len(X), _N_TUNING, rng)
+            start = kernels.settings[group[0]]
             zero = self._zero[group]
             kernels.knees[group] = likeliest_knees(X, values, zero, start)
             targets = Warp.of(values, zero, kernels.knees[group])(values)

@@ -68,7 +68,8 @@ class UniformDesignCrossover(Crossover):
         draw_levels = _shuffled_levels if self.shuffle else _grouped_levels
         levels = draw_levels(self.n_offsprings, n_matings, n_var, random_state)
         reach = get(self.reach)
-        low, high = X.min(axis=0).astype(float), X.max(axis=0).astype(float)
+        low = X.min(axis=0).astype(float)
+        high = X.max(axis=0).astype(float)
         places = levels / (self.n_offsprings - 1) * (1 + 2 * reach) - reach
         if self.snap:
             snaps, ties = random_state.random((2, *levels.shape))

@@ -30,7 +30,8 @@ class LeapMutation(Mutation):
     ) -> FloatArray:
         lots = random_state.random(X.shape) + (problem.xl == problem.xu)
         rows, columns = np.nonzero(lots <= np.maximum(lots.min(1, keepdims=True), 1 / X.shape[1]))
-        low, high = problem.xl[columns], problem.xu[columns]
+        low = problem.xl[columns]
+        high = problem.xu[columns]
         draws = random_state.uniform(-1, 1, len(rows))
         step = np.sign(draws) * (1 - abs(draws) ** (1 / (get(self.eta) + 1)))
         stepped = X[rows, columns] + step * (high - low)

@@ -29,7 +29,8 @@ def front_of(problem: Problem, *args: Any, **kwargs: Any) -> Any:
         return FRONTS[type(problem)](problem.n_obj)
     if type(problem) in _FROM_DIRECTIONS + _ZDT or isinstance(problem, WFG):
         return type(problem)._calc_pareto_front(problem, *args, **kwargs)
-    front, wanted = FRONTS[type(problem)](problem.n_obj), next(iter((*args, *kwargs.values())))
+    front = FRONTS[type(problem)](problem.n_obj)
+    wanted = next(iter((*args, *kwargs.values())))
     if front is None or wanted is None:  # pymoo would download these
         return front
     return _evenly(front, min(len(wanted) if np.ndim(wanted) else int(wanted), len(front)))

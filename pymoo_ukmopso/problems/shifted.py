@@ -37,7 +37,8 @@ class Shifted(Problem):
         super().__init__(original.n_var, original.n_obj, **bounds, vtype=float)
         self.original = original
         self.moved = slice(self.n_obj - 1, None)  # the others choose the place on the front
-        low, high = self.xl[self.moved], self.xu[self.moved]
+        low = self.xl[self.moved]
+        high = self.xu[self.moved]
         scattered = (np.arange(1, len(low) + 1) * _GOLDEN_RATIO) % 1 - 0.5
         self.optimum = low + (high - low) * (0.5 + 0.1 * np.sign(scattered) + scattered / 2)
 
@@ -45,7 +46,8 @@ class Shifted(Problem):
         return f"{self.original.name()}-shifted"
 
     def _evaluate(self, X: FloatArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        low, high = self.xl[self.moved], self.xu[self.moved]
+        low = self.xl[self.moved]
+        high = self.xu[self.moved]
         offset = X[:, self.moved] - self.optimum
         away = offset / np.where(offset < 0, self.optimum - low, high - self.optimum)
         unit = abs(away) if isinstance(self.original, _BEST_AT_LOWER_BOUND) else (1 + away) / 2

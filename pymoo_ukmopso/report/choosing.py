@@ -40,7 +40,8 @@ def shortlist(
     """
     n = check_integer("n", n, high=MAX_CLUSTERS)
     run = narrowed(read_ledger(source, problem, columns, decimal, sheet), where)
-    layout, chosen = run.layout, choose(run, n)
+    layout = run.layout
+    chosen = choose(run, n)
     ours = [layout.own_name(x) for x in OWN_COLUMNS]
     table = run.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
     notes = {"why": [why for _, why, _ in chosen], "trade": [trade for _, _, trade in chosen]}
@@ -49,9 +50,11 @@ def shortlist(
 
 def choose(run: Ledger, n: int) -> list[tuple[int, str, str]]:
     """Return each design's row, why it is there, and how it differs from the one before."""
-    if not len(rows := np.flatnonzero(run.on_front)):
+    rows = np.flatnonzero(run.on_front)
+    if not len(rows):
         return []
-    names, F = run.layout.objectives, (shown_goals(run) * run.layout.signs)[rows]
+    names = run.layout.objectives
+    F = (shown_goals(run) * run.layout.signs)[rows]
     is_logarithmic = are_logarithmic(run)
     logarithms = np.log(np.where(is_logarithmic, abs(F), 1)) * run.layout.signs
     points = scale_objectives(np.where(is_logarithmic, logarithms, run.F[rows]))  # as drawn

@@ -46,7 +46,8 @@ def limit_texts(layout: Layout) -> list[str]:
     """Name the columns of G and H. One that is only a part of a constraint gets its own text."""
     if not layout.task:
         return [f"{x} {'<=' if x[0] == 'g' else '=='} 0" for x in layout.scores[layout.n_obj :]]
-    texts, uses = [], Counter(limit.text for limit in layout.task.limits)
+    texts = []
+    uses = Counter(limit.text for limit in layout.task.limits)
     for limit in layout.task.limits:
         sides = [side for side in (limit.small, limit.large) if side]
         is_turned = not names_in(limit.small)  # so that the number comes last
@@ -79,7 +80,8 @@ def rooms(table: pd.DataFrame, constraints: FloatArray, layout: Layout) -> Float
 
 
 def _scope(names: Iterable[str], table: pd.DataFrame, layout: Layout) -> Scope:
-    values, off = dict[str, Any](), dict[str, BoolArray]()
+    values = dict[str, Any]()
+    off = dict[str, BoolArray]()
     for name in names:
         columns = table.reindex(columns=elements_of(name, table))
         if any(isinstance(cell, list) for cell in columns.iloc[:, 0]):  # a long array

@@ -41,7 +41,8 @@ class Effect:
 
 
 def judge_effects(run: Ledger) -> list[Effect]:
-    layout, table = run.layout, run.table
+    layout = run.layout
+    table = run.table
     blocks = {name: _features(table[name], name, layout) for name in layout.variables}
     left_out = [x for x, block in blocks.items() if not block.size and table[x].nunique() > 1]
     blocks = {name: block for name, block in blocks.items() if block.shape[1]}
@@ -63,7 +64,8 @@ def judge_effects(run: Ledger) -> list[Effect]:
         effects.append(_effect(label, y.to_numpy(), sign, blocks, logarithms, run))
     if left_out:
         effects.append(Effect(joined(left_out), "With so many options, the models leave them out."))
-    if others := names[_MOST_OUTPUTS:]:
+    others = names[_MOST_OUTPUTS:]
+    if others:
         effects.append(Effect(joined(others), "These weren't modelled, to keep the report quick."))
     return effects
 
@@ -77,7 +79,8 @@ def _effect(
     run: Ledger,
 ) -> Effect:
     """An objective has a `sign`, which is -1 if it is maximised."""
-    rows, rng = np.flatnonzero(np.isfinite(y)), np.random.default_rng(0)
+    rows = np.flatnonzero(np.isfinite(y))
+    rng = np.random.default_rng(0)
     if len(rows) < _FEWEST_ROWS:
         return Effect(output, f"With {counted(len(rows), 'result')}, the data can't tell.")
     if np.ptp(y[rows]) == 0:
@@ -85,7 +88,8 @@ def _effect(
     if not 0 < sum(block.shape[1] for block in blocks.values()) <= _MOST_FEATURES:
         return Effect(output, "No model can be fitted to these variables.")
     # A search crowds near the front, where every variable moves with every other.
-    early, late = rows[:_MOST_ROWS], rows[_MOST_ROWS:]
+    early = rows[:_MOST_ROWS]
+    late = rows[_MOST_ROWS:]
     rows = np.r_[early, late[sample_rows(len(late), _POOL, rng)]]
     X = np.hstack([*(blocks | logarithms).values()])
     rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
@@ -139,7 +143,8 @@ def _on_best_scales(
 def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> float:
     predicted = np.zeros(y.shape)
     for is_held in rng.permutation(len(y)) % _N_FOLDS == np.arange(_N_FOLDS)[:, None]:
-        if model := Surrogate(X[~is_held], y[~is_held], 1, 1).tuned(len(X), True, rng):
+        model = Surrogate(X[~is_held], y[~is_held], 1, 1).tuned(len(X), True, rng)
+        if model:
             predicted[is_held] = model.predict(X[is_held])[0]
     return float(1 - np.square(y - predicted).mean() / (y.var() or 1))
 
@@ -149,7 +154,9 @@ def _shares(
 ) -> dict[str, float]:
     """Give each design another's value of one variable, and see how far the prediction moves."""
     X = np.resize(X, (2 * _MOST_ROWS, X.shape[1]))
-    usual, others, sizes = model.mean(X), rng.permutation(X), {}
+    usual = model.mean(X)
+    others = rng.permutation(X)
+    sizes = {}
     for name in dict.fromkeys(owners.tolist()):
         changes = model.mean(np.where(owners == name, others, X)) - usual
         sizes[name] = float(np.square(changes).mean())
@@ -178,15 +185,20 @@ def _way(
 
     Of an objective's curves, lower is better.
     """
-    mean, steps = curves.mean(axis=0), np.diff(curves)
-    height, low, high = np.ptp(mean), mean.argmin(), mean.argmax()
+    mean = curves.mean(axis=0)
+    steps = np.diff(curves)
+    height = np.ptp(mean)
+    low = mean.argmin()
+    high = mean.argmax()
     if height < np.ptp(curves, axis=1).mean() / 2:
         return "it depends on the others"
-    rise, fall = steps.clip(0).sum(), -steps.clip(max=0).sum()
+    rise = steps.clip(0).sum()
+    fall = -steps.clip(max=0).sum()
     direction = "raises it" if (rise > fall) == (sign != -1) else "lowers it"
     if is_number and min(rise, fall) <= _STEADY * max(rise, fall):
         return direction
-    dip, peak = min(mean[0], mean[-1]) - mean[low], mean[high] - max(mean[0], mean[-1])
+    dip = min(mean[0], mean[-1]) - mean[low]
+    peak = mean[high] - max(mean[0], mean[-1])
     if is_number and max(dip, peak) < max(doubt, _LEAST_TURN * height):
         return f"mostly {direction}" if max(dip, peak) < height / 3 else "its shape is unclear"
     has_dip = is_number and dip > peak

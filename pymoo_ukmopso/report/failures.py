@@ -46,7 +46,8 @@ def failures(run: Ledger) -> list[Failure]:
 
 def _conditions(run: Ledger, has_failed: BoolArray, is_judged: BoolArray) -> dict[str, BoolArray]:
     """Return conditions on one variable, and the judged designs that meet each."""
-    found, has_failed = {}, has_failed[is_judged]
+    found = {}
+    has_failed = has_failed[is_judged]
     for name, variable in run.layout.variables.items():
         column = run.table[name][is_judged]
         if not variable.is_number:
@@ -67,7 +68,8 @@ def _cuts(x: FloatArray, has_failed: BoolArray) -> list[float]:
     firsts += [*failed[failed > worked.max(initial=-np.inf)][:1]]
     cuts = []
     for first in dict.fromkeys(firsts):
-        if (below := x[x < first]).size:
+        below = x[x < first]
+        if below.size:
             last = below.max()
             roundings = (
                 float(f"{y:.{n}g}") for n in range(1, 18) for y in (first, (first + last) / 2)
@@ -78,25 +80,31 @@ def _cuts(x: FloatArray, has_failed: BoolArray) -> list[float]:
 
 def _explain(conditions: dict[str, BoolArray], has_failed: BoolArray, run: Ledger) -> str:
     """Find the condition, or the "and" or "or" of two, whose region overlaps the failures most."""
-    texts, n_failed = list(conditions), has_failed.sum()
+    texts = list(conditions)
+    n_failed = has_failed.sum()
     C = np.reshape([*conditions.values()], (len(texts), len(has_failed)))
-    sizes, caught = C.sum(axis=1), C[:, has_failed].sum(axis=1)
+    sizes = C.sum(axis=1)
+    caught = C[:, has_failed].sum(axis=1)
     overlaps = caught / (sizes + n_failed - caught)
     rules = [(overlaps[i] + _SIMPLER, texts[i], C[i], 1) for i in (-overlaps).argsort()[:1]]
     parts = {"and": caught >= _CLEAR * n_failed, "or": caught >= _CLEAR * sizes}
     for word, could_serve in parts.items():
-        if len(rows := np.flatnonzero(could_serve)):
+        rows = np.flatnonzero(could_serve)
+        if len(rows):
             rows = np.sort(rows[(-overlaps[rows]).argsort()[:_MOST_PAIRED]])
             A = (C[rows] if word == "and" else ~C[rows]).astype(float)  # by De Morgan's law
-            inside, hits = A @ A.T, A[:, has_failed] @ A[:, has_failed].T
+            inside = A @ A.T
+            hits = A[:, has_failed] @ A[:, has_failed].T
             if word == "or":
-                inside, hits = len(has_failed) - inside, n_failed - hits
+                inside = len(has_failed) - inside
+                hits = n_failed - hits
             overlap = hits / (inside + n_failed - hits)
             i, j = rows[[*np.unravel_index(overlap.argmax(), overlap.shape)]]
             region = C[i] & C[j] if word == "and" else C[i] | C[j]
             rules.append((overlap.max(), f"{texts[i]} {word} {texts[j]}", region, 2))
     for _, text, region, n_parts in sorted(rules, key=lambda rule: -rule[0]):
-        n_inside, n_caught = region.sum(), (region & has_failed).sum()
+        n_inside = region.sum()
+        n_caught = (region & has_failed).sum()
         chance = hypergeom.sf(n_caught - 1, len(region), n_failed, n_inside)
         is_real = chance * (_N_RULES * len(run.layout.variables)) ** n_parts < _BY_CHANCE
         if is_real and n_caught >= _CLEAR * max(n_inside, n_failed):

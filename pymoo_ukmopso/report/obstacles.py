@@ -19,7 +19,8 @@ def pressed(run: Ledger) -> list[str]:
     """Name the limits and bounds that a good part of the front lies on."""
     if not run.on_front.any():
         return []
-    layout, shares = run.layout, dict[str, float]()
+    layout = run.layout
+    shares = dict[str, float]()
     G = run.values[:, layout.n_obj : layout.n_obj + layout.n_ieq_constr]
     for i, (text, column) in enumerate(zip(limit_texts(layout), G.T, strict=False)):
         is_scaled = layout.task and not layout.task.limits[i].has_no_size

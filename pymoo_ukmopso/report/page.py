@@ -86,7 +86,9 @@ def _render(whole: Ledger, where: str | None, title: str) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.finalize = lambda value: short(plain(value, names)) if type(value) is str else value
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    picks, progress, failed = _picks(run), judge_progress(whole), failures(run)
+    picks = _picks(run)
+    progress = judge_progress(whole)
+    failed = failures(run)
     data = page_data(run, names) | {
         "nearest": obstacles.nearest_row(run),
         "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
@@ -115,7 +117,8 @@ def _render(whole: Ledger, where: str | None, title: str) -> str:
 
 
 def _picks(run: Ledger) -> list[dict[str, Any]]:
-    layout, picks = run.layout, []
+    layout = run.layout
+    picks = []
     outputs = [x for name in layout.outputs for x in elements_of(name, run.table) if x in run.table]
     for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
         design = run.records[row].design
@@ -143,7 +146,9 @@ def _asked(run: Ledger) -> list[str]:
 
 def _summary(run: Ledger) -> str:
     n_failed = sum(bool(record.error) for record in run.records)
-    n_front, n_feasible, parts = run.on_front.sum(), run.is_feasible.sum(), []
+    n_front = run.on_front.sum()
+    n_feasible = run.is_feasible.sum()
+    parts = []
     if n_front and run.layout.n_obj > 1:
         parts.append(f"{n_front:,} on the front")
     parts.append(f"{n_feasible:,} feasible" if n_feasible else "none feasible")

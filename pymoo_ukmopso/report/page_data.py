@@ -19,7 +19,8 @@ _MOST_TEXT, _SHORTEST_CUT = 1_000_000, 120  # characters in a column, and in a c
 
 def page_data(run: Ledger, names: Container[str]) -> dict[str, Any]:
     """`kinds` has 0 for each design that is ruled out, 1 for a feasible one, and 2 on the front."""
-    layout, header = run.layout, "design"
+    layout = run.layout
+    header = "design"
     unknown = [x for x in ("error", "seconds") if not any(map(attrgetter(x), run.records))]
     table = run.table.drop(columns=[layout.own_name(name) for name in unknown])
     places = [list(table).index(run.judged_by(name)) for name in layout.objectives]

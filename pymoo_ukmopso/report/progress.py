@@ -37,12 +37,14 @@ def judge_progress(run: Ledger) -> Progress | None:
         return None
     is_spent = np.array([each.status not in (OUTAGE, "planned", "running") for each in run.records])
     is_spent[: run.n_known] = False
-    times, n_spent = is_spent.cumsum()[run.is_feasible], int(is_spent.sum())
+    times = is_spent.cumsum()[run.is_feasible]
+    n_spent = int(is_spent.sum())
     counts = np.unique(np.linspace(0, n_spent, _N_POINTS).astype(int))
     volumes = _volumes(_scaled(run), times, counts)
     if not volumes[-1]:
         return None
-    shares, n_early = volumes / volumes[-1], counts[counts <= n_spent / 2][-1]
+    shares = volumes / volumes[-1]
+    n_early = counts[counts <= n_spent / 2][-1]
     late = 1 - shares[counts == n_early][0]
     gain = "none" if late == 0 else "under 0.1%" if late < 0.001 else f"{late:.1%}"
     measure = "hypervolume" if run.layout.n_obj > 1 else "gain"
@@ -65,7 +67,8 @@ def _scaled(run: Ledger) -> FloatArray:
     That spans the front. Where the front is thinner, it spans the best value's own size, but at
     least a small part of the way from the first designs, so that a descent to 0 comes to an end.
     """
-    F, front = run.F[run.is_feasible], run.F[run.on_front]
+    F = run.F[run.is_feasible]
+    front = run.F[run.on_front]
     best = front.min(axis=0)
     way = np.median(F[:_N_FIRST], axis=0) - best
     spans = np.maximum(np.ptp(front, axis=0) * (1 + _MARGIN), _THINNEST * way)
@@ -82,7 +85,8 @@ def _volumes(F: FloatArray, times: IntArray, counts: IntArray) -> FloatArray:
         return np.array([moocore.hypervolume(x, ref=corner) if len(x) else 0 for x in sets])
     if F.shape[1] == 1:
         return np.array([1 - F[times <= count].min(initial=1) for count in counts])
-    probes, volumes = np.random.default_rng(0).random((_N_PROBES, F.shape[1])), []
+    probes = np.random.default_rng(0).random((_N_PROBES, F.shape[1]))
+    volumes = []
     for earlier, count in zip([-1, *counts], counts, strict=False):
         latest = F[(earlier < times) & (times <= count)]
         for point in latest[non_dominated(latest)]:

@@ -84,7 +84,8 @@ class OperatorAdapter:
         """Return the rows of `pool` that were `drawn`, or as many by the user's selection."""
         if self.selection is None:
             return drawn
-        pop, n_each = self._ranked(pool), (self.crossover_in_use or self.crossover).n_parents
+        pop = self._ranked(pool)
+        n_each = (self.crossover_in_use or self.crossover).n_parents
         n_matings = -(-drawn.size // n_each)
         chosen = self.selection(self.problem, pop, n_matings, n_parents=n_each, **self._context)
         rows = {id(individual): row for row, individual in enumerate(pop)}
@@ -188,7 +189,8 @@ class OperatorAdapter:
 
     def _box(self, columns: BoolArray) -> Problem:
         """pymoo's operators need bounds as arrays, which a problem with `vars` doesn't have."""
-        low, high = self.space.low[columns], self.space.high[columns]
+        low = self.space.low[columns]
+        high = self.space.high[columns]
         return Problem(len(low), self.problem.n_obj, xl=low, xu=high)
 
     def _problem(self, columns: BoolArray) -> Problem:
@@ -204,7 +206,8 @@ def _copies(points: Points, X: Any) -> Population:
     pop = points.pop.copy()
     for row, x in enumerate(X):
         pop[row] = individual = copy.copy(pop[row])
-        individual.X, individual.data = x, dict(individual.data)
+        individual.X = x
+        individual.data = dict(individual.data)
     return pop
 
 

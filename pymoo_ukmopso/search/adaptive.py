@@ -48,7 +48,8 @@ class AdaptiveBreeding:
         names = [name for name in self.moves if MOVES[name].kinds & kinds]
         moves = {_NUMBERS[name]: generation.move(MOVES[name], self.moves[name]) for name in names}
         moves = {number: move for number, move in moves.items() if move.is_usable}
-        batch, n_spare = Batch.of(generation.history.X[:0]), max(n // 4, 5)  # for the duplicates
+        batch = Batch.of(generation.history.X[:0])
+        n_spare = max(n // 4, 5)  # for the duplicates
         if moves:
             batch = self._breed(moves, generation, n + n_spare)
         if moves and len(batch) < n:  # a move had too little to offer
@@ -56,7 +57,8 @@ class AdaptiveBreeding:
         return batch
 
     def _breed(self, moves: dict[int, Move], generation: Generation, n: int) -> Batch:
-        parents, numbers = generation.parents, np.array(list(moves))
+        parents = generation.parents
+        numbers = np.array(list(moves))
         success_rates = generation.learnt.success.rates[numbers]
         counts = self._counts(moves.values(), success_rates, n, parents.rng)
         nothing = Batch.of(parents.points.X[:0])
@@ -85,7 +87,8 @@ class AdaptiveBreeding:
         turns = np.maximum(shares, smallest * max(_SMALL_BATCH / n, 1)).clip(1e-9, 1)
         # Systematic sampling: a move is due with the chance `shares / turns`, and at least one is.
         marks = (np.cumsum(np.append(rng.random(), shares / turns))).astype(int)
-        if (is_due := marks[1:] > marks[:-1]).any():
+        is_due = marks[1:] > marks[:-1]
+        if is_due.any():
             shares = turns * is_due
         ends = (np.cumsum(shares / shares.sum()) * n + rng.random()).astype(int)
         return list(np.diff(ends, prepend=0).tolist())

@@ -9,7 +9,7 @@ import numpy as np
 from pymoo.core.variable import get
 
 from pymoo_ukmopso.constraints.correction import Correction, onto_hull
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.search.adapter import OperatorAdapter
@@ -31,7 +31,7 @@ class Generation:
     parents: Parents
     run: RunState
     learnt: Learnt
-    limits: Limits
+    limits: Feasibility
     leadership: ClusterLeaders
     operators: OperatorAdapter
     progress: float
@@ -66,7 +66,9 @@ class Generation:
 
     def correct(self, X: FloatArray, rows: IntArray | slice = slice(None)) -> FloatArray:
         """Move these `rows` to where the nearest model says that they are feasible."""
-        history, parents, space = self.history, self.parents, self.parents.space
+        history = self.history
+        parents = self.parents
+        space = self.parents.space
         if not (len(X) and Kind.NUMBERS in space.kinds):
             return X
         if len(X[rows]) and len(parents.points) and self._models.fitted:
@@ -83,7 +85,8 @@ class Generation:
 
     @cached_property
     def _leaders(self) -> IntArray:
-        parents, last = self.parents, self.learnt.swarm_medoids
+        parents = self.parents
+        last = self.learnt.swarm_medoids
         rng = parents.rng
         drawn = self.leadership.choose(self.swarm, parents.clusters, self.progress, rng, last)
         return parents.challenge(drawn)
@@ -94,7 +97,8 @@ class Generation:
 
     @cached_property
     def _models(self) -> ClusterModels:
-        parents, models = self.parents, self.learnt.models
+        parents = self.parents
+        models = self.learnt.models
         n_numbers = len(parents.space.numbers)
         order = parents.clusters.medoids[:, 0].argsort(kind="stable")
         centres = parents.features[parents.clusters.draw(order, parents.rng)]

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.constraints.unconstrained import offer_unconstrained
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.clustering import Clusters
@@ -43,14 +43,16 @@ class Search:
     run: RunState
     learnt: Learnt
     operators: OperatorAdapter
-    admit: CandidateFilter
-    limits: Limits
+    candidate_filter: CandidateFilter
+    limits: Feasibility
     effort: Effort
     n_left: int  # evaluations
     rng: np.random.Generator
 
     def start(self, answers: Answers) -> None:
-        parts, run, told = self.parts, self.run, self._take_in(answers.points)
+        parts = self.parts
+        run = self.run
+        told = self._take_in(answers.points)
         # Step 2: Algorithm B picks the swarm.
         chosen = select_by_weighted_sums(told.F_or_worst, told.violation(), parts.swarm_size)
         # Step 3: each particle starts at rest, as its own best.
@@ -62,7 +64,9 @@ class Search:
         self._archive(told[founders])
 
     def propose(self) -> Batch:
-        parts, run, crossover = self.parts, self.run, self.operators.crossover
+        parts = self.parts
+        run = self.run
+        crossover = self.operators.crossover
         # Step 5: Algorithm C gives each particle a leader, when a move asks for those.
         generation = self.generation()
         # Steps 6 and 7: the particles fly, and stop at the bounds. The children of Algorithm D's
@@ -73,11 +77,16 @@ class Search:
         choosers, n_bred = choice or ([], size)
         breed = partial(parts.breeding.propose, generation) if len(run.swarm) else None
         starts = run.history.X[:0] if breed else self._nearest_to_best_results()
-        candidates = gather_candidates(size, n_bred, breed, starts, self.admit)
-        return choose_batch(size, candidates, choosers, run.pending.batch.X, self.admit, self.rng)
+        candidates = gather_candidates(size, n_bred, breed, starts, self.candidate_filter)
+        return choose_batch(
+            size, candidates, choosers, run.pending.batch.X, self.candidate_filter, self.rng
+        )
 
     def learn(self, answers: Answers) -> None:
-        parts, run, batch, rows = self.parts, self.run, answers.batch, answers.rows
+        parts = self.parts
+        run = self.run
+        batch = answers.batch
+        rows = answers.rows
         # Step 8: pymoo has evaluated the new positions.
         told = self._take_in(answers.points)
         particles, positions = run.swarm.land(batch, told, rows)
@@ -126,8 +135,10 @@ class Search:
     def reassess(self) -> None:
         """Under noise, estimate every point afresh, and rebuild the archives from the best."""
         run = self.run
-        if best := self.learnt.denoiser.refit(run.elite.points, self.space, self.limits, self.rng):
-            run.elite, run.unconstrained = Archive(best[:0]), Archive(best[:0])
+        best = self.learnt.denoiser.refit(run.elite.points, self.space, self.limits, self.rng)
+        if best:
+            run.elite = Archive(best[:0])
+            run.unconstrained = Archive(best[:0])
             self._archive(best)
 
     @property
@@ -135,8 +146,12 @@ class Search:
         return self.learnt.scales.applied_to(self.operators.space)
 
     def generation(self) -> Generation:
-        parts, run, learnt, progress = self.parts, self.run, self.learnt, self.effort.progress
-        source, space = parts.breeding.source(run, learnt), self.space
+        parts = self.parts
+        run = self.run
+        learnt = self.learnt
+        progress = self.effort.progress
+        source = parts.breeding.source(run, learnt)
+        space = self.space
         operators = replace(self.operators, space=space)
         n_parents = parts.n_kept if operators.only_recombine else parts.breeding.n_parents
         points = source.points[: max(source.n_front, n_parents)]
@@ -149,9 +164,12 @@ class Search:
         """Judge the variables' scales again, and under noise turn the results into estimates."""
         learnt = self.learnt
         if learnt.scales.judge(self.run.history, self.operators.space):
-            learnt.models, learnt.tuning = ClusterModels(), Kernels()  # they had other scales
+            # The models were fitted on other scales.
+            learnt.models = ClusterModels()
+            learnt.tuning = Kernels()
             learnt.output_tuning = Kernels()
-            learnt.denoiser.smoother, learnt.denoiser.n_at_refit = None, 0
+            learnt.denoiser.smoother = None
+            learnt.denoiser.n_at_refit = 0
         return learnt.denoiser.estimate(told, self.space) if self.parts.is_noisy else told
 
     def _nearest_to_best_results(self) -> FloatArray:
@@ -164,7 +182,8 @@ class Search:
 
         def truncate(front: Points) -> IntArray:
             rows = np.flatnonzero(~self.learnt.denoiser.are_spurious(front.F))
-            survive, size = self.operators.survive, parts.archive_size
+            survive = self.operators.survive
+            size = parts.archive_size
             kept = front if len(rows) == len(front) else front[rows]  # a copy takes time
             return rows[survive(parts.survival, kept, size, self._split)]
 

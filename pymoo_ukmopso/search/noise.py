@@ -8,7 +8,7 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, first_occurrences
 from pymoo_ukmopso.core.dominance import are_spurious, ranks
 from pymoo_ukmopso.models.smoother import FEWEST_POINTS, LARGEST, Smoother, noise_ceiling
@@ -53,10 +53,12 @@ class Denoiser:
         """Take in raw results, and return them as estimates."""
         known = told if self.raw is None else self.raw + told
         self._note_repeats(known, len(told))
-        self.raw, values = known[-_CAPACITY:], told.values
+        self.raw = known[-_CAPACITY:]
+        values = told.values
         self.n_seen += len(told)
         if self.smoother and len(told):
-            is_usable, X = _is_usable(known)[-len(told) :], space.features(told.X)
+            is_usable = _is_usable(known)[-len(told) :]
+            X = space.features(told.X)
             with suppress(np.linalg.LinAlgError):  # the results then stand as they came
                 self.smoother.add(X[is_usable], values[is_usable])
                 values[is_usable] = self.smoother.smooth(X[is_usable], values[is_usable])
@@ -76,12 +78,13 @@ class Denoiser:
         return are_spurious(F, noise[: F.shape[1]])
 
     def refit(
-        self, elite: Points, space: Space, limits: Limits, rng: np.random.Generator
+        self, elite: Points, space: Space, limits: Feasibility, rng: np.random.Generator
     ) -> Points | None:
         """Fit afresh, and return the best of all points by the new estimates, if there are any."""
         if self.raw is None or not self.differences:
             return None
-        self.n_at_refit, n_obj = self.n_seen, elite.F.shape[1]
+        self.n_at_refit = self.n_seen
+        n_obj = elite.F.shape[1]
         usable = self.raw[_is_usable(self.raw)]
         X = space.features(usable.X)
         if len(X) < FEWEST_POINTS or X.shape[1] == 0:
@@ -103,7 +106,8 @@ class Denoiser:
     def _note_repeats(self, known: Points, n_new: int) -> None:
         if len(self.differences) >= _MOST_REPEATS:
             return
-        values, earlier = known.values, dict[bytes, int]()
+        values = known.values
+        earlier = dict[bytes, int]()
         for row, x in enumerate(known.X):
             other = earlier.setdefault(x.tobytes(), row)
             is_repeat = other < row and row >= len(known) - n_new
@@ -142,14 +146,16 @@ def _are_usable(values: FloatArray, n_obj: int) -> BoolArray:
 
 def _copy(individual: Individual) -> Individual:
     duplicate = copy.copy(individual)
-    duplicate.data, duplicate.CV = dict(individual.data), None
+    duplicate.data = dict(individual.data)
+    duplicate.CV = None
     return duplicate
 
 
 def with_estimates(points: Points, values: FloatArray) -> Points:
     """Return copies that hold these `values`, and keep their results as `raw_F` and so on."""
     F, constraints = np.hsplit(values, [points.F.shape[1]])
-    pop, has_objectives = points.pop.copy(), points.has_objectives
+    pop = points.pop.copy()
+    has_objectives = points.has_objectives
     for row, individual in enumerate(points.pop.tolist()):
         pop[row] = new = _copy(individual)
         new.data.update(raw_F=individual.F, raw_G=individual.G, raw_H=individual.H)

@@ -98,7 +98,8 @@ class Parents:
     @cached_property
     def _merits(self) -> FloatArray:
         """How far each point of the front is ahead of its neighbours. Runners-up come after."""
-        sums, n_front = self.objectives.sum(axis=1), self.n_front
+        sums = self.objectives.sum(axis=1)
+        n_front = self.n_front
         merits: FloatArray = sums[self.neighbours].mean(axis=1) - sums
         merits[n_front:] = -self.objectives.shape[1] - np.arange(len(sums) - n_front)
         return merits

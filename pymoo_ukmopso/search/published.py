@@ -33,7 +33,8 @@ class PublishedBreeding:
         return run.swarm.positions
 
     def propose(self, generation: Generation, n: int) -> Batch:
-        run, operators = generation.run, generation.operators
+        run = generation.run
+        operators = generation.operators
         batch = generation.move(PublishedFlight, self.flight).propose(len(run.swarm))
         if run.mates:
             n_each = operators.crossover.n_parents

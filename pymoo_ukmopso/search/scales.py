@@ -31,23 +31,29 @@ class Scales:
         """Decide from the early results, and tell whether any scale has changed."""
         if has_grown := bool(((ranges := space.past_ranges(history.X)) > self.ranges).any()):
             self.ranges = np.maximum(ranges, self.ranges)
-        if new := [each for each in space.old_labels(history.X) if each not in self.old_labels]:
+        new = [each for each in space.old_labels(history.X) if each not in self.old_labels]
+        if new:
             self.old_labels = (*self.old_labels, *new)
         return self._judge_open(history, space) or has_grown or bool(new)
 
     def _judge_open(self, history: History, space: Space) -> bool:
         if not (space.may_be_log | space.may_be_labels).any() or self.is_settled:
             return False
-        X, values = history.X[history.is_whole], history.values[history.is_whole]
+        X = history.X[history.is_whole]
+        values = history.values[history.is_whole]
         self.is_settled = len(X) >= _ENOUGH
         if len(X) < max(_FEWEST, _GROWTH * self.n_judged):
             return False
         rows = np.linspace(0, len(X) - 1, min(len(X), _MOST)).astype(int)
-        is_early, self.n_judged = self.n_judged < _MOST, len(X)
-        X, values, before = X[rows], scale_objectives(values)[rows], self.applied_to(space)
+        is_early = self.n_judged < _MOST
+        self.n_judged = len(X)
+        X = X[rows]
+        values = scale_objectives(values)[rows]
+        before = self.applied_to(space)
         if space.may_be_log.any() and is_early:  # later results seldom span the decades
             both = [space.with_scales(is_log).features(X).clip(-2, 3) for is_log in (False, True)]
-            self.is_log, numbers = space.may_be_log & self.is_log, space.numbers
+            self.is_log = space.may_be_log & self.is_log
+            numbers = space.numbers
             padding = (0, space.n_features - len(numbers))  # the features begin with the numbers
             masks = (np.pad(each[numbers], padding) for each in (space.may_be_log, self.is_log))
             self.is_log[numbers] = are_logarithmic(both[0], both[1], values, *masks)[: len(numbers)]

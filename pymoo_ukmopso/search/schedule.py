@@ -51,11 +51,13 @@ def effort(
         n_improved = affordable(_N_IMPROVED * sqrt(allowance), _KERNELS_TO_IMPROVE, share)
         share = 2 - 2 * n_expected / (_SCREENING_PAYS * allowance) if n_expected < inf else 1
         n_screened = affordable(_N_SCREENED * allowance, _KERNELS_TO_SCREEN, share)
-    n_kernels, n_generations = 0, float(_N_GENERATIONS)
+    n_kernels = 0
+    n_generations = float(_N_GENERATIONS)
     if n_results < n_improved:
         n_kernels = _KERNELS_TO_IMPROVE
     elif n_results < n_screened:
-        n_kernels, n_generations = _KERNELS_TO_SCREEN, _N_SCREENED_GENERATIONS * sqrt(allowance)
+        n_kernels = _KERNELS_TO_SCREEN
+        n_generations = _N_SCREENED_GENERATIONS * sqrt(allowance)
     return Effort(
         n_improved=int(max(min(n_improved - n_results, horizon), 0)),
         n_kernels=n_kernels,
@@ -88,7 +90,8 @@ class Schedule:
     ) -> Effort:
         """`least_size` is the batch that reaches `n_expected` in the generations that are left."""
         free = effort(n_results, n_expected, n_features, n_outputs, self.allowance)
-        (first_low, first_high), (low, high) = self.first_range, self.batch_range
+        (first_low, first_high) = self.first_range
+        (low, high) = self.batch_range
         if free.n_improved and self.may_shrink:
             first_low = low = _LEAST_PARALLEL if is_parallel else 1
         return replace(

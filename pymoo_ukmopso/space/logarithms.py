@@ -26,7 +26,9 @@ def check_logarithmic(logarithmic: Any) -> Any:
 
 def read_logarithmic(variables: Variables, logarithmic: Any) -> tuple[BoolArray, BoolArray]:
     """Return which variables are logarithmic, and which may turn out to be."""
-    low, high, names = variables.low, variables.high, variables.names
+    low = variables.low
+    high = variables.high
+    names = variables.names
     known = names or list(range(len(low)))
     is_named = np.array([name in variables.logarithmic for name in known], dtype=bool)
     if logarithmic is None:

@@ -55,7 +55,8 @@ class Options:
         self.coordinates = np.empty((len(self.values), 0)) if coordinates is None else coordinates
         self.has_order = self.numbers is not None and len(self.values) >= _FEWEST_ORDERED
         if self.coordinates.size:
-            numbers, self.has_order = self.coordinates[:, 0], have_an_order(self.coordinates)
+            numbers = self.coordinates[:, 0]
+            self.has_order = have_an_order(self.coordinates)
         self.ascending = numbers.argsort(kind="stable")  # the options' positions, in their order
 
     def __getstate__(self) -> dict[str, Any]:
@@ -92,7 +93,8 @@ class Options:
         if (codes >= 0).all() or self.coordinates.size:
             ranks = self.ascending.argsort().take(codes.astype(int), mode="clip")
             return np.where(codes < 0, len(self.values) / 2, ranks)
-        numbers, ascending = np.nan_to_num(self.at(codes)), np.sort(self.objects.astype(float))
+        numbers = np.nan_to_num(self.at(codes))
+        ascending = np.sort(self.objects.astype(float))
         beyond = (numbers - numbers.clip(ascending[0], ascending[-1])) / self._span * len(ascending)
         return np.asarray(np.interp(numbers, ascending, np.arange(len(ascending))) + beyond)
 
@@ -131,11 +133,13 @@ def exchanged(options: FloatArray, counts: IntArray, rng: np.random.Generator) -
     A later change prefers a column that holds what the last one took, which makes a swap.
     """
     options, rows = options.copy(), np.arange(len(options))
-    lots, is_preferred = rng.random(options.shape), np.zeros(options.shape, dtype=bool)
+    lots = rng.random(options.shape)
+    is_preferred = np.zeros(options.shape, dtype=bool)
     for _ in range(min(3, len(counts))):
         columns = (lots[rows] + is_preferred[rows]).argmax(axis=1)
         shifted = options[rows, columns] + rng.integers(1, counts[columns])
-        options[rows, columns], lots[rows, columns] = shifted % counts[columns], -2
+        options[rows, columns] = shifted % counts[columns]
+        lots[rows, columns] = -2
         is_preferred[rows] = options[rows] == options[rows, columns, None]
         is_preferred &= rng.random((len(options), 1)) < _CHANCE_OF_SWAP
         rows = rows[rng.random(len(rows)) < _CHANCE_OF_MORE]

@@ -39,7 +39,8 @@ class OwnSpace(Space):
     """Rows of numbers. A point outside the bounds is dropped, since moving it might break it."""
 
     def __init__(self, variables: Variables, encoding: Encoding, rounded: bool = False) -> None:
-        X, self.is_order = encoding.sample, encoding.form == "orders"
+        X = encoding.sample
+        self.is_order = encoding.form == "orders"
         self.bounds = (variables.low, variables.high)
         if self._is_inside(X).mean() < 0.5:  # the bounds are only there because pymoo asks
             self.bounds = (np.full(X.shape[1], np.nan),) * 2
@@ -79,7 +80,8 @@ class OwnSpace(Space):
         """Add the indices in a subset. An order is its items' places, and which are adjacent."""
         if self.items is None:
             return np.hstack([super().features(X), (X[:, :, None] == self.indices).any(axis=1)])
-        places, n_items = X.argsort(axis=1), len(self.items)
+        places = X.argsort(axis=1)
+        n_items = len(self.items)
         first, second = np.triu_indices(n_items if n_items <= _MOST_PAIRED_ITEMS else 0, 1)
         small = places.astype(np.int8)
         gaps = abs(small[:, first] - small[:, second])

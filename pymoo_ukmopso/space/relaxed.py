@@ -15,10 +15,13 @@ class Relaxed:
     """Maps the values of the free numbers, also those of every catalogue, to the unit cube."""
 
     def __init__(self, space: Space) -> None:
-        self.space, low, high = space, space.low.copy(), space.high.copy()
+        self.space = space
+        low = space.low.copy()
+        high = space.high.copy()
         self.lists = {k: x for k, x in space.options.items() if x.numbers is not None}
         for column, options in self.lists.items():
-            low[column], high[column] = min(options.values), max(options.values)
+            low[column] = min(options.values)
+            high[column] = max(options.values)
         has_values = ~space.is_listed | np.isin(np.arange(len(low)), list(self.lists))
         self.columns = np.flatnonzero(has_values & (high > low))
         self.is_real = ~space.is_integer[self.columns]
@@ -89,14 +92,17 @@ class Relaxed:
 
     def neighbours(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Move one discrete variable of each point, mostly by one step."""
-        X, space = X.copy(), self.space
+        X = X.copy()
+        space = self.space
         columns = rng.choice(self.discrete, len(X))
         for column in np.unique(columns):
-            rows, count = columns == column, int(space.width[column]) + 1
+            rows = columns == column
+            count = int(space.width[column]) + 1
             order = self.lists[column].ascending if column in self.lists else None
             places = (X[rows, column] - space.low[column]).astype(int)
             places = places if order is None else order.argsort()[places]
-            is_far, far = rng.random(len(places)) < 0.3, rng.integers(count, size=len(places))
+            is_far = rng.random(len(places)) < 0.3
+            far = rng.integers(count, size=len(places))
             places = np.where(is_far, far, places + rng.choice([-1, 1], len(places))) % count
             X[rows, column] = space.low[column] + places if order is None else order[places]
         return space.confine(X)

@@ -57,7 +57,8 @@ class Space:
         numbers_only: bool = False,
     ) -> None:
         self.variables = replace(variables, rules=None) if numbers_only else variables
-        self.names, self.options = variables.names, variables.options
+        self.names = variables.names
+        self.options = variables.options
         if numbers_only and self.options:
             name = next(iter(self.options.values())).name
             raise ValueError(
@@ -132,7 +133,8 @@ class Space:
         if not (self.may_be_log | self.may_be_labels | (ranges > 0)).any() and not old_labels:
             return self
         space = copy.copy(self)
-        space.is_log, space._ranges = np.where(self.may_be_log, is_log, self.is_log), ranges
+        space.is_log = np.where(self.may_be_log, is_log, self.is_log)
+        space._ranges = ranges
         space._old_labels = old_labels
         if is_label is not None:
             space._set_labels(self.may_be_labels & is_label)
@@ -184,7 +186,8 @@ class Space:
 
     def exchange(self, X: FloatArray, rng: np.random.Generator) -> FloatArray:
         """Give one to three variables of each point another option, if any has options."""
-        new, columns = X.copy(), self.categories
+        new = X.copy()
+        columns = self.categories
         new[:, columns] = exchanged(X[:, columns], self.width[columns].astype(int) + 1, rng)
         for column in np.flatnonzero(self.is_option & self._is_placed):
             is_near = (new != X)[:, column] & (rng.random(len(X)) < _CHANCE_OF_SIMILAR)
@@ -198,7 +201,8 @@ class Space:
         """
         rare = []
         for column in np.flatnonzero(self.is_free_option & ~self._is_placed).tolist():
-            codes, n_options = tried[:, column].astype(int), int(self.high[column]) + 1
+            codes = tried[:, column].astype(int)
+            n_options = int(self.high[column]) + 1
             counts = np.bincount(codes[codes >= 0], minlength=n_options)[:n_options]
             is_rare = counts < min(n_due, len(tried) / n_options / 2)  # half of an even share
             rare += [(counts[each], column, each) for each in np.flatnonzero(is_rare)]
@@ -208,8 +212,10 @@ class Space:
         return X
 
     def contains(self, X: FloatArray) -> BoolArray:
-        low, high = self.low, self.high
-        low, high = low - BOUND_TOLERANCE * abs(low), high + BOUND_TOLERANCE * abs(high)
+        low = self.low
+        high = self.high
+        low = low - BOUND_TOLERANCE * abs(low)
+        high = high + BOUND_TOLERANCE * abs(high)
         is_inside = (low <= X) & (high >= X)
         if self.names:
             is_inside &= ~self.is_integer | (X % 1 == 0)
@@ -238,7 +244,8 @@ class Space:
 
     def with_unit(self, X: FloatArray, U: FloatArray) -> FloatArray:
         """Return `X` with the variables that `to_unit` gives set from `U`."""
-        free, Z = self.is_free_number, X.copy()
+        free = self.is_free_number
+        Z = X.copy()
         is_changed = np.zeros(X.shape, dtype=bool)  # the others keep their last digits
         is_changed[:, free] = self.to_unit(X) != U
         Z[:, free] = self.low[free] + U * self.width[free]
@@ -247,13 +254,15 @@ class Space:
     def features(self, X: FloatArray) -> FloatArray:
         """Return what a model sees: `to_unit`, properties, and a column for each other option."""
         columns = [self.to_unit(X)]
-        if np.any(is_past := self._ranges > 0):
+        is_past = self._ranges > 0
+        if np.any(is_past):
             columns.append(self._offsets(X)[:, is_past] / self._ranges[is_past])
         columns += [X[:, [column]] == code for column, code in self._old_labels]
         for column in self._is_placed.nonzero()[0]:  # the first axis of an order is its rank
             placed = self.options[column].placed(X[:, column])
             columns.append(placed[:, 1:] if self._has_order[column] else placed)
-        if (is_label := self.is_free_option & ~self._is_placed).any():
+        is_label = self.is_free_option & ~self._is_placed
+        if is_label.any():
             pairs = X[:, is_label & (self.width == 1)]
             columns.append(np.where(pairs < 0, 0.5, pairs))
             is_modelled = is_label & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
@@ -316,7 +325,8 @@ class Space:
         return X.astype(bool) if self.dtype is bool else X
 
     def _check_bounds(self, variables: Variables) -> None:
-        low, high = variables.low, variables.high
+        low = variables.low
+        high = variables.high
         usable = (self.low <= self.high) & (np.maximum(abs(low), abs(high)) <= _WIDEST_BOUND)
         if not usable.all():
             index = int(usable.argmin())
@@ -327,7 +337,8 @@ class Space:
             )
 
     def _set_labels(self, is_label: BoolArray) -> None:
-        is_ordered, self._is_placed = self._has_order & ~is_label, self._has_properties & ~is_label
+        is_ordered = self._has_order & ~is_label
+        self._is_placed = self._has_properties & ~is_label
         self.is_label = is_label
         self.is_option = self.is_listed & ~is_ordered
         self.is_free_number = ~self.is_option & (self.width > 0)
@@ -342,9 +353,11 @@ class Space:
 
     def _switched_off(self, X: FloatArray) -> FloatArray:
         """Give a variable that is off its middle value, so that equal designs have equal rows."""
-        if (rules := self.variables.rules) is None or not rules.switchable:
+        rules = self.variables.rules
+        if rules is None or not rules.switchable:
             return X
-        is_on, middle = rules.are_on(self.variables.columns(X)), (self.low + self.high) / 2
+        is_on = rules.are_on(self.variables.columns(X))
+        middle = (self.low + self.high) / 2
         are_on = [np.broadcast_to(is_on.get(name, True), len(X)) for name in self.names or ()]
         return np.where(np.transpose(are_on), X, np.where(self.is_integer, middle // 1, middle))
 
@@ -360,7 +373,8 @@ class Space:
     def _rescale(self, X: FloatArray, function: Any) -> FloatArray:
         if not self.is_log.any():
             return X.copy() if self._catalogues else X
-        X, columns = X.copy(), self.is_log
+        X = X.copy()
+        columns = self.is_log
         X[..., columns] = function(X[..., columns], self.low[columns], self.high[columns])
         return X
 

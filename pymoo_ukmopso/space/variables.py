@@ -61,7 +61,7 @@ class Rules:
         raise NotImplementedError
 
     @property
-    def known(self) -> dict[int, str]:
+    def design_limits(self) -> dict[int, str]:
         """The texts of the constraints on variables alone, by their columns among G and H."""
         raise NotImplementedError
 
@@ -70,7 +70,7 @@ class Rules:
         """The columns of the form `abs(x) <= 0.1`. Their `gaps` are those of x, and then of -x."""
         raise NotImplementedError
 
-    def known_gaps(self, columns: Mapping[str, Any]) -> list[tuple[FloatArray, Any]]:
+    def design_limit_gaps(self, columns: Mapping[str, Any]) -> list[tuple[FloatArray, Any]]:
         """Return how far each of those is broken, as (designs, elements), and its size."""
         raise NotImplementedError
 
@@ -139,15 +139,18 @@ def rules_of(problem: Problem) -> Any:
 
 
 def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
-    if variables := getattr(problem, "vars", None):
+    variables = getattr(problem, "vars", None)
+    if variables:
         return replace(_read_named(variables), rules=rules_of(problem))
     if problem.n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
     is_type = isinstance(problem.vtype, type | np.dtype | str)
     kind = "b" if are_bits else np.dtype(problem.vtype).kind if is_type else "f"
-    low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
+    low = _read_bounds(problem, "xl")
+    high = _read_bounds(problem, "xu")
     if kind == "b":
-        low, high = np.fmax(low, 0.0), np.fmin(high, 1.0)
+        low = np.fmax(low, 0.0)
+        high = np.fmin(high, 1.0)
     return Variables(None, low, high, np.full(problem.n_var, kind in "iub"), kind == "b")
 
 
@@ -157,7 +160,8 @@ def read_row_variables(problem: Problem) -> Variables:
     Where the bounds of a `Choice` are those of its options' positions, a row holds the position.
     """
     named = _read_named(problem.vars)
-    low, high = _read_bounds(problem, "xl"), _read_bounds(problem, "xu")
+    low = _read_bounds(problem, "xl")
+    high = _read_bounds(problem, "xu")
     options = {i: x for i, x in named.options.items() if (low[i], high[i]) == (0, named.high[i])}
     is_integer = named.is_integer & ~np.isin(range(len(low)), list(named.options.keys() - options))
     return Variables(None, low, high, is_integer, False, options)
@@ -171,7 +175,8 @@ def _read_bounds(problem: Problem, name: str) -> FloatArray:
 
 
 def _read_named(variables: dict[Any, Any]) -> Variables:
-    bounds, options = [], {}
+    bounds = []
+    options = {}
     for column, (name, variable) in enumerate(variables.items()):
         if isinstance(variable, Real | Integer):
             bounds.append(variable.bounds)

@@ -33,7 +33,8 @@ class Batch:
 
     @classmethod
     def join(cls, batches: Sequence[Batch]) -> Batch:
-        if len(filled := list(filter(len, batches))) <= 1:
+        filled = list(filter(len, batches))
+        if len(filled) <= 1:
             return (filled or batches)[0]
         columns = zip(*(vars(batch).values() for batch in batches), strict=True)
         return cls(*map(np.concatenate, columns))

@@ -35,7 +35,8 @@ class History:
 
     def add(self, new: History) -> History:
         kept = slice(-min(_CAPACITY, max(_MAX_VALUES // new.X.shape[1], 10)), None)
-        X, values = np.vstack([self.X, new.X])[kept], np.vstack([self.values, new.values])[kept]
+        X = np.vstack([self.X, new.X])[kept]
+        values = np.vstack([self.values, new.values])[kept]
         status = np.append(self.status, new.status)[kept]
         outputs = None
         if new.outputs is not None:

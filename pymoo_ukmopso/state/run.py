@@ -52,7 +52,7 @@ class RunState:
     fresh: Archive | None = None  # the best points since a fresh start, which breed meanwhile
     n_told: int = 0
     n_first: int = 0  # evaluations that the first sample took
-    n_prepaid: int = 0  # warm-start points that came with their results, and have yet to be told
+    n_warm_start: int = 0  # warm-start points that came with their results, and have yet to be told
     n_earlier: int = 0  # such results that have been told
 
     @classmethod
@@ -67,6 +67,8 @@ class RunState:
         history = self.history
         nothing = Points.none(history.X.shape[1], history.n_obj, int(shapes.widths.sum()))
         empty = RunState.empty(nothing)
-        self.swarm, self.elite, self.unconstrained = empty.swarm, empty.elite, empty.unconstrained
+        self.swarm = empty.swarm
+        self.elite = empty.elite
+        self.unconstrained = empty.unconstrained
         failures = np.full((len(history), nothing.values.shape[1]), np.nan)
         self.history = replace(history, values=failures)

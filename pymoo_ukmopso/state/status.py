@@ -29,7 +29,8 @@ def are_penalties(values: FloatArray, n_obj: int) -> BoolArray:
     """
     is_far = _beyond_gap(values, _GAP)
     if is_far[:, :n_obj].any():
-        F, is_far_F = values[:, :n_obj], is_far[:, :n_obj]
+        F = values[:, :n_obj]
+        is_far_F = is_far[:, :n_obj]
         least = F.min(axis=0, where=is_far_F, initial=np.inf)
         is_constant = F.max(axis=0, where=is_far_F, initial=0) * (1 - _CONSTANT) <= least
         is_extreme = _beyond_gap(F, np.where(is_constant, _GAP_IF_CONSTANT, _GAP_IF_VARIED))

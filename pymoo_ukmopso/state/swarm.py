@@ -42,7 +42,8 @@ class Swarm:
         """
         flew = (batch.particle != NOBODY) & (batch.particle < len(self))
         landed = flew & (rows != NOBODY)
-        particles, positions = batch.particle[landed], told[rows[landed]]
+        particles = batch.particle[landed]
+        positions = told[rows[landed]]
         self.velocities[batch.particle[flew]] = 0.0
         self.velocities[particles] = batch.velocity[landed]
         self.positions = self.positions.replace(particles, positions)
@@ -55,7 +56,8 @@ class Swarm:
         if not len(particles):
             return
         bests = self.bests[particles]
-        new, old = (positions.F, positions.violation()), (bests.F, bests.violation())
+        new = (positions.F, positions.violation())
+        old = (bests.F, bests.violation())
         coin = rng.random(len(particles)) < 0.5
         replaced = dominates(*new, *old) | (coin & ~dominates(*old, *new))
         self.bests = self.bests.replace(particles[replaced], positions[replaced])

@@ -26,7 +26,8 @@ def check_options(text: str, tree: ast.AST, options: Mapping[str, list[Any]]) ->
 def check_objective(text: str, tree: ast.expr, only_if: Container[str]) -> None:
     if is_condition(tree) or not names_in(tree):
         raise ValueError(f"the objective {text!r} must be a name, or a formula with one")
-    if off := [name for name in names_in(tree, skipping_sums=True) if name in only_if]:
+    off = [name for name in names_in(tree, skipping_sums=True) if name in only_if]
+    if off:
         raise ValueError(f"the objective {text!r} needs {off[0]!r}, which may be off: use sum()")
 
 

@@ -31,7 +31,7 @@ class FormulaCompositions:
             is_graded = limit.large is not None and not limit.is_equality
             sides = [side for side in operands(limit.sides) if names_in(side)]
             is_plain = len(sides) == 1 and self._is_output(sides[0])
-            if is_graded and not is_plain and column not in formulas.known:
+            if is_graded and not is_plain and column not in formulas.design_limits:
                 self.columns[len(formulas.goals) + column] = self._outputs_in(limit.sides)
 
     def measure(self, outputs: Mapping[str, Any]) -> dict[str, FloatArray]:

@@ -94,7 +94,8 @@ class Scope:
 
     def difference(self, left: ast.expr, right: ast.expr) -> tuple[FloatArray, FloatArray]:
         """Return `left - right`, or 0 where only rounding parts them, and the sides' mean size."""
-        gap, size = self.number(left) - self.number(right), (self.size(left) + self.size(right)) / 2
+        gap = self.number(left) - self.number(right)
+        size = (self.size(left) + self.size(right)) / 2
         return np.where(abs(gap) < _ROUNDING * size, 0.0, gap), size
 
     def is_off(self, node: ast.expr, skipping_sums: bool = True) -> Any:
@@ -139,7 +140,8 @@ class Scope:
     def _equal(self, left: ast.expr, right: ast.expr) -> Any:
         sides = [np.asarray(self.value(each)) for each in (left, right)]
         if all(each.dtype.kind in "biuf" for each in sides):
-            return np.where(np.isnan(gap := self.difference(left, right)[0]), 0.5, gap == 0)
+            gap = self.difference(left, right)[0]
+            return np.where(np.isnan(gap), 0.5, gap == 0)
         first, second = (each.astype(object) for each in sides)
         return np.where((first != first) | (second != second), 0.5, first == second)
 

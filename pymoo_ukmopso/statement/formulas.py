@@ -30,8 +30,8 @@ class Formulas:
 
     __slots__ = (
         "conditions",
+        "design_limits",
         "goals",
-        "known",
         "known_properties",
         "lengths",
         "limits",
@@ -56,7 +56,8 @@ class Formulas:
         constraints: list[str],
         only_if: dict[str, str],
     ) -> None:
-        self.vectors, self.names = vectors, {*(variables.names or ()), *vectors}
+        self.vectors = vectors
+        self.names = {*(variables.names or ()), *vectors}
         self.variables = variables.names or []
         self.lengths: dict[str, int] = {}  # of the outputs, as their first results showed
         options = {each.name: each for each in variables.options.values()}
@@ -92,7 +93,9 @@ class Formulas:
         limits = [replace(x, lone_sides=self.switches.lone_sides(x.comparison)) for x in limits]
         ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
         self.limits = sorted((x.sized(ends) for x in limits), key=lambda limit: limit.is_equality)
-        self.known = {i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}}
+        self.design_limits = {
+            i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}
+        }
         parsed = [*trees.values(), *(tree for _, tree in self.goals), *(x.sides for x in limits)]
         named = {*goals, *only_if}.union(*map(names_in, parsed))
         for name, elements in vectors.items():
@@ -100,7 +103,10 @@ class Formulas:
                 named.update(elements)
         self.used = named.intersection(self.variables)  # the others would only slow the scoring
         self.used_properties = properties_in(*parsed)
-        known_trees = [*trees.values(), *(self.limits[column].sides for column in self.known)]
+        known_trees = [
+            *trees.values(),
+            *(self.limits[column].sides for column in self.design_limits),
+        ]
         self.known_properties = {each.spelling: each for each in properties_in(*known_trees)}
         spellings_used = dict.fromkeys(each.spelling for each in self.used_properties)
         self.may_be_outputs = [x for x in spellings_used if x not in self.known_properties]
@@ -128,7 +134,7 @@ class Formulas:
         self.properties.check_all_are_clear()
         for column, limit in enumerate(self.limits):
             self.switches.check(limit.text, limit.comparison)
-            if column not in self.known:
+            if column not in self.design_limits:
                 checks.check_tolerance(limit)
 
     def outputs_among(self, names: Container[str]) -> list[str]:
@@ -225,7 +231,8 @@ class Formulas:
             is_missing = all(each is None for each in cells)
         if is_missing:
             return []
-        if (n := len(elements)) != (before := self.lengths.setdefault(name, n)):
+        n = len(elements)
+        if n != (before := self.lengths.setdefault(name, n)):
             raise ArrayError(f"the output {name!r} had {before} numbers, and now has {n}")
         return elements
 

@@ -118,7 +118,8 @@ class Limit:
     @property
     def has_no_size(self) -> bool:
         """Whether it compares a single term with 0, so that nothing in it shows its units."""
-        sides, nodes = operands(self.sides), list(ast.walk(self.sides))
+        sides = operands(self.sides)
+        nodes = list(ast.walk(self.sides))
         has_terms = any(isinstance(node, ast.Add | ast.Sub) for node in nodes)
         has_terms |= any(function_of(node) in ("sum", "mean") for node in nodes)
         return not (has_terms or all(map(names_in, sides)) or any(map(_largest_term, sides)))
@@ -151,8 +152,10 @@ def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[L
             limits.append(Limit(text, names_in(part), part))
             continue
         for op, (left, right) in zip(part.ops, pairwise(operands(part)), strict=True):
-            names = names_in(whole := ast.Compare(left, [op], [right]))
-            is_equality, is_strict = isinstance(op, ast.Eq), isinstance(op, ast.Lt | ast.Gt)
+            whole = ast.Compare(left, [op], [right])
+            names = names_in(whole)
+            is_equality = isinstance(op, ast.Eq)
+            is_strict = isinstance(op, ast.Lt | ast.Gt)
             has_label = any(_is_label(side, unordered) for side in (left, right))
             if has_label or isinstance(op, ast.NotEq | ast.In | ast.NotIn):
                 limits.append(Limit(text, names, whole))

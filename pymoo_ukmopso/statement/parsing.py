@@ -150,7 +150,8 @@ def index_of(node: ast.expr | None) -> Any:
 def did_you_mean(name: Any, known: Iterable[Any]) -> str:
     """Return the end of an error's text: the most likely of the `known` names, or all of them."""
     names = list(map(str, known))
-    if close := difflib.get_close_matches(str(name), names, 1, cutoff=0.5):
+    close = difflib.get_close_matches(str(name), names, 1, cutoff=0.5)
+    if close:
         return f"did you mean {close[0]!r}?"
     return f"there are {', '.join(map(repr, names[:20])) or 'none'}"
 
@@ -167,7 +168,8 @@ def _check(node: ast.expr, depth: int) -> None:
         case ast.BinOp(op=op) | ast.UnaryOp(op=op) if type(op) in (*ARITHMETIC, ast.Not):
             pass
         case ast.Subscript(array, index) if names_in(array):
-            parts, _ = [array], index_of(index)
+            parts = [array]
+            _ = index_of(index)
         case ast.Compare(left, ops, others) if all(isinstance(op, _COMPARISONS) for op in ops):
             parts = [left]
             for test, other in zip(ops, others, strict=True):

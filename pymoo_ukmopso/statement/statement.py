@@ -20,7 +20,7 @@ from pymoo_ukmopso.statement.expressions import DoubleNameError, TaskError
 from pymoo_ukmopso.statement.formulas import Design, Formulas, Values, upright
 from pymoo_ukmopso.statement.limits import Limit
 from pymoo_ukmopso.statement.parsing import compared_words, did_you_mean, names_in
-from pymoo_ukmopso.statement.structure import KnownStructure
+from pymoo_ukmopso.statement.structure import DesignLimitStructure
 from pymoo_ukmopso.statement.variables import describe, read_task_variables
 
 Texts = str | Iterable[str]
@@ -62,7 +62,8 @@ class Statement(ElementwiseProblem, Rules):
             raise ValueError("a task needs at least one variable")
         stated, self.vectors = read_task_variables(variables)
         super().__init__(vars=stated)
-        self.minimize, self.maximize = _texts("minimize", minimize), _texts("maximize", maximize)
+        self.minimize = _texts("minimize", minimize)
+        self.maximize = _texts("maximize", maximize)
         self.constraints = _texts("constraints", constraints)
         self.only_if = dict(check_kind("only_if", only_if or {}, Mapping, "a dictionary"))
         self._parse()
@@ -202,20 +203,20 @@ class Statement(ElementwiseProblem, Rules):
         return {name: ~off[name][:, 0] for name in self.switchable}
 
     @property
-    def known(self) -> dict[int, str]:
-        return self.formulas.known
+    def design_limits(self) -> dict[int, str]:
+        return self.formulas.design_limits
 
     @property
     def bands(self) -> list[int]:
         return [column for column, limit in enumerate(self.limits) if limit.is_band]
 
-    def known_gaps(self, columns: Values) -> list[tuple[FloatArray, Any]]:
+    def design_limit_gaps(self, columns: Values) -> list[tuple[FloatArray, Any]]:
         scope = self.formulas.scope(upright(columns))
-        return [self.limits[column].gap(scope) for column in self.known]
+        return [self.limits[column].gap(scope) for column in self.design_limits]
 
     @property
     def structure(self) -> Structure:
-        return KnownStructure(self.formulas)
+        return DesignLimitStructure(self.formulas)
 
     @property
     def compositions(self) -> Compositions:

@@ -16,7 +16,7 @@ from pymoo_ukmopso.statement.limits import Limit, read_limits
 from pymoo_ukmopso.statement.parsing import function_of, is_condition, names_in, operands
 
 
-class KnownStructure:
+class DesignLimitStructure:
     """See `Structure`. Counts come first among the `choices`, since they leave the least room."""
 
     __slots__ = ("_formulas", "_limits", "choices", "comparisons")
@@ -26,7 +26,7 @@ class KnownStructure:
         self._limits: list[Limit] = []
         self.comparisons: list[Comparison] = []
         self.choices: list[Branch | Count] = []
-        for column in formulas.known:
+        for column in formulas.design_limits:
             limit = formulas.limits[column]
             if limit.large is None:
                 self.choices.append(self._branch(limit.small, limit.text))

@@ -82,7 +82,8 @@ def steps(low: float, high: float, step: float) -> list[float]:
             f"steps({low}, {high}, {step}) needs the lower end first, and a step above 0"
         )
     first, last, gap = (Fraction(str(each)) for each in (low, high, step))
-    if (n_values := int((last - first) / gap + Fraction(1, 10**9)) + 1) > _MOST_VALUES:
+    n_values = int((last - first) / gap + Fraction(1, 10**9)) + 1
+    if n_values > _MOST_VALUES:
         raise ValueError(f"steps({low}, {high}, {step}) has too many values: use a pair for a real")
     return _Steps(min(float(first + index * gap), float(high)) for index in range(n_values))
 
@@ -91,13 +92,16 @@ def read_task_variables(
     given: Mapping[Any, Any],
 ) -> tuple[dict[str, Variable], dict[str, list[str]]]:
     """Return pymoo's variables by name, and the names of those in each vector."""
-    variables, vectors = dict[str, Variable](), dict[str, list[str]]()
+    variables = dict[str, Variable]()
+    vectors = dict[str, list[str]]()
     for name, each in given.items():
         if not isinstance(name, str) or not name:
             raise ValueError(f"a variable's name must be a text, not {name!r}")
         if isinstance(each, Vector):
-            vectors[name], each = [f"{name}[{i}]" for i in range(each.n)], each.kind
-            if twice := given.keys() & vectors[name]:
+            vectors[name] = [f"{name}[{i}]" for i in range(each.n)]
+            each = each.kind
+            twice = given.keys() & vectors[name]
+            if twice:
                 raise ValueError(f"variable {twice.pop()!r} is also a part of the vector {name!r}")
         try:
             variable = _checked(each if isinstance(each, Variable) else _variable(each))
@@ -168,10 +172,13 @@ def _catalogue(given: Any) -> Variable:
         labels = list({label: None for row in rows for label in row.keys()})  # noqa: SIM118
         cells = np.array([np.fromiter(map(row.get, labels), object) for row in rows])
     else:
-        names, labels, cells = given.index.tolist(), list(given.columns), given.to_numpy()
+        names = given.index.tolist()
+        labels = list(given.columns)
+        cells = given.to_numpy()
     if not 0 < len(names) <= _MOST_VALUES:
         raise ValueError(f"has {len(names):,} values: give it from 1 to {_MOST_VALUES:,}")
-    if (commonest := Counter(names).most_common(1)[0])[1] > 1:
+    commonest = Counter(names).most_common(1)[0]
+    if commonest[1] > 1:
         raise ValueError(f"lists {commonest[0]!r} twice")
     if cells.dtype.kind not in "biuf":  # what isn't a number counts as missing
         cells = np.vectorize(lambda x: x if isinstance(x, Number) else np.nan, [float])(cells)

@@ -63,7 +63,8 @@ def _named(what: str, given: Any, read: Callable[[Any], tuple[str, Any]]) -> dic
     names = [name for name, _ in pairs]
     if not names:
         raise ValueError(f"{what} is empty: a study needs at least one")
-    if repeated := [name for name in names if names.count(name) > 1]:
+    repeated = [name for name in names if names.count(name) > 1]
+    if repeated:
         raise ValueError(f"two {what} are called {repeated[0]!r}: name them in a dictionary")
     return dict(pairs)
 

@@ -99,7 +99,8 @@ def run_plan(
     if n_jobs is not None and not (isinstance(n_jobs, int) and n_jobs):
         raise ValueError(f"n_jobs must be a number of processes, or -1 for all, not {n_jobs!r}")
     fronts = {name: known_front(problem) for name, problem in plan.problems.items()}
-    keys, store = plan.keys(), None if folder is None else Folder(folder)
+    keys = plan.keys()
+    store = None if folder is None else Folder(folder)
     runs = _resume(store, plan, baseline, fronts, recheck) if store else {}
     is_serial = effective_n_jobs(n_jobs) == 1
     problems = {name: x if is_serial else picklable(x) for name, x in plan.problems.items()}
@@ -157,7 +158,8 @@ def _study(
     runs: list[Run], fronts: dict[str, Any], baseline: str, goals: dict[str, Goals]
 ) -> Study:
     """Say what a reader of the tables could miss."""
-    if failed := [run for run in runs if run.status == ERROR]:
+    failed = [run for run in runs if run.status == ERROR]
+    if failed:
         first = failed[0]
         warnings.warn(
             f"{len(failed)} of {len(runs)} runs raised an error. The first "

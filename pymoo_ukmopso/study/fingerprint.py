@@ -59,7 +59,8 @@ def describe(plan: Plan, is_portable: bool = True) -> dict[str, str]:
 
 def first_difference(saved: Mapping[str, str], plan: Plan) -> str | None:
     """Name a setting that differs. One that only one side has came with an upgrade, or is new."""
-    wanted, as_once_written = describe(plan), describe(plan, is_portable=False)
+    wanted = describe(plan)
+    as_once_written = describe(plan, is_portable=False)
     saved = _with_later_settings(saved)
     for path, label in wanted.items():
         is_same = saved.get(path, label) in (label, as_once_written.get(path))
@@ -138,7 +139,8 @@ def _open(value: Any) -> tuple[str, Mapping[Any, Any]]:
 
 def _settings_for_parts(attributes: dict[str, Any]) -> dict[str, Any]:
     """Describe one of our algorithms by what the user chose, in place of its internal parts."""
-    settings, breeding = attributes["settings"], attributes.get("breeding")
+    settings = attributes["settings"]
+    breeding = attributes.get("breeding")
     described = {_RECORDED_AS.get(k, k): v for k, v in attributes.items() if k not in _INTERNAL}
     described |= flatten(get_params({"breeding": breeding}, only_active=False))
     if "noisy" in described:

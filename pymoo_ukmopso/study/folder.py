@@ -39,7 +39,8 @@ class Folder:
     def check(self, plan: Plan) -> None:
         """Make sure that what this folder shares with a study has the same settings."""
         if self.header_path.exists():
-            if difference := first_difference(self.read_header()["settings"], plan):
+            difference = first_difference(self.read_header()["settings"], plan)
+            if difference:
                 self.refuse(f"holds a study with different settings: {difference}")
         elif any(self.path.glob("runs/*.json")):
             self.refuse("holds runs but no study.json")
@@ -69,11 +70,13 @@ class Folder:
         _write(self._run_path(run.key), {"study": self.identity, **vars(run)})
 
     def _read_run(self, key: Key) -> Run:
-        path, advice = self._run_path(key), "Delete it, and that run will be made again."
+        path = self._run_path(key)
+        advice = "Delete it, and that run will be made again."
         fields = _read(path, {"snapshots"}, advice)
         fields["X"], fields["F"] = as_table(fields["X"]), np.array(fields["F"], dtype=float)
         fields["snapshots"] = [(n, np.array(F, dtype=float)) for n, F in fields["snapshots"]]
-        owner, run = fields.pop("study"), Run(**fields)
+        owner = fields.pop("study")
+        run = Run(**fields)
         if run.key != key or owner != self.identity:
             raise StudyFolderError(f"{path} belongs to another run or study. {advice}")
         return run

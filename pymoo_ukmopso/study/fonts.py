@@ -16,7 +16,8 @@ def with_fonts(figure: Figure) -> Figure:
     if not missing:
         return figure
     installed = (x for x in font_manager.fontManager.ttflist if "Last Resort" not in x.name)
-    if font := next((each for each in installed if not _lacking(each.fname, missing)), None):
+    font = next((each for each in installed if not _lacking(each.fname, missing)), None)
+    if font:
         for each in texts:
             each.set_fontfamily([*rcParams["font.family"], font.name])
     else:

@@ -59,7 +59,9 @@ def _points(
 ) -> None:
     """A problem's panels share their axes, or a poor front would look as good as a good one."""
     corners = np.vstack([_box(best, F) for F in found.values()])
-    low, high, signs = corners.min(axis=0), corners.max(axis=0), np.array([*goals.values()])
+    low = corners.min(axis=0)
+    high = corners.max(axis=0)
+    signs = np.array([*goals.values()])
     F = found[name].reshape(-1, best.shape[1])
     is_shown = ((low <= F) & (high >= F)).all(axis=1)
     ax.plot(*(best * signs).T, linestyle="", markersize=2, **_REFERENCE)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _LAST_DIGITS = 1e-5
@@ -40,5 +40,5 @@ def mean_results(problem: Problem, X: Any, n_repeats: int) -> tuple[Any, FloatAr
     has_worked = np.isfinite(results).all(axis=2, keepdims=True)
     counts = has_worked.sum(axis=0)
     means = results.sum(axis=0, where=has_worked) / np.maximum(counts, 1)
-    is_kept = Limits.of(problem).are_met(means) & (counts[:, 0] > 0)
+    is_kept = Feasibility.of(problem).are_met(means) & (counts[:, 0] > 0)
     return X[is_kept], means[is_kept, : problem.n_obj]

@@ -36,7 +36,8 @@ def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks:
     for ax, scores in zip(axes, panels.values(), strict=True):
         labels = []
         for row, (name, values) in enumerate(scores.items()):
-            finite, (low, median, high) = values[np.isfinite(values)], quartiles(values)
+            finite = values[np.isfinite(values)]
+            (low, median, high) = quartiles(values)
             if np.isfinite([low, high]).all():
                 ax.barh(row, high - low, 0.7, low, color=looks[name]["color"], alpha=0.3)
             rows = row + np.linspace(-0.25, 0.25, len(finite) + 2)[1:-1]

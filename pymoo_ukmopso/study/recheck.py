@@ -50,7 +50,8 @@ def _is_before_0_4(run: Run) -> bool:
 
 def _witnesses(problem: Problem, runs: list[Run]) -> list[tuple[Any, dict[str, Any]]]:
     """Return designs with their results: early and late ones, or in format 1 returned ones."""
-    if noted := [probe for run in runs for probe in run.probes]:
+    noted = [probe for run in runs for probe in run.probes]
+    if noted:
         chosen = [noted[index] for index in sorted({0, len(noted) // 2, len(noted) - 1})]
         written = [probe["x"] for probe in chosen]
         if isinstance(written[0], dict):

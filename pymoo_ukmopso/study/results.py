@@ -30,7 +30,8 @@ class Study:
         baseline: str,
         goals: dict[str, front_plots.Goals] | None = None,
     ) -> None:
-        self.baseline, self._goals = baseline, goals or {}
+        self.baseline = baseline
+        self._goals = goals or {}
         self._runs = {run.key: run for run in runs}
         self._styles = figures.styles(list(dict.fromkeys(run.algorithm for run in runs)))
         self._references = {
@@ -113,7 +114,8 @@ class Study:
     def _curves(self, runs: list[Run], metric: str) -> tuple[FloatArray, FloatArray]:
         """Return counts of evaluations, and the score that each run had reached by each."""
         counts = np.array([n for n, _ in max((run.snapshots for run in runs), key=len)])
-        reference, curves = self._references[runs[0].problem], []
+        reference = self._references[runs[0].problem]
+        curves = []
         for run in runs:
             scores = [
                 METRICS[metric].worst,

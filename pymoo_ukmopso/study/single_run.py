@@ -55,7 +55,9 @@ class _Meter:
     """Stands in for `problem.do`, so it also sees evaluations that bypass the evaluator."""
 
     def __init__(self, problem: Problem, budget: int) -> None:
-        self.do, self.budget, self.spent = problem.do, budget, 0
+        self.do = problem.do
+        self.budget = budget
+        self.spent = 0
         self.witnesses: list[tuple[Any, dict[str, Any]]] = []  # the first and the latest success
 
     def __call__(self, X: Any, *args: Any, **kwargs: Any) -> Any:
@@ -76,11 +78,15 @@ class _Meter:
 def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop: Any) -> Run:
     """Run until `stop`, or until the next generation would pass the budget. Never raises."""
     nothing = np.empty((0, problem.n_obj))
-    X, F, error, meter = np.empty((0, 0)), nothing, "", _Meter(problem, budget)
+    X = np.empty((0, 0))
+    F = nothing
+    error = ""
+    meter = _Meter(problem, budget)
     snapshots: list[tuple[int, FloatArray]] = []
     start = time.perf_counter()
     try:
-        problem, algorithm = private_copy(problem), copy.deepcopy(algorithm)
+        problem = private_copy(problem)
+        algorithm = copy.deepcopy(algorithm)
         problem.do = meter = _Meter(problem, budget)
         optimum = _search(algorithm, problem, stop, key[2], meter, snapshots)
         X, F = _feasible(optimum, problem)
@@ -88,7 +94,8 @@ def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop
     except Exception as cause:
         error = f"{type(cause).__name__}: {cause}"
     status = ERROR if error else OK if len(F) else INFEASIBLE
-    seconds, probes = time.perf_counter() - start, []
+    seconds = time.perf_counter() - start
+    probes = []
     with suppress(TypeError, ValueError):  # variables of a kind that we can't write down
         probes = [{"x": _written(x, problem), **values} for x, values in meter.witnesses]
     run = Run(*key, status, error, meter.spent, seconds, X, F, snapshots, versions(), probes)
@@ -121,7 +128,8 @@ def _written(x: Any, problem: Problem) -> Any:
     """Options may be any objects, so named variables are written as the space encodes them."""
     if isinstance(x, dict):
         return Space.of(problem).encode([x])[0]
-    if (x := np.asarray(x)).dtype != object:
+    x = np.asarray(x)
+    if x.dtype != object:
         return x
     if json.loads(json.dumps(x.tolist(), default=repr)) != x.tolist():
         raise ValueError("these objects can't be read back")
@@ -136,7 +144,8 @@ def _search(
     meter: _Meter,
     snapshots: list[tuple[int, FloatArray]],
 ) -> Any:
-    optimum, step = None, meter.budget / _N_SNAPSHOTS
+    optimum = None
+    step = meter.budget / _N_SNAPSHOTS
     try:
         algorithm.setup(problem, termination=stop, seed=seed)
         while algorithm.has_next():
@@ -162,7 +171,8 @@ def _feasible(optimum: Any, problem: Problem) -> tuple[Any, FloatArray]:
 def as_table(designs: Any) -> Any:
     """Return a row for each design. A cell that holds a list stays one cell."""
     with suppress(ValueError):
-        if (table := np.array(designs)).ndim <= 2:
+        table = np.array(designs)
+        if table.ndim <= 2:
             return table
     return np.array([np.fromiter(design, dtype=object) for design in designs])
 

@@ -29,8 +29,10 @@ class Summary:
         self, runs: pd.DataFrame, metric: str, baseline: str, noisy: Sequence[str] = ()
     ) -> None:
         self.noisy = noisy
-        metric, baseline = metric_name(metric), match("baseline", baseline, runs.algorithm.unique())
-        self.metric, self.baseline = METRICS[metric], baseline
+        metric = metric_name(metric)
+        baseline = match("baseline", baseline, runs.algorithm.unique())
+        self.metric = METRICS[metric]
+        self.baseline = baseline
         if runs[metric][runs.status == OK].isna().any():
             raise ValueError(f"{metric} isn't computed for so many objectives: use igd_plus")
         runs = runs.assign(score=runs[metric].fillna(self.metric.worst))
@@ -61,7 +63,9 @@ class Summary:
         return f"{self._cells().to_html(index=False, border=0)}<p>{html.escape(self._note())}</p>"
 
     def _row(self, group: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Any]:
-        first, scores, sign = group.iloc[0], group.score.to_numpy(), self.metric.sign
+        first = group.iloc[0]
+        scores = group.score.to_numpy()
+        sign = self.metric.sign
         rival = runs[(runs.problem == first.problem) & (runs.algorithm == self.baseline)]
         have_run = (group.status != ERROR).any() and (rival.status != ERROR).any()
         p = a12 = np.nan
@@ -99,7 +103,8 @@ class Summary:
 
     def _note(self) -> str:
         direction = "lowest" if self.metric.sign > 0 else "highest"
-        least, most = self.table.runs.min(), self.table.runs.max()
+        least = self.table.runs.min()
+        most = self.table.runs.max()
         runs = f"{most} runs" if least == most else f"{least} to {most} runs, as each row shows"
         note = (
             f"Medians of {runs}; the {direction} {self.metric.label} is best. "
@@ -116,6 +121,7 @@ class Summary:
             note += " Untested: it or the baseline has no run without an error."
         if self.noisy:
             note += f" Noisy, and scored on fresh evaluations: {', '.join(self.noisy)}."
-        if pooled := [*self.table.problem[self.table.reference != "true front"].unique()]:
+        pooled = [*self.table.problem[self.table.reference != "true front"].unique()]
+        if pooled:
             note += f" No known front for {', '.join(pooled)}: scored on the pooled best points."
         return note

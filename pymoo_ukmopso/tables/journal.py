@@ -18,7 +18,7 @@ from pymoo_ukmopso.tables.database import UNLOCK, Database, JournalError, alone,
 from pymoo_ukmopso.tables.heading import restored, saved
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
-from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, obstacle, scored
+from pymoo_ukmopso.tables.records import OUTAGE, STATUSES, Record, mismatch, scored
 from pymoo_ukmopso.tables.repeats import shows_noise
 
 FORMAT = 4
@@ -53,7 +53,7 @@ class Journal:
         self.before, old_layout, self._stored = _read(database)
         self._unsaved = _unsaved(database.file, self._stored) if old_layout else []
         records = self._stored + self._unsaved
-        if old_layout and (cause := obstacle(layout, old_layout, records)):
+        if old_layout and (cause := mismatch(layout, old_layout, records)):
             raise JournalError(
                 f"{database.file} belongs to another problem: {cause}. Get its rows with "
                 "read_journal, mend their columns, and pass that table as known= with a new "
@@ -231,7 +231,8 @@ def _read(database: Database) -> tuple[dict[str, Any], Layout | None, list[Recor
         if kind != _APPLICATION_ID:
             raise ValueError("it is some other file")
         if version <= FORMAT:
-            if (verdict := database.value("PRAGMA integrity_check(1)")) != "ok":
+            verdict = database.value("PRAGMA integrity_check(1)")
+            if verdict != "ok":
                 raise ValueError(verdict)
             heading = json.loads(database.value("SELECT layout FROM problem"))
             heading["known"] = [Record(**each) for each in heading.get("known", ())]

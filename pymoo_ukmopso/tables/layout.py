@@ -13,7 +13,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.space.variables import Variables, read_variables, rules_of
 from pymoo_ukmopso.statement.statement import Statement
@@ -60,7 +60,8 @@ class Variable:
         if is_listed or (self.options and (isinstance(value, str) or not self.is_number)):
             return value if is_listed else None
         ends = self.options or self.bounds or (-math.inf, math.inf)
-        low, high = min(ends), max(ends)
+        low = min(ends)
+        high = max(ends)
         nearest = min(max(round(value) if self.kind == "integer" else value, low), high)
         if self.options:
             nearest = min(self.options, key=lambda option: abs(option - value))
@@ -139,8 +140,8 @@ class Layout:
         return self.task.signs if self.task else np.ones(self.n_obj)
 
     @cached_property
-    def limits(self) -> Limits:
-        return Limits.of(Problem(n_ieq_constr=self.n_ieq_constr, n_eq_constr=self.n_eq_constr))
+    def limits(self) -> Feasibility:
+        return Feasibility.of(Problem(n_ieq_constr=self.n_ieq_constr, n_eq_constr=self.n_eq_constr))
 
     def own_name(self, name: str) -> str:
         """Return the name of one of our columns, which gives way to a task's own names."""

@@ -19,7 +19,7 @@ from pymoo_ukmopso.core.dominance import are_spurious, unbeaten
 from pymoo_ukmopso.tables.beliefs import Beliefs
 from pymoo_ukmopso.tables.columns import Columns, named_scores, tabulate
 from pymoo_ukmopso.tables.layout import Layout
-from pymoo_ukmopso.tables.records import Record, obstacle, scored
+from pymoo_ukmopso.tables.records import Record, mismatch, scored
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,8 @@ class Ledger:
         """Judge the same results by another job."""
         if layout.states_the_same(self.layout):
             return self
-        if cause := obstacle(layout, self.layout, self.records):
+        cause = mismatch(layout, self.layout, self.records)
+        if cause:
             raise ValueError(f"these results belong to another problem: {cause}")
         records = [scored(record, layout) for record in self.records]
         new = Ledger.of(layout, records, is_noisy=self.is_noisy)

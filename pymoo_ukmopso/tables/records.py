@@ -68,7 +68,8 @@ def scored(record: Record, layout: Layout) -> Record:
 
     An error that has outputs was the task's, which may have been mended since.
     """
-    task, unscored = layout.task, replace(record, results=[None] * len(layout.scores))
+    task = layout.task
+    unscored = replace(record, results=[None] * len(layout.scores))
     may_be_mended = task and record.extras and record.status in ("error", OUTAGE)
     if record.status not in ENDED and not may_be_mended:
         return unscored
@@ -92,7 +93,7 @@ def score(
     if not layout.task:
         return np.array([outputs.get(name) for name in layout.scores], dtype=float)
     values = layout.task.score(layout.point(design), outputs)
-    for column in layout.task.known if is_by_hand else ():
+    for column in layout.task.design_limits if is_by_hand else ():
         limit = layout.task.limits[column]
         names = layout.task.parts_of(limit.names)
         is_weighed = any(type(design.get(name)) is float for name in names)
@@ -102,7 +103,7 @@ def score(
     return values
 
 
-def obstacle(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | None:
+def mismatch(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | None:
     """Say why the records of the `saved` layout can't serve this one, if they can't."""
     if bool(layout.task) != bool(saved.task):
         return f"it was written for a {'Task' if saved.task else 'plain pymoo problem'}"
@@ -118,7 +119,8 @@ def obstacle(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | 
         return None
     for design in (each.design for each in records if len(each.design) < len(layout.variables)):
         filled = dict.fromkeys(layout.variables, np.nan) | design
-        if absent := layout.without_off(filled).keys() - design.keys():
+        absent = layout.without_off(filled).keys() - design.keys()
+        if absent:
             return f"the variable {absent.pop()!r} is now on in designs that have no value for it"
     for record in records:
         lacking = [x for x in layout.task.outputs_among(record.extras) if x not in record.extras]

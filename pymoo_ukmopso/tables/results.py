@@ -54,7 +54,8 @@ def _fill(result: Result, problem: Problem) -> tuple[Ledger, list[int]]:
     ledger = replace(Ledger.of(layout, kept, is_noisy=log.is_noisy), is_whole=is_whole)
     if log.rivals.size and problem is result.problem:
         ledger = replace(ledger, rivals=log.rivals)
-    if (algorithm := result.algorithm) is not None:
+    algorithm = result.algorithm
+    if algorithm is not None:
         run = describe_run(algorithm, algorithm.seed, in_words(algorithm.termination))
         ledger = replace(ledger, run=run)
     returned = [rows[_key(record, layout)] for record in records[len(evaluated) :][: len(best)]]

@@ -57,7 +57,8 @@ class Simulation:
             with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as temporary:
                 return self(design, Path(temporary))
         extras = {"folder": folder} if self.takes_folder else {}
-        if (named := self.named) is None:
+        named = self.named
+        if named is None:
             return self.function(design, **extras)
         arguments = {name: None for name, each in named.items() if each.default is each.empty}
         arguments |= {name: x for name, x in design.items() if self.takes_rest or name in named}

@@ -9,7 +9,7 @@ from scipy.spatial.distance import pdist
 from support import OneByOne, Recorded, assert_is_front, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, FailedEvaluationWarning
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.problems import get_problem
 
 FRONT = two_wells(np.linspace([0.2] * 4, [0.7] * 4, 300))
@@ -73,7 +73,7 @@ def test_it_learns_where_simulations_fail(mark, monkeypatch):
 
     failed, distance = run()
     monkeypatch.setattr(
-        Limits, "failures", lambda self, history: np.zeros(len(history), dtype=bool)
+        Feasibility, "failures", lambda self, history: np.zeros(len(history), dtype=bool)
     )
     assert failed < 0.6 * run()[0]
     assert distance < 0.05

@@ -3,12 +3,12 @@ import pytest
 from support import Recorded, distance_to_front, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.state.status import Status, are_penalties
 
 
 def test_each_result_has_one_status():
-    nan, limits = np.nan, Limits(np.array([False]), np.zeros(1))
+    nan, limits = np.nan, Feasibility(np.array([False]), np.zeros(1))
     values = np.array([[1, 2, 5], [nan, nan, 5], [nan, nan, -5], [1, 2, nan], [nan, nan, nan]])
     assert limits.status(values).tolist() == [Status.OK, Status.SKIPPED, *[Status.FAILED] * 3]
 

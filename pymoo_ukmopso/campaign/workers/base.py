@@ -30,7 +30,8 @@ class Workers:
     """Numbered workers, each with one design at most."""
 
     def __init__(self, problem: Problem, timeout: float | None) -> None:
-        self.problem, self.timeout = PickledProblem(problem), timeout
+        self.problem = PickledProblem(problem)
+        self.timeout = timeout
         self.jobs: dict[int, Job] = {}
         self.are_gone = False  # their owner has shut them down
 
@@ -44,13 +45,16 @@ class Workers:
 
     def collect(self, patience: float = _POLL) -> list[Job]:
         """Wait a moment, and return the jobs that have ended or are out of time."""
-        if futures := [*(job.future for job in self.jobs.values()), *self._awaited()]:
+        futures = [*(job.future for job in self.jobs.values()), *self._awaited()]
+        if futures:
             wait(futures, patience, FIRST_COMPLETED)
         ended = []
         for job in list(self.jobs.values()):
             if not job.future.done() and not self._has_begun(job):
-                job.started, job.clock = time.time(), time.monotonic()
-            if outcome := self._outcome(job):
+                job.started = time.time()
+                job.clock = time.monotonic()
+            outcome = self._outcome(job)
+            if outcome:
                 job.outcome = outcome
                 ended.append(self.jobs.pop(job.worker))
                 if outcome.get("status") in ("crashed", "timeout"):
@@ -58,7 +62,8 @@ class Workers:
         return ended
 
     def _outcome(self, job: Job) -> dict[str, Any] | None:
-        future, seconds = job.future, time.monotonic() - job.clock
+        future = job.future
+        seconds = time.monotonic() - job.clock
         is_done = future.done()
         if is_done and not (future.cancelled() or future.exception()):
             return dict(future.result())

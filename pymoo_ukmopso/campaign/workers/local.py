@@ -52,7 +52,8 @@ class LocalWorkers(Workers):
     def _is_ready(self, worker: int) -> bool:
         if worker not in self.pools or not (ready := self.pools[worker][1]).done():
             return False
-        if error := ready.exception():
+        error = ready.exception()
+        if error:
             raise RuntimeError("a worker process died as it started") from error
         return True
 

@@ -40,7 +40,8 @@ _BUILT_INTO_CMD = ("call", "cd", "copy", "del", "echo", "exit", "for", "if", "se
 
 def evaluate(problem: Any, X: Any, folder: str = "") -> dict[str, Any]:
     """Evaluate the one design in `X`. Return its values or its error, and its other outputs."""
-    start, out = time.perf_counter(), dict[str, Any]()
+    start = time.perf_counter()
+    out = dict[str, Any]()
     counts = {"F": problem.n_obj, "G": problem.n_ieq_constr, "H": problem.n_eq_constr}
     try:
         if folder:
@@ -67,7 +68,8 @@ def evaluate_sent(
     """
     loaded = vars(sys.modules.setdefault("_ukmopso_problem", ModuleType("_ukmopso_problem")))
     try:
-        if (latest := loaded.get("latest", (None, None)))[0] != token:
+        latest = loaded.get("latest", (None, None))
+        if latest[0] != token:
             latest = loaded["latest"] = (token, _own_copy(problem, serial))
         # The campaign starts this design's clock only now.
         if isinstance(start_token, Path):
@@ -193,7 +195,8 @@ def _numbers(given: Any, name: str, n: int) -> Any:
     if given is None:
         return np.full(n, np.inf)
     parts = given if isinstance(given, list | tuple) else [given]
-    if (numbers := np.ma.hstack([np.ma.ravel(each) for each in parts])).size != n:
+    numbers = np.ma.hstack([np.ma.ravel(each) for each in parts])
+    if numbers.size != n:
         raise TypeError(f"the problem gave {numbers.size} values in {name}, and declares {n}")
     return numbers.astype(float).filled(np.nan)
 
@@ -252,7 +255,8 @@ def _last_words(error: BaseException) -> str:
 
 
 def _lacks_program(error: BaseException) -> bool:
-    code, command = getattr(error, "returncode", 0), getattr(error, "cmd", None)
+    code = getattr(error, "returncode", 0)
+    command = getattr(error, "cmd", None)
     if code == 1 and sys.platform == "win32" and isinstance(command, str):  # all that cmd tells
         with suppress(ValueError, IndexError):
             program = shlex.split(command, posix=False)[0].strip('"')

@@ -86,7 +86,10 @@ class EvaluationRequest:
     def __init__(
         self, problem: PickledProblem, X: Any, folder: str = "", start_token: str | Path = ""
     ) -> None:
-        self.problem, self.X, self.folder, self.start_token = problem, X, folder, start_token
+        self.problem = problem
+        self.X = X
+        self.folder = folder
+        self.start_token = start_token
         self.serial = (problem.n_earlier, next(problem.request_numbers))
 
     def __call__(self) -> dict[str, Any]:

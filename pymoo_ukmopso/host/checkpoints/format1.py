@@ -43,7 +43,9 @@ def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     settings = {name: old[name] for name in ("pop_size", "sampling", "crossover", "repair")}
     if "mutation_prob" in old:
         return "umoga", settings | {"mutation_prob": old["mutation_prob"]}
-    leaders, breeding, screening = old["leaders"], old["breeding"], old["screening"]
+    leaders = old["leaders"]
+    breeding = old["breeding"]
+    screening = old["screening"]
     settings |= {
         "k_min": leaders.k_min,
         "k_max": leaders.k_max,
@@ -54,7 +56,8 @@ def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         if not old["archives_whole_sample"]:
             del settings["sampling"]  # it wasn't the user's
         return "paper", settings | {"r_per_variable": True}
-    (least_first, _), (least_batch, batch) = old["pace"].first_range, old["pace"].batch_range
+    (least_first, _) = old["pace"].first_range
+    (least_batch, batch) = old["pace"].batch_range
     is_default = list(breeding.moves) == ["flight", "crossover", "differential", "mutation"]
     settings |= {
         "pop_size": old["pop_size"] if least_first == old["pop_size"] else None,
@@ -71,10 +74,12 @@ def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
 
 def _parts(old: dict[str, Any]) -> Saved:
     parts: Saved = {"duplicates": {"recent": list(old["duplicates"].recent)}}
-    if leaders := old.get("leaders"):
+    leaders = old.get("leaders")
+    if leaders:
         clusterers = {"archive": leaders.archive_clusterer, "swarm": leaders.swarm_clusterer}
         parts["leaders"] = {name: vars(each) for name, each in clusterers.items()}
-    if screening := old.get("screening"):
+    screening = old.get("screening")
+    if screening:
         parts["screening"] = {"has_warned": screening.has_warned}
     return parts
 
@@ -94,10 +99,12 @@ def _run(old: dict[str, Any]) -> Saved:
         members = _points(old["members"])
         swarm = {"positions": members, "bests": members, "velocities": 0 * members["X"]}
     else:
-        positions, bests = _points(old["swarm"].positions), _points(old["swarm"].bests)
+        positions = _points(old["swarm"].positions)
+        bests = _points(old["swarm"].bests)
         swarm = {"positions": positions, "bests": bests, "velocities": old["swarm"].velocities}
     archive = {"points": _points(old["elite"].points), "n_front": old["elite"].n_front}
-    if (latest := getattr(old.get("screening"), "latest", None)) is not None:
+    latest = getattr(old.get("screening"), "latest", None)
+    if latest is not None:
         values = np.hstack([latest.F, latest.constraints])
         run["history"] = {"X": latest.X[::-1], "values": values[::-1], "n_new": 0}
     return run | {"swarm": swarm, "archive": archive}

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import digests
 from pymoo_ukmopso.operators.sampling import UniformDesignSampling
 from pymoo_ukmopso.settings import NAMES
@@ -34,7 +34,8 @@ def upgrade(old: Saved) -> Saved:
 
 def _settings(old: Saved) -> Saved:
     """Of the attributes that a user could assign, these took effect."""
-    given, attributes = old["settings"], old["attributes"]
+    given = old["settings"]
+    attributes = old["attributes"]
     names = ["sampling", "crossover", "mutation", "survival", "repair", "logarithmic"]
     names += ["tournament", "end_share", "mutation_prob"]
     size = given.get("pop_size") or 100
@@ -50,7 +51,8 @@ def _settings(old: Saved) -> Saved:
 
 
 def _run(old: Saved) -> Saved:
-    run, parts = dict(old["run"]), old["parts"]
+    run = dict(old["run"])
+    parts = old["parts"]
     points = _points(run["archive"]["points"])
     elite = run["archive"] | {"points": points}
     nothing = {"points": {name: each[:0] for name, each in points.items()}}
@@ -58,14 +60,15 @@ def _run(old: Saved) -> Saved:
     values = np.hstack([points["F"], points["constraints"]])
     history = run.get("history") or {"X": points["X"], "values": values}
     values = np.where(history["values"] == _NO_OBJECTIVE, np.nan, history["values"])
-    status = Limits.of(old["attributes"]["problem"]).status(values)
+    status = Feasibility.of(old["attributes"]["problem"]).status(values)
     batch = run["pending"]["batch"] | {"move": np.full(len(run["pending"]["asked"]), NOBODY)}
     recent = np.frombuffer(b"".join(parts["duplicates"]["recent"]))
     recent = recent.reshape(-1, points["X"].shape[1])
     mates = parts.get("breeding", {}).get("mates")
     particles = {name: _points(run["swarm"][name]) for name in ("positions", "bests")}
     encoding = {"form": "box", "sample": points["X"][:0]}
-    if (items := old["attributes"].get("items")) is not None:
+    items = old["attributes"].get("items")
+    if items is not None:
         encoding = {"form": "orders", "sample": items[None], "dtype": "int64"}
     return run | {
         "swarm": run["swarm"] | particles,
@@ -85,7 +88,8 @@ def _learnt(parts: Saved, run: Saved) -> Saved:
     learnt = {"scales": scales, **parts.get("screening", {})}
     for name, each in parts.get("leaders", {}).items():  # so that `paper()` resumes exactly
         learnt[f"{name}_medoids"] = {"points": each["medoids"], "n_splits": each["n_calls"]}
-    if noise := parts.get("denoiser"):
+    noise = parts.get("denoiser")
+    if noise:
         counts = dict(zip(("n_seen", "n_at_refit", "n_repeats"), noise["counts"], strict=True))
         learnt["denoiser"] = noise | counts | {"raw": noise["raw"] and _points(noise["raw"])}
     return learnt

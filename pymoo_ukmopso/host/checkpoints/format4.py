@@ -18,6 +18,7 @@ def upgrade(old: Saved) -> Saved:
         return old
     run = dict(old["run"])
     run["seen"] = {"newer": np.sort(np.fromiter(run.get("seen", ()), dtype=np.uint64))}
+    run["n_warm_start"] = run.pop("n_prepaid", 0)
     widths = run.pop("widths", None)
     units = run.pop("units", None)
     if widths is not None:

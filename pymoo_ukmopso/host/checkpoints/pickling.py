@@ -32,7 +32,8 @@ def pack(attributes: Attributes) -> Attributes:
     """Return the checkpoint of an algorithm with these attributes."""
     rebuilt = _REBUILT | attributes["configured"]
     kept = {name: value for name, value in attributes.items() if name not in rebuilt}
-    rng, settings = kept.pop("random_state"), attributes["settings"].arguments()
+    rng = kept.pop("random_state")
+    settings = attributes["settings"].arguments()
     if getattr(kept["display"], "progress", None) is not None:  # a progress bar can't be pickled
         kept["display"] = copy.copy(kept["display"])
         kept["display"].progress = None
@@ -64,7 +65,8 @@ def unpack(saved: Attributes) -> tuple[Attributes, Settings, Attributes]:
     for old_version, upgrade in _UPGRADES.items():
         if version <= old_version:
             saved = upgrade(saved)
-    attributes, arguments = dict(saved["attributes"]), dict(saved["settings"])
+    attributes = dict(saved["attributes"])
+    arguments = dict(saved["settings"])
     if saved["mutation"]:
         arguments["mutation"] = LeapMutation()
         arguments["mutation"].__dict__.update(saved["mutation"])

@@ -16,13 +16,13 @@ _MOST_AVOIDED = 64  # of the latest pending designs: each costs a model time
 
 
 @dataclass(frozen=True)
-class Places:
+class OpenSlots:
     """`n` places of a batch are open. The points that are `taken` will be evaluated in any case."""
 
     n: int
     candidates: Batch
     taken: FloatArray
-    admit: CandidateFilter
+    candidate_filter: CandidateFilter
     rng: np.random.Generator
 
     def count(self, share: float) -> int:
@@ -30,7 +30,7 @@ class Places:
         return int(share * self.n + self.rng.random())
 
 
-Chooser = Callable[[Places], Batch]
+Chooser = Callable[[OpenSlots], Batch]
 
 
 def gather_candidates(
@@ -38,24 +38,27 @@ def gather_candidates(
     n_wanted: int,
     breed: Callable[[int], Batch] | None,
     starts: FloatArray,
-    admit: CandidateFilter,
+    candidate_filter: CandidateFilter,
 ) -> Batch:
     """Breed new points, and explore the whole space for those that breeding can't give.
 
     With nothing to `breed` from, the `starts` are tried first.
     """
-    kept, operators = Batch.of(starts[:0]), admit.operators
+    kept = Batch.of(starts[:0])
+    operators = candidate_filter.operators
     n_tries = _BREEDING_TRIES if operators.space.can_draw else _OWN_TRIES
     for attempt in range(n_tries + _EXPLORING_TRIES):
         if len(kept) >= n_least:
             break
         if breed and attempt < n_tries:
-            n, more = n_wanted, breed(n_wanted)
+            n = n_wanted
+            more = breed(n_wanted)
         else:
-            n, more = max(n_least, _LEAST_EXPLORED), Batch.of(starts[:0] if attempt else starts)
+            n = max(n_least, _LEAST_EXPLORED)
+            more = Batch.of(starts[:0] if attempt else starts)
         if len(more) < n:
             more = Batch.join([more, Batch.of(operators.explore(n - len(more)))])
-        kept = Batch.join([kept, admit(more, kept.X)])
+        kept = Batch.join([kept, candidate_filter(more, kept.X)])
     return kept
 
 
@@ -64,7 +67,7 @@ def choose_batch(
     candidates: Batch,
     choosers: Sequence[Chooser],
     pending: FloatArray,
-    admit: CandidateFilter,
+    candidate_filter: CandidateFilter,
     rng: np.random.Generator,
 ) -> Batch:
     """Let each chooser take places in turn. Those that are left are filled at random."""
@@ -72,8 +75,10 @@ def choose_batch(
     for choose in choosers:
         if len(chosen) < size:
             taken = np.vstack([pending[-_MOST_AVOIDED:], chosen.X])
-            if len(picks := choose(Places(size - len(chosen), candidates, taken, admit, rng))):
-                chosen, keys = Batch.join([chosen, picks]), set(digests(picks.X))
+            picks = choose(OpenSlots(size - len(chosen), candidates, taken, candidate_filter, rng))
+            if len(picks):
+                chosen = Batch.join([chosen, picks])
+                keys = set(digests(picks.X))
                 is_left = [key not in keys for key in digests(candidates.X)]
                 candidates = candidates[np.flatnonzero(is_left)]
     return Batch.join([chosen, candidates[sample_rows(len(candidates), size - len(chosen), rng)]])

@@ -11,7 +11,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray
 from pymoo_ukmopso.models.failures import N_RESULTS, FailureModel
 from pymoo_ukmopso.models.surrogate import Surrogate
-from pymoo_ukmopso.search.choice.batch import Chooser, Places
+from pymoo_ukmopso.search.choice.batch import Chooser, OpenSlots
 from pymoo_ukmopso.search.choice.composing import composite_for
 from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats
 from pymoo_ukmopso.search.choice.improvement import Improvement
@@ -41,16 +41,20 @@ class Choosing:
         self, generation: Generation, effort: Effort, size: int
     ) -> tuple[list[Chooser], int]:
         """Return them in the order of their turns, and the number of candidates that they need."""
-        run, learnt, parents = generation.run, generation.learnt, generation.parents
+        run = generation.run
+        learnt = generation.learnt
+        parents = generation.parents
         choosers: list[Chooser] = []
         if self.repeats:
-            best, pending = run.elite.points.X, run.pending.batch.X
+            best = run.elite.points.X
+            pending = run.pending.batch.X
             choosers.append(partial(choose_repeats, learnt.denoiser, best, pending))
         if not (effort.n_kernels and parents.space.n_features):
             return choosers, size
         is_modelled = np.isfinite(generation.limits.tolerances)  # a known limit has no tolerance
         training = self._training(run.history, is_modelled)
-        if not (surrogate := self._surrogate(generation, training, is_modelled, effort.n_kernels)):
+        surrogate = self._surrogate(generation, training, is_modelled, effort.n_kernels)
+        if not surrogate:
             return choosers, size
         composite = failures = None
         has_failed = generation.limits.failures(run.history)
@@ -93,12 +97,12 @@ class Choosing:
         n_results = generation.run.n_told + generation.run.n_earlier
         return surrogate.tuned(n_results, self.is_noisy, generation.parents.rng, fewest=3)
 
-    def _guarded(self, choose: Chooser, learnt: Learnt, places: Places) -> Batch:
+    def _guarded(self, choose: Chooser, learnt: Learnt, slots: OpenSlots) -> Batch:
         """Paid evaluations mustn't be lost to a model that fails, so it then passes its turn."""
         try:
-            return choose(places)
+            return choose(slots)
         except np.linalg.LinAlgError as error:
             if self.model is not None and not learnt.has_warned:
                 learnt.has_warned = True
                 warnings.warn(f"a batch goes unscreened: {error}", RuntimeWarning, stacklevel=2)
-            return places.candidates[:0]
+            return slots.candidates[:0]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
-from pymoo_ukmopso.search.choice.batch import Places
+from pymoo_ukmopso.search.choice.batch import OpenSlots
 from pymoo_ukmopso.search.noise import Denoiser
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind
@@ -15,24 +15,26 @@ _REDRAWN = ((50, 300), (0.0, 0.5))  # the share of numbers that a retry draws af
 
 
 def choose_repeats(
-    denoiser: Denoiser, best: FloatArray, pending: FloatArray, places: Places
+    denoiser: Denoiser, best: FloatArray, pending: FloatArray, slots: OpenSlots
 ) -> Batch:
     """Under noise, evaluate a few of the `best` designs again, in at most half of the places."""
-    return Batch.of(denoiser.repeats(best, pending, -(-places.n // 2)))
+    return Batch.of(denoiser.repeats(best, pending, -(-slots.n // 2)))
 
 
-def choose_rare_options(parents: Parents, evaluated: FloatArray, places: Places) -> Batch:
+def choose_rare_options(parents: Parents, evaluated: FloatArray, slots: OpenSlots) -> Batch:
     """Try good designs with the options that a model would rule out after a few bad results.
 
     The first tries keep the parent's numbers, for a fair comparison. Another option may need other
     numbers, so later tries draw more and more of them afresh.
     """
-    space, rng = parents.space, parents.rng
-    if not (n := Kind.OPTIONS in space.kinds and places.count(_MOST_RETRIED)):
-        return places.candidates[:0]
+    space = parents.space
+    rng = parents.rng
+    n = Kind.OPTIONS in space.kinds and slots.count(_MOST_RETRIED)
+    if not n:
+        return slots.candidates[:0]
     X = parents.points.X[parents.draw(n)]
     is_drawn = rng.random(X.shape) < np.interp(len(evaluated), *_REDRAWN)
     X = space.with_numbers(X, np.where(is_drawn, space.explore(n, rng), X))
-    tried = np.vstack([evaluated, places.taken])
+    tried = np.vstack([evaluated, slots.taken])
     n_due = max(_LEAST_USE * len(tried), _FEWEST_TRIES)
-    return places.admit(Batch.of(space.with_rare_options(X, tried, n_due)), places.taken)
+    return slots.candidate_filter(Batch.of(space.with_rare_options(X, tried, n_due)), slots.taken)

@@ -8,8 +8,8 @@ from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
 from pymoo.core.population import Population
 from pymoo.operators.repair.rounding import RoundingRepair
 
-from pymoo_ukmopso.constraints.known import KnownConstraints
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.design_limits import DesignLimits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, digests
 from pymoo_ukmopso.core.designs import farthest_first
 from pymoo_ukmopso.search.adapter import OperatorAdapter
@@ -33,7 +33,7 @@ class CandidateFilter:
         """Return the candidates made valid, less those that are known or `taken` already."""
         batch = self.make_valid(batch)
         if self.rule and type(self.rule) is not NoDuplicateElimination:
-            return self._drop_known(batch, batch.X[:0] if taken is None else taken)
+            return self._drop_duplicates(batch, batch.X[:0] if taken is None else taken)
         return batch
 
     def make_valid(self, batch: Batch) -> Batch:
@@ -41,12 +41,13 @@ class CandidateFilter:
 
         Those for which that fails are dropped.
         """
-        space, X = self.operators.space, batch.X
-        if self.known:
-            X = self.known.meet(space.confine(X)) if Kind.OWN not in space.kinds else X
+        space = self.operators.space
+        X = batch.X
+        if self.design_limits:
+            X = self.design_limits.meet(space.confine(X)) if Kind.OWN not in space.kinds else X
         batch = replace(batch, X=space.confine(self.operators.repair(X)))
-        if self.known:
-            batch = batch[self.known.are_met(batch.X)]
+        if self.design_limits:
+            batch = batch[self.design_limits.are_met(batch.X)]
         if Kind.OWN not in space.kinds or (is_valid := space.contains(batch.X)).all():
             return batch
         if space.can_draw:
@@ -59,9 +60,11 @@ class CandidateFilter:
     def spread(self, n: int, taken: FloatArray) -> Batch:
         """Return up to `n` new points that spread evenly over what is allowed."""
         space = self.operators.space
-        if not (self.known and space.can_draw):
+        if not (self.design_limits and space.can_draw):
             return self(Batch.of(self.operators.explore(n)), taken)
-        drawn = self.known.draw(2 * _POOL * n)[: 2 * _POOL * n]  # on steps, many may be equal
+        drawn = self.design_limits.draw(2 * _POOL * n)[
+            : 2 * _POOL * n
+        ]  # on steps, many may be equal
         pool = self(Batch.of(drawn), taken)[: _POOL * n]
         avoided = space.features(np.vstack([taken, self.run.history.X]))
         return pool[farthest_first(space.features(pool.X), n, avoided)]
@@ -70,17 +73,19 @@ class CandidateFilter:
     def may_be_slow(self) -> bool:
         """Whether each point goes through the user's code, or is moved onto known constraints."""
         has_repair = any(type(each) is not RoundingRepair for each in self.operators.repairs)
-        return bool(has_repair or self.known or isinstance(self.rule, DuplicateElimination))
+        return bool(has_repair or self.design_limits or isinstance(self.rule, DuplicateElimination))
 
     @cached_property
-    def known(self) -> KnownConstraints | None:
-        space, problem = self.operators.space, self.operators.problem
-        has_any = space.variables.rules and space.variables.rules.known
-        return KnownConstraints(space, Limits.of(problem), self.operators.rng) if has_any else None
+    def design_limits(self) -> DesignLimits | None:
+        space = self.operators.space
+        problem = self.operators.problem
+        has_any = space.variables.rules and space.variables.rules.design_limits
+        return DesignLimits(space, Feasibility.of(problem), self.operators.rng) if has_any else None
 
-    def _drop_known(self, batch: Batch, taken: FloatArray) -> Batch:
+    def _drop_duplicates(self, batch: Batch, taken: FloatArray) -> Batch:
         """Drop the points that repeat an earlier one, an evaluated one or a pending one."""
-        run, rows = self.run, []
+        run = self.run
+        rows = []
         keys = {key for X in (run.pending.batch.X, taken) if len(X) for key in digests(X)}
         is_seen = run.seen.has(batch.X).tolist()
         for row, key in enumerate(digests(batch.X)):

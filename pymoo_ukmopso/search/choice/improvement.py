@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, sample_rows
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
 from pymoo_ukmopso.models.composite import Composite
 from pymoo_ukmopso.models.failures import FailureModel
 from pymoo_ukmopso.models.surrogate import Surrogate
-from pymoo_ukmopso.search.choice.batch import Places
+from pymoo_ukmopso.search.choice.batch import OpenSlots
 from pymoo_ukmopso.search.choice.climbing import Step, climb
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
@@ -41,7 +41,7 @@ class Improvement:
     composite: Composite | None
     failures: FailureModel | None
     parents: Parents
-    limits: Limits
+    limits: Feasibility
     onto_equalities: Step
     evaluated: FloatArray
     has_failed: BoolArray
@@ -49,13 +49,17 @@ class Improvement:
     most: int
     is_noisy: bool
 
-    def __call__(self, places: Places) -> Batch:
-        space, rng, bred = self.parents.space, places.rng, places.candidates.X
+    def __call__(self, slots: OpenSlots) -> Batch:
+        space = self.parents.space
+        rng = slots.rng
+        bred = slots.candidates.X
         if not space.kinds & (Kind.NUMBERS | Kind.OPTIONS):
-            return places.candidates[:0]
+            return slots.candidates[:0]
         starts = self.onto_equalities(bred[sample_rows(len(bred), _MOST_BRED, rng)])
-        starts = places.admit(Batch.of(starts), places.taken).X
-        acquisition, latest, chosen = self._acquisition(), places.taken, bred[:0]
+        starts = slots.candidate_filter(Batch.of(starts), slots.taken).X
+        acquisition = self._acquisition()
+        latest = slots.taken
+        chosen = bred[:0]
 
         def best(X: FloatArray, n_kept: int = 1) -> FloatArray:
             X = X[are_new(X, chosen)]
@@ -63,10 +67,10 @@ class Improvement:
             return X.take((-scores).argsort(kind="stable")[:n_kept], axis=0)
 
         def best_valid(X: FloatArray) -> FloatArray:
-            X = best(space.confine(X), _N_REPAIRED) if places.admit.may_be_slow else X
-            return best(places.admit(Batch.of(self.onto_equalities(X)), places.taken).X)
+            X = best(space.confine(X), _N_REPAIRED) if slots.candidate_filter.may_be_slow else X
+            return best(slots.candidate_filter(Batch.of(self.onto_equalities(X)), slots.taken).X)
 
-        for _ in range(min(places.n, self.most, _MOST_PICKS, len(starts))):
+        for _ in range(min(slots.n, self.most, _MOST_PICKS, len(starts))):
             if len(latest):
                 acquisition = acquisition.assuming(latest, space.features(latest))
             vary = partial(_step, space=space, rng=rng)
@@ -75,8 +79,11 @@ class Improvement:
         return Batch.of(chosen)
 
     def _acquisition(self) -> Acquisition:
-        surrogate, limits, space = self.surrogate, self.limits, self.parents.space
-        objectives, excesses = surrogate.warp[: surrogate.n_obj], surrogate.warp[surrogate.n_obj :]
+        surrogate = self.surrogate
+        limits = self.limits
+        space = self.parents.space
+        objectives = surrogate.warp[: surrogate.n_obj]
+        excesses = surrogate.warp[surrogate.n_obj :]
         highs = excesses(limits.tolerances)
         lows = np.where(limits.is_equality, excesses(-limits.tolerances), -np.inf)
         levels = np.nanmax(surrogate.targets, axis=0)
@@ -104,7 +111,8 @@ class Improvement:
 
     def _prior_mean_factor(self) -> float:
         """Options take it away, since another option is far from the results however good it is."""
-        n_numbers, n_features = len(self.parents.space.numbers), self.surrogate.X.shape[1]
+        n_numbers = len(self.parents.space.numbers)
+        n_features = self.surrogate.X.shape[1]
         weight = min(n_numbers, _MOST_VARIABLES_COUNTED) * (n_numbers / n_features) ** 4
         return weight * max(self.parents.rng.uniform(*_PRIOR_MEAN_RANGE), 0.0)
 

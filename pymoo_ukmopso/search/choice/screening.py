@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.models.composite import Composite
 from pymoo_ukmopso.models.failures import FailureModel
 from pymoo_ukmopso.models.regressor import Regressors
 from pymoo_ukmopso.models.surrogate import Surrogate
-from pymoo_ukmopso.search.choice.batch import Places
+from pymoo_ukmopso.search.choice.batch import OpenSlots
 from pymoo_ukmopso.search.choice.climbing import Step, climb
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.space.space import Kind, Space
 from pymoo_ukmopso.state.batch import NOBODY, Batch
 
-_SHARE = 0.7  # of the places: a model that misjudges a region mustn't shut it out for good
+_SHARE = 0.7  # of a batch: a model that misjudges a region mustn't shut it out for good
 _N_ROUNDS = 4  # of refining: more would only find the model's errors
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
 _STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
@@ -40,47 +40,53 @@ class Screening:
     composite: Composite | None
     failures: FailureModel | None
     parents: Parents
-    limits: Limits
+    limits: Feasibility
     onto_equalities: Step
     model: Any
     refines: bool
 
-    def __call__(self, places: Places) -> Batch:
-        candidates = places.candidates
+    def __call__(self, slots: OpenSlots) -> Batch:
+        candidates = slots.candidates
         space = self.parents.space
-        n_winners = places.count(_SHARE)
+        n_winners = slots.count(_SHARE)
         if not 0 < n_winners < len(candidates):
             return candidates[:0]
         forecast, front = self._forecast()
-        if len(places.taken):
-            F, violation = forecast(places.taken)
+        if len(slots.taken):
+            F, violation = forecast(slots.taken)
             front = np.vstack([front, F[violation == 0]])
 
         def winners_among(X: FloatArray) -> IntArray:
             return _winners(*forecast(X), front, n_winners)
 
         n_entrants = len(candidates) // n_winners * n_winners
-        entrants = places.rng.permutation(len(candidates))[:n_entrants]
+        entrants = slots.rng.permutation(len(candidates))[:n_entrants]
         winners = candidates[entrants[winners_among(candidates.X[entrants])]]
         if not self.refines or Kind.OWN in space.kinds:  # a variant may break an encoding
             return winners
         if self.limits.is_equality.any():  # a variant would leave it, as may an uncorrected winner
-            return places.admit(replace(winners, X=self.onto_equalities(winners.X)), places.taken)
+            return slots.candidate_filter(
+                replace(winners, X=self.onto_equalities(winners.X)), slots.taken
+            )
 
-        vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=places.rng)
+        vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=slots.rng)
         X = climb(winners.X, vary, lambda X: X[winners_among(X)], _N_ROUNDS, _N_RIVALS)
-        return places.admit(replace(winners, X=X, move=np.full(n_winners, NOBODY)), places.taken)
+        return slots.candidate_filter(
+            replace(winners, X=X, move=np.full(n_winners, NOBODY)), slots.taken
+        )
 
     def _forecast(self) -> tuple[Forecast, FloatArray]:
         """Return it and the front, both with warped objectives in units of the front's range."""
-        surrogate, parents, n_obj = self.surrogate, self.parents, self.surrogate.n_obj
+        surrogate = self.surrogate
+        parents = self.parents
+        n_obj = self.surrogate.n_obj
         model: Step = surrogate.mean
         if self.model is not None:
             model = Regressors(self.model, surrogate.X, surrogate.targets, parents.rng)
         # Corrections meet the equalities. A model would favour the points nearest to its results.
         ignored = np.flatnonzero(self.limits.is_equality | parents.ignore_constraints).tolist()
         tolerances = surrogate.warp[n_obj:](self.limits.tolerances)
-        limits = Limits(self.limits.is_equality, tolerances).without(ignored)
+        limits = Feasibility(self.limits.is_equality, tolerances).without(ignored)
         best = parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)]
         best = surrogate.warp[:n_obj](best)
         best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
@@ -106,7 +112,8 @@ def _variants(
 
     That keeps to values like those that the moves proposed, where the model has seen results.
     """
-    Z, (n, n_var) = space.warp(X), X.shape
+    Z = space.warp(X)
+    (n, n_var) = X.shape
     first, second = donors[rng.integers(len(donors), size=(2, n))]
     is_copied = rng.random(Z.shape) < ((n_var / 2) ** rng.random((n, 1)) - 1) / n_var
     is_copied[np.arange(n), rng.integers(n_var, size=n)] = True

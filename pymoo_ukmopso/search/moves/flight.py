@@ -36,17 +36,22 @@ class InformedFlight(Move):
         return not self.parents.ignore_constraints  # the swarm stays with the feasible front
 
     def propose(self, n: int) -> Batch:
-        parents, space, rng = self.parents, self.parents.space, self.parents.rng
+        parents = self.parents
+        space = self.parents.space
+        rng = self.parents.rng
         particles = self.swarm.draw(n, rng)
-        starts, leaders = self.swarm.bests.X[particles], self.leaders()[particles]
+        starts = self.swarm.bests.X[particles]
+        leaders = self.leaders()[particles]
         bests = space.warp(starts)
-        averaged, copied = self._average(parents, bests, leaders), _copy(parents, bests, leaders)
+        averaged = self._average(parents, bests, leaders)
+        copied = _copy(parents, bests, leaders)
         is_copied = rng.random(bests.shape) < rng.random((n, 1))
         X = space.unwarp(space.with_numbers(copied, np.where(is_copied, copied, averaged)))
         return Batch.flown(X, particles, X - starts)
 
     def _average(self, parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:
-        centres, rng = _mean_of_rows(parents.warped, parents.neighbours), parents.rng
+        centres = _mean_of_rows(parents.warped, parents.neighbours)
+        rng = parents.rng
         # Each neighbour is measured from its own centre, which takes out the front's trend.
         variances = _mean_of_rows(np.square(parents.warped - centres), parents.neighbours[leaders])
         to_best = bests - centres[leaders]
@@ -73,7 +78,9 @@ class PublishedFlight(Move):
         return self.w_start * (1 - self.progress) + self.w_end * self.progress
 
     def propose(self, n: int) -> Batch:
-        swarm, space, rng = self.swarm, self.parents.space, self.parents.rng
+        swarm = self.swarm
+        space = self.parents.space
+        rng = self.parents.rng
         particles = swarm.draw(n, rng)
         X = swarm.positions.X[particles]
         r1, r2 = rng.random((2, len(X), X.shape[1] if self.r_per_variable else 1))
@@ -88,7 +95,8 @@ class PublishedFlight(Move):
 
 
 def _copy(parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:
-    (is_own, choices), neighbours = parents.rng.random((2, *bests.shape)), parents.neighbours
+    (is_own, choices) = parents.rng.random((2, *bests.shape))
+    neighbours = parents.neighbours
     donors = neighbours[leaders[:, None], (choices * neighbours.shape[1]).astype(int)]
     return np.where(is_own < _OWN_WEIGHT, bests, parents.warped[donors, np.arange(bests.shape[1])])
 

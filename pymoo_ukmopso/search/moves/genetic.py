@@ -23,7 +23,8 @@ class CrossoverMove(Move):
         return bool(self.operators.mating or self.operators.crossover_in_use)
 
     def propose(self, n: int) -> Batch:
-        operators, parents = self.operators, self.parents
+        operators = self.operators
+        parents = self.parents
         crossover = operators.crossover_in_use or operators.crossover
         n_matings = -(-n // crossover.n_offsprings)
         if operators.only_recombine:  # any selection pressure would soon leave no variety
@@ -76,7 +77,9 @@ class DifferentialMove(Move):
     weight: float = coefficient(0.6, 0.2, 1.2)
 
     def propose(self, n: int) -> Batch:
-        parents, space, rng = self.parents, self.parents.space, self.parents.rng
+        parents = self.parents
+        space = self.parents.space
+        rng = self.parents.rng
         rows = parents.draw(n)
         first, second = parents.warped[parents.draw_mates(rows, 2).T]
         X = parents.warped[rows]

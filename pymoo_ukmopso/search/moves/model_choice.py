@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.search.adapter import OperatorAdapter
@@ -25,7 +25,7 @@ class ModelChoice(Move):
 
     models: Callable[[], ClusterModels]
     operators: OperatorAdapter
-    limits: Limits
+    limits: Feasibility
 
     @property
     def is_usable(self) -> bool:
@@ -33,14 +33,17 @@ class ModelChoice(Move):
         return bool(has_mutants and self.parents.features.size)
 
     def propose(self, n: int) -> Batch:
-        parents, models = self.parents, self.models()
+        parents = self.parents
+        models = self.models()
         if not models.fitted:
             return Batch.of(parents.points.X[:0])
         drawn = parents.draw(n)
         nearest = models.nearest(parents.features[drawn])
-        drawn, nearest = drawn[nearest.argsort(kind="stable")], np.sort(nearest)
+        drawn = drawn[nearest.argsort(kind="stable")]
+        nearest = np.sort(nearest)
         n_rivals = _N_OWN_MUTANTS if Kind.OWN in parents.space.kinds else _N_MUTANTS
-        sources, nearest = drawn.repeat(n_rivals), nearest.repeat(n_rivals)
+        sources = drawn.repeat(n_rivals)
+        nearest = nearest.repeat(n_rivals)
         X = self.operators.vary(parents.points.X[sources])
         if Kind.NUMBERS in parents.space.kinds:  # other options may want other numbers
             stepped = descend(X[::2], sources[::2], nearest[::2], parents, models)
@@ -54,7 +57,8 @@ class ModelChoice(Move):
         self, X: FloatArray, drawn: IntArray, nearest: IntArray
     ) -> tuple[FloatArray, FloatArray]:
         """Return the objectives and the violation, as the parent's plus the modelled change."""
-        models, parents = self.models(), self.parents
+        models = self.models()
+        parents = self.parents
         change = models.predict(parents.space.features(X), nearest)
         change -= models.predict(parents.features[drawn], nearest)
         with np.errstate(over="ignore", invalid="ignore"):

@@ -22,7 +22,8 @@ class ModelStep(Move):
     models: Callable[[], ClusterModels]
 
     def propose(self, n: int) -> Batch:
-        models, parents = self.models(), self.parents
+        models = self.models()
+        parents = self.parents
         if not models.fitted:
             return Batch.of(parents.points.X[:0])
         drawn = parents.draw(n)
@@ -34,11 +35,14 @@ def descend(
     X: FloatArray, drawn: IntArray, nearest: IntArray, parents: Parents, models: ClusterModels
 ) -> FloatArray:
     """Step each row's numbers on its `nearest` model, with the weights of its `drawn` parent."""
-    objectives, n_numbers = np.arange(parents.objectives.shape[1]), len(parents.space.numbers)
-    U, weights = parents.space.features(X), _weights(parents, drawn)
+    objectives = np.arange(parents.objectives.shape[1])
+    n_numbers = len(parents.space.numbers)
+    U = parents.space.features(X)
+    weights = _weights(parents, drawn)
     radii = 10 ** parents.rng.uniform(*_LOG_RADII, len(X))
     for index in np.unique(nearest):
-        model, rows = models.fitted[index], nearest == index
+        model = models.fitted[index]
+        rows = nearest == index
         scaled = weights[rows] * _relative(model.sizes[objectives], parents.units)
         gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0, :n_numbers]
         hessian = model.hessians[objectives].T @ scaled.mean(axis=0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
@@ -23,7 +23,7 @@ class NearMiss(Move):
     correction_rate = 1.0
 
     history: History
-    limits: Limits
+    limits: Feasibility
 
     @property
     def is_usable(self) -> bool:

@@ -44,12 +44,15 @@ class Ruggedness:
             return
         rows, sources, variables = _single_changes(told.X, parents.X)
         is_swept = self.n_drawn[variables] > 0
-        rows, sources, variables = rows[is_swept], sources[is_swept], variables[is_swept]
+        rows = rows[is_swept]
+        sources = sources[is_swept]
+        variables = variables[is_swept]
         slots = take_turns(self.n_seen, variables) % _N_TRIALS
         self.trials[variables, slots, 0] = told.X[rows, variables] - parents.X[sources, variables]
         self.trials[variables, slots, 1:] = told.F[rows] / 2 - parents.F[sources] / 2
         variables = np.unique(variables)
-        steps, harms = self.trials[variables, :, 0], self.trials[variables, :, 1:]
+        steps = self.trials[variables, :, 0]
+        harms = self.trials[variables, :, 1:]
         is_longer = (steps[:, :, None] > steps[:, None]) & (steps[:, None] > 0)
         is_longer |= (steps[:, :, None] < steps[:, None]) & (steps[:, None] < 0)
         dips = is_longer & (harms > 0).any(axis=2)[:, None]

@@ -28,7 +28,8 @@ class Success:
     def credit(self, moves: IntArray, rows: IntArray, update: ArchiveUpdate) -> None:
         """For each design of a batch, `moves` has its move and `rows` its row of `update.new`."""
         moves, rows = moves[moves != NOBODY], rows[moves != NOBODY]
-        gains, old = np.zeros(len(update.new) + 1), update.before.front  # a failure reads the last
+        gains = np.zeros(len(update.new) + 1)  # a failure reads the last
+        old = update.before.front
         if len(moves) and len(old) and len(entered := np.flatnonzero(update.has_entered)):
             scaled = scale_objectives(np.vstack([update.new.F_or_worst[entered], old.F_or_worst]))
             advances = advance(scaled[: len(entered)], scaled[len(entered) :]).clip(1e-12)

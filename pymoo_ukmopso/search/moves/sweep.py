@@ -32,7 +32,9 @@ class Sweep(Move):
         return _LARGEST_SHARE * float(self.ruggedness.evidence.mean())
 
     def propose(self, n: int) -> Batch:
-        space, rng, known = self.parents.space, self.parents.rng, self.ruggedness
+        space = self.parents.space
+        rng = self.parents.rng
+        known = self.ruggedness
         X = self.parents.points.X[self.parents.draw(n)]
         ends = np.cumsum(known.evidence[space.numbers] + _LEAST_EVIDENCE)
         variables = space.numbers[ends.searchsorted((np.arange(n) + rng.random()) / n * ends[-1])]

@@ -59,7 +59,8 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     """Return the marks that these cells show, beyond doubt, to be decimal."""
     marks = set()
     for text in {_numeral(cell) for cell in cells if isinstance(cell, str)}:
-        if grouped := _GROUPED.fullmatch(text):
+        grouped = _GROUPED.fullmatch(text)
+        if grouped:
             marks |= {grouped[2], HAS_THOUSANDS} if grouped[2] else set()
         elif _PLAIN.fullmatch(text):
             marks |= set(text)
@@ -75,7 +76,8 @@ def read_number(cell: Any, marks: set[str]) -> float:
     if type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool)):
         return float(cell)
     text = _numeral(cell)
-    if (doubtful := _TWO_WAYS.fullmatch(text)) and marks == {HAS_THOUSANDS, *".,"} - {doubtful[1]}:
+    doubtful = _TWO_WAYS.fullmatch(text)
+    if doubtful and marks == {HAS_THOUSANDS, *".,"} - {doubtful[1]}:
         return float(text.replace(doubtful[1], ""))
     if doubtful and marks - {HAS_THOUSANDS} != {doubtful[1]}:
         raise ValueError(
@@ -93,7 +95,8 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
     """Return a number, a yes or no, or an array. None stands for a result that doesn't exist."""
     if isinstance(cell, list | tuple | np.ndarray):
         return as_stored(cell)
-    if (text := folded(cell)) in _MISSING or not text or is_error(cell):
+    text = folded(cell)
+    if text in _MISSING or not text or is_error(cell):
         return None
     if text in ("true", "false") or (is_yes_or_no(text) and text.isalpha() and not may_be_text):
         return text in YES
@@ -137,7 +140,8 @@ def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bo
         if not is_yes_or_no(cell):
             raise ValueError(f"{cell!r} isn't a yes or no: write TRUE, FALSE, yes, no, 1 or 0")
         return folded(cell) in YES
-    number, is_whole = read_number(cell, marks), variable.kind == "integer"
+    number = read_number(cell, marks)
+    is_whole = variable.kind == "integer"
     if not math.isfinite(number) or (is_whole and number % 1 and not may_be_old):
         raise ValueError(f"{cell!r} isn't a {'whole' if np.isfinite(number) else 'finite'} number")
     return int(number) if is_whole and not number % 1 else number

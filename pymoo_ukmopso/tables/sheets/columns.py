@@ -70,7 +70,8 @@ class Columns:
         self.headers = [names.get(place, text) for place, text in enumerate(self.as_written)]
         self.is_ours = layout.own_name("on_front") in self.headers  # so its values are exact
 
-        lines, pasted = sheet.rows_after(start), suggestion_columns(self.headers, layout)
+        lines = sheet.rows_after(start)
+        pasted = suggestion_columns(self.headers, layout)
         n_predicted = sum(name.endswith(("_predicted", "_sd")) for name in pasted[len(header) :])
         n_pasted = (len(pasted), len(pasted) - n_predicted) if layout.task else ()
         _check_widths(lines, sheet.delimiter, len(header), n_pasted)
@@ -172,7 +173,8 @@ class Columns:
         bare = [row for row, each in enumerate(found) if each.is_number and not each.unit]
         is_variable = self.headers[place] in self.layout.variables
         has_bare = any(not (is_variable and self._is_suggested(row)) for row in bare)
-        if stray := stray_unit(header, found, has_bare):
+        stray = stray_unit(header, found, has_bare)
+        if stray:
             raise ValueError(f"{self.where(self.lines[stray[0]][0], place)}: {stray[1]}")
         words = [cell for cell in column if is_yes_or_no(cell) and str(cell).strip().isalpha()]
         if words and not all(is_yes_or_no(each.number) for each in found if each.is_number):

@@ -51,7 +51,8 @@ def pick_sheets(sheets: list[Sheet], sheet: str | int | None) -> list[Sheet]:
     """Return the sheet of a workbook that the user named, or else all that they can see."""
     if sheet is None or not any(each.title for each in sheets):
         return [each for each in sheets if not each.is_hidden] or sheets
-    if named := [x for i, x in enumerate(sheets) if sheet == i or folded(sheet) == folded(x.title)]:
+    named = [x for i, x in enumerate(sheets) if sheet == i or folded(sheet) == folded(x.title)]
+    if named:
         return named[:1]
     raise ValueError(f"it has no sheet {sheet!r}, only {[each.title for each in sheets]}")
 
@@ -87,7 +88,8 @@ def find_columns(header: Sequence[Any], sources: Mapping[str, Source]) -> dict[s
     places: dict[str, int] = {}
     # Exact matches go first, since `r` and `R` may both be variables. So do the user's own names.
     for labels, key in ((texts, str), ([*map(_label, header)], folded)):
-        index, taken = defaultdict(list), set(places.values())
+        index = defaultdict(list)
+        taken = set(places.values())
         for place, label in enumerate(labels):
             index[label].append(place)
         for name, source in sorted(sources.items(), key=lambda item: not item[1].is_named):
@@ -117,7 +119,8 @@ def check_columns(
     needed += [name for name, each in sources.items() if each.is_named]
     if set(layout.outputs) & {*found, *needed}:
         needed += layout.outputs
-    if missing := [sources[name].header for name in dict.fromkeys(needed) if name not in found]:
+    missing = [sources[name].header for name in dict.fromkeys(needed) if name not in found]
+    if missing:
         where = "its header" if number is None else f"its header, in row {number},"
         raise ValueError(
             f"the column {', '.join(map(repr, missing))} is missing: {where} has "

@@ -76,7 +76,8 @@ class _Row:
         return any(map(_is_leftover, self.results))
 
     def record(self, inputs: Sequence[int]) -> Record:
-        layout, is_ours = self.layout, self.table.is_ours
+        layout = self.layout
+        is_ours = self.table.is_ours
         filled = [x for x in layout.outputs if self._is_filled(x)]
         if not is_ours and self._is_only_filled_down(inputs):
             filled = []
@@ -194,7 +195,8 @@ class _Row:
 
     def _design(self, is_tried: bool) -> Design:
         """A user may leave any value where a variable is off. In our own tables, it was in use."""
-        layout, design = self.layout, dict[str, Any]()
+        layout = self.layout
+        design = dict[str, Any]()
         for name, variable in layout.variables.items():
             if name not in self.words:  # it is fixed
                 design[name] = variable.options[0]
@@ -216,7 +218,8 @@ class _Row:
         return notes
 
     def _output(self, name: str, place: int) -> Any:
-        cell, convert = self.cells[place], self.sources[name].convert
+        cell = self.cells[place]
+        convert = self.sources[name].convert
         if name in self.table.words:
             return read_word(cell, self.table.words[name], self.table.is_ours)
         may_be_text = self.table.may_be_text(name)
@@ -226,8 +229,10 @@ class _Row:
         return float(convert(value)) if convert and isinstance(value, float) else value
 
     def _variable(self, name: str, place: int, may_be_old: bool) -> Any:
-        variable, convert = self.layout.variables[name], self.sources[name].convert
-        cell, marks = self.cells[place], self.table.marks[place]
+        variable = self.layout.variables[name]
+        convert = self.sources[name].convert
+        cell = self.cells[place]
+        marks = self.table.marks[place]
         if (self.line, place) in self.table.sides:
             raise ValueError("a variable needs its value, and this is only a bound")
         if convert and variable.kind in ("real", "integer"):

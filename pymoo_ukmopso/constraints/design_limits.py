@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from pymoo_ukmopso.constraints.limits import Limits
+from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.constraints.projection import Projection
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.space.relaxed import Relaxed
@@ -19,16 +19,16 @@ _N_DRAWN, _N_DRAWS = 400, 8  # to find any design at all, before we give up
 _MIXING_STEPS = 60  # of the walk that takes points off the edges where they were put
 
 
-class KnownConstraints:
+class DesignLimits:
     """Moves points a short way to where all known constraints hold."""
 
-    def __init__(self, space: Space, limits: Limits, rng: np.random.Generator) -> None:
+    def __init__(self, space: Space, limits: Feasibility, rng: np.random.Generator) -> None:
         assert space.variables.rules
         self.space = space
         self.rules = space.variables.rules
         self.rng = rng
         self.relaxed = Relaxed(space)
-        self.is_equality = limits.is_equality[[*self.rules.known]]
+        self.is_equality = limits.is_equality[[*self.rules.design_limits]]
         self._surely_met = np.empty(0)  # the last points that `meet` found to need no more
         self._all_numbers = np.ones(len(self.relaxed.columns), dtype=bool)
 
@@ -71,7 +71,8 @@ class KnownConstraints:
 
     def draw(self, n: int) -> FloatArray:
         """Return `n` points or more, from all over what is allowed. Some may be equal."""
-        found, n_broken = np.empty((0, len(self.space.low))), np.zeros(len(self.is_equality))
+        found = np.empty((0, len(self.space.low)))
+        n_broken = np.zeros(len(self.is_equality))
         shape = (max(n, _N_DRAWN), len(self.space.low))
         for attempt in range(_N_DRAWS):
             drawn = self._project.sorted(self.space.from_unit(self.rng.random(shape)))
@@ -79,7 +80,8 @@ class KnownConstraints:
                 drawn[: 2 * n : 2] = self._project(
                     drawn[: 2 * n : 2], self._all_numbers, whim=_ANY_BRANCH
                 )
-            if (is_met := self.are_met(drawn)).sum() >= n:
+            is_met = self.are_met(drawn)
+            if is_met.sum() >= n:
                 return self._in_random_order(drawn[is_met], n)
             # A projection is slow, so all the points get one only if a few weren't enough.
             violations = self._violations(drawn := self.meet(drawn[: None if attempt else n]))
@@ -88,7 +90,7 @@ class KnownConstraints:
             if len(found) >= n:
                 break
         if not len(found):
-            broken = dict.fromkeys(compress(self.rules.known.values(), n_broken))
+            broken = dict.fromkeys(compress(self.rules.design_limits.values(), n_broken))
             texts = " and ".join(map(repr, broken))
             raise ValueError(f"no design within the variables' bounds was found to meet {texts}")
         return self._mixed(np.resize(found, (max(n, len(found)), found.shape[1])))
@@ -109,7 +111,8 @@ class KnownConstraints:
             rows = np.flatnonzero(((U >= 0) & (U <= 1)).all(axis=1))
             stepped = self.relaxed.rounded(X[rows], self.relaxed.from_unit(U[rows]))
             is_inside = ~self._violations(stepped)[:, ~self.is_equality].any(axis=1)
-            rows, stepped = rows[is_inside], self.meet(stepped[is_inside])
+            rows = rows[is_inside]
+            stepped = self.meet(stepped[is_inside])
             is_met = self.are_met(stepped)
             X[rows[is_met]] = stepped[is_met]
         return np.asarray(self.rng.permutation(X))
@@ -125,7 +128,7 @@ class KnownConstraints:
 
     def _violations(self, X: FloatArray) -> FloatArray:
         """Return (points, constraints). A formula that can't be worked out is broken."""
-        found = self.rules.known_gaps(self.space.variables.columns(X))
+        found = self.rules.design_limit_gaps(self.space.variables.columns(X))
         totals = []
         for (gap, size), is_equality in zip(found, self.is_equality, strict=True):
             excess = gap / size

@@ -19,14 +19,14 @@ BAND_TOLERANCE = 1e-4  # as pymoo's for an equality, so that a thin band weighs 
 
 
 @dataclass(frozen=True)
-class Limits:
+class Feasibility:
     """For each column of G and then of H: whether it is an equality, and pymoo's tolerance."""
 
     is_equality: BoolArray
     tolerances: FloatArray
 
     @classmethod
-    def of(cls, problem: Problem, config: dict[str, Any] | None = None) -> Limits:
+    def of(cls, problem: Problem, config: dict[str, Any] | None = None) -> Feasibility:
         if not problem.n_constr:
             return cls(np.empty(0, dtype=bool), np.empty(0))
         config = config or Individual.default_config()
@@ -34,31 +34,33 @@ class Limits:
         tolerances = [np.full(n, config[kind]["eps"], float) for kind, n in counts.items() if n]
         return cls(np.repeat([False, True], [*counts.values()]), np.concatenate([[], *tolerances]))
 
-    def without(self, columns: list[int]) -> Limits:
+    def without(self, columns: list[int]) -> Feasibility:
         """Return limits that no value of these columns breaks."""
         is_dropped = np.isin(np.arange(len(self)), columns)
-        return Limits(self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances))
+        return Feasibility(
+            self.is_equality & ~is_dropped, np.where(is_dropped, np.inf, self.tolerances)
+        )
 
-    def shaped(self, shapes: Shapes | None) -> Limits:
+    def shaped(self, shapes: Shapes | None) -> Feasibility:
         """Return the limits as the search sees them."""
         if shapes is None:
             return self
         is_equality = self.is_equality | shapes.is_thin
         tolerances = np.where(shapes.is_thin, BAND_TOLERANCE, self.tolerances)
-        return Limits(is_equality.repeat(shapes.widths), tolerances.repeat(shapes.widths))
+        return Feasibility(is_equality.repeat(shapes.widths), tolerances.repeat(shapes.widths))
 
     def __len__(self) -> int:
         return len(self.is_equality)
 
-    def __getitem__(self, columns: Any) -> Limits:
-        return Limits(self.is_equality[columns], self.tolerances[columns])
+    def __getitem__(self, columns: Any) -> Feasibility:
+        return Feasibility(self.is_equality[columns], self.tolerances[columns])
 
     def with_slack(self, constraints: FloatArray) -> FloatArray:
         """Give room to the inequalities that are cut off at 0, as by `max(0, excess)`.
 
         Otherwise a model's least error would break them everywhere.
 
-        >>> Limits(np.array([False]), np.zeros(1)).with_slack(np.array([[0.0], [2.0]]))
+        >>> Feasibility(np.array([False]), np.zeros(1)).with_slack(np.array([[0.0], [2.0]]))
         array([[-2.],
                [ 2.]])
         """
