@@ -13,6 +13,7 @@ from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.swarm import Swarm
 
 _OWN_WEIGHT = 0.1  # of the personal best in the mean: about that of each other informant
+_STRETCH_SIGMA = 0.4  # varies the scatter, since no one width suits every stage of a run
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,8 @@ class InformedFlight(Move):
         variances = _mean_of_rows(np.square(parents.warped - centres), parents.neighbours[leaders])
         to_best = bests - centres[leaders]
         scatter = np.sqrt((1 - _OWN_WEIGHT) * variances + _OWN_WEIGHT * np.square(to_best))
-        noise = self.spread * scatter * rng.standard_normal(bests.shape)
+        stretch = self.spread * rng.lognormal(0.0, _STRETCH_SIGMA, (len(bests), 1))
+        noise = stretch * scatter * rng.standard_normal(bests.shape)
         return np.asarray(centres[leaders] + _OWN_WEIGHT * to_best + noise)
 
 

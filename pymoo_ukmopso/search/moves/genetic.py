@@ -83,8 +83,9 @@ class DifferentialMove(Move):
         rows = parents.draw(n)
         first, second = parents.warped[parents.draw_mates(rows, 2).T]
         X = parents.warped[rows]
-        stepped = X + self.weight * (first - second)
+        weights = self.weight * rng.uniform(0.5, 1.5, (n, 1))
+        stepped = X + weights * (first - second)
         if Kind.OPTIONS in space.kinds:  # where the mates' options differ, the first's may be taken
-            is_taken = (first != second) & (rng.random(X.shape) < self.weight / 2)
+            is_taken = (first != second) & (rng.random(X.shape) < weights / 2)
             X = np.where(is_taken, first, X)
         return Batch.of(space.unwarp(space.with_numbers(X, stepped)))
