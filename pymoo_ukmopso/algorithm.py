@@ -191,15 +191,21 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _search(self) -> Search:
-        state = (self.run_state, self.learnt)
-        tools = (self._operators, self._candidate_filter)
         limits = Feasibility.of(self.problem)
         rules = self.space.variables.rules
-        if rules:  # no model need learn what is known
+        if rules:  # no model need learn a limit on variables alone
             limits = limits.without([*rules.design_limits])
-        limits = limits.shaped(self.run_state.shapes)
-        allowed = (self._effort, self._budget.n_left)
-        return Search(self.parts, *state, *tools, limits, *allowed, self.random_state)
+        return Search(
+            parts=self.parts,
+            run=self.run_state,
+            learnt=self.learnt,
+            operators=self._operators,
+            candidate_filter=self._candidate_filter,
+            limits=limits.shaped(self.run_state.shapes),
+            effort=self._effort,
+            n_left=self._budget.n_left,
+            rng=self.random_state,
+        )
 
     @property
     def _effort(self) -> Effort:

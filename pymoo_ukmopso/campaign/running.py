@@ -4,7 +4,8 @@ import copy
 import os
 from concurrent.futures import Executor
 from contextlib import closing, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,6 +42,7 @@ from pymoo_ukmopso.tables.columns import timeline
 from pymoo_ukmopso.tables.journal import Journal, open_journal
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
+from pymoo_ukmopso.tables.records import Record
 from pymoo_ukmopso.tables.results import describe_run
 from pymoo_ukmopso.tables.sheets.sources import TableSource, read_rows
 from pymoo_ukmopso.task.task import Task
@@ -70,6 +72,7 @@ def run_campaign(
     `docs/campaigns.md` has the details.
 
     Args:
+        problem: A `Task`, or any pymoo problem whose designs are numbers or options.
         algorithm: If unset, `UKMOPSO.surrogate()`, since a campaign's evaluations are slow.
         n_eval: The evaluations in all, counting failures and those in the journal already.
         workers: A number of local processes, a `concurrent.futures.Executor` or a Dask `Client`.
@@ -119,40 +122,61 @@ def run_campaign(
     root = None if folder is None else Path(folder).expanduser().resolve()
     if root:
         root.mkdir(parents=True, exist_ok=True)
+
+    job = _Job(problem, serial, algorithm, earlier, n_eval, termination, seed, run)
     with fresh_journal() if journal is None else nullcontext(journal) as path:
         with (
             deferred_stop() as stop,
             closing(_workers(workers, serial, timeout)) as pool,
             open_journal(path, layout, stop) as book,
         ):
-
-            def begin(is_noisy: bool) -> AskTell:
-                chosen = _as_noisy(algorithm) if is_noisy else algorithm
-                designs = AskTell(serial, chosen, book.records, earlier, n_eval, termination, seed)
-                book.describe(run, designs.known, chosen.parts.is_noisy)
-                return designs
-
             code = digest_of(problem)
             if was_broken(book.records, has_new_code=code != book.before.get("code")):
                 book.excuse(len(book.records))
             pool.problem.n_earlier = len(book.records)
+
             noise = _noise_watch(algorithm, book, layout, n_eval)
             was_noisy = bool(noise and (book.before.get("noisy") or noise.has_seen_noise))
-            designs = begin(was_noisy)
+            designs = job.begin(book, was_noisy)
             checks = Recheck(book, layout, code, recheck)
-            plan = Plan(begin, n_eval, retries, root)
+            plan = Plan(partial(job.begin, book), n_eval, retries, root)
             with tqdm(total=n_eval, initial=book.n_spent, disable=not progress) as bar:
                 watch = None if was_noisy else noise
                 loop = Loop(plan, designs, pool, book, checks, watch, bar, stop)
                 loop.run()
-        designs = loop.designs
-        ledger = Ledger.of(layout, book.records, designs.known, designs.algorithm.parts.is_noisy)
+        return job.result(loop.designs, book.records, checks.done)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """A campaign's checked arguments. `serial` is the problem without workers of its own."""
+
+    problem: Problem
+    serial: Problem
+    algorithm: UKMOPSO
+    earlier: Any
+    n_eval: int
+    termination: Termination | None
+    seed: int | None
+    description: dict[str, str]
+
+    def begin(self, journal: Journal, is_noisy: bool) -> AskTell:
+        """Start the search from the journal's results."""
+        algorithm = _as_noisy(self.algorithm) if is_noisy else self.algorithm
+        limits = (self.n_eval, self.termination)
+        designs = AskTell(self.serial, algorithm, journal.records, self.earlier, *limits, self.seed)
+        journal.describe(self.description, designs.known, algorithm.parts.is_noisy)
+        return designs
+
+    def result(self, designs: AskTell, records: list[Record], checks: list[Record]) -> Result:
+        is_noisy = designs.algorithm.parts.is_noisy
+        ledger = Ledger.of(Layout.of(self.problem), records, designs.known, is_noisy)
         result = designs.result(ledger)
-        result.problem = problem
-        result.ledger = replace(ledger, run=run)
+        result.problem = self.problem
+        result.ledger = replace(ledger, run=self.description)
         result.table = ledger.evaluations()
-        result.timeline = timeline([*book.records, *checks.done])
-    return result
+        result.timeline = timeline([*records, *checks])
+        return result
 
 
 def _noise_watch(

@@ -51,11 +51,19 @@ def suggest(
     """Return `n` new designs, with the columns of the table of `results`, to paste under it.
 
     Once there are results, each output gets `<name>_predicted` and `<name>_sd`. Nothing is kept
-    between calls, and nothing is written. The last three arguments are those of `read_table`.
+    between calls, and nothing is written.
 
     >>> task = Task({"heat": (20, 90)}, maximize="crunch")
     >>> list(suggest(task, pd.DataFrame({"heat": [30, 80], "crunch": [2, 5]}), 4, seed=1))
     ['heat', 'crunch', 'crunch_predicted', 'crunch_sd']
+
+    Args:
+        task: The job, which needs no `simulate`.
+        results: The experiments so far, as `read_table` takes them, or None.
+        n: The number of designs for the next round.
+        seed: With it, the same table gives the same designs.
+        noisy: False if a repeat would give the very same result.
+        columns, decimal, sheet: As in `read_table`.
     """
     n = check_integer("n", n, high=_MOST_DESIGNS)
     ledger, headers = _read(task, results, columns, decimal, sheet)
@@ -94,12 +102,14 @@ def predict(
 ) -> pd.DataFrame:
     """Return your own `designs`, with the `<name>_predicted` and `<name>_sd` of `suggest`.
 
-    `designs` is a table too. The other arguments are those of `suggest`.
-
     >>> task = Task({"heat": (20, 90)}, maximize="crunch")
     >>> results = pd.DataFrame({"heat": [30, 40, 60, 80], "crunch": [3, 4, 6, 8]})
     >>> predict(task, results, [{"heat": 50}], noisy=False).crunch_predicted.round(1).tolist()
     [5.0]
+
+    Args:
+        designs: A table of variables, or one dictionary.
+        task, results, noisy, columns, decimal, sheet: As in `suggest`.
     """
     ledger = _read(task, results, columns, decimal, sheet)[0]
     layout = ledger.layout

@@ -24,6 +24,7 @@ from pymoo_ukmopso.host.configurable import ConfigurableAlgorithm
 from pymoo_ukmopso.host.encoding import read_encoding, read_space, repairs_of
 from pymoo_ukmopso.host.first_sample import designs_of, first_sample, read_sample
 from pymoo_ukmopso.host.results import (
+    Results,
     logged,
     most_telling_last,
     outputs_of,
@@ -241,6 +242,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             self._learn(answers)
 
     def _receive(self, infills: Population) -> Answers:
+        """Record evaluated individuals, and return the usable ones with what they answer."""
         run = self.run_state
         results = read_results(infills, self.problem, self.space)
         if not isinstance(self.space, ObjectSpace):  # whose designs may be of any size
@@ -248,36 +250,48 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         if not self.settings.noisy:  # estimates are made of G itself
             results = with_elements(results, run, self.problem, self.space)
         answers, run.pending = results.answer(run.pending)
-        is_failure = (results.status == Status.FAILED) | (
-            ~results.is_inside & (not run.n_warm_start)
-        )
-        n_results = len(results.points)
-        n_failed = int(is_failure.sum())
-        run.n_told += max(n_results - run.n_warm_start, 0)
-        run.n_earlier += min(n_results, run.n_warm_start)
-        run.n_warm_start = max(run.n_warm_start - n_results, 0) if len(run.pending) else 0
+
+        is_stray = ~results.is_inside & (not run.n_warm_start)
+        n_failed = int(((results.status == Status.FAILED) | is_stray).sum())
+        self._count(len(results.points))
+        self._remember(results, is_warm_start=not len(answers.batch))
+        self._count_failures(n_failed, len(results.points))
+        return answers
+
+    def _count(self, n_results: int) -> None:
+        run = self.run_state
+        n_earlier = min(n_results, run.n_warm_start)
+        run.n_earlier += n_earlier
+        run.n_told += n_results - n_earlier
+        run.n_warm_start = run.n_warm_start - n_earlier if len(run.pending) else 0
         # Ask/tell loops and pymoo's constraint wrappers can leave pymoo's count behind.
         self.evaluator.n_eval = max(self.evaluator.n_eval, run.n_told)
-        X = results.points.X  # one outside a box is never returned, but still teaches the models
-        rows = results.is_inside | (np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds))
+
+    def _remember(self, results: Results, is_warm_start: bool) -> None:
+        """Keep the results for the models, which learn even from those outside the box."""
+        run = self.run_state
+        X = results.points.X
+        is_in_reach = np.isfinite(X).all(axis=1) & (Kind.OWN not in self.space.kinds)
+        rows = results.is_inside | is_in_reach
         run.seen = run.seen.add(X[rows])
+
         outputs = outputs_of(results, self.space)
-        new = History(X, results.values, results.status, self.problem.n_obj, 0, outputs)[rows]
-        if not len(answers.batch) and len(new) > self.settings.n_training:  # earlier results
-            new = most_telling_last(
-                new, Feasibility.of(self.problem).shaped(run.shapes), self.space
-            )
+        new = History(X, results.values, results.status, self.problem.n_obj, outputs=outputs)[rows]
+        if is_warm_start and len(new) > self.settings.n_training:
+            limits = Feasibility.of(self.problem).shaped(run.shapes)
+            new = most_telling_last(new, limits, self.space)
         run.history = run.history.add(new)
-        is_first_failure = n_failed and not self.n_failed
+
+    def _count_failures(self, n_failed: int, n_results: int) -> None:
+        is_first = n_failed and not self.n_failed
         self.n_failed += n_failed
-        if is_first_failure:
+        if is_first:
             warnings.warn(
                 f"{n_failed} of {n_results} evaluations gave NaN or infinity, or lay outside the "
                 "bounds. Such points are left out; `algorithm.n_failed` counts them.",
                 FailedEvaluationWarning,
-                stacklevel=2,
+                stacklevel=3,
             )
-        return answers
 
     def _set_optimum(self) -> None:
         elite = self.run_state.elite

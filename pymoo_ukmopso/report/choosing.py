@@ -36,7 +36,11 @@ def shortlist(
 
     `why` says what each stands for, and `trade` what it gains and gives up against the row before.
     There are fewer rows if the front is smaller, and more where an `n` of 5 or more would leave
-    no room for a medoid. The other arguments are those of `write_report`.
+    no room for a medoid.
+
+    Args:
+        n: The number of designs, up to 100.
+        source, problem, where, columns, decimal, sheet: As in `write_report`.
     """
     n = check_integer("n", n, high=MAX_CLUSTERS)
     run = narrowed(read_ledger(source, problem, columns, decimal, sheet), where)

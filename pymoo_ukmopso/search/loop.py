@@ -18,7 +18,7 @@ from pymoo_ukmopso.core.weighted_sums import select_by_weighted_sums
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.models.surrogate import Kernels
 from pymoo_ukmopso.search.adapter import OperatorAdapter
-from pymoo_ukmopso.search.choice.batch import choose_batch, gather_candidates
+from pymoo_ukmopso.search.choice.batch import Chooser, choose_batch, gather_candidates
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.search.learnt import Learnt
@@ -50,13 +50,16 @@ class Search:
     rng: np.random.Generator
 
     def start(self, answers: Answers) -> None:
+        """Set up the swarm and the archive from the first sample's results."""
         parts = self.parts
         run = self.run
         told = self._take_in(answers.points)
+
         # Step 2: Algorithm B picks the swarm.
         chosen = select_by_weighted_sums(told.F_or_worst, told.violation(), parts.swarm_size)
         # Step 3: each particle starts at rest, as its own best.
         run.swarm = Swarm.at_rest(told[chosen])
+
         # Step 4: the archive begins. Points that the user brought are always offered to it.
         founders = np.arange(len(told))
         if not parts.archives_whole_sample:
@@ -64,25 +67,33 @@ class Search:
         self._archive(told[founders])
 
     def propose(self) -> Batch:
-        parts = self.parts
+        """Return the next designs to evaluate."""
         run = self.run
-        crossover = self.operators.crossover
         # Step 5: Algorithm C gives each particle a leader, when a move asks for those.
         generation = self.generation()
+
         # Steps 6 and 7: the particles fly, and stop at the bounds. The children of Algorithm D's
         # crossover join this batch, since pymoo evaluates once in a generation.
+        crossover = self.operators.crossover
         n_children = len(run.mates or ()) // crossover.n_parents * crossover.n_offsprings
         size = min(self.effort.batch_size + n_children, self.n_left)
-        choice = parts.choice and parts.choice.choosers(generation, self.effort, size)
-        choosers, n_bred = choice or ([], size)
-        breed = partial(parts.breeding.propose, generation) if len(run.swarm) else None
-        starts = run.history.X[:0] if breed else self._nearest_to_best_results()
+        choosers: list[Chooser] = []
+        n_bred = size
+        if self.parts.choice:
+            choosers, n_bred = self.parts.choice.choosers(generation, self.effort, size)
+
+        if len(run.swarm):
+            breed = partial(self.parts.breeding.propose, generation)
+            starts = run.history.X[:0]
+        else:
+            breed = None
+            starts = self._nearest_to_best_results()
         candidates = gather_candidates(size, n_bred, breed, starts, self.candidate_filter)
-        return choose_batch(
-            size, candidates, choosers, run.pending.batch.X, self.candidate_filter, self.rng
-        )
+        pending = run.pending.batch.X
+        return choose_batch(size, candidates, choosers, pending, self.candidate_filter, self.rng)
 
     def learn(self, answers: Answers) -> None:
+        """Update the swarm, the archives and what has been learnt, with a batch's results."""
         parts = self.parts
         run = self.run
         batch = answers.batch
@@ -90,16 +101,19 @@ class Search:
         # Step 8: pymoo has evaluated the new positions.
         told = self._take_in(answers.points)
         particles, positions = run.swarm.land(batch, told, rows)
+
         # Step 9: update the personal bests.
         run.swarm.update_bests(particles, positions, self.rng)
         if len(run.swarm) != parts.swarm_size:  # the first sample failed, or the size was changed
             free = np.setdiff1d(np.arange(len(told)), rows[batch.particle != NOBODY])
             run.swarm.resize(parts.swarm_size, told[free])
+
         # Steps 10 and 11: update the archive. Algorithm D cuts it to size, and picks parents from
         # the clusters as they were before the cut.
         update = self._archive(told)
         n_each = self.operators.crossover.n_parents
         run.mates = parts.breeding.mates(update.uncut, self._split, n_each, self.rng)
+
         self.learnt.success.credit(batch.move, rows, update)
         if self.learnt.ruggedness:
             self.learnt.ruggedness.observe(update.before.points, told)
@@ -146,19 +160,29 @@ class Search:
         return self.learnt.scales.applied_to(self.operators.space)
 
     def generation(self) -> Generation:
+        """Gather what the moves have to work with."""
         parts = self.parts
         run = self.run
-        learnt = self.learnt
-        progress = self.effort.progress
-        source = parts.breeding.source(run, learnt)
         space = self.space
         operators = replace(self.operators, space=space)
+        source = parts.breeding.source(run, self.learnt)
+
         n_parents = parts.n_kept if operators.only_recombine else parts.breeding.n_parents
         points = source.points[: max(source.n_front, n_parents)]
-        objectives = parts.leaders.measure(points.F_or_worst)
-        drawing = (parts.tournament, parts.end_share, self.rng, source is run.unconstrained)
-        parents = Parents(points, source.n_front, objectives, self._split, space, *drawing)
-        return Generation(parents, run, learnt, self.limits, parts.leaders, operators, progress)
+        parents = Parents(
+            points=points,
+            n_front=source.n_front,
+            objectives=parts.leaders.measure(points.F_or_worst),
+            split=self._split,
+            space=space,
+            tournament=parts.tournament,
+            end_share=parts.end_share,
+            rng=self.rng,
+            ignore_constraints=source is run.unconstrained,
+        )
+        return Generation(
+            parents, run, self.learnt, self.limits, parts.leaders, operators, self.effort.progress
+        )
 
     def _take_in(self, told: Points) -> Points:
         """Judge the variables' scales again, and under noise turn the results into estimates."""

@@ -40,17 +40,26 @@ def effort(
     """
 
     def affordable(n_points: float, n_kernels: int, share: float) -> float:
+        """Return this `share` of the points, or fewer if the problem is larger than usual."""
         size = sqrt((min(n_outputs, n_kernels) + n_features / 25) / 4)
         return n_points * min(max(share, 0), 1) / max(size, 1)
 
-    horizon = n_expected if n_expected < inf else max(_HORIZON * n_results, _LEAST_HORIZON)
-    end = n_expected if n_expected < inf else n_results + _HALFWAY_WITHOUT_TOTAL
+    if n_expected < inf:
+        horizon = end = n_expected
+    else:
+        horizon = max(_HORIZON * n_results, _LEAST_HORIZON)
+        end = n_results + _HALFWAY_WITHOUT_TOTAL
+
+    # The results up to which each kind of model chooses.
     n_improved = n_screened = 0.0
     if allowance:
-        share = 1 - horizon / (_IMPROVEMENT_PAYS * allowance)  # its cost grows with the results
-        n_improved = affordable(_N_IMPROVED * sqrt(allowance), _KERNELS_TO_IMPROVE, share)
-        share = 2 - 2 * n_expected / (_SCREENING_PAYS * allowance) if n_expected < inf else 1
-        n_screened = affordable(_N_SCREENED * allowance, _KERNELS_TO_SCREEN, share)
+        improved_share = 1 - horizon / (_IMPROVEMENT_PAYS * allowance)
+        n_improved = affordable(_N_IMPROVED * sqrt(allowance), _KERNELS_TO_IMPROVE, improved_share)
+        screened_share = 1.0
+        if n_expected < inf:
+            screened_share = 2 - 2 * n_expected / (_SCREENING_PAYS * allowance)
+        n_screened = affordable(_N_SCREENED * allowance, _KERNELS_TO_SCREEN, screened_share)
+
     n_kernels = 0
     n_generations = float(_N_GENERATIONS)
     if n_results < n_improved:
@@ -58,6 +67,7 @@ def effort(
     elif n_results < n_screened:
         n_kernels = _KERNELS_TO_SCREEN
         n_generations = _N_SCREENED_GENERATIONS * sqrt(allowance)
+
     return Effort(
         n_improved=int(max(min(n_improved - n_results, horizon), 0)),
         n_kernels=n_kernels,

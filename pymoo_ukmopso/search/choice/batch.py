@@ -44,20 +44,22 @@ def gather_candidates(
 
     With nothing to `breed` from, the `starts` are tried first.
     """
-    kept = Batch.of(starts[:0])
     operators = candidate_filter.operators
-    n_tries = _BREEDING_TRIES if operators.space.can_draw else _OWN_TRIES
-    for attempt in range(n_tries + _EXPLORING_TRIES):
+    nothing = Batch.of(starts[:0])
+    n_breeding_tries = _BREEDING_TRIES if operators.space.can_draw else _OWN_TRIES
+
+    kept = nothing
+    for attempt in range(n_breeding_tries + _EXPLORING_TRIES):
         if len(kept) >= n_least:
             break
-        if breed and attempt < n_tries:
-            n = n_wanted
+        if breed and attempt < n_breeding_tries:
+            n_due = n_wanted
             more = breed(n_wanted)
         else:
-            n = max(n_least, _LEAST_EXPLORED)
-            more = Batch.of(starts[:0] if attempt else starts)
-        if len(more) < n:
-            more = Batch.join([more, Batch.of(operators.explore(n - len(more)))])
+            n_due = max(n_least, _LEAST_EXPLORED)
+            more = nothing if attempt else Batch.of(starts)
+        if len(more) < n_due:
+            more = Batch.join([more, Batch.of(operators.explore(n_due - len(more)))])
         kept = Batch.join([kept, candidate_filter(more, kept.X)])
     return kept
 
@@ -72,13 +74,20 @@ def choose_batch(
 ) -> Batch:
     """Let each chooser take places in turn. Those that are left are filled at random."""
     chosen = candidates[:0]
+    left = candidates
     for choose in choosers:
-        if len(chosen) < size:
-            taken = np.vstack([pending[-_MOST_AVOIDED:], chosen.X])
-            picks = choose(OpenSlots(size - len(chosen), candidates, taken, candidate_filter, rng))
-            if len(picks):
-                chosen = Batch.join([chosen, picks])
-                keys = set(digests(picks.X))
-                is_left = [key not in keys for key in digests(candidates.X)]
-                candidates = candidates[np.flatnonzero(is_left)]
-    return Batch.join([chosen, candidates[sample_rows(len(candidates), size - len(chosen), rng)]])
+        if len(chosen) >= size:
+            break
+        taken = np.vstack([pending[-_MOST_AVOIDED:], chosen.X])
+        picks = choose(OpenSlots(size - len(chosen), left, taken, candidate_filter, rng))
+        if len(picks):
+            chosen = Batch.join([chosen, picks])
+            left = _without(left, picks)
+
+    at_random = sample_rows(len(left), size - len(chosen), rng)
+    return Batch.join([chosen, left[at_random]])
+
+
+def _without(batch: Batch, others: Batch) -> Batch:
+    keys = set(digests(others.X))
+    return batch[np.flatnonzero([key not in keys for key in digests(batch.X)])]
