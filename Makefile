@@ -23,7 +23,7 @@ lint: .venv/ready
 test-wheel:
 	TESTS="tests/core tests/models tests/operators tests/search/test_published.py tests/host/test_checkpoint*.py \
 		tests/tables tests/study/test_comparison.py \
-		tests/task/test_expressions.py tests/report/test_report.py::test_a_stored_journal" \
+		tests/statement/test_expressions.py tests/report/test_report.py::test_a_stored_journal" \
 		bash .ci/test-wheel $(PYTHON) "numpy>=2"
 
 test-versions:

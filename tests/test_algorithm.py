@@ -78,7 +78,7 @@ def test_operators_are_used_on_the_problems_own_variables(preset, name, kind, mo
 
     monkeypatch.setattr(kind, "_do", spy)
     problem = Recorded(lambda X: two_wells(X / 50), xu=50)
-    res = solve(problem, preset(30, archive_size=10, **{name: kind()}), ("n_gen", 4))
+    res = solve(problem, preset(12, archive_size=10, **{name: kind()}), ("n_gen", 10))
     assert set(bounds) == {50}
     assert_is_front(res)
     assert len(res.X) <= 10

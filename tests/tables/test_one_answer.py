@@ -220,7 +220,7 @@ def test_under_noise_every_source_gives_one_answer(seed, tmp_path):
     job.goals = ["cost", "grade"]
     job.n_minimized = 1
     journal = tmp_path / "run.db"
-    res = campaign(job.task, UKMOPSO(10, noisy=True, screening=False), n_eval=70, journal=journal)
+    res = campaign(job.task, UKMOPSO(10, noisy=True, screening=False), n_eval=110, journal=journal)
     front = job.task.table(res)
     short = shortlist(res)
     assert len(set(keys(front))) == len(front) > 0
