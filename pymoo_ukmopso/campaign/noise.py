@@ -40,8 +40,7 @@ class NoiseWatch:
         if not self.wants_repeat or self.n_results < (1 if is_last_chance else _N_FIRST):
             return None
         ledger = Ledger.of(self.layout, self.records)
-        is_ok = np.array([each.status == "ok" for each in self.records], dtype=bool)
-        usable = np.flatnonzero(is_ok & ledger.is_allowed & ~ledger.beliefs.is_penalty)
+        usable = np.flatnonzero(ledger.is_repeatable)
         rows = ledger.front_rows if ledger.on_front.any() else usable[-1:]
         if not len(rows):
             return None

@@ -119,8 +119,7 @@ class Recheck:
     def _rows(self) -> list[int]:
         """Choose a design of the front, since the answer rests on it, and after an edit others."""
         ledger = self.ledger
-        is_usable = np.array([each.status == "ok" for each in self.old], dtype=bool)
-        is_usable &= ledger.is_allowed & ~ledger.beliefs.is_penalty
+        is_usable = ledger.is_repeatable
         task = ledger.layout.task
         if task:  # `simulate` may rely on these limits
             is_usable &= ledger.layout.limits.are_met(_only(ledger, [*task.design_limits]))

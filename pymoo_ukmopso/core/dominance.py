@@ -92,15 +92,11 @@ def advance(F: FloatArray, front: FloatArray) -> FloatArray:
     >>> advance(np.array([[1.0, 1.0], [4.0, 1.0]]), np.array([[0.0, 4.0], [3.0, 0.0]]))
     array([ 2., -1.])
     """
-    return np.asarray(margins(F, front).min(axis=1, initial=np.inf))
-
-
-def margins(F: FloatArray, others: FloatArray) -> FloatArray:
-    """Return how far each row is ahead of each of the `others`, in its best objective."""
-    ahead: FloatArray = others[:, 0] - F[:, :1]
+    # How far each row is ahead of each point of the front, in its best objective.
+    ahead = front[:, 0] - F[:, :1]
     for objective in range(1, F.shape[1]):
-        np.maximum(ahead, others[:, objective] - F[:, objective, None], out=ahead)
-    return ahead
+        np.maximum(ahead, front[:, objective] - F[:, objective, None], out=ahead)
+    return np.asarray(ahead.min(axis=1, initial=np.inf))
 
 
 def _levels(values: FloatArray) -> IntArray:

@@ -17,7 +17,7 @@ from pymoo_ukmopso.state.points import Points
 _SHORTEST_LOOK, _LOOK_PER_FEATURE = 150, 30  # evaluations between two looks at the front
 _STALLED = 1e-4  # of the front's range in that time: more would cut slow but steady runs short
 _STUCK = 0.99  # of the least violation, while nothing is feasible
-_HOPELESS = 0.1  # of what a fresh start lacks to the best front, likewise
+_HOPELESS = 0.1  # of what a fresh start lacks to the best front, between two looks
 _SAME = 0.005  # of the range, within which a fresh start has only found the same front again
 _LAST_START, _LAST_END = 0.8, 0.9  # of the run, whose rest polishes the best front
 

@@ -95,6 +95,12 @@ class Ledger:
         return np.asarray(self.meets_limits & self.is_allowed)
 
     @property
+    def is_repeatable(self) -> BoolArray:
+        """Mark the true results of designs that today's variables allow."""
+        is_ok = np.array([record.status == "ok" for record in self.records], dtype=bool)
+        return np.asarray(is_ok & self.is_allowed & ~self.beliefs.is_penalty)
+
+    @property
     def is_wanted(self) -> BoolArray:
         return np.ones(len(self.records), dtype=bool) if self.wanted is None else self.wanted
 
