@@ -52,7 +52,7 @@ NAMESAKES = {
 }
 BREEDING = NAMESAKES | {
     **moves("flight", "crossover", "differential", "mutation", "model_step", "sweep"),
-    "Fresh starts": Patch("search.restarts._LAST_END", -1),
+    "Fresh starts": Patch("search.restarts._END", -1),
     "Shares by success": {"adaptivity": 0},
     "Tournaments of parents": {"tournament": False},
     "Parents from the ends": {"end_share": 0},
@@ -87,7 +87,9 @@ AWKWARD = {
 }
 OPTIONS = {
     **moves("exchange", "model_choice", "differential"),
-    "Retrying rare options": Patch("search.choice.exploring._MOST_RETRIED", 0),
+    "Retrying rare options": Patch(
+        "space.space.Space.with_rare_options", lambda _, X, *args: X[:0]
+    ),
 }
 
 

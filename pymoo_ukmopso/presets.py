@@ -40,7 +40,7 @@ def _adaptive(settings: Settings) -> Parts:
     n_parents = settings.n_parents or few
     is_noisy = bool(settings.noisy)
     n_candidates = settings.n_candidates if settings.preset == "surrogate" else _N_CANDIDATES
-    refines = settings.moves in (None, "all")  # whoever lists moves gets their points alone
+    has_all_moves = settings.moves in (None, "all")
     return Parts(
         pop_size=pop_size,
         n_offsprings=n_offsprings,
@@ -57,12 +57,12 @@ def _adaptive(settings: Settings) -> Parts:
         end_share=settings.end_share,
         breeding=AdaptiveBreeding(moves, settings.adaptivity, n_parents),
         is_noisy=is_noisy,
-        may_restart=refines and not is_noisy,  # under noise, a front's gains can't be measured
+        may_restart=has_all_moves and not is_noisy,  # noise hides whether a front has stalled
         choice=Choosing(
             settings.model,
             settings.n_training,
             n_candidates,
-            refines,
+            has_all_moves,
             is_noisy or settings.has_noisy_models,
             is_noisy,
         ),

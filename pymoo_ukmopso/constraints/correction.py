@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from pymoo_ukmopso.constraints.feasibility import Feasibility
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import MAX_VALUES, FloatArray, IntArray
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.space.space import Space
@@ -14,8 +14,7 @@ from pymoo_ukmopso.state.history import History
 
 _MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
 _MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
-_MOST_ACTIVE = 14  # of those, held at a time
-_MAX_VALUES = 1_000_000  # in the gradients of the points that are corrected together: 8 MB
+_MOST_ACTIVE = 14  # of those, held at a time: more often contradict each other
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class Correction:
         X = self.space.round(X)
         U = self.space.features(X)
         nearest = self.models.nearest(U)
-        n_chunks = -(-U.size * min(len(self.limits), _MOST_HELD) // _MAX_VALUES)
+        n_chunks = -(-U.size * min(len(self.limits), _MOST_HELD) // MAX_VALUES)
         for rows in np.array_split(nearest.argsort(kind="stable"), min(n_chunks, len(U))):
             U[rows] = self._project(U[rows], nearest[rows])
         return self.space.with_unit(X, U[:, : len(self.space.numbers)])

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import MAX_VALUES, BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.space.relaxed import Relaxed
 from pymoo_ukmopso.space.variables import Structure
 
 _STEP = 1e-7  # of the differences that give slopes, in the unit cube
-_MAX_VALUES = 500_000  # in the points that are probed together: 4 MB
 
 
 class Gaps:
@@ -101,7 +100,7 @@ class Gaps:
 
 
 def chunks(n_rows: int, row_size: int) -> list[IntArray]:
-    n_chunks = -(-n_rows * row_size // _MAX_VALUES)
+    n_chunks = -(-n_rows * row_size // MAX_VALUES)
     return np.array_split(np.arange(n_rows), max(min(n_chunks, n_rows), 1))
 
 

@@ -12,7 +12,7 @@ from pymoo_ukmopso.core.pruning import prune
 from pymoo_ukmopso.state.archive import Archive
 from pymoo_ukmopso.state.points import Points
 
-_MOST_POINTS, _LEAST_POINTS = 40, 30  # it is never returned, so it needs only enough parents
+_SIZE = 30  # it is never returned, so it needs only enough parents
 _SHARE = 0.125  # of the generations: more cross barriers sooner, but slow all other problems
 
 
@@ -23,11 +23,11 @@ def share_of_turns(archive: Archive) -> float:
 
 def offer_unconstrained(archive: Archive, told: Points, limits: Feasibility) -> None:
     if not limits.is_equality.all():  # equalities alone are no barrier: corrections reach them
-        archive.offer(told[told.has_objectives], _thin, _LEAST_POINTS, ignore_constraints=True)
+        archive.offer(told[told.has_objectives], _thin, _SIZE, ignore_constraints=True)
 
 
 def _thin(front: Points) -> IntArray:
-    if len(front) <= _MOST_POINTS:
+    if len(front) <= _SIZE:
         return np.arange(len(front))
     labels = np.zeros(len(front), dtype=int)
-    return prune(scale_objectives(front.F), _MOST_POINTS, labels, floors=labels[:1])
+    return prune(scale_objectives(front.F), _SIZE, labels, floors=labels[:1])

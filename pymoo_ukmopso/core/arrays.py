@@ -11,6 +11,8 @@ FloatArray = NDArray[np.floating[Any]]
 IntArray = NDArray[np.integer[Any]]
 BoolArray = NDArray[np.bool_]
 
+MAX_VALUES = 1_000_000  # in a working array that could grow without limit: 8 MB
+
 _FEW_POINTS = 32  # whose distances are sorted sooner than a tree is built
 
 

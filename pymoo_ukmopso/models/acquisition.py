@@ -16,6 +16,7 @@ _EXPLORATION = 0.5  # of the predicted deviations: on so few evaluations, less e
 # Below this logarithm, gains keep their order but hardly count, or a design that is sure to fail
 # would beat one that is sure to gain nothing.
 _NO_GAIN = -10.0
+_BEYOND = 0.12  # of the results' range, by which the front may reach past them
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,6 @@ def reference_point(front: FloatArray, F: FloatArray) -> FloatArray:
     """Lie somewhat beyond the front: further out, its ends would get all the attention."""
     worst = np.nanmax(F, axis=0)
     span = worst - np.nanmin(F, axis=0) + 1e-3
-    worst = worst + 0.15 * span  # the front may reach past every value seen so far
     if len(front) > 1:
-        beyond = front.max(axis=0) + np.maximum(np.ptp(front, axis=0), span / 5) / 2
-        worst = np.minimum(worst, beyond)
-    return np.asarray(worst + 0.03 * span)
+        worst = np.minimum(worst, front.max(axis=0) + np.ptp(front, axis=0) / 2)
+    return np.asarray(worst + _BEYOND * span)

@@ -8,8 +8,7 @@ from scipy.spatial.distance import cdist
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.quadratic import Quadratic, fit_quadratic, work_of_a_fit
 
-_MOST_CREDIT = 3  # the most fits that skipped generations can add to a later one
-_WORK, _WORK_PER_VARIABLE = 3e7, 3e5  # multiplications a generation: about NSGA-II's time
+_WORK = 5e7  # multiplications a generation: about NSGA-II's time
 _MAX_VARIABLES = 700  # beyond this the history is too short for a fit
 
 
@@ -19,7 +18,7 @@ class ClusterModels:
 
     fitted: list[Quadratic] = field(default_factory=list)
     turn: int = 0
-    credit: float = _MOST_CREDIT  # the fits that can be afforded
+    credit: float = 1.0  # the part of a fit that can be afforded
 
     def refit(self, X: FloatArray, values: FloatArray, centres: FloatArray, n_numbers: int) -> None:
         """Fit the next cluster in turn, if that is affordable. `centres` has a point of each."""
@@ -27,10 +26,10 @@ class ClusterModels:
         if not 0 < n_var <= _MAX_VARIABLES or len(X) < n_numbers + 2:
             return
         work = work_of_a_fit(n_var, n_numbers, values.shape[1])
-        self.credit = min(self.credit + (_WORK + _WORK_PER_VARIABLE * n_var) / work, _MOST_CREDIT)
+        self.credit = self.credit + _WORK / work
         if self.credit >= 1:
             self.turn = self.turn + 1
-            self.credit = self.credit - 1
+            self.credit = 0.0
             centre = centres[self.turn % len(centres)]
             self.fitted.append(fit_quadratic(X, values, centre, n_numbers))
         del self.fitted[: -len(centres)]

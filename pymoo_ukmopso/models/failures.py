@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
-from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
+import numpy as np
+
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, sample_rows
+from pymoo_ukmopso.models.gaussian import (
+    N_TUNING,
+    Process,
+    prior_settings,
+    tune,
+)
 
 _TOLERATED_RISK = 0.25  # the best designs often lie next to a region that fails
-N_RESULTS = 200  # the latest, on which it is tuned afresh each time
-_N_TRIALS = 10
 
 
 @dataclass(frozen=True)
@@ -20,11 +25,14 @@ class FailureModel:
     most: float
 
     @classmethod
-    def of(cls, features: FloatArray, has_failed: BoolArray) -> FailureModel:
+    def of(
+        cls, features: FloatArray, has_failed: BoolArray, rng: np.random.Generator
+    ) -> FailureModel:
         usual_risk = has_failed.mean()
         targets = 2 * (has_failed - usual_risk)  # with a spread of about 1
         prior = prior_settings(features.shape[1], is_noisy=True)
-        settings = tune(features, targets, prior, prior, _N_TRIALS)
+        rows = sample_rows(len(features), N_TUNING, rng)
+        settings = tune(features[rows], targets[rows], prior, prior)
         tolerated = max(_TOLERATED_RISK, usual_risk / 2)
         return cls(Process(features, targets[:, None], settings), 2 * (tolerated - usual_risk))
 

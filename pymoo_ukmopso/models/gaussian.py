@@ -16,7 +16,12 @@ from scipy.optimize import minimize
 
 from pymoo_ukmopso.core.arrays import FloatArray
 
+FEWEST_POINTS = 5
+N_TUNING = 130  # results that a kernel is tuned on: more predict better, at the cube of the time
+
 _JITTER = 1e-8  # keeps near-equal points solvable, and blurs no real difference
+_GROWTH = 1.25  # of the results between two tunings: less would change little, and take time
+_N_TUNING_TRIALS = 12  # few will do, since a tuning mostly starts from the last
 _FITTED_SETTINGS = 16  # results' worth goes to tuning and to choosing, which flatters error bars
 
 
@@ -64,12 +69,15 @@ def loss(
     return float(value), gradient + surprise
 
 
-def tune(
-    X: FloatArray, y: FloatArray, start: FloatArray, prior: FloatArray, n_steps: int
-) -> FloatArray:
-    """Return likelier settings, after at most about `n_steps` trials."""
+def is_tuning_due(n_results: int, n_at_tuning: int) -> bool:
+    """Tell whether the results have grown enough since a tuning for another to be worthwhile."""
+    return n_results >= _GROWTH * n_at_tuning
+
+
+def tune(X: FloatArray, y: FloatArray, start: FloatArray, prior: FloatArray) -> FloatArray:
+    """Return likelier settings than `start`, after a few trials."""
     bounds = [*[(-4.0, 5.0)] * X.shape[1], (-4.0, 8.0), (-16.0, 1.0)]
-    options = {"maxfun": n_steps, "ftol": 1e-4}
+    options = {"maxfun": _N_TUNING_TRIALS, "ftol": 1e-4}
     # Very short lengths are a plateau, from which no gradient leads back.
     start = min(start, prior, key=lambda settings: loss(settings, X, y, prior)[0])
     found = minimize(loss, start, (X, y, prior), "L-BFGS-B", True, bounds=bounds, options=options)

@@ -9,11 +9,9 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, first_occurrences, sample_rows
 from pymoo_ukmopso.models.gaussian import kernel, prior_settings, sparse_weights, tune
 
-FEWEST_POINTS = 5
 LARGEST = 1e100  # value, whose square doesn't overflow
 
-_N_INDUCING, _N_TUNING = 300, 300  # points: more resolve finer detail, at the cube of the time
-_TUNING_TRIALS = 12  # few will do, since each fit starts from the last
+_N_INDUCING = 300  # points, also for tuning: more resolve finer detail, at the cube of the time
 
 
 def noise_ceiling(differences: FloatArray) -> FloatArray:
@@ -51,16 +49,16 @@ class Smoother:
     ) -> Smoother:
         """Fit to points in the order of their evaluation. No noise can be above its `ceiling`."""
         columns = np.flatnonzero(ceiling > 0)
-        tuning, chosen = (sample_rows(len(X), n, rng) for n in (_N_TUNING, _N_INDUCING))
+        chosen = sample_rows(len(X), _N_INDUCING, rng)
         inducing = X[chosen][first_occurrences(X[chosen])]
-        seen = values[tuning][:, columns]
+        seen = values[chosen][:, columns]
         mean = seen.mean(axis=0)
         spread = seen.std(axis=0) + 1e-150
         prior = prior_settings(X.shape[1], is_noisy=True)
         starts = dict(zip(last.columns, last.settings, strict=True)) if last else {}
         targets = (seen - mean) / spread
         settings = [
-            tune(X[tuning], y, starts.get(column, prior), prior, _TUNING_TRIALS)
+            tune(X[chosen], y, starts.get(column, prior), prior)
             for column, y in zip(columns, targets.T, strict=True)
         ]
         shape = (len(columns), len(inducing))
@@ -69,7 +67,7 @@ class Smoother:
         noise = np.zeros(len(ceiling))
         smoother = cls(columns, inducing, mean, spread, np.array(settings), *sums, trust, noise)
         smoother.add(X, values)
-        late = slice(-max(_N_TUNING, len(X) // 4), None)
+        late = slice(-max(_N_INDUCING, len(X) // 4), None)
         residuals = (values[late] - smoother.smooth(X[late], values[late])).std(axis=0)[columns]
         smoother.noise[columns] = np.minimum(residuals, ceiling[columns])
         smoother.trust = np.square(smoother.noise[columns] / (residuals + 1e-150))

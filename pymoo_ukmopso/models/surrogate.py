@@ -10,13 +10,15 @@ from functools import cached_property
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
-from pymoo_ukmopso.models.gaussian import Process, prior_settings, tune
+from pymoo_ukmopso.models.gaussian import (
+    N_TUNING,
+    Process,
+    is_tuning_due,
+    prior_settings,
+    tune,
+)
 from pymoo_ukmopso.models.warp import Warp, likeliest_knees
 
-_N_TUNING = 130  # results that a kernel is tuned on: more predict better, at the cube of the time
-_TUNING_TRIALS = 15  # few will do, since each tuning starts from the last
-# By the results so far, how much they must grow before another tuning would change much.
-_GROWTH = ((0, 360), (1.15, 1.6))
 _UNWARPED_REACH = 3  # deviations: more hold a few more results, with much wider bars
 
 
@@ -65,6 +67,10 @@ class Surrogate:
         """Return the expected targets, which are on the scales of the `warp`."""
         return np.hstack([each.mean(X) for each in self.processes])
 
+    def shortest_lengths(self) -> FloatArray:
+        """Return, for each feature, the shortest of the objectives' kernel lengths."""
+        return np.asarray(np.exp(self.kernels.settings[: self.n_obj, :-2].min(axis=0)))
+
     def left_out_errors(self) -> FloatArray:
         """Return how far each target is above what the other results predict, or NaN."""
         errors = np.full(self.values.shape, np.nan)
@@ -103,17 +109,17 @@ class Surrogate:
         prior = prior_settings(self.X.shape[1], is_noisy)
         if len(kernels.knees) != self.values.shape[1]:
             kernels.settings = np.tile(prior, (self.values.shape[1], 1))
-        elif n_results < np.interp(kernels.n_results, *_GROWTH) * kernels.n_results:
+        elif not is_tuning_due(n_results, kernels.n_results):
             return
         kernels.knees = np.ones(self.values.shape[1])
         for group in self.groups:
             X, values = self._known(self.values, group)
-            rows = sample_rows(len(X), _N_TUNING, rng)
+            rows = sample_rows(len(X), N_TUNING, rng)
             start = kernels.settings[group[0]]
             zero = self._zero[group]
             kernels.knees[group] = likeliest_knees(X, values, zero, start)
             targets = Warp.of(values, zero, kernels.knees[group])(values)
-            kernels.settings[group] = tune(X[rows], targets[rows], start, prior, _TUNING_TRIALS)
+            kernels.settings[group] = tune(X[rows], targets[rows], start, prior)
         kernels.n_results = n_results
 
     @cached_property

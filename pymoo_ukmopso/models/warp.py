@@ -9,7 +9,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.models.gaussian import Process
 
-_KNEES = np.array([30, 1, 0.3, 0.1, 0.03, 0.01, 0.003])  # of the widest distance from zero
+_KNEES = np.geomspace(10, 0.003, 8)  # of the widest distance from zero
 _FARTHEST = 1e100  # in knees: its square doesn't overflow
 
 

@@ -11,14 +11,14 @@ from pymoo.core.population import Population
 from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, first_occurrences
 from pymoo_ukmopso.core.dominance import are_spurious, ranks
-from pymoo_ukmopso.models.smoother import FEWEST_POINTS, LARGEST, Smoother, noise_ceiling
+from pymoo_ukmopso.models.gaussian import FEWEST_POINTS, is_tuning_due
+from pymoo_ukmopso.models.smoother import LARGEST, Smoother, noise_ceiling
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.status import are_penalties
 
 _CAPACITY = 5_000  # raw results: more would average better, but slow every fresh fit
 _MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25  # enough to see the noise, and cheap on any budget
-_GROWTH, _LONGEST_WAIT = 1.3, 600  # of the results, before a fresh fit is worth its time
 _N_CONTENDERS = 500  # offered to the archive after a fresh fit: the rest can't reach the front
 
 
@@ -38,7 +38,7 @@ class Denoiser:
 
     @property
     def is_stale(self) -> bool:
-        return self.n_seen >= min(_GROWTH * self.n_at_refit, self.n_at_refit + _LONGEST_WAIT)
+        return is_tuning_due(self.n_seen, self.n_at_refit)
 
     def repeats(self, best: FloatArray, pending: FloatArray, most: int) -> FloatArray:
         """Return those of the `best` designs that are now to be evaluated again."""

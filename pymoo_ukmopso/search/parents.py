@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours
+from pymoo_ukmopso.core.chance import toss
 from pymoo_ukmopso.core.clustering import Clusters
 from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.points import Points
 
 _NEIGHBOURS = 10  # more average out their errors better, but blur the front's trend
-_LOCAL_MATES = 0.6  # neighbours refine a part of the front, and distant mates mix its parts
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,10 @@ class Parents:
         return np.where(is_end < self.end_share, ends, members)
 
     def draw_mates(self, parents: IntArray, n_each: int) -> IntArray:
-        """Draw mates for each parent, mostly among its neighbours. The first two differ."""
+        """Draw mates for each parent, near it or anywhere. The first two differ."""
         n_near = self.neighbours.shape[1] - 1
-        is_local = self.rng.random((len(parents), 1)) < _LOCAL_MATES
+        # Neighbours refine a part of the front, and distant mates mix its parts.
+        is_local = toss((len(parents), 1), self.rng)
         n_choices = np.maximum(np.where(is_local, n_near, len(self.points) - 1), 1)
         draws = self.rng.random((len(parents), n_each))
         steps = 1 + (draws * (n_choices - (np.arange(n_each) > 0))).astype(int)

@@ -19,7 +19,7 @@ _STALLED = 1e-4  # of the front's range in that time: more would cut slow but st
 _STUCK = 0.99  # of the least violation, while nothing is feasible
 _HOPELESS = 0.1  # of what a fresh start lacks to the best front, between two looks
 _SAME = 0.005  # of the range, within which a fresh start has only found the same front again
-_LAST_START, _LAST_END = 0.8, 0.9  # of the run, whose rest polishes the best front
+_END = 0.9  # of the run, whose rest polishes the best front
 
 
 class Verdict(Enum):
@@ -45,7 +45,7 @@ class Restarts:
         """Compare the front that is `breeding` with its earlier self, and with the run's `best`."""
         if self.are_over:
             return Verdict.GO_ON
-        if progress > _LAST_END:
+        if progress > _END:
             return self._end()
         is_due = n_told - self.n_at_look >= max(_SHORTEST_LOOK, _LOOK_PER_FEATURE * n_features)
         if not (is_due and len(breeding)):
@@ -64,7 +64,7 @@ class Restarts:
         self.is_stalled = is_stalled
         if not (is_stalled and was_stalled):  # the run's first front gets a second look
             return Verdict.GO_ON
-        if is_same or progress > _LAST_START:
+        if is_same:
             return self._end()
 
         self.earlier = None

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.objectives import scale_objectives
+from pymoo_ukmopso.models.gaussian import N_TUNING, is_tuning_due
 from pymoo_ukmopso.models.scale_tests import are_labels, are_logarithmic
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.state.history import History
 
-_ENOUGH = 300  # results, after which they lie too close together to tell
-_FEWEST, _MOST = 12, 100  # results that are looked at: more would cost time, and change little
-_GROWTH = 1.15  # the factor by which the results must grow before the scales are tested again
+_FEWEST = 12  # results
 
 
 @dataclass
@@ -41,16 +40,15 @@ class Scales:
             return False
         X = history.X[history.is_whole]
         values = history.values[history.is_whole]
-        self.is_settled = len(X) >= _ENOUGH
-        if len(X) < max(_FEWEST, _GROWTH * self.n_judged):
+        if len(X) < _FEWEST or not is_tuning_due(len(X), self.n_judged):
             return False
-        rows = np.linspace(0, len(X) - 1, min(len(X), _MOST)).astype(int)
-        is_early = self.n_judged < _MOST
+        rows = np.linspace(0, len(X) - 1, min(len(X), N_TUNING)).astype(int)
+        self.is_settled = len(X) >= N_TUNING  # later results lie too close together to tell
         self.n_judged = len(X)
         X = X[rows]
         values = scale_objectives(values)[rows]
         before = self.applied_to(space)
-        if space.may_be_log.any() and is_early:  # later results seldom span the decades
+        if space.may_be_log.any():
             both = [space.with_scales(is_log).features(X).clip(-2, 3) for is_log in (False, True)]
             self.is_log = space.may_be_log & self.is_log
             numbers = space.numbers

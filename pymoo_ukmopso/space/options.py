@@ -12,10 +12,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.chance import toss
 from pymoo_ukmopso.space.properties import have_an_order
 
-_CHANCE_OF_MORE = 0.45  # of another change of option, up to three: more explores, but fails more
-_CHANCE_OF_SWAP = 0.7  # which keeps a count, such as a sack's load, about the same
 # Keys by which to look up an option, surest first. Copies have lost their identity, and pymoo's
 # own sampling turns options into NumPy's scalars or into text.
 _KEYS: tuple[Callable[[Any], Any], ...] = (
@@ -141,6 +140,6 @@ def exchanged(options: FloatArray, counts: IntArray, rng: np.random.Generator) -
         options[rows, columns] = shifted % counts[columns]
         lots[rows, columns] = -2
         is_preferred[rows] = options[rows] == options[rows, columns, None]
-        is_preferred &= rng.random((len(options), 1)) < _CHANCE_OF_SWAP
-        rows = rows[rng.random(len(rows)) < _CHANCE_OF_MORE]
+        is_preferred &= toss((len(options), 1), rng)
+        rows = rows[toss(len(rows), rng)]
     return options

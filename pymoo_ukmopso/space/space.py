@@ -19,6 +19,7 @@ from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.chance import toss
 from pymoo_ukmopso.core.designs import shifted_design
 from pymoo_ukmopso.space import logarithms
 from pymoo_ukmopso.space.options import exchanged
@@ -27,7 +28,6 @@ from pymoo_ukmopso.space.variables import Variables, read_variables
 _WIDEST_BOUND = 1e150  # its square must not overflow
 BOUND_TOLERANCE = 1e-6  # of a bound's size: points that were saved as text or float32
 _MOST_MODELLED_OPTIONS = 60  # each is a feature, and a fit needs more points than features
-_CHANCE_OF_SIMILAR = 0.7  # that a new option is one with similar properties, where there are any
 
 
 class Kind(Flag):
@@ -190,7 +190,7 @@ class Space:
         columns = self.categories
         new[:, columns] = exchanged(X[:, columns], self.width[columns].astype(int) + 1, rng)
         for column in np.flatnonzero(self.is_option & self._is_placed):
-            is_near = (new != X)[:, column] & (rng.random(len(X)) < _CHANCE_OF_SIMILAR)
+            is_near = (new != X)[:, column] & toss(len(X), rng)
             new[is_near, column] = self.options[column].similar(X[is_near, column], rng)
         return new
 

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import MAX_VALUES, BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.state.status import are_penalties
 
 _CAPACITY = 1_500  # points: enough for each cluster's fit, and quick to search
-_MAX_VALUES = 2_000_000  # points times variables: 16 MB
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class History:
         return History(self.X[rows], self.values[rows], self.status[rows], self.n_obj, 0, outputs)
 
     def add(self, new: History) -> History:
-        kept = slice(-min(_CAPACITY, max(_MAX_VALUES // new.X.shape[1], 10)), None)
+        kept = slice(-min(_CAPACITY, max(MAX_VALUES // new.X.shape[1], 10)), None)
         X = np.vstack([self.X, new.X])[kept]
         values = np.vstack([self.values, new.values])[kept]
         status = np.append(self.status, new.status)[kept]

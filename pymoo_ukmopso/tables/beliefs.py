@@ -11,7 +11,8 @@ import pandas as pd
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.core.threads import one_blas_thread
-from pymoo_ukmopso.models.smoother import FEWEST_POINTS, LARGEST, Smoother, noise_ceiling
+from pymoo_ukmopso.models.gaussian import FEWEST_POINTS
+from pymoo_ukmopso.models.smoother import LARGEST, Smoother, noise_ceiling
 from pymoo_ukmopso.state.status import are_penalties
 from pymoo_ukmopso.tables.features import features
 from pymoo_ukmopso.tables.layout import Layout

@@ -20,7 +20,7 @@ def pits(X):
 
 @pytest.fixture
 def switch_off(monkeypatch):
-    return lambda: monkeypatch.setattr("pymoo_ukmopso.search.restarts._LAST_END", -1)
+    return lambda: monkeypatch.setattr("pymoo_ukmopso.search.restarts._END", -1)
 
 
 @pytest.mark.slow

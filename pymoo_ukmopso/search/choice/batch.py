@@ -9,7 +9,7 @@ from pymoo_ukmopso.core.arrays import FloatArray, digests, sample_rows
 from pymoo_ukmopso.search.choice.filter import CandidateFilter
 from pymoo_ukmopso.state.batch import Batch
 
-_BREEDING_TRIES, _EXPLORING_TRIES = 4, 6  # more would find a space's last points, but slowly
+_N_TRIES = 5  # of breeding, and then of exploring: more find a space's last points, slowly
 _OWN_TRIES = 20  # of breeding, since a user's operators often hand a parent back
 _LEAST_EXPLORED = 20  # in a try, since most are known by then
 _MOST_AVOIDED = 64  # of the latest pending designs: each costs a model time
@@ -46,10 +46,10 @@ def gather_candidates(
     """
     operators = candidate_filter.operators
     nothing = Batch.of(starts[:0])
-    n_breeding_tries = _BREEDING_TRIES if operators.space.can_draw else _OWN_TRIES
+    n_breeding_tries = _N_TRIES if operators.space.can_draw else _OWN_TRIES
 
     kept = nothing
-    for attempt in range(n_breeding_tries + _EXPLORING_TRIES):
+    for attempt in range(n_breeding_tries + _N_TRIES):
         if len(kept) >= n_least:
             break
         if breed and attempt < n_breeding_tries:

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray
-from pymoo_ukmopso.models.failures import N_RESULTS, FailureModel
+from pymoo_ukmopso.models.failures import FailureModel
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.choice.batch import Chooser, OpenSlots
 from pymoo_ukmopso.search.choice.composing import composite_for
-from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats
+from pymoo_ukmopso.search.choice.exploring import choose_rare_options, choose_repeats, choose_sweeps
 from pymoo_ukmopso.search.choice.improvement import Improvement
 from pymoo_ukmopso.search.choice.screening import Screening
 from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.search.learnt import Learnt
+from pymoo_ukmopso.search.moves.sweep import Sweep
 from pymoo_ukmopso.search.schedule import Effort
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.history import History
@@ -33,7 +34,7 @@ class Choosing:
     model: Any
     n_training: int
     n_candidates: int
-    refines: bool
+    has_all_moves: bool  # whoever lists moves gets their points alone, unrefined
     is_noisy: bool
     repeats: bool  # a few designs, to measure the noise
 
@@ -42,40 +43,74 @@ class Choosing:
     ) -> tuple[list[Chooser], int]:
         """Return them in the order of their turns, and the number of candidates that they need."""
         run = generation.run
-        learnt = generation.learnt
-        parents = generation.parents
         choosers: list[Chooser] = []
         if self.repeats:
             best = run.elite.points.X
             pending = run.pending.batch.X
-            choosers.append(partial(choose_repeats, learnt.denoiser, best, pending))
-        if not (effort.n_kernels and parents.space.n_features):
+            choosers.append(partial(choose_repeats, generation.learnt.denoiser, best, pending))
+        if not (effort.n_kernels and generation.parents.space.n_features):
             return choosers, size
-        is_modelled = np.isfinite(generation.limits.tolerances)  # a known limit has no tolerance
+
+        is_modelled = np.isfinite(generation.limits.tolerances)  # a design limit has no tolerance
         training = self._training(run.history, is_modelled)
         surrogate = self._surrogate(generation, training, is_modelled, effort.n_kernels)
         if not surrogate:
             return choosers, size
-        composite = failures = None
+
+        choosers += self._explorers(generation, surrogate)
+        for choose in self._by_model(generation, effort, surrogate, training, is_modelled):
+            choosers.append(partial(self._guarded, choose, generation.learnt))
+        n_candidates = np.clip(size * self.n_candidates, _FEWEST_CANDIDATES, _MOST_CANDIDATES)
+        return choosers, int(n_candidates)
+
+    def _explorers(self, generation: Generation, surrogate: Surrogate) -> list[Chooser]:
+        """Return the choosers that try what a model would rule out too soon."""
+        parents = generation.parents
+        explorers: list[Chooser] = []
+        if not len(parents.points):
+            return explorers
+        if self.has_all_moves and Sweep.kinds & parents.space.kinds:
+            sweep = Sweep(parents, generation.ruggedness)
+            explorers.append(partial(choose_sweeps, sweep, surrogate.shortest_lengths()))
+        explorers.append(partial(choose_rare_options, parents, generation.history.X))
+        return explorers
+
+    def _by_model(
+        self,
+        generation: Generation,
+        effort: Effort,
+        surrogate: Surrogate,
+        training: History,
+        is_modelled: BoolArray,
+    ) -> list[Chooser]:
+        """Return expected improvement and then screening, as far as each can be used."""
+        run = generation.run
+        parents = generation.parents
         has_failed = generation.limits.failures(run.history)
+        failures = None
+        composite = None
         with suppress(np.linalg.LinAlgError):
-            if has_failed[-N_RESULTS:].any():
-                latest = parents.space.features(run.history.X[-N_RESULTS:])
-                failures = FailureModel.of(latest, has_failed[-N_RESULTS:])
+            failures = self._failure_model(generation, has_failed)
             if self.model is None:
                 tuned = partial(self._tuned, generation)
                 composite = composite_for(generation, training, surrogate, is_modelled, tuned)
+
         limits = generation.limits[is_modelled]
-        inputs = (surrogate, composite, failures, parents, limits, generation.onto_equalities)
-        by_model: list[Chooser] = []
+        shared = (surrogate, composite, failures, parents, limits, generation.onto_equalities)
+        choosers: list[Chooser] = []
         if effort.n_improved and self.model is None:
             results = (run.history.X, has_failed, (run.fresh or run.elite).front)
-            by_model.append(Improvement(*inputs, *results, effort.n_improved, self.is_noisy))
+            choosers.append(Improvement(*shared, *results, effort.n_improved, self.is_noisy))
         if len(parents.points):
-            choosers.append(partial(choose_rare_options, parents, run.history.X))
-            by_model.append(Screening(*inputs, self.model, self.refines))
-        choosers += [partial(self._guarded, each, learnt) for each in by_model]
-        return choosers, min(max(size * self.n_candidates, _FEWEST_CANDIDATES), _MOST_CANDIDATES)
+            choosers.append(Screening(*shared, self.model, refines=self.has_all_moves))
+        return choosers
+
+    def _failure_model(self, generation: Generation, has_failed: BoolArray) -> FailureModel | None:
+        latest = slice(-self.n_training, None)
+        if not has_failed[latest].any():
+            return None
+        features = generation.parents.space.features(generation.history.X[latest])
+        return FailureModel.of(features, has_failed[latest], generation.parents.rng)
 
     def _training(self, history: History, is_modelled: BoolArray) -> History:
         """Return the latest results that tell a model anything."""

@@ -7,13 +7,13 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 from pymoo_ukmopso.models.composite import Composite, kernel_groups
+from pymoo_ukmopso.models.gaussian import FEWEST_POINTS
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.search.generation import Generation
 from pymoo_ukmopso.space.variables import Variables
 from pymoo_ukmopso.state.history import History
 
 _N_KERNELS = 4  # that the outputs share: each takes as long as an objective's own
-_FEWEST_RESULTS = 5
 _MOST_ELEMENTS = 600  # of all outputs together
 
 
@@ -60,7 +60,7 @@ def composite_for(
     lengths = _affordable_lengths(training.outputs, needs.values())
     Y = np.array([_side_by_side(each, lengths) for each in training.outputs])
     rows = np.flatnonzero(np.isfinite(np.hstack([Y, direct.values])).all(axis=1))
-    if len(rows) < _FEWEST_RESULTS or not sources:
+    if len(rows) < FEWEST_POINTS or not sources:
         return None
     X = training.X[rows]
     Y = Y[rows]

@@ -7,6 +7,7 @@ import numpy as np
 
 from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, are_new, sample_rows
+from pymoo_ukmopso.core.chance import step_lengths
 from pymoo_ukmopso.core.dominance import non_dominated
 from pymoo_ukmopso.models.acquisition import Acquisition, reference_point
 from pymoo_ukmopso.models.composite import Composite
@@ -21,12 +22,9 @@ from pymoo_ukmopso.state.points import Points
 
 # An objective's prior mean, in multiples of its worst result for each variable. A high mean keeps
 # steps short, like a trust region. It is drawn afresh in each generation.
-_PRIOR_MEAN_RANGE, _MOST_VARIABLES_COUNTED = (-0.2, 0.8), 24
-_MOST_PICKS = 100  # in a batch: later ones would rest on more assumed results than real ones
-_MOST_BRED = 400  # candidates to start from, each of which is scored again for every point
+_PRIOR_MEAN_RANGE = (-0.2, 0.8)
 _N_ROUNDS, _N_RIVALS = 8, 112  # more would overfit the acquisition
 _N_REPAIRED = 10  # of the best rivals, where making a point valid is slow
-_LOG_STEPS = (-2.3, -0.6)  # in the unit cube, from polishing a peak to reaching the next
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ class Improvement:
         bred = slots.candidates.X
         if not space.kinds & (Kind.NUMBERS | Kind.OPTIONS):
             return slots.candidates[:0]
-        starts = self.onto_equalities(bred[sample_rows(len(bred), _MOST_BRED, rng)])
+        starts = self.onto_equalities(bred[sample_rows(len(bred), _N_RIVALS, rng)])
         starts = slots.candidate_filter(Batch.of(starts), slots.taken).X
         acquisition = self._acquisition()
         latest = slots.taken
@@ -70,7 +68,7 @@ class Improvement:
             X = best(space.confine(X), _N_REPAIRED) if slots.candidate_filter.may_be_slow else X
             return best(slots.candidate_filter(Batch.of(self.onto_equalities(X)), slots.taken).X)
 
-        for _ in range(min(slots.n, self.most, _MOST_PICKS, len(starts))):
+        for _ in range(min(slots.n, self.most, len(starts))):
             if len(latest):
                 acquisition = acquisition.assuming(latest, space.features(latest))
             vary = partial(_step, space=space, rng=rng)
@@ -113,7 +111,7 @@ class Improvement:
         """Options take it away, since another option is far from the results however good it is."""
         n_numbers = len(self.parents.space.numbers)
         n_features = self.surrogate.X.shape[1]
-        weight = min(n_numbers, _MOST_VARIABLES_COUNTED) * (n_numbers / n_features) ** 4
+        weight = n_numbers * (n_numbers / n_features) ** 4
         return weight * max(self.parents.rng.uniform(*_PRIOR_MEAN_RANGE), 0.0)
 
 
@@ -121,7 +119,8 @@ def _step(X: FloatArray, space: Space, rng: np.random.Generator) -> FloatArray:
     """Take a Gaussian step in some of each row's numbers, and change options in every other row."""
     U = space.to_unit(X)
     is_moved = rng.random(U.shape) < rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))
-    steps = 10 ** rng.uniform(*_LOG_STEPS, (len(U), 1)) * rng.standard_normal(U.shape)
+    steps = step_lengths((len(U), 1), rng) * rng.standard_normal(U.shape)
+    steps /= np.sqrt(is_moved.sum(axis=1, keepdims=True).clip(1))
     X = space.with_unit(X, U + is_moved * steps)
     if Kind.OPTIONS in space.kinds:
         X[::2] = space.exchange(X[::2], rng)

@@ -9,6 +9,7 @@ import numpy as np
 
 from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.chance import step_lengths, toss
 from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.models.composite import Composite
 from pymoo_ukmopso.models.failures import FailureModel
@@ -23,8 +24,6 @@ from pymoo_ukmopso.state.batch import NOBODY, Batch
 _SHARE = 0.7  # of a batch: a model that misjudges a region mustn't shut it out for good
 _N_ROUNDS = 4  # of refining: more would only find the model's errors
 _N_RIVALS = 6  # in a round of refining: a winner and its variants
-_STEP_SHARE, _STEP_WEIGHTS = 0.3, (0.05, 0.5)  # steps follow coupled variables, and copies don't
-_LEAST_SPANNED = 10  # of the best points, which set the objectives' scales while the front is small
 
 Forecast = Callable[[FloatArray], tuple[FloatArray, FloatArray]]  # objectives and violation
 
@@ -87,8 +86,7 @@ class Screening:
         ignored = np.flatnonzero(self.limits.is_equality | parents.ignore_constraints).tolist()
         tolerances = surrogate.warp[n_obj:](self.limits.tolerances)
         limits = Feasibility(self.limits.is_equality, tolerances).without(ignored)
-        best = parents.points.F_or_worst[: max(parents.n_front, _LEAST_SPANNED)]
-        best = surrogate.warp[:n_obj](best)
+        best = surrogate.warp[:n_obj](parents.points.F_or_worst)
         best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
         span = np.where(np.ptp(best, axis=0) < 1e-12, 1.0, np.ptp(best, axis=0))
 
@@ -117,8 +115,8 @@ def _variants(
     first, second = donors[rng.integers(len(donors), size=(2, n))]
     is_copied = rng.random(Z.shape) < ((n_var / 2) ** rng.random((n, 1)) - 1) / n_var
     is_copied[np.arange(n), rng.integers(n_var, size=n)] = True
-    stepped = space.with_numbers(Z, Z + (first - second) * rng.uniform(*_STEP_WEIGHTS, (n, 1)))
-    Z = np.where(rng.random((n, 1)) < _STEP_SHARE, stepped, np.where(is_copied, first, Z))
+    stepped = space.with_numbers(Z, Z + (first - second) * step_lengths((n, 1), rng))
+    Z = np.where(toss((n, 1), rng), stepped, np.where(is_copied, first, Z))
     return space.confine(space.unwarp(Z))
 
 

@@ -12,7 +12,6 @@ from pymoo_ukmopso.space.space import Kind
 from pymoo_ukmopso.state.batch import Batch
 from pymoo_ukmopso.state.swarm import Swarm
 
-_OWN_WEIGHT = 0.1  # of the personal best in the mean: about that of each other informant
 _STRETCH_SIGMA = 0.4  # varies the scatter, since no one width suits every stage of a run
 
 
@@ -55,11 +54,12 @@ class InformedFlight(Move):
         rng = parents.rng
         # Each neighbour is measured from its own centre, which takes out the front's trend.
         variances = _mean_of_rows(np.square(parents.warped - centres), parents.neighbours[leaders])
+        own_weight = 1 / parents.neighbours.shape[1]  # as much as any other informant
         to_best = bests - centres[leaders]
-        scatter = np.sqrt((1 - _OWN_WEIGHT) * variances + _OWN_WEIGHT * np.square(to_best))
+        scatter = np.sqrt((1 - own_weight) * variances + own_weight * np.square(to_best))
         stretch = self.spread * rng.lognormal(0.0, _STRETCH_SIGMA, (len(bests), 1))
         noise = stretch * scatter * rng.standard_normal(bests.shape)
-        return np.asarray(centres[leaders] + _OWN_WEIGHT * to_best + noise)
+        return np.asarray(centres[leaders] + own_weight * to_best + noise)
 
 
 @dataclass(frozen=True)
@@ -97,10 +97,12 @@ class PublishedFlight(Move):
 
 
 def _copy(parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:
-    (is_own, choices) = parents.rng.random((2, *bests.shape))
-    neighbours = parents.neighbours
-    donors = neighbours[leaders[:, None], (choices * neighbours.shape[1]).astype(int)]
-    return np.where(is_own < _OWN_WEIGHT, bests, parents.warped[donors, np.arange(bests.shape[1])])
+    """Take each variable from the personal best, or from any of the leader's neighbours."""
+    own_draws, donor_draws = parents.rng.random((2, *bests.shape))
+    n_neighbours = parents.neighbours.shape[1]
+    donors = parents.neighbours[leaders[:, None], (donor_draws * n_neighbours).astype(int)]
+    donated = parents.warped[donors, np.arange(bests.shape[1])]
+    return np.where(own_draws < 1 / n_neighbours, bests, donated)
 
 
 def _mean_of_rows(values: FloatArray, rows: IntArray) -> FloatArray:

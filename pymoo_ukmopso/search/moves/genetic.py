@@ -12,7 +12,7 @@ from pymoo_ukmopso.state.batch import Batch
 
 @dataclass(frozen=True)
 class CrossoverMove(Move):
-    """Cross a parent with mates that are mostly its neighbours, or run the user's mating."""
+    """Cross a parent with mates that are often its neighbours, or run the user's mating."""
 
     kinds = Kind.ANY
 

@@ -14,7 +14,7 @@ from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.space.space import Kind
 from pymoo_ukmopso.state.batch import Batch
 
-_N_MUTANTS, _N_OWN_MUTANTS = 24, 12  # more find better picks, but a user's mutation is slow
+_N_MUTANTS = 24  # more find better picks, but a user's mutation is slow
 
 
 @dataclass(frozen=True)
@@ -41,17 +41,16 @@ class ModelChoice(Move):
         nearest = models.nearest(parents.features[drawn])
         drawn = drawn[nearest.argsort(kind="stable")]
         nearest = np.sort(nearest)
-        n_rivals = _N_OWN_MUTANTS if Kind.OWN in parents.space.kinds else _N_MUTANTS
-        sources = drawn.repeat(n_rivals)
-        nearest = nearest.repeat(n_rivals)
+        sources = drawn.repeat(_N_MUTANTS)
+        nearest = nearest.repeat(_N_MUTANTS)
         X = self.operators.vary(parents.points.X[sources])
         if Kind.NUMBERS in parents.space.kinds:  # other options may want other numbers
             stepped = descend(X[::2], sources[::2], nearest[::2], parents, models)
             X[::2] = parents.space.confine(stepped)
         F, violation = self._predict(X, sources, nearest)
         is_parent = (parents.points.X[sources] == X).all(axis=1)
-        keys = np.reshape([-parents.advance(F), violation, is_parent], (3, n, n_rivals))
-        return Batch.of(X[np.arange(n) * n_rivals + np.lexsort(keys)[:, 0]])
+        keys = np.reshape([-parents.advance(F), violation, is_parent], (3, n, _N_MUTANTS))
+        return Batch.of(X[np.arange(n) * _N_MUTANTS + np.lexsort(keys)[:, 0]])
 
     def _predict(
         self, X: FloatArray, drawn: IntArray, nearest: IntArray

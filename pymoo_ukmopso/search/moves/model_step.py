@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
+from pymoo_ukmopso.core.chance import step_lengths
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.models.steps import newton_steps
 from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.search.parents import Parents
 from pymoo_ukmopso.state.batch import Batch
-
-_LOG_RADII = (-2.2, 0.2)  # in the unit cube: each is drawn, as a model's reach isn't known
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ def descend(
     n_numbers = len(parents.space.numbers)
     U = parents.space.features(X)
     weights = _weights(parents, drawn)
-    radii = 10 ** parents.rng.uniform(*_LOG_RADII, len(X))
+    radii = step_lengths(len(X), parents.rng)  # since a model's reach isn't known
     for index in np.unique(nearest):
         model = models.fitted[index]
         rows = nearest == index

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pymoo_ukmopso.core.arrays import IntArray
 from pymoo_ukmopso.search.moves.move import Move
 from pymoo_ukmopso.search.moves.ruggedness import Ruggedness, take_turns
 from pymoo_ukmopso.state.batch import Batch
@@ -32,14 +33,20 @@ class Sweep(Move):
         return _LARGEST_SHARE * float(self.ruggedness.evidence.mean())
 
     def propose(self, n: int) -> Batch:
-        space = self.parents.space
-        rng = self.parents.rng
-        known = self.ruggedness
-        X = self.parents.points.X[self.parents.draw(n)]
-        ends = np.cumsum(known.evidence[space.numbers] + _LEAST_EVIDENCE)
-        variables = space.numbers[ends.searchsorted((np.arange(n) + rng.random()) / n * ends[-1])]
-        turns = take_turns(known.n_drawn, variables)
-        places = (known.phases[variables] + turns * _GOLDEN_RATIO) % 1
-        values = space.from_unit(places[:, None], tries_log=turns % 2 == 1)
-        X[np.arange(n), variables] = values[np.arange(n), variables]
+        numbers = self.parents.space.numbers
+        weights = self.ruggedness.evidence[numbers] + _LEAST_EVIDENCE
+        ends = np.cumsum(weights)
+        marks = (np.arange(n) + self.parents.rng.random()) / n * ends[-1]  # systematic sampling
+        return self.along(numbers[ends.searchsorted(marks)])
+
+    def along(self, variables: IntArray) -> Batch:
+        """Return a point for each of these columns, which differs from its parent there alone."""
+        parents = self.parents
+        turns = take_turns(self.ruggedness.n_drawn, variables)
+        places = (self.ruggedness.phases[variables] + turns * _GOLDEN_RATIO) % 1
+        values = parents.space.from_unit(places[:, None], tries_log=turns % 2 == 1)
+
+        X = parents.points.X[parents.draw(len(variables))]
+        rows = np.arange(len(X))
+        X[rows, variables] = values[rows, variables]
         return Batch.of(X)
