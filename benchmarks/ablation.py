@@ -68,11 +68,12 @@ CORRECTIONS = {
 PROCESS = {
     "A length for each variable": Patch("models.surrogate.tune", lambda X, y, start, *_: start),
     "Warped outputs": Patch("models.surrogate.likeliest_knees", lambda *_: 30.0),
+    "Sweeps where lengths are short": Patch("search.choice.exploring._SHORT", 0),
 }
 SCREENING = PROCESS | {
     "Screening": Patch("search.choice.screening._SHARE", 0),
     "Refining": Patch("search.choice.screening._N_ROUNDS", 0),
-    "Refining along differences": Patch("search.choice.screening._STEP_SHARE", 0),
+    "Refining along differences": Patch("search.choice.screening.toss", lambda *_: False),
 }
 IMPROVEMENT = PROCESS | {
     "A poor prior mean": Patch("search.choice.improvement._PRIOR_MEAN_RANGE", (-1, 0)),
