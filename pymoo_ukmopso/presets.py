@@ -34,13 +34,22 @@ def assemble(settings: Settings) -> Parts:
 def _adaptive(settings: Settings) -> Parts:
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
-    names = list(MOVES) if settings.moves in (None, "all") else list(settings.moves or ())
-    moves = {name: move.coefficients() for name, move in MOVES.items() if name in names}
-    clusterer = Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD)
     n_parents = settings.n_parents or few
+    clusterer = Clusterer(settings.pam, _PAM_POINTS, _PAM_PERIOD)
+
+    has_all_moves = _has_all_moves(settings)
+    names = MOVES if has_all_moves else settings.moves or ()
+    moves = {name: move.coefficients() for name, move in MOVES.items() if name in names}
+
     is_noisy = bool(settings.noisy)
-    n_candidates = settings.n_candidates if settings.preset == "surrogate" else _N_CANDIDATES
-    has_all_moves = settings.moves in (None, "all")
+    choice = Choosing(
+        model=settings.model,
+        n_training=settings.n_training,
+        n_candidates=settings.n_candidates if settings.preset == "surrogate" else _N_CANDIDATES,
+        has_all_moves=has_all_moves,
+        is_noisy=is_noisy or settings.has_noisy_models,
+        repeats=is_noisy,
+    )
     return Parts(
         pop_size=pop_size,
         n_offsprings=n_offsprings,
@@ -58,14 +67,7 @@ def _adaptive(settings: Settings) -> Parts:
         breeding=AdaptiveBreeding(moves, settings.adaptivity, n_parents),
         is_noisy=is_noisy,
         may_restart=has_all_moves and not is_noisy,  # noise hides whether a front has stalled
-        choice=Choosing(
-            settings.model,
-            settings.n_training,
-            n_candidates,
-            has_all_moves,
-            is_noisy or settings.has_noisy_models,
-            is_noisy,
-        ),
+        choice=choice,
     )
 
 
@@ -99,17 +101,29 @@ def _sizes(settings: Settings) -> tuple[int, int]:
     return pop_size, int(settings.n_offsprings or pop_size)
 
 
+def _has_all_moves(settings: Settings) -> bool:
+    return settings.moves in (None, "all")
+
+
 def _schedule(settings: Settings) -> Schedule:
     """Sizes that the user gave are fixed. The others follow the budget."""
-    if settings.preset == "surrogate":  # a model of the user's must never go unused
-        allowance = _COSTLY_ALLOWANCE if settings.model is None else inf
-        batch_range = (5, 30)
-    else:
-        allowance = (_NOISY_ALLOWANCE if settings.noisy else 1) * (settings.moves in (None, "all"))
-        batch_range = (10, 100)
-    allowance = allowance if settings.screening else 0.0
-    pop_size, batch = _sizes(settings)
+    allowance = _allowance(settings)
+    pop_size, n_offsprings = _sizes(settings)
     if settings.pop_size is None and settings.n_offsprings is None:
-        return Schedule((_LEAST_FIRST, pop_size), batch_range, allowance, settings.model is None)
-    least_first = settings.pop_size or min(max(batch, _LEAST_FIRST), pop_size)
-    return Schedule((int(least_first), pop_size), (batch, batch), allowance)
+        batch_range = (5, 30) if settings.preset == "surrogate" else (10, 100)
+        may_shrink = settings.model is None
+        return Schedule((_LEAST_FIRST, pop_size), batch_range, allowance, may_shrink)
+
+    least_first = settings.pop_size or min(max(n_offsprings, _LEAST_FIRST), pop_size)
+    return Schedule((int(least_first), pop_size), (n_offsprings, n_offsprings), allowance)
+
+
+def _allowance(settings: Settings) -> float:
+    """Return how much the models may think, where the default has 1."""
+    if not settings.screening:
+        return 0.0
+    if settings.preset == "surrogate":  # a model of the user's must never go unused
+        return _COSTLY_ALLOWANCE if settings.model is None else inf
+    if not _has_all_moves(settings):
+        return 0.0
+    return _NOISY_ALLOWANCE if settings.noisy else 1.0

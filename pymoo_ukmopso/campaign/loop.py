@@ -2,7 +2,7 @@
 
 import warnings
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -66,15 +66,13 @@ class Loop:
         self.noise = noise
         self.bar = bar
         self.stop = stop
-        folder = plan.folder
+
         self.streak = FailureStreak(journal.records, lambda each: each.is_allowed(designs.layout))
         self.again = deque[_Ticket]()  # the designs to retry
         self.n_failed = sum(record.status != "ok" for record in journal.records)
         self.is_out = False  # a design that worked has failed
         self.mistake = ""  # in the lengths of a task's arrays, which further designs would repeat
-        names = [Path(record.folder).name for record in journal.records]
-        names += [each.name for each in folder.iterdir()] if folder else []
-        self.numbers = count(1 + max((int(x) for x in names if x.isdecimal()), default=0))
+        self.numbers = count(1 + _last_folder_number(journal.records, plan.folder))
 
     def run(self) -> None:
         try:
@@ -111,7 +109,8 @@ class Loop:
         if not (is_due or self.workers.jobs):
             return False
         for worker in self.workers.free(self.recheck.n_due + self._n_left):
-            if self.stop or (ticket := self._next()) is None:
+            ticket = None if self.stop else self._next()
+            if ticket is None:
                 break
             ticket = replace(ticket, folder=self._new_folder())
             X = self.designs.as_argument(ticket.x)
@@ -119,6 +118,7 @@ class Loop:
         return is_due
 
     def _next(self) -> _Ticket | None:
+        """Checks and retries come first. No new design begins while an outage is tested for."""
         if self.recheck.n_due:
             row = self.recheck.take()
             return _Ticket(self.designs.row_of(self.recheck.old[row]), 0, old_row=row)
@@ -169,28 +169,27 @@ class Loop:
         return str(path)
 
     def _save(self, jobs: list[Job]) -> None:
+        """Write the finished jobs to the journal, and only then tell the search."""
         records = []
         checks = []
         for job in jobs:
-            ticket = job.ticket
             record = self._record(job)
             if record.status in BROKEN and self.stop:  # the signal may have reached it too
                 continue
+            ticket = job.ticket
+            mistake = _mistake_in(job, record)
             if ticket.old_row is not None:
                 checks.append((ticket.old_row, record))
-                continue
-            if job.outcome.get("refusal"):
-                self.mistake = job.outcome["refusal"]
-            elif record.error.startswith((ArrayError.__name__, DoubleNameError.__name__)):
-                self.mistake = record.error.partition(": ")[2]
-            elif record.status in BROKEN and ticket.n_retries:
-                ticket = replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)
-                self.again.append(ticket)
-                continue
-            records.append(record)
-            self.streak.note(record, job.outcome.get("is_mistake", False))
-            self.is_out = self.streak.needs_a_check and (self.is_out or ticket.tests_outage)
-            self.n_failed += record.status != "ok"
+            elif record.status in BROKEN and ticket.n_retries and not mistake:
+                retry = replace(ticket, n_retries=ticket.n_retries - 1, seconds=record.seconds)
+                self.again.append(retry)
+            else:
+                records.append(record)
+                self.mistake = mistake or self.mistake
+                self.streak.note(record, job.outcome.get("is_mistake", False))
+                self.is_out = self.streak.needs_a_check and (self.is_out or ticket.tests_outage)
+                self.n_failed += record.status != "ok"
+
         self.journal.add(records)
         self.designs.give(records)
         if self.noise:
@@ -246,3 +245,20 @@ class Loop:
             f"{cause}. They count against neither n_eval nor the search, so repeat the call once "
             f"the cause is gone.\n\n{details}"
         )
+
+
+def _mistake_in(job: Job, record: Record) -> str:
+    """Return the text of an error that every further design would repeat, or ""."""
+    if job.outcome.get("refusal"):
+        return str(job.outcome["refusal"])
+    if record.error.startswith((ArrayError.__name__, DoubleNameError.__name__)):
+        return record.error.partition(": ")[2]
+    return ""
+
+
+def _last_folder_number(records: Iterable[Record], folder: Path | None) -> int:
+    """Return the highest number that an evaluation's folder has had, or 0."""
+    names = [Path(record.folder).name for record in records]
+    if folder:
+        names += [each.name for each in folder.iterdir()]
+    return max((int(name) for name in names if name.isdecimal()), default=0)

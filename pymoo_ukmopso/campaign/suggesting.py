@@ -72,6 +72,7 @@ def suggest(
     _check_no_variable_is_converted(columns, layout)
     if seed is not None:
         seed = seed_after(check_integer("seed", seed, low=0, high=2**128), len(records))
+
     algorithm, predictor = _learn(ledger, n, noisy, seed)
     n_results = min((len(model.X) for model in predictor.models.values()), default=0)
     is_modelled = predictor.models.keys() >= set(layout.outputs) - rules_of(task).words.keys()
@@ -84,6 +85,7 @@ def suggest(
             new = _fill_gaps(task, X, algorithm.space, n, seed)
     if len(new) < n:
         raise ValueError(f"only {len(new)} new designs could be found, and n is {n}")
+
     table = pd.DataFrame([layout.design(x) for x in new]).join(predictor.table(new))
     names = suggestion_columns(headers, layout, has_predictions=bool(predictor.models))
     return Table(table.reindex(columns=names + [name for name in table if name not in names]))
@@ -111,11 +113,12 @@ def predict(
         designs: A table of variables, or one dictionary.
         task, results, noisy, columns, decimal, sheet: As in `suggest`.
     """
-    ledger = _read(task, results, columns, decimal, sheet)[0]
+    ledger, _ = _read(task, results, columns, decimal, sheet)
     layout = ledger.layout
-    predictor = _learn(ledger, 1, noisy, 0)[1]
+    _, predictor = _learn(ledger, 1, noisy, 0)
     if not predictor.models:
         raise ValueError("the table has no results yet, so there is nothing to predict from")
+
     given: Any = [designs] if isinstance(designs, Mapping) else designs
     asked = _read_designs(given, layout, columns, decimal)
     table = pd.DataFrame(asked, columns=list(layout.variables))
@@ -158,9 +161,11 @@ def _read_designs(
     source: TableSource, layout: Layout, columns: Any, decimal: str | None
 ) -> list[Design]:
     """Read the variables alone, under the user's headers or else under our own."""
-    sources = read_sources(columns, layout)
-    sources = {name: sources[name] for name in layout.variables if sources[name].is_named}
-    named = {x.header: (name, x.convert) if x.convert else name for name, x in sources.items()}
+    named: dict[str, Any] = {}
+    for name, column in read_sources(columns, layout).items():
+        if column.is_named and name in layout.variables:
+            named[column.header] = (name, column.convert) if column.convert else name
+
     read = partial(read_rows, source, layout, decimal=decimal, needs_results=False)
     if named:
         with suppress(ValueError):
@@ -193,10 +198,13 @@ def _likely_feasible(algorithm: UKMOPSO, predictor: Predictor, n: int) -> FloatA
         violation = predictor.violation(X)
         if (violation == 0).sum() >= n:
             break
-    return np.asarray(X[violation.argsort(kind="stable")[:n]] if (violation == 0).any() else X[:n])
+    if (violation == 0).any():
+        X = X[violation.argsort(kind="stable")]
+    return X[:n]
 
 
 def _fill_gaps(task: Task, X: FloatArray, space: Space, n: int, seed: int | None) -> FloatArray:
+    """Before there is a model, return `n` allowed designs far from `X` and from each other."""
     space = space.with_scales(True, ranges=space.past_ranges(X), old_labels=space.old_labels(X))
     size = min(max(_POOL * (n + len(X)), 30), 10_000)
     pool = space.encode(UKMOPSO(size).setup(task, seed=seed).ask().get("X"))

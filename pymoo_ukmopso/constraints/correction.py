@@ -43,28 +43,36 @@ class Correction:
         return self.space.with_unit(X, U[:, : len(self.space.numbers)])
 
     def _project(self, U: FloatArray, nearest: IntArray) -> FloatArray:
+        """Correct the (points, features) `U`, each by its `nearest` model."""
         models = self.models
         is_equality = self.limits.is_equality
         columns = np.arange(-len(is_equality), 0)
-        n_numbers = len(self.space.numbers)
         values = self._offsets(U, nearest, columns) + models.predict(U, nearest)[:, columns]
+
+        # Roughly how far each point is from each limit.
         steepness = np.array([np.linalg.norm(m.gradients[columns], axis=1) for m in models.fitted])
         urgency = np.where(is_equality, abs(values), values) / (steepness[nearest] + 1e-12)
         urgency[np.isnan(values)] = -np.inf
         rows = np.flatnonzero(urgency.max(axis=1) > 1e-9)
-        if len(rows):
-            order = np.where(is_equality, -np.inf, -urgency[rows]).argsort(axis=1)
-            held = order[:, : is_equality.sum() + _MOST_HELD]
-            slopes = models.slopes(U[rows], nearest[rows], columns[held], n_numbers)
-            lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
-            lengths[np.isinf(urgency[rows[:, None], held]) | (lengths < 1e-12)] = np.inf
-            excess = np.nan_to_num(values[rows[:, None], held]) / lengths
-            excess += _MARGIN * (np.isfinite(lengths) & ~is_equality[held])
-            limits = (excess, slopes / lengths[:, :, None], is_equality[held])
-            # Integers stay, since rounding would undo their correction.
-            numbers = U[rows, :n_numbers]
-            is_movable = self.space.is_finest
-            U[rows, :n_numbers] = project(numbers, *limits, is_movable, _MOST_ACTIVE, 1e-9)
+        if not len(rows):
+            return U
+
+        order = np.where(is_equality, -np.inf, -urgency[rows]).argsort(axis=1)
+        held = order[:, : is_equality.sum() + _MOST_HELD]
+        cells = (rows[:, None], held)
+        n_numbers = len(self.space.numbers)
+        slopes = models.slopes(U[rows], nearest[rows], columns[held], n_numbers)
+
+        lengths = np.sqrt(np.einsum("ijk,ijk->ij", slopes, slopes))
+        lengths[np.isinf(urgency[cells]) | (lengths < 1e-12)] = np.inf  # which is then ignored
+        normals = slopes / lengths[:, :, None]
+        excess = np.nan_to_num(values[cells]) / lengths
+        excess += _MARGIN * (np.isfinite(lengths) & ~is_equality[held])
+
+        is_movable = self.space.is_finest  # rounding would undo an integer's correction
+        U[rows, :n_numbers] = project(
+            U[rows, :n_numbers], excess, normals, is_equality[held], is_movable, _MOST_ACTIVE, 1e-9
+        )
         return U
 
     def _offsets(self, U: FloatArray, nearest: IntArray, columns: IntArray) -> FloatArray:
@@ -93,11 +101,13 @@ def onto_hull(X: FloatArray, history: History, limits: Feasibility, space: Space
     U = space.to_unit(history.X[history.is_whole])
     if len(U) < n_numbers:
         return X
-    spreads, axes = np.linalg.svd(U - U.mean(axis=0), full_matrices=False)[1:]
+
+    centre = U.mean(axis=0)
+    _, spreads, axes = np.linalg.svd(U - centre, full_matrices=False)
     normals = axes[spreads < 1e-3 * spreads[0]]
     if not 0 < len(normals) <= n_equalities:
         return X
-    centre = U.mean(axis=0)
+
     offsets = space.to_unit(X) - centre
     offsets -= offsets @ normals.T @ normals
     room = np.where(offsets > 0, 1 - centre, centre) / (abs(offsets) + 1e-300)  # up to the bounds

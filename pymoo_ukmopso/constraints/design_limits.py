@@ -77,18 +77,20 @@ class DesignLimits:
         for attempt in range(_N_DRAWS):
             drawn = self._project.sorted(self.space.from_unit(self.rng.random(shape)))
             if self._project.has_branches:  # chance alone would never hit one such as `x == 0`
-                drawn[: 2 * n : 2] = self._project(
-                    drawn[: 2 * n : 2], self._all_numbers, whim=_ANY_BRANCH
-                )
+                some = slice(0, 2 * n, 2)
+                drawn[some] = self._project(drawn[some], self._all_numbers, whim=_ANY_BRANCH)
             is_met = self.are_met(drawn)
             if is_met.sum() >= n:
                 return self._in_random_order(drawn[is_met], n)
+
             # A projection is slow, so all the points get one only if a few weren't enough.
-            violations = self._violations(drawn := self.meet(drawn[: None if attempt else n]))
-            found = np.vstack([found, drawn[~violations.any(axis=1)]])
+            moved = self.meet(drawn if attempt else drawn[:n])
+            violations = self._violations(moved)
+            found = np.vstack([found, moved[~violations.any(axis=1)]])
             n_broken += (violations > 0).sum(axis=0)
             if len(found) >= n:
                 break
+
         if not len(found):
             broken = dict.fromkeys(compress(self.rules.design_limits.values(), n_broken))
             texts = " and ".join(map(repr, broken))
@@ -134,5 +136,6 @@ class DesignLimits:
             excess = gap / size
             if is_equality:
                 excess = abs(excess) * (abs(excess) > _TOLERANCE)
-            totals.append(np.log1p(np.nan_to_num(excess.clip(0, 1e100), nan=1e100)).sum(axis=1))
+            excess = np.nan_to_num(excess.clip(0, 1e100), nan=1e100)
+            totals.append(np.log1p(excess).sum(axis=1))
         return np.column_stack(totals)

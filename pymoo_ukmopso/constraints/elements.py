@@ -53,6 +53,7 @@ def by_element(
                 elements = np.copysign(_from_centre(np.maximum(above, below)), above - below)
             if width > len(elements) or not np.isfinite(worst[row, column] + elements).all():
                 continue
+
             unit = shapes.units[column]
             if unit:
                 elements = _same_side(gap.ravel() / unit, elements, limits.tolerances[column])

@@ -67,8 +67,10 @@ class Feasibility:
         constraints = constraints.copy()
         least = np.fmin.reduce(constraints, initial=np.inf)
         for column in np.flatnonzero(~self.is_equality & (least == 0)):
-            if (is_broken := (excess := constraints[:, column]) > 0).any():
-                excess[excess == 0] = -2 * np.median(excess[is_broken] / 2)
+            excess = constraints[:, column]
+            if (excess > 0).any():
+                typical = 2 * np.median(excess[excess > 0] / 2)  # halved, so that no sum overflows
+                constraints[excess == 0, column] = -typical
         return constraints
 
     def status(self, values: FloatArray) -> IntArray:

@@ -106,16 +106,19 @@ class Projection:
     def _solved(
         self, X: FloatArray, values: FloatArray, wanted: IntArray, is_movable: BoolArray
     ) -> FloatArray:
+        """Return `values` that meet what is `wanted`: by bounds, orders and Newton steps."""
         low, high = self._box(values, wanted, is_movable)
         values = values.clip(low, high)
         for order in self.orders:
             values = order.nearest(values, low, high)
+
         gaps = self.gaps
         signs = np.where(gaps.is_equality & (wanted == MUST_FAIL), FREE, wanted)
         rows = np.flatnonzero(self._is_general & ~gaps.is_label & signs.any(axis=0))
         signs = signs[:, rows]
         is_strict = np.where(signs == MUST_FAIL, ~gaps.is_strict[rows], gaps.is_strict[rows])
-        points = np.arange(len(X))
+
+        points = np.arange(len(X))  # that are still open
         for _ in range(_NEWTON_STEPS if len(rows) else 0):
             found, sizes = gaps(X[points], values[points], rows)
             with np.errstate(invalid="ignore"):
@@ -127,6 +130,7 @@ class Projection:
             found = found[is_open]
             if not len(points):
                 break
+
             before = values[points]
             for part in chunks(len(points), len(rows) * values.shape[1]):
                 own = points[part]
@@ -155,11 +159,13 @@ class Projection:
         lengths[lengths == 0] = np.inf
         aims = signs * np.nan_to_num(gaps, posinf=0, neginf=0) / lengths
         aims += _MARGIN * (np.isfinite(lengths) & ~is_equality)
+
         kinds = np.broadcast_to(is_equality, aims.shape)
         U = relaxed.to_unit(values)
         box = (relaxed.to_unit(low), relaxed.to_unit(high))
         normals /= lengths[..., None]
         moved = project(U, aims, normals, kinds, low < high, _MOST_ACTIVE, 0.0, box)
+
         # What hasn't moved, or has reached a bound, gets no rounding error.
         cases = [moved == U, moved == box[0], moved == box[1]]
         return np.select(cases, [values, low, high], relaxed.from_unit(moved).clip(low, high))

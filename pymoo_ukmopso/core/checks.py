@@ -1,6 +1,6 @@
 """Checks on settings, each naming the setting and what is allowed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.util import find_spec
 from math import inf
 from numbers import Integral, Real
@@ -40,3 +40,9 @@ def check_study_extra(purpose: str, packages: Iterable[str]) -> None:
             f'{purpose} need {", ".join(missing)}: install the "study" extra of pymoo-ukmopso, '
             'as in pip install ".[study]" from its clone'
         )
+
+
+def first_few(values: Sequence[Any], n: int = 10) -> str:
+    """List the first `n` values, for a message."""
+    listed = ", ".join(map(repr, values[:n]))
+    return f"{listed}, ..." if len(values) > n else listed

@@ -32,8 +32,12 @@ def subspace_design(widths: FloatArray, n_levels: int, n_subspaces: int) -> Floa
 def _blocks(n_levels: int, n_var: int) -> IntArray:
     """Cover the variables with the widest array, as often as it fits, and a narrower one."""
     n_blocks, n_left = divmod(n_var, n_levels - 1)
-    blocks = [np.tile(uniform_array(n_levels, n_levels - 1), n_blocks)] if n_blocks else []
-    return np.hstack(blocks + ([uniform_array(n_levels, n_left)] if n_left else []))
+    blocks = []
+    if n_blocks:
+        blocks.append(np.tile(uniform_array(n_levels, n_levels - 1), n_blocks))
+    if n_left:
+        blocks.append(uniform_array(n_levels, n_left))
+    return np.hstack(blocks)
 
 
 def farthest_first(points: FloatArray, n: int, taken: FloatArray) -> IntArray:
@@ -45,7 +49,8 @@ def farthest_first(points: FloatArray, n: int, taken: FloatArray) -> IntArray:
     gaps = cdist(points, taken, "sqeuclidean").min(axis=1, initial=np.inf)
     rows = []
     for _ in range(min(n, len(points))):
-        rows.append(row := int(gaps.argmax()))
+        row = int(gaps.argmax())
+        rows.append(row)
         gaps = np.minimum(gaps, np.square(points - points[row]).sum(axis=1))
         gaps[row] = -1
     return np.array(rows, dtype=int)
@@ -61,4 +66,5 @@ def best_and_spread(points: FloatArray, rank: IntArray, n: int = 1_500) -> IntAr
     pool = shuffled[: 4 * n]
     spread = pool[farthest_first(points[pool], len(best), points[best[:1]])]
     by_turns = np.column_stack([best, spread]).ravel()
-    return np.asarray(by_turns[np.sort(np.unique(by_turns, return_index=True)[1])][:n])
+    _, firsts = np.unique(by_turns, return_index=True)
+    return np.asarray(by_turns[np.sort(firsts)][:n])

@@ -35,7 +35,8 @@ def swap(distances: FloatArray, medoids: IntArray) -> IntArray:
         to_medoids = distances[medoids]
         nearest, second = np.sort(to_medoids, axis=0)[:2]
         if_added = np.minimum(distances, nearest)
-        removal_loss = (np.minimum(distances, second) - if_added) @ one_hot[to_medoids.argmin(0)]
+        membership = one_hot[to_medoids.argmin(axis=0)]
+        removal_loss = (np.minimum(distances, second) - if_added) @ membership
         costs = if_added.sum(axis=1)[:, None] + removal_loss
         point, slot = divmod(int(costs.argmin()), len(medoids))  # the first best exchange
         if costs[point, slot] >= nearest.sum():

@@ -21,7 +21,8 @@ def _libraries() -> list[Any]:
 def one_blas_thread() -> Iterator[None]:
     """More threads slow our matrices down, and would make a run depend on their number."""
     with _LOCK:  # threadpoolctl's own `limit` is too slow for every generation
-        busy = [(each, n) for each in _libraries() if (n := each.get_num_threads()) != 1]
+        counts = [(library, library.get_num_threads()) for library in _libraries()]
+        busy = [(library, n_threads) for library, n_threads in counts if n_threads != 1]
         try:
             for library, _ in busy:
                 library.set_num_threads(1)

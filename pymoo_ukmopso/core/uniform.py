@@ -100,5 +100,7 @@ def _orders(prime: int) -> IntArray:
 def _log_wang_fang(n_levels: int, n_factors: int, generator: int) -> float:
     """Score an array's unevenness. The last row is left out: it is the same for every sigma."""
     residues = _residues(n_levels, n_factors, generator)[:-1]
-    terms = 1 - 2 / np.pi * np.log(2 * np.sin(np.pi * np.arange(1, n_levels) / (n_levels + 1)))
-    return float(np.logaddexp.reduce(np.log(terms)[residues - 1].sum(axis=1)))
+    angles = np.pi * np.arange(1, n_levels) / (n_levels + 1)
+    terms = 1 - 2 / np.pi * np.log(2 * np.sin(angles))
+    log_products = np.log(terms)[residues - 1].sum(axis=1)  # one for each row
+    return float(np.logaddexp.reduce(log_products))

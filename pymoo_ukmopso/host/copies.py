@@ -14,14 +14,20 @@ from pymoo_ukmopso.state.seen import Seen
 
 
 def deep(algorithm: Algorithm, memo: dict[int, Any]) -> Any:
-    duplicate = memo[id(algorithm)] = object.__new__(type(algorithm))
+    """Do as `copy.deepcopy` does, but share or leave out what can't be copied."""
+    duplicate = object.__new__(type(algorithm))
+    memo[id(algorithm)] = duplicate
+
     runner = getattr(algorithm.problem, "elementwise_runner", None)
     memo.setdefault(id(runner), runner)  # shared, since a pool can't be copied
-    if algorithm.problem is None and not callable(sample := algorithm.initialization.sampling):
-        memo.setdefault(id(sample), sample)  # its options must stay the problem's
+    if algorithm.problem is None:
+        sample = algorithm.initialization.sampling
+        if not callable(sample):
+            memo.setdefault(id(sample), sample)  # its options must stay the problem's
     bar = getattr(algorithm.display, "progress", None)
     if bar is not None:
         memo.setdefault(id(bar), None)
+
     is_behind = algorithm.is_behind or algorithm.in_callback
     copied = {name: copy.deepcopy(value, memo) for name, value in vars(algorithm).items()}
     vars(duplicate).update(copied, is_behind=is_behind, in_callback=False)

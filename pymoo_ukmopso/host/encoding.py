@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from math import lgamma, log
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -26,36 +26,47 @@ def read_encoding(problem: Problem, settings: Settings, points: Sequence[Any] = 
     """Judge by the operators, and by the `points` of the first sample once there is one."""
     makers = {maker(each) for each in _breeders(settings)}
     is_own_sample = maker(settings.sampling) == "user" and len(points) > 0
+    # With the user's own sample and operators, a rule that only those know is presumed.
     is_presumed = is_own_sample and "user" in makers and not _lets_our_moves_in(settings)
     has_operators = is_own_sample and bool(makers & {"user", "pymoo"})
     sample = _as_numbers(points, objects_may_be_numbers=not is_presumed)
+
     if getattr(problem, "vars", None):
-        has_row_bounds = all(isinstance(each, np.ndarray) for each in (problem.xl, problem.xu))
-        has_row_bounds &= not rules_of(problem)  # it takes both, and names say more
-        if has_row_bounds and sample is not None and sample.shape[1:] == (len(problem.vars),):
-            X = sample[:_MOST_KEPT].astype(float)
-            dtype = sample.dtype.name
-            return Encoding("numbers" if is_presumed else "box", X, dtype, are_rows=True)
-        X = Space.of(problem).encode(points[:_MOST_KEPT] if is_presumed else (), may_be_old=True)
-        return Encoding("numbers" if is_presumed else "box", X)
+        return _named_encoding(problem, points, sample, is_presumed)
     if sample is None and has_operators:
         return Encoding("objects", np.empty((0, 1)))
     if sample is None or sample.shape[1:] != (problem.n_var,) or maker(settings.sampling) == "us":
-        sample = np.empty((0, max(problem.n_var, 1)))
+        sample = np.empty((0, max(problem.n_var, 1)))  # it shows nothing
     X = sample[:_MOST_KEPT].astype(float)
-    dtype = sample.dtype.name
+
     operators = (settings.sampling, *_breeders(settings))
-    are_bits = dtype == "bool" or any(isinstance(each, FOR_BITS) for each in operators)
+    are_bits = sample.dtype == bool or any(isinstance(each, FOR_BITS) for each in operators)
     variables = read_variables(problem, are_bits)
     has_box = np.isfinite([variables.low, variables.high]).all()
     items = permuted_items(X) if len(X) else None
     is_order = any(isinstance(each, FOR_ORDERS) for each in operators) or _are_evident(items, X)
+
     if len(X) and has_operators and (is_presumed or not (has_box or is_order)):
-        return Encoding("numbers", X, dtype)
+        return Encoding("numbers", X, sample.dtype.name)
     if is_order:
         items = np.arange(float(problem.n_var)) if items is None else items
         return Encoding("orders", items[None], "int64")
-    return Encoding("bits" if are_bits and np.isin(X, (0, 1)).all() else "box", X[:0])
+    if are_bits and np.isin(X, (0, 1)).all():
+        return Encoding("bits", X[:0])
+    return Encoding("box", X[:0])
+
+
+def _named_encoding(
+    problem: Problem, points: Sequence[Any], sample: Any, is_presumed: bool
+) -> Encoding:
+    """A problem with `vars` takes dictionaries, unless its bounds and its sample show rows."""
+    form: Literal["numbers", "box"] = "numbers" if is_presumed else "box"
+    has_row_bounds = isinstance(problem.xl, np.ndarray) and isinstance(problem.xu, np.ndarray)
+    has_rows = sample is not None and sample.shape[1:] == (len(problem.vars),)
+    if has_row_bounds and has_rows and not rules_of(problem):  # a task takes both: names say more
+        return Encoding(form, sample[:_MOST_KEPT].astype(float), sample.dtype.name, are_rows=True)
+    kept = points[:_MOST_KEPT] if is_presumed else ()
+    return Encoding(form, Space.of(problem).encode(kept, may_be_old=True))
 
 
 def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) -> Space:
@@ -65,6 +76,7 @@ def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) 
             return read_space(problem, settings, read_encoding(problem, settings))
         if {maker(each) for each in _breeders(settings)} & {"user", "pymoo"}:
             return ObjectSpace()  # the sample may show that no bounds are needed
+
     encoding = encoding or read_encoding(problem, settings)
     is_own = encoding.form not in ("box", "bits")
     is_published = _is_published(settings)
@@ -76,12 +88,15 @@ def read_space(problem: Problem, settings: Settings, encoding: Encoding | None) 
         )
     if encoding.form == "objects":
         return ObjectSpace()
+
     bits = encoding.form == "bits" or encoding.dtype == "bool"
     variables = read_row_variables(problem) if encoding.are_rows else read_variables(problem, bits)
     rounded = any(type(each) is RoundingRepair for each in repairs_of(settings))
     if is_own:
         return OwnSpace(variables, encoding, rounded)
-    return Space(variables, rounded, False if is_published else settings.logarithmic, is_published)
+    if is_published:
+        return Space(variables, rounded, numbers_only=True)
+    return Space(variables, rounded, settings.logarithmic)
 
 
 def repairs_of(settings: Settings) -> list[Repair]:
@@ -125,4 +140,6 @@ def _are_evident(items: FloatArray | None, X: FloatArray) -> bool:
     """Tell whether the rows permute consecutive `items`, in too many rows for a coincidence."""
     if items is None or (np.diff(items) != 1).any() or len(np.unique(X, axis=0)) < 2:
         return False
-    return len(X) * (lgamma(len(items) + 1) - len(items) * log(len(items))) < _LOG_COINCIDENCE
+    n_items = len(items)
+    log_chance = lgamma(n_items + 1) - n_items * log(n_items)  # that a random row is a permutation
+    return len(X) * log_chance < _LOG_COINCIDENCE

@@ -31,15 +31,18 @@ def first_sample(given: Given, candidate_filter: CandidateFilter, size: int, n_l
 
     A sample of fewer than `size` points is topped up, where new points can be drawn.
     """
-    candidate_filter.run.seen = candidate_filter.run.seen.add(given.known_X)
+    operators = candidate_filter.operators
+    run = candidate_filter.run
+    run.seen = run.seen.add(given.known_X)
     candidate_filter = replace(candidate_filter, given=given.known)
-    is_ours = type(candidate_filter.operators.sampling) is UniformDesignSampling
-    # Moving a uniform design onto known constraints would crowd it on their edges.
-    batch = candidate_filter(
-        Batch.of(given.X[:0] if candidate_filter.design_limits and is_ours else given.X)
-    )
-    batch = batch[sample_rows(len(batch), n_left, candidate_filter.operators.rng)]
-    if candidate_filter.operators.problem.n_eq_constr and len(given.known) >= batch.X.shape[1]:
+
+    X = given.X
+    if type(operators.sampling) is UniformDesignSampling and candidate_filter.design_limits:
+        X = X[:0]  # moved onto the limits, a uniform design would crowd on their edges
+    batch = candidate_filter(Batch.of(X))
+    batch = batch[sample_rows(len(batch), n_left, operators.rng)]
+
+    if operators.problem.n_eq_constr and len(given.known) >= X.shape[1]:
         return batch  # more points would miss the equalities, which the results can teach
     n_missing = min(size - len(given.known), n_left) - len(batch)
     if n_missing > 0:

@@ -62,17 +62,21 @@ def read_results(pop: Population, problem: Problem, space: Space) -> Results:
     pop = pop[is_evaluated]
     F = F[is_evaluated]
     X = space.encode([individual.X for individual in pop.tolist()], may_be_old=True)
+
     has_objectives = np.isfinite(F).all(axis=1)
     G = _read(pop, "G", problem.n_ieq_constr, may_lack=~has_objectives)
     H = _read(pop, "H", problem.n_eq_constr, may_lack=~has_objectives)
     given = np.hstack([F, G, H])
-    given[~np.isfinite(given)] = F[~has_objectives] = np.nan
+    given[~np.isfinite(given)] = np.nan
+    F[~has_objectives] = np.nan  # the search can't use a part of them
     points = Points(pop, X, F, given[:, problem.n_obj :])
     if problem.has_constraints():
         _cache_violation(pop, points.constraints, problem)
+
     values = points.values
-    is_whole = not np.isnan(values).any()  # as usual, and judging takes time
-    status = np.full(len(X), Status.OK) if is_whole else Feasibility.of(problem).status(values)
+    status = np.full(len(X), Status.OK)
+    if np.isnan(values).any():  # seldom, and judging takes time
+        status = Feasibility.of(problem).status(values)
     for row in np.flatnonzero(status == Status.FAILED):
         if pop[row].has(PARTIAL):
             status[row] = Status.PARTIAL
@@ -96,6 +100,7 @@ def with_elements(results: Results, run: RunState, problem: Problem, space: Spac
     points = results.points
     if not (rules and rules.n_constr):
         return results
+
     limits = Feasibility.of(problem)
     has_only_failures = (run.history.status == Status.FAILED).all() and not len(run.elite.points)
     is_first = run.shapes is None and has_only_failures
@@ -103,6 +108,7 @@ def with_elements(results: Results, run: RunState, problem: Problem, space: Spac
         run.widen(shapes_of(rules, points.pop, limits))
     if run.shapes is None or run.shapes.are_plain:
         return results
+
     F, worst = np.hsplit(results.values, [problem.n_obj])
     wide = by_element(rules, points.pop, worst, run.shapes, limits)
     return replace(results, points=replace(points, constraints=wide), values=np.hstack([F, wide]))
@@ -113,13 +119,14 @@ def outputs_of(results: Results, space: Space) -> Any:
     rules = space.variables.rules
     if not (rules and rules.compositions.columns):
         return None
-    measure = rules.compositions.measure
-    return np.fromiter((measure(x.data.get("outputs") or {}) for x in results.points.pop), object)
+    outputs = (individual.data.get("outputs") or {} for individual in results.points.pop)
+    return np.fromiter(map(rules.compositions.measure, outputs), object)
 
 
 def most_telling_last(earlier: History, limits: Feasibility, space: Space) -> History:
     """The models see the latest results, and the order of earlier ones mustn't decide which."""
-    return earlier[best_and_spread(space.features(earlier.X), limits.ranks(earlier.values))[::-1]]
+    most_telling = best_and_spread(space.features(earlier.X), limits.ranks(earlier.values))
+    return earlier[most_telling[::-1]]
 
 
 def has_result(individual: Individual, problem: Problem) -> bool:

@@ -10,7 +10,7 @@ from scipy.special import log_ndtr, ndtri
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.models.composite import N_DRAWS, Composite
-from pymoo_ukmopso.models.gaussian import Process
+from pymoo_ukmopso.models.gaussian import Process, predict_side_by_side
 
 _EXPLORATION = 0.5  # of the predicted deviations: on so few evaluations, less exploring is better
 # Below this logarithm, gains keep their order but hardly count, or a design that is sure to fail
@@ -54,10 +54,9 @@ class Acquisition:
 
     def __call__(self, X: FloatArray, features: FloatArray) -> FloatArray:
         """Return its logarithm at each point."""
-        means, deviations = zip(*(each.predict(features) for each in self.processes), strict=True)
-        mean = np.hstack(means)
         n_obj = len(self.reference)
-        deviation = _EXPLORATION * np.repeat(deviations, [m.shape[1] for m in means], axis=0).T
+        mean, deviation = predict_side_by_side(self.processes, features)
+        deviation *= _EXPLORATION
         F = mean[:, None, :n_obj] + deviation[:, None, :n_obj] * self.draws
         if self.composite:
             columns = self.composite.columns
@@ -65,17 +64,28 @@ class Acquisition:
             F[:, :, columns[columns < n_obj]] = drawn[:, :, columns < n_obj]
             mean[:, columns] = drawn.mean(axis=1)
             deviation[:, columns] = drawn.std(axis=1) + 1e-9
+
+        room = np.minimum(self.highs - mean[:, n_obj:], mean[:, n_obj:] - self.lows)
+        log_feasibility = log_ndtr(room / deviation[:, n_obj:]).sum(axis=1)
+        if not len(self.front):  # feasibility comes first
+            return np.asarray(log_feasibility)
+        return np.asarray(log_feasibility + self._log_gain(F))
+
+    def _log_gain(self, F: FloatArray) -> FloatArray:
+        """Return each point's log expected advance, from (points, draws, objectives)."""
+        n_obj = F.shape[2]
         known = np.vstack([self.front, self.reference])
         span = np.ptp(known, axis=0) + 1e-12
-        advances = advance(F.reshape(-1, n_obj) / span, known / span).reshape(len(X), -1)
+        advances = advance(F.reshape(-1, n_obj) / span, known / span).reshape(len(F), -1)
+
         # A smooth stand-in for a normal's expected improvement, whose tail still shows the way.
         spread = advances.std(axis=1) + 1e-12
         z = 1.7 * advances.mean(axis=1) / spread
-        log_gain = np.log(spread / 1.7) + np.where(z < -30, z, np.log(np.logaddexp(0, z.clip(-30))))
-        log_gain = np.maximum(log_gain, _NO_GAIN) - np.log1p(np.maximum(_NO_GAIN - log_gain, 0))
-        room = np.minimum(self.highs - mean[:, n_obj:], mean[:, n_obj:] - self.lows)
-        feasibility = log_ndtr(room / deviation[:, n_obj:]).sum(axis=1)
-        return np.asarray(feasibility + log_gain * bool(len(self.front)))  # feasibility comes first
+        log_softplus = np.where(z < -30, z, np.log(np.logaddexp(0, z.clip(-30))))
+        log_gain = np.log(spread / 1.7) + log_softplus
+
+        shortfall = np.maximum(_NO_GAIN - log_gain, 0)
+        return np.asarray(np.maximum(log_gain, _NO_GAIN) - np.log1p(shortfall))
 
     def assuming(self, X: FloatArray, features: FloatArray) -> Acquisition:
         """Return the acquisition if these points came out as predicted."""

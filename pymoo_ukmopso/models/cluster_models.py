@@ -26,9 +26,9 @@ class ClusterModels:
         if not 0 < n_var <= _MAX_VARIABLES or len(X) < n_numbers + 2:
             return
         work = work_of_a_fit(n_var, n_numbers, values.shape[1])
-        self.credit = self.credit + _WORK / work
+        self.credit += _WORK / work
         if self.credit >= 1:
-            self.turn = self.turn + 1
+            self.turn += 1
             self.credit = 0.0
             centre = centres[self.turn % len(centres)]
             self.fitted.append(fit_quadratic(X, values, centre, n_numbers))

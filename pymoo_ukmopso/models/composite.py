@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
-from pymoo_ukmopso.models.gaussian import Process
+from pymoo_ukmopso.models.gaussian import Process, predict_side_by_side
 from pymoo_ukmopso.models.surrogate import Surrogate
 from pymoo_ukmopso.models.warp import Warp
 
@@ -57,9 +57,8 @@ class Composite:
         """Return (points, draws, columns), with this share of the outputs' deviations."""
         if self.warp is None or self.errors is None:
             return self.mean(X, features)[:, None]
-        means, deviations = zip(*(each.predict(features) for each in self.processes), strict=True)
-        deviation = np.repeat(deviations, [mean.shape[1] for mean in means], axis=0).T
-        warped = np.hstack(means)[:, None] + reach * deviation[:, None] * self.errors
+        mean, deviation = predict_side_by_side(self.processes, features)
+        warped = mean[:, None] + reach * deviation[:, None] * self.errors
         outputs = self.warp.inverse(warped.reshape(len(X) * len(self.errors), -1))
         found = self.formulas(X.repeat(len(self.errors), axis=0), outputs, self.columns)
         return found.reshape(len(X), len(self.errors), -1)

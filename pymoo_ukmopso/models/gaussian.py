@@ -8,6 +8,7 @@ or a column for each of several outputs that share the kernel.
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -53,15 +54,18 @@ def loss(
     factor, has_failed = lapack.dpotrf(covariance + (noise + _JITTER) * np.eye(len(X)), lower=True)
     if has_failed:
         return 1e10, np.zeros(len(settings))
+
     inverse = lapack.dpotri(factor, lower=True)[0]
     inverse += np.tril(inverse, -1).T
     y = y.reshape(len(X), -1) / np.sqrt(y.size / len(X))  # several outputs count as their mean
     weights = inverse @ y
+
     pull = inverse - weights @ weights.T  # (eq. 5.9)
     by_pair = pull * decay * (1 + r) * (5 / 3)
     scaled = X * np.exp(-settings[:-2])
     by_length = by_pair.sum(axis=1) @ scaled**2 - (scaled * (by_pair @ scaled)).sum(axis=0)
     gradient = np.append(by_length, [(pull * covariance).sum() / 2, noise * pull.trace() / 2])
+
     precision = np.append(np.full(X.shape[1], 0.7), [0.3, 0.1])  # few points must not mislead
     surprise = precision * (settings - prior)
     value = ((y * weights).sum() + surprise @ (settings - prior)) / 2
@@ -103,7 +107,8 @@ class Process:
     def about(self, level: FloatArray | float) -> Process:
         """Return the posterior under this prior mean."""
         other = copy.copy(self)
-        other.level, other.weights = level, lapack.dpotrs(self._factor, self.y - level, True)[0]
+        other.level = level
+        other.weights = lapack.dpotrs(self._factor, self.y - level, lower=True)[0]
         return other
 
     def mean(self, X: FloatArray) -> FloatArray:
@@ -139,6 +144,15 @@ class Process:
     @cached_property
     def _whitener(self) -> FloatArray:
         return np.asarray(lapack.dtrtri(self._factor, lower=True)[0])
+
+
+def predict_side_by_side(
+    processes: Sequence[Process], X: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Return the means and the standard deviations of all their outputs, as (points, outputs)."""
+    means, deviations = zip(*(each.predict(X) for each in processes), strict=True)
+    widths = [mean.shape[1] for mean in means]
+    return np.hstack(means), np.repeat(deviations, widths, axis=0).T
 
 
 def sparse_weights(

@@ -75,6 +75,7 @@ def fit_quadratic(
     pairs = _products(n_var, n_numbers, n_columns, n_points)
     n_near = int(_POINTS_PER_TERM * (1 + n_var + len(pairs[0]))) + _SPARE_POINTS
     n_used = n_near if n_numbers == n_var else max(2 * n_near, _POINTS_FOR_OPTIONS)
+
     offsets = X - centre
     distances = np.einsum("ij,ij->i", offsets, offsets)
     coefficients = np.zeros((n_var + len(pairs[0]), n_columns))
@@ -85,14 +86,18 @@ def fit_quadratic(
             rows = rows[distances[rows].argpartition(n_used)[:n_used]]
         if len(rows) <= n_numbers + 1:
             continue
+
         weights = np.ones(len(rows))
         if n_numbers < n_var:
-            weights = 1 / (1 + (distances[rows].argsort().argsort() / (n_near * 0.7)) ** 4)
+            ranks = distances[rows].argsort().argsort()
+            weights = 1 / (1 + (ranks / (n_near * 0.7)) ** 4)
+
         near = values[rows][:, columns] / 2
         near -= near[0]
         sizes[columns] = abs(near).max(axis=0).clip(1e-290, 1e300) * 2
         targets = near / (sizes[columns] / 2)
         coefficients[:, columns] = _least_squares(offsets[rows], targets, weights, pairs, n_numbers)
+
     linear = coefficients[:n_var].T.copy()
     square = coefficients[n_var:].T
     if len(pairs[0]) == n_numbers:
@@ -140,6 +145,7 @@ def _least_squares(
     pairs: tuple[IntArray, ...],
     n_numbers: int,
 ) -> FloatArray:
+    """Return the (terms, columns) of coefficients: the linear ones, and then those of `pairs`."""
     n_points, n_var = offsets.shape
     squares = offsets[:, pairs[0]] * offsets[:, pairs[1]]
     terms = np.hstack([offsets, squares])
@@ -148,6 +154,7 @@ def _least_squares(
         matrix -= weights @ matrix
         matrix *= np.sqrt(weights)[:, None]
     gram = terms.T @ terms
+
     # Where the data can't tell, the ridge prefers a slope to a bend.
     spread = gram.diagonal()[:n_var].mean() + 1e-30
     ridge = np.where(np.arange(len(gram)) < n_var, _LINEAR_RIDGE, _SQUARE_RIDGE)
@@ -158,5 +165,6 @@ def _least_squares(
     ridge[has_option] = np.maximum(ridge[has_option], _OPTION_RIDGE)
     floor[has_option] = 0.1  # for an option that is never on
     gram.flat[:: len(gram) + 1] += ridge * (gram.diagonal() + floor)
+
     _, solution, has_failed = lapack.dposv(gram.T, terms.T @ targets, overwrite_a=True)
     return np.zeros(solution.shape) if has_failed else np.asarray(solution)

@@ -34,7 +34,9 @@ def are_labels(
 
     def likelihood(is_label: BoolArray) -> float:
         distances = np.where(is_label[:, None, None], apart, smooth)
-        shared = np.exp(-distances).mean(axis=0) + np.exp(-2 * distances.mean(axis=0)) / 2 + 1
+        each_alone = np.exp(-distances).mean(axis=0)
+        all_together = np.exp(-2 * distances.mean(axis=0))
+        shared = each_alone + all_together / 2 + 1
         scores = [_likelihoods(shared + noise * np.eye(len(values)), values) for noise in _NOISES]
         return float(np.max(scores, axis=0).sum())
 
@@ -51,7 +53,9 @@ def are_logarithmic(
     >>> are_logarithmic(U, 1 + np.log10(U) / 4, values, is_open, ~is_open)
     array([False,  True])
     """
-    settings = np.append(np.full(U.shape[1], np.log(_LOG_LENGTH * np.sqrt(U.shape[1]))), [0, 0])
+    n_features = U.shape[1]
+    log_length = np.log(_LOG_LENGTH * np.sqrt(n_features))
+    settings = np.append(np.full(n_features, log_length), [0, 0])
 
     def likelihood(is_log: BoolArray) -> float:
         X = np.where(is_log, logarithms, U)
@@ -66,17 +70,20 @@ def _likelihoods(covariance: FloatArray, values: FloatArray) -> FloatArray:
     targets = (values - values.mean(axis=0))[:, values.std(axis=0) > 1e-9]
     factor = cho_factor(covariance)
     misfit = (targets * cho_solve(factor, targets)).sum(axis=0)
-    return np.asarray(-len(values) / 2 * np.log(misfit) - np.log(factor[0].diagonal()).sum())
+    log_root_determinant = np.log(factor[0].diagonal()).sum()
+    return np.asarray(-len(values) / 2 * np.log(misfit) - log_root_determinant)
 
 
 def _likeliest(
     likelihood: Callable[[BoolArray], float], is_open: BoolArray, guess: BoolArray
 ) -> BoolArray:
+    """Flip open entries of the `guess` wherever that makes it clearly likelier."""
     best = likelihood(guess)
     singles = np.eye(len(guess), dtype=bool)[is_open]
     # All at once first: while one variable is misjudged, it hides the evidence for the others.
     for flips in (is_open & ~guess, is_open & guess, *singles):
-        if flips.any() and (score := likelihood(guess ^ flips)) > best + _MARGIN:
+        score = likelihood(guess ^ flips) if flips.any() else best
+        if score > best + _MARGIN:
             best = score
             guess = guess ^ flips
     return guess

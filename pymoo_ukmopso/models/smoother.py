@@ -54,6 +54,7 @@ class Smoother:
         seen = values[chosen][:, columns]
         mean = seen.mean(axis=0)
         spread = seen.std(axis=0) + 1e-150
+
         prior = prior_settings(X.shape[1], is_noisy=True)
         starts = dict(zip(last.columns, last.settings, strict=True)) if last else {}
         targets = (seen - mean) / spread
@@ -61,19 +62,32 @@ class Smoother:
             tune(X[chosen], y, starts.get(column, prior), prior)
             for column, y in zip(columns, targets.T, strict=True)
         ]
-        shape = (len(columns), len(inducing))
-        sums = np.zeros((*shape, len(inducing))), np.zeros(shape)
-        trust = np.ones(len(columns))
-        noise = np.zeros(len(ceiling))
-        smoother = cls(columns, inducing, mean, spread, np.array(settings), *sums, trust, noise)
+
+        smoother = cls(
+            columns,
+            inducing,
+            mean,
+            spread,
+            np.array(settings),
+            grams=np.zeros((len(columns), len(inducing), len(inducing))),
+            moments=np.zeros((len(columns), len(inducing))),
+            trust=np.ones(len(columns)),
+            noise=np.zeros(len(ceiling)),
+        )
         smoother.add(X, values)
         late = slice(-max(_N_INDUCING, len(X) // 4), None)
-        residuals = (values[late] - smoother.smooth(X[late], values[late])).std(axis=0)[columns]
-        smoother.noise[columns] = np.minimum(residuals, ceiling[columns])
-        smoother.trust = np.square(smoother.noise[columns] / (residuals + 1e-150))
+        smoother._measure_noise(X[late], values[late], ceiling)
         return smoother
 
+    def _measure_noise(self, X: FloatArray, values: FloatArray, ceiling: FloatArray) -> None:
+        """Residuals above the `ceiling` can't be noise, and lower the trust in the model."""
+        residuals = (values - self.smooth(X, values)).std(axis=0)[self.columns]
+        noise = np.minimum(residuals, ceiling[self.columns])
+        self.noise[self.columns] = noise
+        self.trust = np.square(noise / (residuals + 1e-150))
+
     def add(self, X: FloatArray, values: FloatArray) -> None:
+        """Take in more results, with the kernels as they are."""
         targets = (values[:, self.columns] - self.mean) / self.spread
         for index, settings in enumerate(self.settings):
             cross = kernel(X, self.inducing, settings)

@@ -86,7 +86,11 @@ class Surrogate:
         would grow exponentially, so there it keeps to the size that an unwarped one has.
         """
         deviations = np.hstack([each.error_bars(X) for each in self.processes])
-        low, median, high = (self.warp.inverse(self.mean(X) + k * deviations) for k in (-2, 0, 2))
+        mean = self.mean(X)
+        median = self.warp.inverse(mean)
+        low = self.warp.inverse(mean - 2 * deviations)
+        high = self.warp.inverse(mean + 2 * deviations)
+
         unwarped = _UNWARPED_REACH * deviations * np.nanstd(self.values, axis=0)
         up = np.minimum(high - median, np.maximum(np.nanmax(self.values, 0) - median, unwarped))
         down = np.minimum(median - low, np.maximum(median - np.nanmin(self.values, 0), unwarped))
@@ -111,6 +115,7 @@ class Surrogate:
             kernels.settings = np.tile(prior, (self.values.shape[1], 1))
         elif not is_tuning_due(n_results, kernels.n_results):
             return
+
         kernels.knees = np.ones(self.values.shape[1])
         for group in self.groups:
             X, values = self._known(self.values, group)

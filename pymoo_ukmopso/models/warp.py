@@ -55,12 +55,16 @@ def likeliest_knees(
     scaled = (offsets / widest)[:, :, None]
     tamed = np.arcsinh(scaled / _KNEES).reshape(len(X), -1)
     tamed -= tamed.mean(axis=0)
-    misfits = (tamed * Process(X, tamed, settings).weights).sum(axis=0).reshape(-1, len(_KNEES))
+
+    weights = Process(X, tamed, settings).weights
+    misfits = (tamed * weights).sum(axis=0).reshape(-1, len(_KNEES))  # (columns, knees)
     stretches = -np.log(np.hypot(scaled, _KNEES)).sum(axis=0)  # the warp's Jacobian
-    return np.asarray(_KNEES[(stretches - len(X) / 2 * np.log(abs(misfits) + 1e-300)).argmax(1)])
+    likelihoods = stretches - len(X) / 2 * np.log(abs(misfits) + 1e-300)
+    return np.asarray(_KNEES[likelihoods.argmax(axis=1)])
 
 
 def _offsets(values: FloatArray, zero: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Return the distances from `zero`, and each column's widest, which is never 0."""
     offsets = values / 4 - zero / 4  # quartered, so that no difference overflows
     widest = np.nanmax(abs(offsets), axis=0)
     widest = np.where(widest < 1e-290, abs(zero) / 1e4, widest)  # if all values are equal

@@ -33,7 +33,8 @@ def front_of(problem: Problem, *args: Any, **kwargs: Any) -> Any:
     wanted = next(iter((*args, *kwargs.values())))
     if front is None or wanted is None:  # pymoo would download these
         return front
-    return _evenly(front, min(len(wanted) if np.ndim(wanted) else int(wanted), len(front)))
+    n_wanted = len(wanted) if np.ndim(wanted) else int(wanted)
+    return _evenly(front, min(n_wanted, len(front)))
 
 
 def known_front(problem: Problem) -> FloatArray | None:
@@ -100,9 +101,12 @@ def _dtlz5(n_obj: int) -> FloatArray | None:
 def _dtlz7(n_obj: int) -> FloatArray:
     """The last objective is a sum over the others, so the front is a grid of one curve's best."""
     line = np.linspace(0, 1, 20 * _N_POINTS)
-    line = line[non_dominated(np.column_stack([line, -line * (1 + np.sin(3 * np.pi * line))]))]
-    line = _evenly(line, max(2, round(_N_POINTS ** (1 / (n_obj - 1)))))
-    return np.asarray(many.DTLZ7(n_obj, n_obj).evaluate(_grid(*[line] * (n_obj - 1), np.zeros(1))))
+    terms = -line * (1 + np.sin(3 * np.pi * line))
+    best = line[non_dominated(np.column_stack([line, terms]))]
+
+    n_levels = max(2, round(_N_POINTS ** (1 / (n_obj - 1))))
+    axes = [_evenly(best, n_levels)] * (n_obj - 1)
+    return np.asarray(many.DTLZ7(n_obj, n_obj).evaluate(_grid(*axes, np.zeros(1))))
 
 
 @cache
@@ -112,13 +116,17 @@ def _kursawe_points() -> FloatArray:
     So a variable is only worth a value where its term is below that of any smaller |x|.
     """
     line = -np.linspace(0, 1.6, 400)
-    line = line[non_dominated(np.column_stack([-line, (-line) ** 0.8 + 5 * np.sin(line**3)]))]
-    X = _grid(line, line, line)
+    terms = (-line) ** 0.8 + 5 * np.sin(line**3)
+    best = line[non_dominated(np.column_stack([-line, terms]))]
+
+    X = _grid(best, best, best)
     F = multi.Kursawe().evaluate(X[X[:, 0] <= X[:, 2]])  # the outer variables can change places
     F = F[non_dominated(F)]
     F = F[F[:, 0].argsort()]
+
     along = np.abs(np.diff(F, axis=0, prepend=F[:1])).sum(axis=1).cumsum()
-    return np.asarray(F[np.unique(np.rint(along / along[-1] * _N_POINTS), return_index=True)[1]])
+    _, evenly = np.unique(np.rint(along / along[-1] * _N_POINTS), return_index=True)
+    return np.asarray(F[evenly])
 
 
 def _kursawe(n_obj: int) -> FloatArray:

@@ -1,14 +1,14 @@
 """A few evaluated designs that stand for the front."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
-from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.checks import MAX_CLUSTERS, check_integer
 from pymoo_ukmopso.core.clustering import Clusterer, Medoids
 from pymoo_ukmopso.core.objectives import scale_objectives
@@ -20,6 +20,14 @@ from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.sources import read_ledger
 
 USUAL_LENGTH = 5
+
+
+class Pick(NamedTuple):
+    """A design's `row` in the ledger, `why` it is listed, and its `trade` with the one before."""
+
+    row: int
+    why: str
+    trade: str
 
 
 def shortlist(
@@ -44,51 +52,81 @@ def shortlist(
     """
     n = check_integer("n", n, high=MAX_CLUSTERS)
     run = narrowed(read_ledger(source, problem, columns, decimal, sheet), where)
-    layout = run.layout
-    chosen = choose(run, n)
-    ours = [layout.own_name(x) for x in OWN_COLUMNS]
-    table = run.table.iloc[[row for row, _, _ in chosen]].drop(columns=ours, errors="ignore")
-    notes = {"why": [why for _, why, _ in chosen], "trade": [trade for _, _, trade in chosen]}
-    return table.assign(**{layout.own_name(name): texts for name, texts in notes.items()})
+    picks = choose(run, n)
+
+    own_name = run.layout.own_name
+    table = run.table.iloc[[pick.row for pick in picks]]
+    table = table.drop(columns=[own_name(name) for name in OWN_COLUMNS], errors="ignore")
+    whys = [pick.why for pick in picks]
+    trades = [pick.trade for pick in picks]
+    return table.assign(**{own_name("why"): whys, own_name("trade"): trades})
 
 
-def choose(run: Ledger, n: int) -> list[tuple[int, str, str]]:
-    """Return each design's row, why it is there, and how it differs from the one before."""
+def choose(run: Ledger, n: int) -> list[Pick]:
+    """Return about `n` designs of the front, in the order of their objectives."""
     rows = np.flatnonzero(run.on_front)
     if not len(rows):
         return []
-    names = run.layout.objectives
     F = (shown_goals(run) * run.layout.signs)[rows]
+    points = _as_drawn(F, rows, run)
+
+    totals = points.sum(axis=1)  # which break a tie
+    bests = [int(np.lexsort((totals, column))[0]) for column in F.T]
+    chosen = sorted(_representatives(points, bests, n), key=lambda index: F[index].tolist())
+    nearest = cdist(points, points[chosen]).argmin(axis=1)
+    sizes = np.bincount(nearest, minlength=len(chosen))
+
+    picks = []
+    for place, index in enumerate(chosen):
+        winners = zip(run.layout.objectives, bests, strict=True)
+        won = [name for name, best in winners if best == index]
+        why = f"Best {joined(won)}" if won else f"Typical of {counted(sizes[place], 'design')}"
+        trade = _trade(F[chosen[place - 1]], F[index], run) if place else ""
+        picks.append(Pick(int(rows[index]), why, trade))
+    return picks
+
+
+def _as_drawn(F: FloatArray, rows: IntArray, run: Ledger) -> FloatArray:
+    """Return the front's `rows` in [0, 1], on the scales of the report's axes."""
     is_logarithmic = are_logarithmic(run)
     logarithms = np.log(np.where(is_logarithmic, abs(F), 1)) * run.layout.signs
-    points = scale_objectives(np.where(is_logarithmic, logarithms, run.F[rows]))  # as drawn
-    bests = [int(np.lexsort((points.sum(axis=1), column))[0]) for column in F.T]
-    picks = list(dict.fromkeys(bests))[: n if n < USUAL_LENGTH else None]
-    n = n if n < USUAL_LENGTH else max(n, len(picks) + 1)
+    return scale_objectives(np.where(is_logarithmic, logarithms, run.F[rows]))
+
+
+def _representatives(points: FloatArray, bests: list[int], n: int) -> list[int]:
+    """Return the rows of the `bests`, and of medoids for the places that are left of `n`."""
+    ends = list(dict.fromkeys(bests))
+    if n < USUAL_LENGTH:
+        ends = ends[:n]
+    else:
+        n = max(n, len(ends) + 1)
+
     medoids = Clusterer().split(points, n, np.random.default_rng(0), Medoids()).medoids
-    for pick in picks[: len(medoids)]:  # each best stands in for the medoid that is nearest to it
-        medoids = np.delete(medoids, cdist(medoids, points[[pick]]).argmin(), axis=0)
-    picks = list(dict.fromkeys(picks + cdist(medoids, points).argmin(axis=1).tolist()))
-    picks.sort(key=lambda pick: F[pick].tolist())
-    sizes = np.bincount(cdist(points, points[picks]).argmin(axis=1), minlength=len(picks))
-    chosen = []
-    for place, pick in enumerate(picks):
-        won = [name for name, best in zip(names, bests, strict=True) if best == pick]
-        why = f"Best {joined(won)}" if won else f"Typical of {counted(sizes[place], 'design')}"
-        trade = _trade(F[picks[place - 1]], F[pick], run) if place else ""
-        chosen.append((int(rows[pick]), why, trade))
-    return chosen
+    for end in ends[: len(medoids)]:  # each stands in for the medoid that is nearest to it
+        medoids = np.delete(medoids, cdist(medoids, points[[end]]).argmin(), axis=0)
+    typical = cdist(medoids, points).argmin(axis=1).tolist()
+    return list(dict.fromkeys(ends + typical))
 
 
 def _trade(before: FloatArray, after: FloatArray, run: Ledger) -> str:
-    gains: list[str] = []
-    losses: list[str] = []
+    """Say what is gained, and for what. Both designs' objectives are as minimised."""
     layout = run.layout
+    gains = []
+    losses = []
     for name, sign, old, new in zip(layout.objectives, layout.signs, before, after, strict=True):
-        if new != old:
-            share = abs(new - old) / abs(old) if old * new > 0 else 0
-            percent = f" ({share:.0%})" if 0.01 <= share < 10 and abs(share - 1) > 0.005 else ""
-            way = "more" if (new - old) * sign > 0 else "less"
-            change = f"{shown(abs(new - old), 3)}{percent} {way} {name}"
-            (gains if new < old else losses).append(change)
+        way = "more" if (new - old) * sign > 0 else "less"
+        change = f"{shown(abs(new - old), 3)}{_percentage(old, new)} {way} {name}"
+        if new < old:
+            gains.append(change)
+        elif new > old:
+            losses.append(change)
     return ", for ".join(filter(None, [joined(gains), joined(losses)]))
+
+
+def _percentage(old: float, new: float) -> str:
+    """Return a change as " (12%)", unless that would be tiny, huge, or a misleading 100%."""
+    if not old * new > 0:
+        return ""
+    share = abs(new - old) / abs(old)
+    is_telling = 0.01 <= share < 10 and abs(share - 1) > 0.005
+    return f" ({share:.0%})" if is_telling else ""

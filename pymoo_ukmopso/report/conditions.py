@@ -13,6 +13,7 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 from pymoo_ukmopso.core.values import elements_of
 from pymoo_ukmopso.statement.checks import check_options
 from pymoo_ukmopso.statement.expressions import Scope, explaining
+from pymoo_ukmopso.statement.limits import Limit
 from pymoo_ukmopso.statement.parsing import did_you_mean, is_condition, names_in, parse
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
@@ -45,17 +46,25 @@ def _meets(text: str, table: pd.DataFrame, layout: Layout) -> BoolArray:
 def limit_texts(layout: Layout) -> list[str]:
     """Name the columns of G and H. One that is only a part of a constraint gets its own text."""
     if not layout.task:
-        return [f"{x} {'<=' if x[0] == 'g' else '=='} 0" for x in layout.scores[layout.n_obj :]]
-    texts = []
-    uses = Counter(limit.text for limit in layout.task.limits)
-    for limit in layout.task.limits:
-        sides = [side for side in (limit.small, limit.large) if side]
-        is_turned = not names_in(limit.small)  # so that the number comes last
-        sign = "=" if limit.is_equality else ">" if is_turned else "<"
-        sign = f" {sign}{'' if limit.is_strict else '='} "
-        part = sign.join(map(ast.unparse, sides[::-1] if is_turned else sides))
-        texts.append(part if uses[limit.text] > 1 else limit.text)
-    return texts
+        inequalities = layout.scores[layout.n_obj :][: layout.n_ieq_constr]
+        equalities = layout.scores[layout.n_obj + layout.n_ieq_constr :]
+        return [f"{name} <= 0" for name in inequalities] + [f"{name} == 0" for name in equalities]
+    limits = layout.task.limits
+    uses = Counter(limit.text for limit in limits)
+    return [_own_text(limit) if uses[limit.text] > 1 else limit.text for limit in limits]
+
+
+def _own_text(limit: Limit) -> str:
+    sides = [ast.unparse(side) for side in (limit.small, limit.large) if side]
+    operator = "<"
+    if not names_in(limit.small):  # turn it round, so that the number comes last
+        sides.reverse()
+        operator = ">"
+    if limit.is_equality:
+        operator = "="
+    if not limit.is_strict:
+        operator += "="
+    return f" {operator} ".join(sides)
 
 
 def rooms(table: pd.DataFrame, constraints: FloatArray, layout: Layout) -> FloatArray:
@@ -67,27 +76,37 @@ def rooms(table: pd.DataFrame, constraints: FloatArray, layout: Layout) -> Float
     is_equality = layout.limits.is_equality
     gaps = np.where(is_equality, abs(constraints), constraints)
     is_met = gaps <= layout.limits.tolerances
-    for column, limit in enumerate(layout.task.limits if layout.task and len(table) else ()):
-        scope = _scope(limit.names, table, layout)
-        gaps[:, column] *= np.inf if limit.large is None else limit.scale or np.nan
-        if limit.large is not None:
-            gap = limit.gap(scope)[0]
-            is_off = np.broadcast_to(limit.lapses(scope), gap.shape)
-            worst = np.where(is_off, -np.inf, abs(gap) if limit.is_equality else gap).max(axis=1)
-            gaps[:, column] = np.where(np.isnan(worst), gaps[:, column], worst)
-            gaps[is_off.all(axis=1), column] = np.nan
+    if layout.task and len(table):
+        for column, limit in enumerate(layout.task.limits):
+            scope = _scope(limit.names, table, layout)
+            gaps[:, column] = _in_own_units(gaps[:, column], limit, scope)
     return np.where(is_met, np.maximum(-gaps, 0), np.minimum(-gaps, -np.finfo(float).tiny))
 
 
+def _in_own_units(scores: FloatArray, limit: Limit, scope: Scope) -> FloatArray:
+    """Return each row's worst gap from its outputs, or from its score if those are missing."""
+    if limit.large is None:
+        return scores * np.inf
+    gaps = limit.gap(scope)[0]
+    is_off = np.broadcast_to(limit.lapses(scope), gaps.shape)
+    excesses = abs(gaps) if limit.is_equality else gaps
+    worst = np.where(is_off, -np.inf, excesses).max(axis=1)
+    worst = np.where(np.isnan(worst), scores * (limit.scale or np.nan), worst)
+    return np.where(is_off.all(axis=1), np.nan, worst)
+
+
 def _scope(names: Iterable[str], table: pd.DataFrame, layout: Layout) -> Scope:
-    values = dict[str, Any]()
-    off = dict[str, BoolArray]()
+    """Give a formula these names' columns, each as (rows, elements). An empty variable is off."""
+    values: dict[str, Any] = {}
+    off: dict[str, BoolArray] = {}
     for name in names:
         columns = table.reindex(columns=elements_of(name, table))
         if any(isinstance(cell, list) for cell in columns.iloc[:, 0]):  # a long array
             columns = pd.DataFrame([x if isinstance(x, list) else [] for x in columns[name]])
+
         cells = columns.astype(object).where(columns.notna(), np.nan).to_numpy()
-        values[name] = cells if any(isinstance(x, str) for x in cells.flat) else cells.astype(float)
+        has_texts = any(isinstance(cell, str) for cell in cells.flat)
+        values[name] = cells if has_texts else cells.astype(float)
         if elements_of(name, layout.variables)[0] in layout.variables:
             off[name] = columns.isna().to_numpy()
     return Scope(values, off)

@@ -29,4 +29,4 @@ def shown_goals(run: Ledger) -> FloatArray:
 
 def plain(text: str, names: Container[str]) -> str:
     """Take the backticks off these names in a formula."""
-    return re.sub("`([^`]+)`", lambda match: match[match[1] in names], text)
+    return re.sub("`([^`]+)`", lambda match: match[1] if match[1] in names else match[0], text)

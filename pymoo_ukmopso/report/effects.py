@@ -22,6 +22,7 @@ _MOST_OUTPUTS, _MOST_FEATURES, _MOST_BARS = 8, 300, 8
 _N_FOLDS, _MOST_NAMED = 4, 5
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
+_MOSTLY = 0.7  # of an output's variation, for a few variables to be named as its cause
 _N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
 _FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
 _MOST_SCALES_TRIED = 4  # one by one
@@ -41,33 +42,52 @@ class Effect:
 
 
 def judge_effects(run: Ledger) -> list[Effect]:
+    """Return an effect for each output, and then a line for anything that was left out."""
     layout = run.layout
     table = run.table
-    blocks = {name: _features(table[name], name, layout) for name in layout.variables}
-    left_out = [x for x, block in blocks.items() if not block.size and table[x].nunique() > 1]
-    blocks = {name: block for name, block in blocks.items() if block.shape[1]}
-    logarithms = {
-        name: features(table[name], layout.variables[name], is_log=True)
-        for name in blocks
-        if layout.variables[name].is_number and spans_decades(table[name].min(), table[name].max())
-    }
-    extras = [each for record in run.records[:_MOST_ROWS] for each in record.extras.items()]
-    names = [*layout.objectives, *layout.outputs, *(k for k, x in extras if type(x) is float)]
-    names = [name for name in dict.fromkeys(names) if name not in layout.variables]
+    blocks = {}  # each variable's (designs, features)
+    logarithms = {}  # likewise, for those that may be logarithmic
+    left_out = []
+    for name, variable in layout.variables.items():
+        column = table[name]
+        block = _features(column, name, layout)
+        if block.shape[1]:
+            blocks[name] = block
+            if variable.is_number and spans_decades(column.min(), column.max()):
+                logarithms[name] = features(column, variable, is_log=True)
+        elif column.nunique() > 1:
+            left_out.append(name)
+
+    names = _output_names(run)
+    signs = dict(zip(layout.objectives, layout.signs, strict=True))
     effects = []
     for name in names[:_MOST_OUTPUTS]:
-        columns = table.reindex(columns=elements_of(name, table))
-        columns = columns.apply(pd.to_numeric, errors="coerce").astype(float)
-        y = columns.iloc[:, 0] if columns.shape[1] == 1 else columns.abs().max(axis=1, skipna=False)
-        label = name if columns.shape[1] == 1 else f"{name}, at its largest"
-        sign = dict(zip(layout.objectives, layout.signs, strict=True)).get(name)
-        effects.append(_effect(label, y.to_numpy(), sign, blocks, logarithms, run))
+        label, y = _one_number_each(name, table)
+        effects.append(_effect(label, y, signs.get(name), blocks, logarithms, run))
+
     if left_out:
         effects.append(Effect(joined(left_out), "With so many options, the models leave them out."))
     others = names[_MOST_OUTPUTS:]
     if others:
         effects.append(Effect(joined(others), "These weren't modelled, to keep the report quick."))
     return effects
+
+
+def _output_names(run: Ledger) -> list[str]:
+    """Return the objectives, the outputs that formulas use, and then any other numbers."""
+    names = [*run.layout.objectives, *run.layout.outputs]
+    for record in run.records[:_MOST_ROWS]:
+        names += [name for name, value in record.extras.items() if type(value) is float]
+    return [name for name in dict.fromkeys(names) if name not in run.layout.variables]
+
+
+def _one_number_each(name: str, table: pd.DataFrame) -> tuple[str, FloatArray]:
+    """Return an output's label and its value in each row. An array goes by its largest size."""
+    cells = table.reindex(columns=elements_of(name, table))
+    numbers = cells.apply(pd.to_numeric, errors="coerce").astype(float)
+    if numbers.shape[1] == 1:
+        return name, numbers.iloc[:, 0].to_numpy()
+    return f"{name}, at its largest", numbers.abs().max(axis=1, skipna=False).to_numpy()
 
 
 def _effect(
@@ -78,40 +98,49 @@ def _effect(
     logarithms: dict[str, FloatArray],
     run: Ledger,
 ) -> Effect:
-    """An objective has a `sign`, which is -1 if it is maximised."""
-    rows = np.flatnonzero(np.isfinite(y))
-    rng = np.random.default_rng(0)
-    if len(rows) < _FEWEST_ROWS:
-        return Effect(output, f"With {counted(len(rows), 'result')}, the data can't tell.")
-    if np.ptp(y[rows]) == 0:
+    """Model one output. An objective has a `sign`, which is -1 if it is maximised."""
+    known = np.flatnonzero(np.isfinite(y))
+    widths = [block.shape[1] for block in blocks.values()]
+    if len(known) < _FEWEST_ROWS:
+        return Effect(output, f"With {counted(len(known), 'result')}, the data can't tell.")
+    if np.ptp(y[known]) == 0:
         return Effect(output, "It is the same in every design.")
-    if not 0 < sum(block.shape[1] for block in blocks.values()) <= _MOST_FEATURES:
+    if not 0 < sum(widths) <= _MOST_FEATURES:
         return Effect(output, "No model can be fitted to these variables.")
-    # A search crowds near the front, where every variable moves with every other.
-    early = rows[:_MOST_ROWS]
-    late = rows[_MOST_ROWS:]
-    rows = np.r_[early, late[sample_rows(len(late), _POOL, rng)]]
-    X = np.hstack([*(blocks | logarithms).values()])
-    rows = rows[farthest_first(X[rows], _MOST_ROWS, X[:0])]
+
+    rng = np.random.default_rng(0)
+    rows = _varied_rows(known, np.hstack([*(blocks | logarithms).values()]), rng)
     model = _on_best_scales(blocks, logarithms, rows, y[rows, None] * (sign or 1), rng)
-    X = model.X if model else X
-    fit = _cross_validated(X, model.targets, rng) if model else 0.0
+    fit = _cross_validated(model.X, model.targets, rng) if model else 0.0
     if not model or fit < _GOOD_FIT:
         sentence = "The data can't tell: a model fails to predict designs that it hasn't seen."
         return Effect(output, sentence, max(fit, 0))
-    owners = np.repeat([*blocks], [block.shape[1] for block in blocks.values()])
-    shares = _shares(model, X, owners, rng)
-    leading = [name for name in shares if shares[name] >= _NOTABLE][:_MOST_NAMED]
-    sentence = f"It depends mostly on {joined(leading)}."
-    if sum(shares[name] for name in leading) < 0.7:
-        sentence = "Many variables each matter a little."
+
+    owners = np.repeat([*blocks], widths)  # each feature's variable
+    shares = _shares(model, owners, rng)
+    visible = [name for name in shares if shares[name] >= _NOTABLE / 2]
+    doubt = _DOUBT * np.sqrt(1 - fit)
     bars = []
-    for name in [name for name in shares if shares[name] >= _NOTABLE / 2][:_MOST_BARS]:
+    for name in visible[:_MOST_BARS]:
         is_number = run.layout.variables[name].is_number
         levels, curves = _curves(model, run.table[name].iloc[rows], owners == name, is_number)
-        doubt = _DOUBT * np.sqrt(1 - fit)
         bars.append((name, shares[name], _way(levels, curves, sign, is_number, doubt)))
-    return Effect(output, sentence, fit, tuple(bars))
+    return Effect(output, _sentence(shares), fit, tuple(bars))
+
+
+def _varied_rows(rows: IntArray, X: FloatArray, rng: np.random.Generator) -> IntArray:
+    """Choose rows that lie far apart: a search crowds where all variables move together."""
+    early = rows[:_MOST_ROWS]
+    late = rows[_MOST_ROWS:]
+    pool = np.append(early, late[sample_rows(len(late), _POOL, rng)])
+    return np.asarray(pool[farthest_first(X[pool], _MOST_ROWS, X[:0])])
+
+
+def _sentence(shares: dict[str, float]) -> str:
+    leading = [name for name in shares if shares[name] >= _NOTABLE][:_MOST_NAMED]
+    if sum(shares[name] for name in leading) < _MOSTLY:
+        return "Many variables each matter a little."
+    return f"It depends mostly on {joined(leading)}."
 
 
 def _on_best_scales(
@@ -124,9 +153,13 @@ def _on_best_scales(
     """Give each wide variable the scale that predicts better. On the other, a curve wiggles."""
 
     def fitted(names: set[str]) -> tuple[float, Surrogate | None]:
-        X = np.hstack([(logarithms if x in names else blocks)[x][rows] for x in blocks])
+        """Return the error and the model, with these variables as their logarithms."""
+        scaled = blocks | {name: logarithms[name] for name in names}
+        X = np.hstack([block[rows] for block in scaled.values()])
         model = Surrogate(X, y, 1, 1).tuned(len(X), True, rng)
-        return float(abs(model.left_out_errors()).mean()) if model else np.inf, model
+        if model is None:
+            return np.inf, None
+        return float(abs(model.left_out_errors()).mean()), model
 
     chosen = set(logarithms)
     least, best = fitted(chosen)
@@ -141,27 +174,30 @@ def _on_best_scales(
 
 
 def _cross_validated(X: FloatArray, y: FloatArray, rng: np.random.Generator) -> float:
+    """Return the share of the variance that models explain in rows which they haven't seen."""
     predicted = np.zeros(y.shape)
-    for is_held in rng.permutation(len(y)) % _N_FOLDS == np.arange(_N_FOLDS)[:, None]:
+    folds = rng.permutation(len(y)) % _N_FOLDS
+    for fold in range(_N_FOLDS):
+        is_held = folds == fold
         model = Surrogate(X[~is_held], y[~is_held], 1, 1).tuned(len(X), True, rng)
         if model:
             predicted[is_held] = model.predict(X[is_held])[0]
     return float(1 - np.square(y - predicted).mean() / (y.var() or 1))
 
 
-def _shares(
-    model: Surrogate, X: FloatArray, owners: Any, rng: np.random.Generator
-) -> dict[str, float]:
+def _shares(model: Surrogate, owners: Any, rng: np.random.Generator) -> dict[str, float]:
     """Give each design another's value of one variable, and see how far the prediction moves."""
-    X = np.resize(X, (2 * _MOST_ROWS, X.shape[1]))
+    X = np.resize(model.X, (2 * _MOST_ROWS, len(owners)))
     usual = model.mean(X)
     others = rng.permutation(X)
     sizes = {}
     for name in dict.fromkeys(owners.tolist()):
         changes = model.mean(np.where(owners == name, others, X)) - usual
         sizes[name] = float(np.square(changes).mean())
+
     total = sum(sizes.values()) or 1.0
-    return {name: sizes[name] / total for name in sorted(sizes, key=lambda name: -sizes[name])}
+    largest_first = sorted(sizes, key=lambda name: -sizes[name])
+    return {name: sizes[name] / total for name in largest_first}
 
 
 def _curves(
@@ -186,34 +222,38 @@ def _way(
     Of an objective's curves, lower is better.
     """
     mean = curves.mean(axis=0)
-    steps = np.diff(curves)
     height = np.ptp(mean)
-    low = mean.argmin()
-    high = mean.argmax()
     if height < np.ptp(curves, axis=1).mean() / 2:
         return "it depends on the others"
+    lowest = shown(levels[mean.argmin()], 3)
+    highest = shown(levels[mean.argmax()], 3)
+    if not is_number:
+        return f"best with {lowest}" if sign else f"highest with {highest}"
+
+    steps = np.diff(curves)
     rise = steps.clip(0).sum()
     fall = -steps.clip(max=0).sum()
     direction = "raises it" if (rise > fall) == (sign != -1) else "lowers it"
-    if is_number and min(rise, fall) <= _STEADY * max(rise, fall):
+    if min(rise, fall) <= _STEADY * max(rise, fall):
         return direction
-    dip = min(mean[0], mean[-1]) - mean[low]
-    peak = mean[high] - max(mean[0], mean[-1])
-    if is_number and max(dip, peak) < max(doubt, _LEAST_TURN * height):
-        return f"mostly {direction}" if max(dip, peak) < height / 3 else "its shape is unclear"
-    has_dip = is_number and dip > peak
-    if sign:
-        word, place = ("worst", high) if is_number and not has_dip else ("best", low)
-    else:
-        word, place = ("lowest", low) if has_dip else ("highest", high)
-    return f"{word} {'near' if is_number else 'with'} {shown(levels[place], 3)}"
+
+    dip = min(mean[0], mean[-1]) - mean.min()
+    peak = mean.max() - max(mean[0], mean[-1])
+    turn = max(dip, peak)
+    if turn < max(doubt, _LEAST_TURN * height):
+        return f"mostly {direction}" if turn < height / 3 else "its shape is unclear"
+    if dip > peak:
+        return f"{'best' if sign else 'lowest'} near {lowest}"
+    return f"{'worst' if sign else 'highest'} near {highest}"
 
 
 def _features(column: pd.Series, name: str, layout: Layout) -> FloatArray:
-    """A long catalogue goes by its properties."""
+    """Return a variable's (designs, features). A long catalogue goes by its properties."""
     variable = layout.variables[name]
-    known = getattr(layout.task and layout.task.vars[name], "coordinates", None)
-    if known is None or variable.is_number or column.nunique() <= _FEW_OPTIONS:
+    coordinates = getattr(layout.task and layout.task.vars[name], "coordinates", None)
+    if coordinates is None or variable.is_number or column.nunique() <= _FEW_OPTIONS:
         return features(column, variable, is_log=False)
-    places = [-1 if (place := variable.place(x)) is None else place for x in column]
-    return np.asarray(np.vstack([known, known.mean(axis=0)])[places])
+
+    with_middle = np.vstack([coordinates, coordinates.mean(axis=0)])  # for an unlisted option
+    places = map(variable.place, column)
+    return np.asarray(with_middle[[-1 if place is None else place for place in places]])

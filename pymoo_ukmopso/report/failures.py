@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,28 +27,62 @@ class Failure:
     where: str
 
 
+class _Rule(NamedTuple):
+    """`region` marks the designs that meet it. `merit` is its overlap with the failures."""
+
+    merit: float
+    text: str
+    region: BoolArray
+    n_parts: int
+
+
 def failures(run: Ledger) -> list[Failure]:
-    """Group the failures by their message, in which numbers may differ."""
+    """Group the failures by their message, in which numbers may differ. The largest comes first."""
     groups = defaultdict(list)
     for row, record in enumerate(run.records):
         if record.error:
-            groups[record.status == OUTAGE, re.sub(r"[\d.]*\d", "", record.error)].append(row)
-    has_worked = np.isfinite(run.F).all(axis=1)
-    found: list[Failure] = []
-    for (is_outage, _), rows in sorted(groups.items(), key=lambda item: -len(item[1])):
-        has_failed = np.isin(np.arange(len(has_worked)), rows)
-        where = "During an outage, so they don't count." if is_outage else ""
-        is_judged = has_failed | has_worked
-        if not is_outage and len(found) < _MOST_EXPLAINED and min(len(rows), has_worked.sum()) > 2:
-            where = _explain(_conditions(run, has_failed, is_judged), has_failed[is_judged], run)
-        found.append(Failure(run.records[rows[0]].error, rows, where))
+            message = re.sub(r"[\d.]*\d", "", record.error)
+            groups[record.status == OUTAGE, message].append(row)
+
+    found = []
+    for place, rows in enumerate(sorted(groups.values(), key=len, reverse=True)):
+        first = run.records[rows[0]]
+        where = ""
+        if first.status == OUTAGE:
+            where = "During an outage, so they don't count."
+        elif place < _MOST_EXPLAINED:
+            where = _explain(rows, run)
+        found.append(Failure(first.error, rows, where))
     return found
+
+
+def _explain(rows: list[int], run: Ledger) -> str:
+    """Give the best rule that parts these failures from the designs that worked, if it is sure."""
+    has_worked = np.isfinite(run.F).all(axis=1)
+    if min(len(rows), has_worked.sum()) <= 2:
+        return ""
+    is_listed = np.isin(np.arange(len(has_worked)), rows)
+    is_judged = is_listed | has_worked
+    has_failed = is_listed[is_judged]
+    n_failed = len(rows)
+
+    rules = _rules(_conditions(run, has_failed, is_judged), has_failed)
+    for rule in sorted(rules, key=lambda rule: -rule.merit):
+        n_inside = rule.region.sum()
+        n_caught = (rule.region & has_failed).sum()
+        chance = hypergeom.sf(n_caught - 1, len(has_failed), n_failed, n_inside)
+        n_tried = (_N_RULES * len(run.layout.variables)) ** rule.n_parts
+        if chance * n_tried < _BY_CHANCE and n_caught >= _CLEAR * max(n_inside, n_failed):
+            text = f"Where {rule.text}, {n_caught:,} of {counted(n_inside, 'design')} failed"
+            if n_failed > n_caught:
+                return f"{text} this way, and {n_failed - n_caught:,} did elsewhere."
+            return f"{text} this way."
+    return "No rule on one or two variables explains them."
 
 
 def _conditions(run: Ledger, has_failed: BoolArray, is_judged: BoolArray) -> dict[str, BoolArray]:
     """Return conditions on one variable, and the judged designs that meet each."""
     found = {}
-    has_failed = has_failed[is_judged]
     for name, variable in run.layout.variables.items():
         column = run.table[name][is_judged]
         if not variable.is_number:
@@ -63,52 +98,61 @@ def _conditions(run: Ledger, has_failed: BoolArray, is_judged: BoolArray) -> dic
 
 def _cuts(x: FloatArray, has_failed: BoolArray) -> list[float]:
     """Return round lower limits that let in all failures, most of them, or failures alone."""
-    failed, worked = (np.sort(x[rows & ~np.isnan(x)]) for rows in (has_failed, ~has_failed))
-    firsts = [*failed[(np.linspace(0, 0.9, 19) * len(failed)).astype(int)]] if len(failed) else []
-    firsts += [*failed[failed > worked.max(initial=-np.inf)][:1]]
-    cuts = []
-    for first in dict.fromkeys(firsts):
-        below = x[x < first]
-        if below.size:
-            last = below.max()
-            roundings = (
-                float(f"{y:.{n}g}") for n in range(1, 18) for y in (first, (first + last) / 2)
-            )
-            cuts.append(next(cut for cut in roundings if last < cut <= first))
-    return cuts
+    failed = np.sort(x[has_failed & ~np.isnan(x)])
+    if not len(failed):
+        return []
+    quantiles = failed[(np.linspace(0, 0.9, 19) * len(failed)).astype(int)]
+    highest_working = x[~has_failed & ~np.isnan(x)].max(initial=-np.inf)
+    firsts = dict.fromkeys([*quantiles, *failed[failed > highest_working][:1]])
+    return [_roundest(x[x < first].max(), first) for first in firsts if (x < first).any()]
 
 
-def _explain(conditions: dict[str, BoolArray], has_failed: BoolArray, run: Ledger) -> str:
-    """Find the condition, or the "and" or "or" of two, whose region overlaps the failures most."""
+def _roundest(low: float, high: float) -> float:
+    """Return a number with few digits that is above `low`, and at most `high`.
+
+    >>> _roundest(2.71, 3.14)
+    3.0
+    """
+    for n_digits in range(1, 17):
+        for value in (high, (high + low) / 2):
+            rounded = float(f"{value:.{n_digits}g}")
+            if low < rounded <= high:
+                return rounded
+    return float(high)
+
+
+def _rules(conditions: dict[str, BoolArray], has_failed: BoolArray) -> list[_Rule]:
+    """Return the condition, the "and" of two and the "or" of two that overlap the failures most."""
+    if not conditions:
+        return []
     texts = list(conditions)
+    regions = np.array([*conditions.values()])  # (conditions, designs)
     n_failed = has_failed.sum()
-    C = np.reshape([*conditions.values()], (len(texts), len(has_failed)))
-    sizes = C.sum(axis=1)
-    caught = C[:, has_failed].sum(axis=1)
+    sizes = regions.sum(axis=1)
+    caught = regions[:, has_failed].sum(axis=1)
     overlaps = caught / (sizes + n_failed - caught)
-    rules = [(overlaps[i] + _SIMPLER, texts[i], C[i], 1) for i in (-overlaps).argsort()[:1]]
-    parts = {"and": caught >= _CLEAR * n_failed, "or": caught >= _CLEAR * sizes}
-    for word, could_serve in parts.items():
+
+    best = (-overlaps).argsort()[0]
+    rules = [_Rule(overlaps[best] + _SIMPLER, texts[best], regions[best], 1)]
+    for word, could_serve in ("and", caught >= _CLEAR * n_failed), ("or", caught >= _CLEAR * sizes):
         rows = np.flatnonzero(could_serve)
+        rows = np.sort(rows[(-overlaps[rows]).argsort()[:_MOST_PAIRED]])
         if len(rows):
-            rows = np.sort(rows[(-overlaps[rows]).argsort()[:_MOST_PAIRED]])
-            A = (C[rows] if word == "and" else ~C[rows]).astype(float)  # by De Morgan's law
-            inside = A @ A.T
-            hits = A[:, has_failed] @ A[:, has_failed].T
-            if word == "or":
-                inside = len(has_failed) - inside
-                hits = n_failed - hits
-            overlap = hits / (inside + n_failed - hits)
-            i, j = rows[[*np.unravel_index(overlap.argmax(), overlap.shape)]]
-            region = C[i] & C[j] if word == "and" else C[i] | C[j]
-            rules.append((overlap.max(), f"{texts[i]} {word} {texts[j]}", region, 2))
-    for _, text, region, n_parts in sorted(rules, key=lambda rule: -rule[0]):
-        n_inside = region.sum()
-        n_caught = (region & has_failed).sum()
-        chance = hypergeom.sf(n_caught - 1, len(region), n_failed, n_inside)
-        is_real = chance * (_N_RULES * len(run.layout.variables)) ** n_parts < _BY_CHANCE
-        if is_real and n_caught >= _CLEAR * max(n_inside, n_failed):
-            others = f", and {n_failed - n_caught:,} did elsewhere" * bool(n_failed > n_caught)
-            inside = f"{n_caught:,} of {counted(n_inside, 'design')}"
-            return f"Where {text}, {inside} failed this way{others}."
-    return "No rule on one or two variables explains them."
+            rules.append(_best_pair([texts[row] for row in rows], regions[rows], word, has_failed))
+    return rules
+
+
+def _best_pair(texts: list[str], regions: BoolArray, word: str, has_failed: BoolArray) -> _Rule:
+    """Join two of the (conditions, designs) by this `word`, which is "and" or "or"."""
+    n_failed = has_failed.sum()
+    members = (regions if word == "and" else ~regions).astype(float)
+    inside = members @ members.T
+    hits = members[:, has_failed] @ members[:, has_failed].T
+    if word == "or":  # by De Morgan's law
+        inside = len(has_failed) - inside
+        hits = n_failed - hits
+
+    overlaps = hits / (inside + n_failed - hits)
+    i, j = np.unravel_index(overlaps.argmax(), overlaps.shape)
+    region = regions[i] & regions[j] if word == "and" else regions[i] | regions[j]
+    return _Rule(overlaps[i, j], f"{texts[i]} {word} {texts[j]}", region, 2)

@@ -19,25 +19,45 @@ def pressed(run: Ledger) -> list[str]:
     """Name the limits and bounds that a good part of the front lies on."""
     if not run.on_front.any():
         return []
+    shares = _shares_on_limits(run) | _shares_on_bounds(run)
+    notable = [text for text, share in shares.items() if share >= _NOTABLE]
+    notable.sort(key=lambda text: -shares[text])
+
+    lines = [f"{text}: {shares[text]:.0%} of the front" for text in notable[:_MOST_LISTED]]
+    if len(notable) > _MOST_LISTED:
+        lines.append(f"And {len(notable) - _MOST_LISTED} more")
+    return lines
+
+
+def _shares_on_limits(run: Ledger) -> dict[str, float]:
+    """Return, by each inequality's description, the share of the front that presses against it."""
     layout = run.layout
-    shares = dict[str, float]()
     G = run.values[:, layout.n_obj : layout.n_obj + layout.n_ieq_constr]
-    for i, (text, column) in enumerate(zip(limit_texts(layout), G.T, strict=False)):
-        is_scaled = layout.task and not layout.task.limits[i].has_no_size
+    shares: dict[str, float] = {}
+    for index, (text, column) in enumerate(zip(limit_texts(layout), G.T, strict=False)):
+        is_scaled = layout.task and not layout.task.limits[index].has_no_size
         size = 1.0 if is_scaled else np.nanquantile(abs(column), 0.9)
         share = (column[run.on_front] >= -_NEAR * size).mean()
-        shares[f"The limit {text}"] = max(share, shares.get(f"The limit {text}", 0))
-    for name, variable in layout.variables.items():
-        ends = variable.bounds or (sorted(variable.options) if variable.is_number else [])
-        if ends and ends[0] < ends[-1]:
-            x = pd.to_numeric(run.table[name][run.on_front]).to_numpy(float)
-            scale = np.log if spans_decades(ends[0], ends[-1]) else np.asarray
-            places = (scale(x) - scale(ends[0])) / (scale(ends[-1]) - scale(ends[0]))
-            shares[f"The lower bound of {name}, {shown(ends[0])}"] = (places <= _NEAR).mean()
-            shares[f"The upper bound of {name}, {shown(ends[-1])}"] = (places >= 1 - _NEAR).mean()
-    notable = sorted((x for x in shares if shares[x] >= _NOTABLE), key=lambda x: -shares[x])
-    lines = [f"{text}: {shares[text]:.0%} of the front" for text in notable[:_MOST_LISTED]]
-    return lines + [f"And {len(notable) - _MOST_LISTED} more"] * (len(notable) > _MOST_LISTED)
+        label = f"The limit {text}"
+        shares[label] = max(share, shares.get(label, 0))
+    return shares
+
+
+def _shares_on_bounds(run: Ledger) -> dict[str, float]:
+    """Likewise for the bounds of each variable that is a number."""
+    shares = {}
+    for name, variable in run.layout.variables.items():
+        ends = variable.bounds or variable.options
+        if not (variable.is_number and ends and min(ends) < max(ends)):
+            continue
+        low = min(ends)
+        high = max(ends)
+        values = pd.to_numeric(run.table[name][run.on_front]).to_numpy(float)
+        scale = np.log if spans_decades(low, high) else np.asarray
+        places = (scale(values) - scale(low)) / (scale(high) - scale(low))
+        shares[f"The lower bound of {name}, {shown(low)}"] = (places <= _NEAR).mean()
+        shares[f"The upper bound of {name}, {shown(high)}"] = (places >= 1 - _NEAR).mean()
+    return shares
 
 
 def nearest_row(run: Ledger) -> int | None:
@@ -62,22 +82,31 @@ def why_infeasible(run: Ledger) -> list[str]:
     nearest = nearest_row(run)
     if nearest is None:
         return []
-    layout = run.layout
     rows, excess = _excesses(run)
-    texts = limit_texts(layout)
-    worst = (excess > 0).sum(axis=0).argmax()
+    texts = limit_texts(run.layout)
+
+    n_broken = (excess > 0).sum(axis=0)
+    in_the_way = (
+        f"The limit most in the way is {texts[n_broken.argmax()]}: "
+        f"{n_broken.max():,} of {counted(len(rows), 'design')} broke it."
+    )
+
     broken = np.flatnonzero(excess[rows.searchsorted(nearest)])
-    record = run.records[nearest]
-    names = [layout.scores[layout.n_obj + i] for i in broken]
+    broken_texts = list(dict.fromkeys(texts[limit] for limit in broken))
+    design = described(run.records[nearest].design)
+    came_nearest = f"Design {run.table.index[nearest]} came nearest ({design}). "
+    came_nearest += f"It broke {joined(broken_texts)}"
+    values = run.table.iloc[nearest][_columns_of(broken, run)].dropna().to_dict()
+    if values:
+        came_nearest += f", with {described(values)}"
+    return [in_the_way, f"{came_nearest}."]
+
+
+def _columns_of(limits: IntArray, run: Ledger) -> list[str]:
+    """Return the table's columns that these limits depend on."""
+    layout = run.layout
     if layout.task:
-        names = [name for i in broken for name in layout.task.limits[i].names]
-    names = [x for name in dict.fromkeys(names) for x in elements_of(name, run.table)]
-    values = run.table.iloc[nearest][names].dropna().to_dict()
-    return [
-        f"The limit most in the way is {texts[worst]}: "
-        f"{(excess[:, worst] > 0).sum():,} of {counted(len(rows), 'design')} broke it.",
-        f"Design {run.table.index[nearest]} came nearest ({described(record.design)}). "
-        f"It broke {joined(list(dict.fromkeys(texts[i] for i in broken)))}"
-        + f", with {described(values)}" * bool(values)
-        + ".",
-    ]
+        names = [name for limit in limits for name in layout.task.limits[limit].names]
+    else:
+        names = [layout.scores[layout.n_obj + limit] for limit in limits]
+    return [column for name in dict.fromkeys(names) for column in elements_of(name, run.table)]

@@ -28,6 +28,7 @@ from pymoo_ukmopso.report.privacy import OptionNames, discreet
 from pymoo_ukmopso.report.progress import judge_progress
 from pymoo_ukmopso.statement.variables import describe
 from pymoo_ukmopso.tables.database import is_database
+from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.sources import read_ledger
 
@@ -77,25 +78,25 @@ def _check_may_be_replaced(file: Path) -> None:
 
 
 def _render(whole: Ledger, where: str | None, title: str) -> str:
+    """Return the page's text. Progress is that of the `whole` run, whatever the condition."""
     run = discreet(narrowed(whole, where))
-    short = OptionNames(run.layout)
-    columns = {*run.table}
-    names = columns | {name.partition("[")[0] for name in columns}
-    folder = files(__package__)
-    texts = {name: (folder / name).read_text("utf-8") for name in _PARTS}
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.finalize = lambda value: short(plain(value, names)) if type(value) is str else value
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    shorten = OptionNames(run.layout)
+    names = {*run.table} | {column.partition("[")[0] for column in run.table}
+    texts = {name: (files(__package__) / name).read_text("utf-8") for name in _PARTS}
+
     picks = _picks(run)
     progress = judge_progress(whole)
     failed = failures(run)
-    data = page_data(run, names) | {
-        "nearest": obstacles.nearest_row(run),
-        "picks": [{name: pick[name] for name in ("letter", "row")} for pick in picks],
-        "progress": {"counts": progress.counts, "shares": progress.shares} if progress else None,
-        "failures": [failure.rows for failure in failed[:_MOST_FAILURES]],
-    }
-    return environment.from_string(texts["page.html"]).render(
+    nearest = obstacles.nearest_row(run)
+
+    data = page_data(run, names)
+    data["nearest"] = nearest
+    data["picks"] = [{"letter": pick["letter"], "row": pick["row"]} for pick in picks]
+    data["progress"] = progress and {"counts": progress.counts, "shares": progress.shares}
+    data["failures"] = [failure.rows for failure in failed[:_MOST_FAILURES]]
+
+    template = _environment(names, shorten).from_string(texts["page.html"])
+    return template.render(
         title=title,
         summary=_summary(run),
         n_obj=run.layout.n_obj,
@@ -109,63 +110,106 @@ def _render(whole: Ledger, where: str | None, title: str) -> str:
         failures=failed[:_MOST_FAILURES],
         n_other_failures=len(failed[_MOST_FAILURES:]),
         asked=_asked(run),
-        data=short(data),
-        nearest=data["nearest"],
+        data=shorten(data),
+        nearest=nearest,
         css=texts["page.css"],
         script=texts["charts.js"] + texts["limits.js"] + texts["page.js"],
     )
 
 
+def _environment(names: set[str], shorten: OptionNames) -> jinja2.Environment:
+    """Every text that the template prints is escaped, and loses its backticks and its paths."""
+
+    def finalize(value: Any) -> Any:
+        return shorten(plain(value, names)) if type(value) is str else value
+
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.finalize = finalize
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    return environment
+
+
 def _picks(run: Ledger) -> list[dict[str, Any]]:
+    """Return the shortlist, with what the page says of each design."""
     layout = run.layout
+    columns = [column for name in layout.outputs for column in elements_of(name, run.table)]
+    outputs = [name for name in columns if name in run.table and name not in layout.objectives]
+    goals = shown_goals(run)
+
     picks = []
-    outputs = [x for name in layout.outputs for x in elements_of(name, run.table) if x in run.table]
-    for letter, (row, why, trade) in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
-        design = run.records[row].design
-        results = run.judged.iloc[row][[x for x in outputs if x not in layout.objectives]].dropna()
-        goals = dict(zip(layout.objectives, map(words.shown, shown_goals(run)[row]), strict=True))
-        pick = {"letter": letter, "row": row, "number": run.table.index[row], "goals": goals}
-        whole = {name: words.shown(x, 6) for name, x in (design | results.to_dict()).items()}
-        texts = {"why": why, "trade": trade, "design": words.described(design), "whole": whole}
-        picks.append(pick | texts)
+    for letter, pick in zip(ascii_uppercase, choose(run, USUAL_LENGTH), strict=False):
+        design = run.records[pick.row].design
+        results = run.judged.iloc[pick.row][outputs].dropna().to_dict()
+        objectives = zip(layout.objectives, goals[pick.row], strict=True)
+        picks.append(
+            {
+                "letter": letter,
+                "row": pick.row,
+                "number": run.table.index[pick.row],
+                "goals": {name: words.shown(value) for name, value in objectives},
+                "why": pick.why,
+                "trade": pick.trade,
+                "design": words.described(design),
+                "whole": {name: words.shown(x, 6) for name, x in (design | results).items()},
+            }
+        )
     return picks
 
 
 def _asked(run: Ledger) -> list[str]:
+    """State the job and the run's settings, a line for each part."""
     layout = run.layout
-    if layout.task:
-        lines = str(layout.task).splitlines()
-    else:
-        stated = {x: each for x, each in layout.variables.items() if each.is_bounded}
-        kinds = groupby(stated, lambda name: describe(stated[name].for_pymoo()))
-        lines = [f"{words.spanned(list(names))}: {kind}" for kind, names in kinds]
-        lines += [f"minimize {words.joined(layout.objectives)}"]
-        lines += [f"subject to {text}" for text in limit_texts(layout)]
+    lines = str(layout.task).splitlines() if layout.task else _plain_problem(layout)
     return lines + [f"{name}: {text}" for name, text in run.run.items()]
 
 
+def _plain_problem(layout: Layout) -> list[str]:
+    """State a problem that is no task. Neighbouring variables of one kind share a line."""
+    bounded = {name: each for name, each in layout.variables.items() if each.is_bounded}
+    kinds = {name: describe(each.for_pymoo()) for name, each in bounded.items()}
+
+    lines = [f"{words.spanned([*names])}: {kind}" for kind, names in groupby(kinds, kinds.get)]
+    lines.append(f"minimize {words.joined(layout.objectives)}")
+    lines += [f"subject to {text}" for text in limit_texts(layout)]
+    return lines
+
+
 def _summary(run: Ledger) -> str:
+    """Count the designs, and add whatever the reader must know to read the pictures rightly."""
+    sentences = [_counts(run)]
+    if run.where is not None:
+        sentences.append(f"The front is that of the {run.is_wanted.sum():,} with {run.where}.")
+    if run.n_known:
+        sentences.append(f"They include {words.counted(run.n_known, 'earlier result')}.")
+
+    is_outside = ~run.is_allowed & np.isfinite(run.F).all(axis=1)
+    if is_outside.any():
+        beats_front = is_outside & run.best_among(run.meets_limits)
+        best = f"design {run.table.index[beats_front.argmax()]}" if beats_front.any() else "none"
+        sentences.append(
+            f"Outside the allowed values: {is_outside.sum():,}, of which {best} beats the front."
+        )
+
+    if not run.is_whole:
+        sentences.append("The run tried more, which its result didn't keep.")
+    if run.is_noisy:
+        sentences.append("The results are noisy, so the pictures show estimates.")
+    elif run.beliefs.are_estimates:
+        sentences.append(
+            "Repeats of a design are judged together, so the pictures show their means."
+        )
+    return " ".join(sentences)
+
+
+def _counts(run: Ledger) -> str:
     n_failed = sum(bool(record.error) for record in run.records)
     n_front = run.on_front.sum()
     n_feasible = run.is_feasible.sum()
+
     parts = []
     if n_front and run.layout.n_obj > 1:
         parts.append(f"{n_front:,} on the front")
     parts.append(f"{n_feasible:,} feasible" if n_feasible else "none feasible")
-    parts += [f"{n_failed:,} failed"] * bool(n_failed)
-    text = f"{words.counted(len(run.records), 'design')}: {words.joined(parts)}."
-    if run.where is not None:
-        text += f" The front is that of the {run.is_wanted.sum():,} with {run.where}."
-    if run.n_known:
-        text += f" They include {words.counted(run.n_known, 'earlier result')}."
-    if n_outside := int((is_outside := ~run.is_allowed & np.isfinite(run.F).all(axis=1)).sum()):
-        beats = is_outside & run.best_among(run.meets_limits)
-        verdict = f"design {run.table.index[beats.argmax()]}" if beats.any() else "none"
-        text += f" Outside the allowed values: {n_outside:,}, of which {verdict} beats the front."
-    if not run.is_whole:
-        text += " The run tried more, which its result didn't keep."
-    if run.is_noisy:
-        text += " The results are noisy, so the pictures show estimates."
-    elif run.beliefs.are_estimates:
-        text += " Repeats of a design are judged together, so the pictures show their means."
-    return text
+    if n_failed:
+        parts.append(f"{n_failed:,} failed")
+    return f"{words.counted(len(run.records), 'design')}: {words.joined(parts)}."

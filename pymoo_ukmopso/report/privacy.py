@@ -17,6 +17,7 @@ _COMMAND = re.compile(r"Command '(.*?)(?:' (?=returned non-zero|timed out|died w
 _OPTION = re.compile(
     r"""(?<![^\s'"])--?(?!inf\b|nan\b)[A-Za-z][\w-]*(?:['",=:\s]+[^\s'"-][^\s'"]*)?"""
 )
+_WORD = re.compile(r"""[^\s'",=\[\]]+""")
 _FILE_NAME = re.compile(r"[\w-]+\.[A-Za-z]\w{0,4}")
 _SHORTEST_KEY = 6  # characters
 
@@ -37,50 +38,65 @@ class OptionNames:
     """Replaces the options that are absolute paths by their last parts, wherever they appear."""
 
     def __init__(self, layout: Layout) -> None:
-        options = [x for each in layout.variables.values() for x in each.options if type(x) is str]
-        uses = Counter[str]()
+        options = [option for each in layout.variables.values() for option in each.options]
+        paths = [option for option in options if type(option) is str and _FOLDERS.search(option)]
+
         self.names = {}
-        for option in dict.fromkeys(filter(_FOLDERS.search, options)):
-            name = _without_folders(option)
+        uses = Counter[str]()
+        for path in dict.fromkeys(paths):
+            name = _without_folders(path)
             uses[name] += 1
-            self.names[option] = name if uses[name] == 1 else f"{name} #{uses[name]}"
-            self.names[repr(option)[1:-1]] = self.names[option]
+            self.names[path] = name if uses[name] == 1 else f"{name} #{uses[name]}"
+            self.names[repr(path)[1:-1]] = self.names[path]  # with its backslashes doubled
+
         longest_first = sorted(self.names, key=len, reverse=True)
         self.pattern = re.compile("|".join(map(re.escape, longest_first)))
 
     def __call__(self, value: Any) -> Any:
-        if self.names and isinstance(value, str):
+        if not self.names:
+            return value
+        if isinstance(value, str):
             return self.pattern.sub(lambda match: self.names[match[0]], value)
-        if self.names and isinstance(value, dict):
+        if isinstance(value, dict):
             return {key: each if key == "packed" else self(each) for key, each in value.items()}
-        return list(map(self, value)) if self.names and isinstance(value, list) else value
+        if isinstance(value, list):
+            return list(map(self, value))
+        return value
 
 
 def _without_secrets(value: Any) -> Any:
-    """
-    >>> _without_secrets("Command '['/opt/fem/run', '-k', 'A1B2C3']' timed out: A1B2C3 is unknown")
-    'The program timed out: \u2026 is unknown'
-    """
+    """Clean every text in a value, however deep in lists and dictionaries it lies."""
+    if isinstance(value, str):
+        return _cleaned_text(value)
     if isinstance(value, dict):
         return {_without_secrets(key): _without_secrets(each) for key, each in value.items()}
-    if isinstance(value, list) and not all(isinstance(each, str) for each in value):
-        return list(map(_without_secrets, value))
-    if isinstance(value, list):  # it may be a command's words
-        return value if _without_secrets(str(value)) == str(value) else _without_secrets(str(value))
-    if not isinstance(value, str):
+    if not isinstance(value, list):
         return value
-    words = re.findall(r"""[^\s'",=\[\]]+""", " ".join(_COMMAND.findall(value)))
-    text = _OPTION.sub(_CUT, _COMMAND.sub("The program ", value))
-    for word in words:  # a program may echo its arguments
-        if len(word) >= _SHORTEST_KEY and not (_FILE_NAME.fullmatch(word) or _FOLDERS.match(word)):
-            text = text.replace(word, _CUT)
-    return _without_folders(text)
+    if not all(isinstance(each, str) for each in value):
+        return list(map(_without_secrets, value))
+
+    cleaned = _cleaned_text(str(value))  # a list of texts may be a command's words
+    return value if cleaned == str(value) else cleaned
+
+
+def _cleaned_text(text: str) -> str:
+    """Take out commands, their options and arguments, and folders.
+
+    >>> _cleaned_text("Command '['/opt/fem/run', '-k', 'A1B2C3']' timed out: A1B2C3 is unknown")
+    'The program timed out: \u2026 is unknown'
+    """
+    commands = " ".join(_COMMAND.findall(text))
+    cleaned = _COMMAND.sub("The program ", text)
+    cleaned = _OPTION.sub(_CUT, cleaned)
+    for word in _WORD.findall(commands):  # a program may echo its arguments
+        is_path = _FILE_NAME.fullmatch(word) or _FOLDERS.match(word)
+        if len(word) >= _SHORTEST_KEY and not is_path:
+            cleaned = cleaned.replace(word, _CUT)
+    return _without_folders(cleaned)
 
 
 def _without_folders(text: str) -> str:
     home = str(Path("~").expanduser())
-    if len(home) > 1:
-        text = re.sub(
-            re.escape(home) + r"(?![\w\\/])", "~", text
-        )  # its last part is a person's name
+    if len(home) > 1:  # its last part is a person's name
+        text = re.sub(re.escape(home) + r"(?![\w\\/])", "~", text)
     return _FOLDERS.sub(f"{_CUT}/", text)

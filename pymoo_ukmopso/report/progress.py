@@ -35,6 +35,7 @@ def judge_progress(run: Ledger) -> Progress | None:
         return Progress("This result can't tell.", advice, [], [])
     if not run.on_front.any():
         return None
+
     is_spent = np.array([each.status not in (OUTAGE, "planned", "running") for each in run.records])
     is_spent[: run.n_known] = False
     times = is_spent.cumsum()[run.is_feasible]
@@ -43,22 +44,32 @@ def judge_progress(run: Ledger) -> Progress | None:
     volumes = _volumes(_scaled(run), times, counts)
     if not volumes[-1]:
         return None
+
     shares = volumes / volumes[-1]
-    n_early = counts[counts <= n_spent / 2][-1]
-    late = 1 - shares[counts == n_early][0]
-    gain = "none" if late == 0 else "under 0.1%" if late < 0.001 else f"{late:.1%}"
+    halfway = np.flatnonzero(counts <= n_spent / 2)[-1]
+    late_share = 1 - shares[halfway]
     measure = "hypervolume" if run.layout.n_obj > 1 else "gain"
-    latest = f"The last {n_spent - n_early:,} of {counted(n_spent, 'evaluation')}"
-    details = f"{latest} brought {gain} of the {measure}."
-    if late > _SLOW and n_spent >= _RESULTS_PER_VARIABLE:
-        verdict = "Yes. It is still improving."
-    elif n_spent < _RESULTS_PER_VARIABLE * (2 + len(run.layout.variables)):
-        verdict = "There are too few evaluations to tell."
-    elif late > _LEVEL:
-        verdict = "Perhaps. It is improving slowly."
-    else:
-        verdict = "Probably not. It has levelled off."
+    latest = f"The last {n_spent - counts[halfway]:,} of {counted(n_spent, 'evaluation')}"
+    details = f"{latest} brought {_in_words(late_share)} of the {measure}."
+    verdict = _verdict(late_share, n_spent, len(run.layout.variables))
     return Progress(verdict, details, counts.tolist(), shares.tolist())
+
+
+def _verdict(late_share: float, n_spent: int, n_variables: int) -> str:
+    """Answer by the share of the hypervolume that the run's second half brought."""
+    if late_share > _SLOW and n_spent >= _RESULTS_PER_VARIABLE:
+        return "Yes. It is still improving."
+    if n_spent < _RESULTS_PER_VARIABLE * (2 + n_variables):
+        return "There are too few evaluations to tell."
+    if late_share > _LEVEL:
+        return "Perhaps. It is improving slowly."
+    return "Probably not. It has levelled off."
+
+
+def _in_words(share: float) -> str:
+    if share == 0:
+        return "none"
+    return "under 0.1%" if share < 0.001 else f"{share:.1%}"
 
 
 def _scaled(run: Ledger) -> FloatArray:
@@ -78,13 +89,25 @@ def _scaled(run: Ledger) -> FloatArray:
 
 
 def _volumes(F: FloatArray, times: IntArray, counts: IntArray) -> FloatArray:
-    F, times = F[(F < 1).all(axis=1)], times[(F < 1).all(axis=1)]
-    if 1 < F.shape[1] <= _MOST_EXACT:
-        sets = (F[times <= count] for count in counts)
-        corner = np.ones(F.shape[1])
-        return np.array([moocore.hypervolume(x, ref=corner) if len(x) else 0 for x in sets])
+    """Return the part of the unit cube that is dominated at each count. Points come at `times`."""
+    is_inside = (F < 1).all(axis=1)
+    F = F[is_inside]
+    times = times[is_inside]
+    if F.shape[1] > _MOST_EXACT:
+        return _probed_volumes(F, times, counts)
+    return np.array([_volume(F[times <= count]) for count in counts])
+
+
+def _volume(F: FloatArray) -> float:
+    if not len(F):
+        return 0.0
     if F.shape[1] == 1:
-        return np.array([1 - F[times <= count].min(initial=1) for count in counts])
+        return float(1 - F.min())
+    return float(moocore.hypervolume(F, ref=np.ones(F.shape[1])))
+
+
+def _probed_volumes(F: FloatArray, times: IntArray, counts: IntArray) -> FloatArray:
+    """Estimate the volumes by how many random probes are left that no point dominates."""
     probes = np.random.default_rng(0).random((_N_PROBES, F.shape[1]))
     volumes = []
     for earlier, count in zip([-1, *counts], counts, strict=False):

@@ -24,6 +24,7 @@ def counted(n: int, noun: str) -> str:
 
 
 def joined(parts: Sequence[str]) -> str:
+    """Return "a, b and c"."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
@@ -34,5 +35,8 @@ def spanned(names: Sequence[str]) -> str:
 
 
 def described(values: Mapping[str, Any], most: int = 8) -> str:
+    """Return "a = 1, b = 2", for the first `most` values."""
     parts = [f"{name} = {shown(value)}" for name, value in values.items()]
-    return ", ".join(parts[:most]) + f", and {len(parts) - most} more" * (len(parts) > most)
+    if len(parts) > most:
+        parts[most:] = [f"and {len(parts) - most} more"]
+    return ", ".join(parts)

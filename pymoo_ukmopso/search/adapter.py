@@ -116,11 +116,13 @@ class OperatorAdapter:
         children = children.reshape(-1, len(columns))
         if not columns.any():
             return children
+
         if _takes_arrays(crossover):
             warped = self.space.warp(parents)[:, :, columns]
             crossed = crossover._do(self._box(columns), warped, **self._context)
             children[:, columns] = crossed.reshape(len(children), -1)
             return self.space.unwarp(children)
+
         rows, places = np.unique(matings, return_inverse=True)
         pop = _copies(pool[rows], self.space.typed(pool.X[rows][:, columns]))
         pairs = pop[places.reshape(matings.shape)]
@@ -205,9 +207,10 @@ def _copies(points: Points, X: Any) -> Population:
     """Return the individuals with these variables, in copies that an operator may change."""
     pop = points.pop.copy()
     for row, x in enumerate(X):
-        pop[row] = individual = copy.copy(pop[row])
+        individual = copy.copy(pop[row])
         individual.X = x
         individual.data = dict(individual.data)
+        pop[row] = individual
     return pop
 
 

@@ -74,7 +74,8 @@ class Generation:
         if len(X[rows]) and len(parents.points) and self._models.fitted:
             latest = history.latest(Correction.n_anchors)
             anchors = np.vstack([self._history_features[latest], parents.features])
-            known = np.vstack([history.targets[latest], parents.points.values])[:, history.n_obj :]
+            values = np.vstack([history.targets[latest], parents.points.values])
+            known = values[:, history.n_obj :]
             X = X.copy()
             X[rows] = Correction(self._models, self.limits, space, anchors, known)(X[rows])
         return onto_hull(X, history, self.limits, space)

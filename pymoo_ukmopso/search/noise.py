@@ -45,7 +45,8 @@ class Denoiser:
         n_wanted = min(1 + self.n_seen // _EVALUATIONS_PER_REPEAT, _MOST_REPEATS)
         is_free = are_new(best, pending)
         n_due = max(n_wanted - len(self.differences) - int((~is_free).sum()), 0)
-        due = best[is_free][: min(n_due, most, 3 * _MOST_REPEATS - self.n_repeats)]  # they may fail
+        n_tries_left = 3 * _MOST_REPEATS - self.n_repeats  # a repeat may fail
+        due = best[is_free][: min(n_due, most, n_tries_left)]
         self.n_repeats += len(due)
         return due
 
@@ -66,7 +67,8 @@ class Denoiser:
 
     def _pooled(self, X: FloatArray, values: FloatArray, n_obj: int, space: Space) -> FloatArray:
         """Return estimates for results that were taken in before."""
-        values, is_usable = values.copy(), _are_usable(values, n_obj)
+        values = values.copy()
+        is_usable = _are_usable(values, n_obj)
         if self.smoother and is_usable.any():
             with suppress(np.linalg.LinAlgError):
                 X = space.features(X[is_usable])
@@ -89,6 +91,7 @@ class Denoiser:
         X = space.features(usable.X)
         if len(X) < FEWEST_POINTS or X.shape[1] == 0:
             return None
+
         ceiling = noise_ceiling(np.array(self.differences))
         try:
             self.smoother = Smoother.fit(X, usable.values, ceiling, self.smoother, rng)
@@ -96,6 +99,7 @@ class Denoiser:
             return None
         if not ceiling.any():
             return None
+
         known = self.raw + _as_told(elite)  # the archive may hold points that have left `raw`
         known = known[first_occurrences(known.X)]
         values = self._pooled(known.X, known.values, n_obj, space)
@@ -157,7 +161,8 @@ def with_estimates(points: Points, values: FloatArray) -> Points:
     pop = points.pop.copy()
     has_objectives = points.has_objectives
     for row, individual in enumerate(points.pop.tolist()):
-        pop[row] = new = _copy(individual)
+        new = _copy(individual)
+        pop[row] = new
         new.data.update(raw_F=individual.F, raw_G=individual.G, raw_H=individual.H)
         if has_objectives[row]:
             new.F = F[row].copy()

@@ -83,11 +83,15 @@ class Parents:
         # Neighbours refine a part of the front, and distant mates mix its parts.
         is_local = toss((len(parents), 1), self.rng)
         n_choices = np.maximum(np.where(is_local, n_near, len(self.points) - 1), 1)
+
+        # Each mate lies some steps round a ring from the last, and never a whole turn.
         draws = self.rng.random((len(parents), n_each))
         steps = 1 + (draws * (n_choices - (np.arange(n_each) > 0))).astype(int)
         picks = 1 + steps.cumsum(axis=1) % n_choices
+
         near = self.neighbours[parents[:, None], np.minimum(picks, n_near)]
-        return np.where(is_local, near, (parents[:, None] + picks) % len(self.points))
+        anywhere = (parents[:, None] + picks) % len(self.points)
+        return np.where(is_local, near, anywhere)
 
     def challenge(self, drawn: IntArray) -> IntArray:
         """Let another point of the same cluster take each one's place, if it has more merit."""

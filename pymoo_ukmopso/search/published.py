@@ -33,6 +33,7 @@ class PublishedBreeding:
         return run.swarm.positions
 
     def propose(self, generation: Generation, n: int) -> Batch:
+        """Return every particle's new position, and the children of any `mates`, whatever `n`."""
         run = generation.run
         operators = generation.operators
         batch = generation.move(PublishedFlight, self.flight).propose(len(run.swarm))
@@ -47,9 +48,12 @@ class PublishedBreeding:
         self, front: Points, split: Split, n_each: int, rng: np.random.Generator
     ) -> Points | None:
         """Algorithm D, step 1: return the next batch's parents, `n_each` for each mating."""
-        if len(front) > 1 and _is_uneven((clusters := split(shrink(front.F))).sizes):
-            return front[sparse_matings(clusters, n_each, rng).ravel()]
-        return None
+        if len(front) <= 1:
+            return None
+        clusters = split(shrink(front.F))
+        if not _is_uneven(clusters.sizes):
+            return None
+        return front[sparse_matings(clusters, n_each, rng).ravel()]
 
 
 def _is_uneven(sizes: IntArray) -> bool:
@@ -67,6 +71,8 @@ def crossed_clusters(clusters: Clusters) -> tuple[int, int]:
 
 def sparse_matings(clusters: Clusters, n_parents: int, rng: np.random.Generator) -> IntArray:
     """Pair each point of the smallest cluster with a random one of the cluster nearest to it."""
-    parents, nearest = (np.flatnonzero(clusters.labels == k) for k in crossed_clusters(clusters))
-    mates = np.resize(rng.permutation(nearest), (n_parents - 1, len(parents)))
+    smallest, nearest = crossed_clusters(clusters)
+    parents = np.flatnonzero(clusters.labels == smallest)
+    others = np.flatnonzero(clusters.labels == nearest)
+    mates = np.resize(rng.permutation(others), (n_parents - 1, len(parents)))
     return np.column_stack([parents, *mates])

@@ -51,18 +51,11 @@ class Restarts:
         if not (is_due and len(breeding)):
             return Verdict.GO_ON
 
-        violation = float(breeding[:1].violation()[0])
-        if violation or self.earlier is None:
-            is_stalled = violation > _STUCK * self.earlier_violation
-            is_same = False
-        else:
-            is_stalled, is_same = self._compare(breeding.F, self.earlier, best.F)
-        self.earlier = None if violation else breeding.F
-        self.earlier_violation = violation or inf
-        self.n_at_look = n_told
+        # The run's first front gets a second look.
         was_stalled = self.is_stalled or self.best_before is not None
-        self.is_stalled = is_stalled
-        if not (is_stalled and was_stalled):  # the run's first front gets a second look
+        self.is_stalled, is_same = self._look(breeding, best)
+        self.n_at_look = n_told
+        if not (self.is_stalled and was_stalled):
             return Verdict.GO_ON
         if is_same:
             return self._end()
@@ -71,6 +64,17 @@ class Restarts:
         self.earlier_violation = inf
         self.best_before = best.F[best.violation() == 0]
         return Verdict.START_AFRESH
+
+    def _look(self, breeding: Points, best: Points) -> tuple[bool, bool]:
+        """As `_compare`, but while nothing is feasible by the violation. Note what is seen."""
+        violation = float(breeding[:1].violation()[0])
+        if violation or self.earlier is None:
+            found = (violation > _STUCK * self.earlier_violation, False)
+        else:
+            found = self._compare(breeding.F, self.earlier, best.F)
+        self.earlier = None if violation else breeding.F
+        self.earlier_violation = violation or inf
+        return found
 
     def _compare(
         self, breeding: FloatArray, earlier: FloatArray, best: FloatArray

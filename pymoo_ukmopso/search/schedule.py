@@ -68,10 +68,12 @@ def effort(
         n_kernels = _KERNELS_TO_SCREEN
         n_generations = _N_SCREENED_GENERATIONS * sqrt(allowance)
 
+    n_left_to_improve = min(n_improved - n_results, horizon)
+    n_for_a_model = min(n_features + 2, horizon / 5)
     return Effort(
-        n_improved=int(max(min(n_improved - n_results, horizon), 0)),
+        n_improved=int(max(n_left_to_improve, 0)),
         n_kernels=n_kernels,
-        first_size=int(max(horizon / 20, min(n_features + 2, horizon / 5), 10)),
+        first_size=int(max(horizon / 20, n_for_a_model, 10)),
         batch_size=int(horizon / n_generations),
         progress=min(n_results / max(end, 1), 1.0),
     )
@@ -100,12 +102,11 @@ class Schedule:
     ) -> Effort:
         """`least_size` is the batch that reaches `n_expected` in the generations that are left."""
         free = effort(n_results, n_expected, n_features, n_outputs, self.allowance)
-        (first_low, first_high) = self.first_range
-        (low, high) = self.batch_range
+        first_low, first_high = self.first_range
+        low, high = self.batch_range
         if free.n_improved and self.may_shrink:
             first_low = low = _LEAST_PARALLEL if is_parallel else 1
-        return replace(
-            free,
-            first_size=ceil(min(max(free.first_size, first_low, least_size), first_high)),
-            batch_size=ceil(min(max(free.batch_size, low, least_size), high)),
-        )
+
+        first_size = min(max(free.first_size, first_low, least_size), first_high)
+        batch_size = min(max(free.batch_size, low, least_size), high)
+        return replace(free, first_size=ceil(first_size), batch_size=ceil(batch_size))

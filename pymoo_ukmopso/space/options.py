@@ -13,6 +13,7 @@ from scipy.spatial import cKDTree
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.chance import toss
+from pymoo_ukmopso.core.checks import first_few
 from pymoo_ukmopso.space.properties import have_an_order
 
 # Keys by which to look up an option, surest first. Copies have lost their identity, and pymoo's
@@ -47,10 +48,12 @@ class Options:
         self.properties = properties or {}
         self._tables: dict[int, dict[Any, int]] = {}
         self.objects = np.fromiter(self.values, dtype=object)
+
         kinds = set(map(type, self.values))
         are_numbers = bool not in kinds and all(issubclass(kind, Number) for kind in kinds)
         numbers = self.objects.astype(float) if are_numbers else np.full(1, np.nan)
         self.numbers = numbers if np.isfinite(numbers).all() else None
+
         self.coordinates = np.empty((len(self.values), 0)) if coordinates is None else coordinates
         self.has_order = self.numbers is not None and len(self.values) >= _FEWEST_ORDERED
         if self.coordinates.size:
@@ -62,10 +65,11 @@ class Options:
         return {**vars(self), "_tables": {}}  # the copies have other identities
 
     def index(self, value: Any) -> int:
+        """Return an option's position, or raise a `ValueError` that lists the options."""
         for way, key in enumerate(_KEYS):
             with suppress(Exception):  # not there, or it can't be hashed or pickled
                 return self._table(way)[key(value)]
-        shown = ", ".join(map(repr, self.values[:10])) + (", ..." if len(self.values) > 10 else "")
+        shown = first_few(self.values)
         raise ValueError(f"variable {self.name!r} has no option {value!r}, only {shown}")
 
     def code(self, value: Any) -> float:
@@ -85,7 +89,8 @@ class Options:
         if self.numbers is None:
             return np.where(codes < 0, np.nan, self.objects[positions])
         unlisted = self.numbers.min() + (-codes - _UNLISTED) * self._span
-        return np.where(codes < 0, np.where(codes == -1, np.nan, unlisted), self.numbers[positions])
+        unlisted = np.where(codes == -1, np.nan, unlisted)
+        return np.where(codes < 0, unlisted, self.numbers[positions])
 
     def ranks(self, codes: FloatArray) -> FloatArray:
         """Return the options' places in their order, with fractions for numbers not listed."""
@@ -119,7 +124,8 @@ class Options:
 
     def _table(self, way: int) -> dict[Any, int]:
         if way not in self._tables:
-            table = self._tables[way] = {}
+            table: dict[Any, int] = {}
+            self._tables[way] = table
             for index, value in enumerate(self.values):
                 with suppress(Exception):
                     table.setdefault(_KEYS[way](value), index)
@@ -131,14 +137,16 @@ def exchanged(options: FloatArray, counts: IntArray, rng: np.random.Generator) -
 
     A later change prefers a column that holds what the last one took, which makes a swap.
     """
-    options, rows = options.copy(), np.arange(len(options))
+    options = options.copy()
+    rows = np.arange(len(options))  # that get another change
     lots = rng.random(options.shape)
     is_preferred = np.zeros(options.shape, dtype=bool)
     for _ in range(min(3, len(counts))):
         columns = (lots[rows] + is_preferred[rows]).argmax(axis=1)
         shifted = options[rows, columns] + rng.integers(1, counts[columns])
         options[rows, columns] = shifted % counts[columns]
-        lots[rows, columns] = -2
+        lots[rows, columns] = -2  # so that it isn't changed again
+
         is_preferred[rows] = options[rows] == options[rows, columns, None]
         is_preferred &= toss((len(options), 1), rng)
         rows = rows[toss(len(rows), rng)]

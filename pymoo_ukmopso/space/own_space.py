@@ -44,17 +44,18 @@ class OwnSpace(Space):
         self.bounds = (variables.low, variables.high)
         if self._is_inside(X).mean() < 0.5:  # the bounds are only there because pymoo asks
             self.bounds = (np.full(X.shape[1], np.nan),) * 2
+
         low = np.where(np.isfinite(self.bounds[0]), self.bounds[0], np.floor(X.min()))
         high = np.where(np.isfinite(self.bounds[1]), self.bounds[1], np.ceil(X.max()))
         super().__init__(replace(variables, low=low, high=np.maximum(high, low)), rounded)
         self._set_labels(self.is_listed)
         self.may_be_labels = np.zeros(len(low), dtype=bool)
         self.sample_dtype = encoding.dtype if self.dtype is float else self.dtype
+
         self.items = None if self.names else permuted_items(X)
         if self.items is not None:
             self.is_free_number = self.is_free_option = np.zeros(len(low), dtype=bool)
-        are_distinct = (np.diff(np.sort(X, axis=1)) > 0).all() and (np.rint(X) == X).all()
-        is_subset = are_distinct and X.shape[1] > 1 and high.max() - low.min() < _MOST_INDEXED_ITEMS
+        is_subset = _are_subsets(X) and high.max() - low.min() < _MOST_INDEXED_ITEMS
         self.indices = np.arange(low.min(), high.max() + 1) if is_subset else np.empty(0)
 
     @property
@@ -130,6 +131,13 @@ class ObjectSpace(OwnSpace):
         return [copy.deepcopy(self._points[key]) for key in X[:, 0].tolist()]
 
 
+def _are_subsets(X: FloatArray) -> bool:
+    """Does each row hold several whole numbers, none of them twice?"""
+    are_distinct = (np.diff(np.sort(X, axis=1)) > 0).all()
+    are_whole = (np.rint(X) == X).all()
+    return bool(X.shape[1] > 1 and are_distinct and are_whole)
+
+
 def permuted_items(X: FloatArray) -> FloatArray | None:
     """Return the whole numbers that all rows are permutations of, or None.
 
@@ -154,7 +162,8 @@ def _digest(point: Any) -> float:
     """Return a number that equal objects share. If we can't tell, an object equals only itself."""
     for ignores_identity in (True, False):  # one with a cycle can only be written with identities
         with suppress(Exception):
-            describer = _Describer(stream := io.BytesIO(), 4)
+            stream = io.BytesIO()
+            describer = _Describer(stream, 4)
             describer.fast = ignores_identity
             describer.dump(point)
             return float(int(hashlib.sha1(stream.getvalue()).hexdigest()[:13], 16))

@@ -65,12 +65,16 @@ class Space:
                 f"the published algorithms can't search variable {name!r}, whose values have no "
                 "order: use UKMOPSO()"
             )
+
         self.is_integer = variables.is_integer | rounded
         self.low = np.where(self.is_integer, np.ceil(variables.low), variables.low)
         self.high = np.where(self.is_integer, np.floor(variables.high), variables.high)
         self._check_bounds(variables)
         self.width = self.high - self.low
-        self.dtype = bool if variables.is_bits else int if self.is_integer.all() else float
+        self.dtype: type = int if self.is_integer.all() else float
+        if variables.is_bits:
+            self.dtype = bool
+
         self.is_listed = np.isin(np.arange(len(self.low)), list(self.options))
         self.is_listed |= variables.is_bits and not numbers_only
         options = [self.options.get(column) for column in range(len(self.low))]
@@ -80,6 +84,7 @@ class Space:
         self.may_be_labels = (self._has_order | self._has_properties) & are_few
         # Properties that give no order go unused until the results speak for them.
         self._set_labels(self.may_be_labels & ~self._has_order)
+
         is_log, may_be_log = logarithms.read_logarithmic(variables, logarithmic)
         self.is_log = is_log & ~self.is_listed & (self.width > 0)
         self.may_be_log = may_be_log & ~self.is_listed
@@ -148,9 +153,12 @@ class Space:
 
     def old_labels(self, X: FloatArray) -> list[tuple[int, float]]:
         """Return the column and the code of each label in these points that is no longer listed."""
-        columns = [column for column, each in self.options.items() if each.numbers is None]
-        codes = {column: np.unique(X[X[:, column] < 0, column]).tolist() for column in columns}
-        return [(k, code) for k, each in codes.items() for code in each[:_MOST_MODELLED_OPTIONS]]
+        labels = []
+        for column, options in self.options.items():
+            if options.numbers is None:
+                codes = np.unique(X[X[:, column] < 0, column]).tolist()
+                labels += [(column, code) for code in codes[:_MOST_MODELLED_OPTIONS]]
+        return labels
 
     def warp(self, X: FloatArray) -> FloatArray:
         """Return the points on the scales on which to do arithmetic. The bounds stay the same."""
@@ -160,6 +168,7 @@ class Space:
         return Z
 
     def unwarp(self, Z: FloatArray) -> FloatArray:
+        """Undo `warp`. A place in a catalogue's order goes to its nearest option."""
         X = self._rescale(Z, logarithms.from_logarithms)
         for column, options in self._catalogues:
             ranks = np.rint(Z[..., column]).astype(int)
@@ -178,6 +187,7 @@ class Space:
         return X if self.contains(X).all() else self.confine(self.unwarp(self.warp(X)))
 
     def round(self, X: FloatArray) -> FloatArray:
+        """Confine the whole numbers, and leave the reals where they are."""
         return np.where(self.is_integer, self.confine(X), X)
 
     def with_numbers(self, X: FloatArray, other: FloatArray) -> FloatArray:
@@ -212,10 +222,9 @@ class Space:
         return X
 
     def contains(self, X: FloatArray) -> BoolArray:
-        low = self.low
-        high = self.high
-        low = low - BOUND_TOLERANCE * abs(low)
-        high = high + BOUND_TOLERANCE * abs(high)
+        """Mark the rows that lie within the bounds. Named integers must also be whole."""
+        low = self.low - BOUND_TOLERANCE * abs(self.low)
+        high = self.high + BOUND_TOLERANCE * abs(self.high)
         is_inside = (low <= X) & (high >= X)
         if self.names:
             is_inside &= ~self.is_integer | (X % 1 == 0)
@@ -261,14 +270,20 @@ class Space:
         for column in self._is_placed.nonzero()[0]:  # the first axis of an order is its rank
             placed = self.options[column].placed(X[:, column])
             columns.append(placed[:, 1:] if self._has_order[column] else placed)
-        is_label = self.is_free_option & ~self._is_placed
-        if is_label.any():
-            pairs = X[:, is_label & (self.width == 1)]
-            columns.append(np.where(pairs < 0, 0.5, pairs))
-            is_modelled = is_label & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
-            for column in np.flatnonzero(is_modelled):
-                columns.append(X[:, [column]] == np.arange(self.width[column] + 1))
+        columns += self._indicators(X)
         return columns[0] if len(columns) == 1 else np.hstack(columns)
+
+    def _indicators(self, X: FloatArray) -> list[Any]:
+        """Return a column for each variable with two labels, and one for each label of others."""
+        is_label = self.is_free_option & ~self._is_placed
+        if not is_label.any():
+            return []
+        pairs = X[:, is_label & (self.width == 1)]
+        blocks = [np.where(pairs < 0, 0.5, pairs)]
+        is_modelled = is_label & (self.width > 1) & (self.width < _MOST_MODELLED_OPTIONS)
+        for column in np.flatnonzero(is_modelled):
+            blocks.append(X[:, [column]] == np.arange(self.width[column] + 1))
+        return blocks
 
     def distances(self, X: FloatArray) -> FloatArray:
         """Return (variables, points, points) distances, with 1,000 between labels."""
@@ -317,8 +332,10 @@ class Space:
 
     def operator_columns(self, is_users: bool) -> BoolArray:
         """Mark the variables that a crossover or a mutation works on."""
-        takes_all = is_users and (not self.names or self.dtype is bool)
-        return ~(self.is_listed if is_users else self.is_option) | takes_all
+        if not is_users:
+            return ~self.is_option
+        takes_all = not self.names or self.dtype is bool
+        return np.asarray(~self.is_listed | takes_all)
 
     def typed(self, X: FloatArray) -> Any:
         """Return rows for an operator. Integers go as floats, or pymoo would round down."""
@@ -330,10 +347,12 @@ class Space:
         usable = (self.low <= self.high) & (np.maximum(abs(low), abs(high)) <= _WIDEST_BOUND)
         if not usable.all():
             index = int(usable.argmin())
+            name = self.names[index] if self.names else index
+            needed = "each variable needs finite bounds, lower first"
+            if self.is_integer[index]:
+                needed += ", that hold a whole number"
             raise ValueError(
-                f"variable {self.names[index] if self.names else index!r} has the bounds "
-                f"[{low[index]}, {high[index]}]: each variable needs finite bounds, lower first"
-                + (", that hold a whole number" if self.is_integer[index] else "")
+                f"variable {name!r} has the bounds [{low[index]}, {high[index]}]: {needed}"
             )
 
     def _set_labels(self, is_label: BoolArray) -> None:
@@ -356,19 +375,32 @@ class Space:
         rules = self.variables.rules
         if rules is None or not rules.switchable:
             return X
-        is_on = rules.are_on(self.variables.columns(X))
+        are_on = rules.are_on(self.variables.columns(X))
+        is_on = [np.broadcast_to(are_on.get(name, True), len(X)) for name in self.names or ()]
         middle = (self.low + self.high) / 2
-        are_on = [np.broadcast_to(is_on.get(name, True), len(X)) for name in self.names or ()]
-        return np.where(np.transpose(are_on), X, np.where(self.is_integer, middle // 1, middle))
+        middle = np.where(self.is_integer, np.floor(middle), middle)
+        return np.where(np.transpose(is_on), X, middle)
 
     def _row(self, point: Any, may_be_old: bool) -> list[Any]:
-        rules = self.variables.rules
-        if isinstance(point, dict) and rules and (absent := rules.switchable - point.keys()):
-            point = {k: x for k, x in self.decode(self.low[None])[0].items() if k in absent} | point
-        row = [point[name] for name in self.names or ()] if isinstance(point, dict) else list(point)
+        """Return a point's values in the variables' order, with codes for its options."""
+        if isinstance(point, dict):
+            whole = self._filled(point)
+            row = [whole[name] for name in self.names or ()]
+        else:
+            row = list(point)
         for column, options in self.options.items():
-            row[column] = (options.code if may_be_old else options.index)(row[column])
+            value = row[column]
+            row[column] = options.code(value) if may_be_old else options.index(value)
         return row
+
+    def _filled(self, point: dict[Any, Any]) -> dict[Any, Any]:
+        """Give any value to the variables that a point leaves out since they may be off."""
+        rules = self.variables.rules
+        absent = rules.switchable - point.keys() if rules else None
+        if not absent:
+            return point
+        lowest = self.decode(self.low[None])[0]
+        return {name: lowest[name] for name in absent} | point
 
     def _rescale(self, X: FloatArray, function: Any) -> FloatArray:
         if not self.is_log.any():

@@ -139,13 +139,19 @@ def rules_of(problem: Problem) -> Any:
 
 
 def read_variables(problem: Problem, are_bits: bool = False) -> Variables:
+    """Read a problem's `vars`, or else its `xl`, `xu` and `vtype`."""
     variables = getattr(problem, "vars", None)
     if variables:
         return replace(_read_named(variables), rules=rules_of(problem))
     if problem.n_var < 1:
         raise ValueError(f"the problem needs n_var of at least 1, not {problem.n_var}")
-    is_type = isinstance(problem.vtype, type | np.dtype | str)
-    kind = "b" if are_bits else np.dtype(problem.vtype).kind if is_type else "f"
+
+    kind = "f"  # NumPy's letter
+    if are_bits:
+        kind = "b"
+    elif isinstance(problem.vtype, type | np.dtype | str):
+        kind = np.dtype(problem.vtype).kind
+
     low = _read_bounds(problem, "xl")
     high = _read_bounds(problem, "xu")
     if kind == "b":
@@ -194,6 +200,7 @@ def _read_named(variables: dict[Any, Any]) -> Variables:
         catalogue = (getattr(variable, each, None) for each in ("coordinates", "properties"))
         options[column] = Options(name, values, *catalogue)
         bounds.append((0, len(values) - 1))
+
     low, high = np.array(bounds, dtype=float).T
     is_integer = np.array([not isinstance(variable, Real) for variable in variables.values()])
     is_bits = all(isinstance(variable, Binary) for variable in variables.values())

@@ -56,12 +56,14 @@ class Log:
         return len(self) > 2.5 * self.n_latest
 
     def add(self, pop: Population, values: FloatArray, are_inside: BoolArray) -> Log:
+        """Return the log with these results. `are_inside` marks those within the bounds."""
         individuals = pop.tolist()
         if not individuals:
             return self
         designs = tuple(each.X for each in individuals)
         outputs = tuple(each.data.get("outputs") for each in individuals)
         are_by_hand = tuple(BY_HAND in each.data for each in individuals)
+
         # An object may be a whole mesh.
         size = n_elements((designs[-1], outputs[-1]), per_object=_N_ELEMENTS)
         return replace(
@@ -80,9 +82,11 @@ class Log:
         is_notable = self._are_repeated() if self.is_noisy else unbeaten(F, is_feasible)
         notable = np.flatnonzero(is_notable[:n_old])
         kept = self._thinned(notable, F)
+
         rivals = self.rivals.reshape(-1, F.shape[1])
         if not self.is_noisy:
             rivals = np.vstack([rivals, F[np.setdiff1d(notable, kept)]])
+
         rows = np.r_[kept, n_old : len(self)]
         return replace(
             self,

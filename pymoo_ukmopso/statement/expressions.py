@@ -19,6 +19,7 @@ from pymoo_ukmopso.statement.parsing import (
     index_of,
     is_addition,
     is_condition,
+    members,
     names_in,
     operands,
     parse,
@@ -40,14 +41,16 @@ class Scope:
     off: Mapping[str, BoolArray] = field(default_factory=dict)
 
     def value(self, node: ast.expr) -> Any:
+        """Work out a node. The result may hold texts, and is a plain value for a constant."""
         match node:
             case ast.Name(name):
                 return self.values[name]
             case ast.Constant(value):
                 return value
             case Attribute():
-                is_output = node.spelling in self.values
-                return self.values[node.spelling] if is_output else node.of(self.value(node.value))
+                if node.spelling in self.values:  # an output of that name comes first
+                    return self.values[node.spelling]
+                return node.of(self.value(node.value))
             case ast.Subscript(array, index):
                 return _select(self.value(array), index_of(index))
             case ast.BinOp(left, ast.Add() | ast.Sub() as op, right):
@@ -100,7 +103,9 @@ class Scope:
 
     def is_off(self, node: ast.expr, skipping_sums: bool = True) -> Any:
         """Mark the elements that depend on a variable that is off. To a sum, that is nothing."""
-        if not self.off or (skipping_sums and (function_of(node) == "sum" or is_addition(node))):
+        if not self.off:
+            return False
+        if skipping_sums and (function_of(node) == "sum" or is_addition(node)):
             return False
         if isinstance(node, ast.Name):
             return self.off.get(node.id, False)
@@ -119,21 +124,27 @@ class Scope:
     def _call(self, node: ast.expr, measure: Callable[[ast.expr], Any]) -> Any:
         """One array is reduced to a number. Several values are reduced element by element."""
         name = function_of(node)
-        parts = [
-            self._unless_off(x, measure) if name == "sum" else measure(x) for x in operands(node)
-        ]
+        function = getattr(np, name)
+        if name == "sum":
+            parts = [self._unless_off(part, measure) for part in operands(node)]
+        else:
+            parts = [measure(part) for part in operands(node)]
+
         if name in FUNCTIONS:
-            return getattr(np, name)(*parts)
+            return function(*parts)
         if len(parts) == 1:
-            return getattr(np, name)(np.atleast_1d(*parts), axis=-1, keepdims=True)
-        return getattr(np, name)(np.broadcast_arrays(*parts), axis=0)
+            return function(np.atleast_1d(*parts), axis=-1, keepdims=True)
+        return function(np.broadcast_arrays(*parts), axis=0)
 
     def _compare(self, left: ast.expr, op: ast.cmpop, right: ast.expr) -> Any:
         if isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
-            matches = (self._equal(left, each) for each in getattr(right, "elts", [right]))
+            matches = (self._equal(left, each) for each in members(right))
             found = reduce(np.maximum, matches, np.zeros(np.shape(self.value(left))))
             return found if isinstance(op, ast.Eq | ast.In) else 1 - found
-        gap = self.difference(left, right)[0] * (1 if isinstance(op, ast.Lt | ast.LtE) else -1)
+
+        gap, _ = self.difference(left, right)
+        if isinstance(op, ast.Gt | ast.GtE):
+            gap = -gap
         holds = gap < 0 if isinstance(op, ast.Lt | ast.Gt) else gap <= 0
         return np.where(np.isnan(gap), 0.5, holds)
 
@@ -143,9 +154,11 @@ class Scope:
             gap = self.difference(left, right)[0]
             return np.where(np.isnan(gap), 0.5, gap == 0)
         first, second = (each.astype(object) for each in sides)
-        return np.where((first != first) | (second != second), 0.5, first == second)
+        is_missing = (first != first) | (second != second)  # only NaN differs from itself
+        return np.where(is_missing, 0.5, first == second)
 
     def truth(self, node: ast.expr) -> Any:
+        """Return 1 where it holds, 0 where it doesn't, and 0.5 where a value is missing."""
         value = self.number(node)
         return value if is_condition(node) else np.where(np.isnan(value), 0.5, value != 0)
 

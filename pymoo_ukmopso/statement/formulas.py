@@ -2,9 +2,8 @@
 
 import ast
 import math
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 from unicodedata import normalize
 
@@ -12,10 +11,11 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.values import as_stored
+from pymoo_ukmopso.space.options import Options
 from pymoo_ukmopso.space.variables import Variables
 from pymoo_ukmopso.statement import checks
 from pymoo_ukmopso.statement.expressions import ArrayError, Scope, explaining
-from pymoo_ukmopso.statement.limits import read_limits
+from pymoo_ukmopso.statement.limits import Limit, read_limits
 from pymoo_ukmopso.statement.parsing import names_in, parse, parse_objective
 from pymoo_ukmopso.statement.properties import Properties, properties_in
 from pymoo_ukmopso.statement.switches import Switches
@@ -60,59 +60,71 @@ class Formulas:
         self.names = {*(variables.names or ()), *vectors}
         self.variables = variables.names or []
         self.lengths: dict[str, int] = {}  # of the outputs, as their first results showed
-        options = {each.name: each for each in variables.options.values()}
-        options |= {name: options[x[0]] for name, x in vectors.items() if x[0] in options}
-        listed = {name: each.values for name, each in options.items()}
-        spellings = {normalize("NFC", name): name for name in self.names}
 
-        parts = {part for each in vectors.values() for part in each}
-        wholes = {name: each for name, each in options.items() if name not in parts}
+        options = _options_by_name(variables, vectors)
+        self.unordered = [name for name, each in options.items() if each.numbers is None]
+        elements = {part for parts in vectors.values() for part in parts}
+        wholes = {name: each for name, each in options.items() if name not in elements}
         self.properties = Properties(wholes, self.names)
+        read = _Reader(self.names, options, self.properties)
 
-        def checked(text: str, read: Callable[[str], ast.expr] = parse) -> ast.expr:
-            tree: ast.expr = self.properties.visit(read(self.properties.quoted(text)))
-            for node in ast.walk(tree):
-                if isinstance(node, ast.Name):  # an accent can be typed in two ways
-                    node.id = spellings.get(normalize("NFC", node.id), node.id)
-            checks.check_options(text, tree, listed)
-            return tree
-
-        self.goals = [
-            (text, checked(text, partial(parse_objective, variables=self.names))) for text in goals
-        ]
+        self.goals = [(text, read.objective(text)) for text in goals]
         for text, tree in self.goals:
             checks.check_objective(text, tree, only_if)
-        trees = {name: checked(text) for name, text in only_if.items()}
-        self.conditions = [(x, only_if[x], trees[x]) for x in checks.in_order(trees, self.names)]
-        self.unordered = [name for name, each in options.items() if each.numbers is None]
-        limits = []
-        for text in constraints:
-            limits += read_limits(text, checked(text), self.unordered)
-        limits = [each.by_element(self._is_single, self.may_be_off) for each in limits]
+
+        trees = {name: read.formula(text) for name, text in only_if.items()}
+        in_order = checks.in_order(trees, self.names)
+        self.conditions = [(name, only_if[name], trees[name]) for name in in_order]
         self.switches = Switches(trees, vectors)
-        limits = [replace(x, lone_sides=self.switches.lone_sides(x.comparison)) for x in limits]
-        ends = self.stacked(upright(variables.columns(np.array([variables.low, variables.high]))))
-        self.limits = sorted((x.sized(ends) for x in limits), key=lambda limit: limit.is_equality)
+
+        self.limits = self._limits(constraints, read, variables)
         self.design_limits = {
-            i: x.text for i, x in enumerate(self.limits) if self.names >= {*x.names}
+            column: limit.text
+            for column, limit in enumerate(self.limits)
+            if self.names.issuperset(limit.names)
         }
-        parsed = [*trees.values(), *(tree for _, tree in self.goals), *(x.sides for x in limits)]
-        named = {*goals, *only_if}.union(*map(names_in, parsed))
-        for name, elements in vectors.items():
-            if name in named or only_if:
+        self._note_uses()
+
+    def _limits(self, constraints: list[str], read: "_Reader", variables: Variables) -> list[Limit]:
+        """Return the constraints' limits, with the equalities last."""
+        stated = []
+        for text in constraints:
+            stated += read_limits(text, read.formula(text), self.unordered)
+
+        bounds = variables.columns(np.array([variables.low, variables.high]))
+        ends = self.stacked(upright(bounds))
+        limits = []
+        for each in stated:
+            limit = each.by_element(self._is_single, self.may_be_off)
+            lone_sides = self.switches.lone_sides(limit.comparison)
+            limits.append(replace(limit, lone_sides=lone_sides).sized(ends))
+        return sorted(limits, key=lambda limit: limit.is_equality)
+
+    def _note_uses(self) -> None:
+        """Note which variables, properties and outputs the formulas name."""
+        conditions = self.switches.conditions
+        goal_texts = [text for text, _ in self.goals]
+        trees = [*conditions.values()]
+        trees += [tree for _, tree in self.goals]
+        trees += [limit.sides for limit in self.limits]
+
+        named = {*goal_texts, *conditions}.union(*map(names_in, trees))
+        for name, elements in self.vectors.items():
+            if name in named or conditions:
                 named.update(elements)
         self.used = named.intersection(self.variables)  # the others would only slow the scoring
-        self.used_properties = properties_in(*parsed)
-        known_trees = [
-            *trees.values(),
-            *(self.limits[column].sides for column in self.design_limits),
-        ]
-        self.known_properties = {each.spelling: each for each in properties_in(*known_trees)}
-        spellings_used = dict.fromkeys(each.spelling for each in self.used_properties)
-        self.may_be_outputs = [x for x in spellings_used if x not in self.known_properties]
+
+        # Where it must be known before a simulation, a property's name can't be an output's.
+        known = [*conditions.values(), *(self.limits[i].sides for i in self.design_limits)]
+        self.known_properties = {each.spelling: each for each in properties_in(*known)}
+        self.used_properties = properties_in(*trees)
+        spellings = dict.fromkeys(each.spelling for each in self.used_properties)
+        self.may_be_outputs = [name for name in spellings if name not in self.known_properties]
+
         self.needed = self.outputs_among(())
-        readable = {*self.needed, *goals, *self.may_be_outputs} - self.names
-        self.readable = {x: normalize("NFC", x) for x in readable - self.known_properties.keys()}
+        readable = {*self.needed, *goal_texts, *self.may_be_outputs}
+        readable -= {*self.names, *self.known_properties}
+        self.readable = {name: normalize("NFC", name) for name in readable}
 
     @property
     def named(self) -> set[str]:
@@ -142,7 +154,8 @@ class Formulas:
         needed = []
         for text, tree in self.goals:
             parts = [name for name in names_in(tree) if name not in self.names]
-            needed += [text] if text in names and not all(x in names for x in parts) else parts
+            is_one_name = text in names and not all(part in names for part in parts)
+            needed += [text] if is_one_name else parts
         needed += [name for limit in self.limits for name in limit.names if name not in self.names]
         needed += [name for name in self.may_be_outputs if name in names]
         return list(dict.fromkeys(needed))
@@ -160,11 +173,14 @@ class Formulas:
         values = self.stacked(columns)
         if not self.conditions:
             return Scope(values)
-        off = {x: np.zeros(values[x].shape, bool) for parts in self.vectors.values() for x in parts}
+
+        elements = [part for parts in self.vectors.values() for part in parts]
+        off = {part: np.zeros(values[part].shape, bool) for part in elements}
         for name, text, condition in self.conditions:
             with explaining(text, values):  # a vector's condition may have an element for each
                 is_on = np.atleast_1d(Scope(values).truth(condition) == 1)
-                is_on = is_on if name in self.vectors else is_on.all(axis=-1, keepdims=True)
+                if name not in self.vectors:
+                    is_on = is_on.all(axis=-1, keepdims=True)
                 is_off = np.broadcast_to(~is_on, values[name].shape)
             for i, part in enumerate(self.vectors.get(name, [name])):
                 off[part] = is_off[:, [i]] | off.get(part, False)
@@ -231,10 +247,47 @@ class Formulas:
             is_missing = all(each is None for each in cells)
         if is_missing:
             return []
+
         n = len(elements)
-        if n != (before := self.lengths.setdefault(name, n)):
+        before = self.lengths.setdefault(name, n)
+        if n != before:
             raise ArrayError(f"the output {name!r} had {before} numbers, and now has {n}")
         return elements
+
+
+class _Reader:
+    """Parses a task's formulas, knowing its variables' `names`, options and properties."""
+
+    def __init__(
+        self, names: set[str], options: Mapping[str, Options], properties: Properties
+    ) -> None:
+        self.names = names
+        self.properties = properties
+        self.listed = {name: each.values for name, each in options.items()}
+        self.spellings = {normalize("NFC", name): name for name in names}
+
+    def formula(self, text: str) -> ast.expr:
+        return self._resolved(text, parse(self.properties.quoted(text)))
+
+    def objective(self, text: str) -> ast.expr:
+        return self._resolved(text, parse_objective(self.properties.quoted(text), self.names))
+
+    def _resolved(self, text: str, parsed: ast.expr) -> ast.expr:
+        tree: ast.expr = self.properties.visit(parsed)
+        for node in ast.walk(tree):
+            if isinstance(node, ast.Name):  # an accent can be typed in two ways
+                node.id = self.spellings.get(normalize("NFC", node.id), node.id)
+        checks.check_options(text, tree, self.listed)
+        return tree
+
+
+def _options_by_name(variables: Variables, vectors: Mapping[str, list[str]]) -> dict[str, Options]:
+    """Return the options of each variable that has any. A vector has those of its elements."""
+    options = {each.name: each for each in variables.options.values()}
+    for name, parts in vectors.items():
+        if parts[0] in options:
+            options[name] = options[parts[0]]
+    return options
 
 
 def upright(columns: Values) -> dict[str, Any]:

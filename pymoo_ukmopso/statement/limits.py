@@ -78,6 +78,7 @@ class Limit:
                 gap = np.where(truth == 0.5, unknown, 1.0 - 2 * truth)
             else:
                 gap, size = scope.difference(self.small, self.large)
+
         size = self.scale or np.where(np.isfinite(size) & (size > 0), size, 1.0)
         if self.is_strict:
             gap = np.where(gap == 0, _ON_A_STRICT_LIMIT * size, gap)
@@ -139,7 +140,7 @@ def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[L
     """`unordered` are the variables whose options aren't numbers.
 
     >>> from pymoo_ukmopso.statement.parsing import parse
-    >>> limits = read_limits(text := "2 <= x <= 8", parse(text), ())
+    >>> limits = read_limits("2 <= x <= 8", parse("2 <= x <= 8"), ())
     >>> [float(np.divide(*limit.gap(Scope({"x": 9})))) for limit in limits]
     [-3.5, 0.125]
     """
@@ -152,18 +153,28 @@ def read_limits(text: str, tree: ast.expr, unordered: Collection[str]) -> list[L
             limits.append(Limit(text, names_in(part), part))
             continue
         for op, (left, right) in zip(part.ops, pairwise(operands(part)), strict=True):
-            whole = ast.Compare(left, [op], [right])
-            names = names_in(whole)
-            is_equality = isinstance(op, ast.Eq)
-            is_strict = isinstance(op, ast.Lt | ast.Gt)
-            has_label = any(_is_label(side, unordered) for side in (left, right))
-            if has_label or isinstance(op, ast.NotEq | ast.In | ast.NotIn):
-                limits.append(Limit(text, names, whole))
-                continue
-            sides = (right, left) if isinstance(op, ast.Gt | ast.GtE) else (left, right)
-            scale = max(map(_largest_term, sides)) or None
-            limits.append(Limit(text, names, *sides, is_equality, is_strict, scale))
+            limits.append(_comparison(text, left, op, right, unordered))
     return limits
+
+
+def _comparison(
+    text: str, left: ast.expr, op: ast.cmpop, right: ast.expr, unordered: Collection[str]
+) -> Limit:
+    """Return a limit with two sides, or a plain condition if there is no distance to measure."""
+    whole = ast.Compare(left, [op], [right])
+    has_label = _is_label(left, unordered) or _is_label(right, unordered)
+    if has_label or isinstance(op, ast.NotEq | ast.In | ast.NotIn):
+        return Limit(text, names_in(whole), whole)
+
+    sides = (right, left) if isinstance(op, ast.Gt | ast.GtE) else (left, right)
+    return Limit(
+        text,
+        names_in(whole),
+        *sides,
+        is_equality=isinstance(op, ast.Eq),
+        is_strict=isinstance(op, ast.Lt | ast.Gt),
+        scale=max(map(_largest_term, sides)) or None,
+    )
 
 
 def _reduces(node: ast.expr, function: str) -> bool:
@@ -185,6 +196,7 @@ def _is_label(node: ast.expr, unordered: Collection[str]) -> bool:
 
 
 def _largest_term(node: ast.expr) -> float:
+    """Return the size of the largest plain number that is added or taken away, or 0."""
     with np.errstate(all="ignore"):
         sizes = [abs(Scope({}).number(each)).item() for each in _terms(node) if not names_in(each)]
     return float(max(filter(np.isfinite, sizes), default=0.0))

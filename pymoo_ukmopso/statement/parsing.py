@@ -51,39 +51,61 @@ def parse(text: Any) -> ast.expr:
     """
     if not isinstance(text, str) or len(text) > _LONGEST:
         raise ValueError(f"{text!r:.60} must be a text of at most {_LONGEST:,} characters")
-    quoted: dict[str, str] = {}
-
-    def stand_in(match: re.Match[str]) -> str:
-        word = match[0]  # Python would refuse a keyword, and respell a name such as µ
-        is_plain = word.isascii() and not keyword.iskeyword(word) and word[0] not in "_`#"
-        if word[0] in "'\"" or word in _KEPT_WORDS or is_plain:
-            return word
-        quoted[name := f"_{len(quoted)}"] = word.strip("`")
-        return "" if word[0] == "#" else f" {name} "
+    source, names = _as_python(text)
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            source = re.sub(r"[\r\n\xa0]", " ", _WORDS.sub(stand_in, text)).strip()
             tree = ast.parse(source, mode="eval").body
         _check(tree, 0)
     except (SyntaxError, ValueError, RecursionError, MemoryError, OverflowError) as error:
-        cause = str(error) or "it is too long"
-        if isinstance(error, SyntaxError):
-            cause = "it isn't a formula. Put a name with spaces or signs in backticks"
-        cause = next((mend for slip, mend in _SLIPS.items() if re.search(slip, source)), cause)
-        cause = re.sub(r"\b_\d+\b", lambda match: quoted.get(match[0], match[0]), cause)
-        raise ValueError(f"can't read {text!r:.200}: {cause}") from None
+        raise ValueError(f"can't read {text!r:.200}: {_cause(error, source, names)}") from None
+
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
-            node.id = quoted.get(node.id, node.id)
+            node.id = names.get(node.id, node.id)
     return tree
+
+
+def _as_python(text: str) -> tuple[str, dict[str, str]]:
+    """Return one line without comments, and the names for which its _0, _1 and so on stand.
+
+    Python would refuse a keyword or a name in backticks, and would respell a name such as µ.
+    """
+    names: dict[str, str] = {}
+
+    def stand_in(match: re.Match[str]) -> str:
+        word = match[0]
+        if word.startswith("#"):
+            return ""
+        is_plain = word.isascii() and not keyword.iskeyword(word) and word[0] not in "_`"
+        if word[0] in "'\"" or word in _KEPT_WORDS or is_plain:
+            return word
+        placeholder = f"_{len(names)}"
+        names[placeholder] = word.strip("`")
+        return f" {placeholder} "
+
+    source = _WORDS.sub(stand_in, text)
+    return re.sub(r"[\r\n\xa0]", " ", source).strip(), names
+
+
+def _cause(error: Exception, source: str, names: dict[str, str]) -> str:
+    """Say what is wrong with a formula, or better how to mend a common slip in it."""
+    for slip, mend in _SLIPS.items():
+        if re.search(slip, source):
+            return mend
+    if isinstance(error, SyntaxError):
+        return "it isn't a formula. Put a name with spaces or signs in backticks"
+    cause = str(error) or "it is too long"
+    return re.sub(r"\b_\d+\b", lambda match: names.get(match[0], match[0]), cause)
 
 
 def parse_objective(text: Any, variables: Collection[str]) -> ast.expr:
     """As `parse`, but a text such as "yield (%)", which can only be a name, is one."""
+    if isinstance(text, str) and text in variables:
+        return ast.Name(text)
     try:
-        return ast.Name(text) if isinstance(text, str) and text in variables else parse(text)
+        return parse(text)
     except ValueError:
         if not isinstance(text, str) or len(text) > _LONGEST_NAME:
             raise
@@ -100,18 +122,27 @@ def compared_words(tree: ast.AST) -> Iterator[tuple[str, str]]:
     [('state', 'fine'), ('state', 'worn')]
     """
     for node in ast.walk(tree):
-        sides = operands(node) if isinstance(node, ast.Compare) else []
-        parts = [part for side in sides for part in getattr(side, "elts", [side])]
+        if not isinstance(node, ast.Compare):
+            continue
+        parts = [part for side in operands(node) for part in members(side)]
         words = [x.value for x in parts if isinstance(x, ast.Constant) and type(x.value) is str]
         names = [names_in(x)[0] for x in parts if isinstance(x, ast.Name | ast.Subscript)]
         yield from product(names, words)
 
 
 def names_in(node: ast.AST, skipping_sums: bool = False) -> list[str]:
+    """Return the names of variables and outputs, each once, in the order of the text."""
     if isinstance(node, ast.Name):
         return [node.id]
-    parts = [] if skipping_sums and function_of(node) == "sum" else operands(node)
-    return list({name: None for part in parts for name in names_in(part, skipping_sums)})
+    if skipping_sums and function_of(node) == "sum":
+        return []
+    names = [name for part in operands(node) for name in names_in(part, skipping_sums)]
+    return list(dict.fromkeys(names))
+
+
+def members(node: ast.expr) -> list[ast.expr]:
+    """Return the items of a list, or else the node alone."""
+    return getattr(node, "elts", [node])
 
 
 def operands(node: ast.AST) -> list[ast.expr]:
@@ -121,6 +152,7 @@ def operands(node: ast.AST) -> list[ast.expr]:
 
 
 def function_of(node: ast.AST) -> str:
+    """Return the name of the function that a node calls, or "" if it is no call."""
     return getattr(getattr(node, "func", None), "id", "")
 
 
@@ -157,6 +189,7 @@ def did_you_mean(name: Any, known: Iterable[Any]) -> str:
 
 
 def _check(node: ast.expr, depth: int) -> None:
+    """Refuse all but the few kinds of node that `Scope` can work out."""
     if depth > _DEEPEST:
         raise ValueError("it is nested too deeply")
     parts = operands(node)
@@ -169,14 +202,14 @@ def _check(node: ast.expr, depth: int) -> None:
             pass
         case ast.Subscript(array, index) if names_in(array):
             parts = [array]
-            _ = index_of(index)
+            index_of(index)  # which refuses a bad one
         case ast.Compare(left, ops, others) if all(isinstance(op, _COMPARISONS) for op in ops):
             parts = [left]
             for test, other in zip(ops, others, strict=True):
                 is_list = isinstance(other, ast.List | ast.Tuple | ast.Set)
                 if is_list != isinstance(test, ast.In | ast.NotIn) or (is_list and len(ops) > 1):
                     raise ValueError("a list goes with `in`, as in metal in ['tin', 'zinc']")
-                parts += getattr(other, "elts", [other])
+                parts += members(other)
         case ast.Call(ast.Name(name), [_, *more], []):
             if name not in REDUCTIONS and (name not in FUNCTIONS or more):
                 known = f"{', '.join(FUNCTIONS)} take one value, and {', '.join(REDUCTIONS)} any"

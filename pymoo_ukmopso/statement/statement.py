@@ -67,12 +67,15 @@ class Statement(ElementwiseProblem, Rules):
         self.constraints = _texts("constraints", constraints)
         self.only_if = dict(check_kind("only_if", only_if or {}, Mapping, "a dictionary"))
         self._parse()
-        self.n_obj, self.n_eq_constr = len(self.objectives), sum(x.is_equality for x in self.limits)
+
+        self.n_obj = len(self.objectives)
+        self.n_eq_constr = sum(limit.is_equality for limit in self.limits)
         self.n_ieq_constr = len(self.limits) - self.n_eq_constr
         if not self.n_obj:
             raise ValueError("a task needs something to minimize or maximize")
         if len(set(self.objectives)) < self.n_obj:
             raise ValueError(f"an objective is named twice in {self.objectives}")
+
         first = {name: getattr(each, "options", [1])[0] for name, each in self.vars.items()}
         self.score(first, {})  # which raises on arithmetic with a text, or a vector's bad index
 
@@ -86,14 +89,17 @@ class Statement(ElementwiseProblem, Rules):
 
     def __str__(self) -> str:
         in_vectors = {part: name for name, parts in self.vectors.items() for part in parts}
+        stated = {in_vectors.get(name, name): variable for name, variable in self.vars.items()}
+
         lines = []
-        for name, variable in {in_vectors.get(k, k): x for k, x in self.vars.items()}.items():
+        for name, variable in stated.items():
             count = f"{len(self.vectors[name])} variables, each " if name in self.vectors else ""
             condition = f", only if {self.only_if[name]}" if name in self.only_if else ""
             lines.append(f"{name}: {count}{describe(variable)}{condition}")
         lines += [f"minimize {text}" for text in self.minimize]
         lines += [f"maximize {text}" for text in self.maximize]
-        return "\n".join(lines + [f"subject to {text}" for text in self.constraints])
+        lines += [f"subject to {text}" for text in self.constraints]
+        return "\n".join(lines)
 
     @property
     def objectives(self) -> list[str]:
@@ -142,7 +148,8 @@ class Statement(ElementwiseProblem, Rules):
         A row of floats holds each option's position, and whole numbers that have yet to be rounded.
         """
         point = self._variables.from_row(x) if isinstance(x, np.ndarray) else x
-        off = self.off_in(design := self._variables.plain(point))
+        design = self._variables.plain(point)
+        off = self.off_in(design)
         return {name: value for name, value in design.items() if name not in off} if off else design
 
     def off_in(self, design: Mapping[str, Any]) -> set[str]:
@@ -163,16 +170,19 @@ class Statement(ElementwiseProblem, Rules):
         excesses = formulas.excesses(scope, len(designs))
         F = formulas.objectives(scope, len(designs)) * self.signs
         # A simulation that gave nothing has failed, even if no formula needs an output.
-        F[[bool(each) and all(map(is_missing, each.values())) for each in outputs]] = np.nan
+        gave_nothing = [bool(each) and all(map(is_missing, each.values())) for each in outputs]
+        F[gave_nothing] = np.nan
         return np.hstack([F, excesses])
 
     def check_outputs(self, design: Mapping[str, Any], outputs: Mapping[str, Any]) -> None:
+        """Refuse outputs that lack a name, or that give a second value to one that is taken."""
         if not all(map(outputs.__contains__, self.formulas.needed)):
             given = {normalize("NFC", str(name)) for name in outputs}
             for name in self.outputs_among(outputs):
                 if normalize("NFC", name) not in given:
                     advice = did_you_mean(name, [*outputs, *self.vars])
                     raise TaskError(f"{name!r} is no variable, and no output of simulate: {advice}")
+
         for name in self.formulas.names.intersection(outputs):
             values = [design.get(part) for part in self.vectors.get(name, [name])]
             if name in self.formulas.named and _differs(outputs[name], values):
@@ -180,6 +190,7 @@ class Statement(ElementwiseProblem, Rules):
                     f"{name!r} is a variable, and also an output of simulate with another value. "
                     f"Which do the formulas mean? Rename the output, as in 'actual_{name}'."
                 )
+
         for name in self.formulas.known_properties.keys() & outputs.keys():
             scope = self.formulas.scope_of([design], [{}])
             node = self.formulas.known_properties[name]
@@ -264,5 +275,8 @@ def _texts(name: str, given: Texts) -> list[str]:
     if isinstance(given, Mapping):
         example = "['stress <= 60']" if name == "constraints" else "['cost'], maximize=['gain']"
         raise ValueError(f"{name} can't be a dictionary: write {name}={example}")
-    texts = [given] if isinstance(given, str) else sorted(given) if type(given) is set else given
-    return list(check_kind(name, texts, Iterable, "a text, or a list of them"))
+    if isinstance(given, str):
+        return [given]
+    if type(given) is set:  # whose order differs between processes
+        return sorted(given)
+    return list(check_kind(name, given, Iterable, "a text, or a list of them"))

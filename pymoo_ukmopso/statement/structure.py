@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Iterable
 from dataclasses import replace
-from math import ceil, floor, inf
+from math import ceil, floor
 from typing import Any
 
 import numpy as np
@@ -53,6 +53,7 @@ class DesignLimitStructure:
             return [scope.is_off(self._limits[i].sides, skipping_sums=False) for i in numbers]
 
     def _branch(self, node: ast.expr, text: str) -> Branch:
+        """Turn a condition into a tree of "and" and "or", whose leaves are comparisons."""
         match node:
             case ast.BoolOp(joint, parts) if all(map(names_in, parts)):
                 kind = AllOf if isinstance(joint, ast.And) else AnyOf
@@ -75,13 +76,13 @@ class DesignLimitStructure:
         if names_in(number) or not all(is_condition(x) and names_in(x) for x in terms):
             return None
         bound = Scope({}).number(number).clip(-1e9, 1e9).item()
-        most = ceil(bound) - 1 if limit.is_strict else floor(bound)
-        fewest = floor(bound) + 1 if limit.is_strict else ceil(bound)
-        return Count(
-            [self._branch(term, limit.text) for term in terms],
-            fewest=fewest if limit.is_equality or not is_cap else 0,
-            most=most if limit.is_equality or is_cap else inf,
-        )
+
+        parts = [self._branch(term, limit.text) for term in terms]
+        if limit.is_equality:
+            return Count(parts, fewest=ceil(bound), most=floor(bound))
+        if is_cap:
+            return Count(parts, most=ceil(bound) - 1 if limit.is_strict else floor(bound))
+        return Count(parts, fewest=floor(bound) + 1 if limit.is_strict else ceil(bound))
 
     def _leaf(self, limit: Limit, is_required: bool = False) -> Leaf:
         is_label = limit.large is None

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from math import isfinite
 from numbers import Real as Number
 from typing import Any
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.variable import Binary, Choice, Integer, Real, Variable
 
-from pymoo_ukmopso.core.checks import check_integer
+from pymoo_ukmopso.core.checks import check_integer, first_few
 from pymoo_ukmopso.space.properties import coordinates_of
 from pymoo_ukmopso.statement.properties import UNNAMED
 
@@ -36,6 +36,10 @@ def vector(kind: Any, n: int) -> Vector:
     >>> from pymoo_ukmopso import Task
     >>> list(Task({"area": vector((1, 9), 3)}, minimize="sum(area)").vars)
     ['area[0]', 'area[1]', 'area[2]']
+
+    Args:
+        kind: One variable, stated as in a `Task`.
+        n: The number of elements.
     """
     if isinstance(kind, Vector):
         raise ValueError("a vector can't hold vectors: make one long vector, and reshape it")
@@ -51,6 +55,9 @@ def logarithmic(kind: Any) -> Any:
     >>> print(Task({"rate": logarithmic((0.001, 0.1))}, minimize="loss"))
     rate: any number from 0.001 to 0.1, on a logarithmic scale
     minimize loss
+
+    Args:
+        kind: The variable, whose bounds must be above 0.
     """
     if isinstance(kind, Vector):
         return Vector(logarithmic(kind.kind), kind.n)
@@ -74,6 +81,11 @@ def steps(low: float, high: float, step: float) -> list[float]:
 
     >>> steps(0, 0.2, 0.05)
     [0.0, 0.05, 0.1, 0.15, 0.2]
+
+    Args:
+        low: The first value.
+        high: The bound, which is the last value if a step lands on it.
+        step: The distance between two values.
     """
     if not all(isinstance(each, Number) and isfinite(each) for each in (low, high, step)):
         raise ValueError(f"steps needs three finite numbers, not {low!r}, {high!r} and {step!r}")
@@ -81,7 +93,8 @@ def steps(low: float, high: float, step: float) -> list[float]:
         raise ValueError(
             f"steps({low}, {high}, {step}) needs the lower end first, and a step above 0"
         )
-    first, last, gap = (Fraction(str(each)) for each in (low, high, step))
+
+    first, last, gap = (Fraction(str(each)) for each in (low, high, step))  # exact decimals
     n_values = int((last - first) / gap + Fraction(1, 10**9)) + 1
     if n_values > _MOST_VALUES:
         raise ValueError(f"steps({low}, {high}, {step}) has too many values: use a pair for a real")
@@ -94,17 +107,20 @@ def read_task_variables(
     """Return pymoo's variables by name, and the names of those in each vector."""
     variables = dict[str, Variable]()
     vectors = dict[str, list[str]]()
-    for name, each in given.items():
+    for name, stated in given.items():
         if not isinstance(name, str) or not name:
             raise ValueError(f"a variable's name must be a text, not {name!r}")
-        if isinstance(each, Vector):
-            vectors[name] = [f"{name}[{i}]" for i in range(each.n)]
-            each = each.kind
+
+        kind = stated
+        if isinstance(stated, Vector):
+            kind = stated.kind
+            vectors[name] = [f"{name}[{i}]" for i in range(stated.n)]
             twice = given.keys() & vectors[name]
             if twice:
                 raise ValueError(f"variable {twice.pop()!r} is also a part of the vector {name!r}")
+
         try:
-            variable = _checked(each if isinstance(each, Variable) else _variable(each))
+            variable = _checked(kind if isinstance(kind, Variable) else _variable(kind))
         except ValueError as error:
             raise ValueError(f"variable {name!r} {error}") from None
         variables |= dict.fromkeys(vectors.get(name, [name]), variable)
@@ -115,18 +131,19 @@ def describe(variable: Variable) -> str:
     """Say how a variable was understood."""
     if isinstance(variable, Real | Integer):
         kind = "any number" if isinstance(variable, Real) else "a whole number"
-        scale = ", on a logarithmic scale" * hasattr(variable, "is_logarithmic")
+        scale = ", on a logarithmic scale" if hasattr(variable, "is_logarithmic") else ""
         low, high = variable.bounds
         return f"{kind} from {low:g} to {high:g}{scale}"
+
     options = [False, True] if isinstance(variable, Binary) else list(variable.options)
-    shown = ", ".join(map(repr, options[:8])) + ", ..." * (len(options) > 8)
-    how = " (with properties)" * hasattr(variable, "coordinates")
     if len(options) == 1:
-        return f"fixed at {shown}"
-    return f"one of {len(options):,} values{how}: {shown}"
+        return f"fixed at {options[0]!r}"
+    how = " (with properties)" if hasattr(variable, "coordinates") else ""
+    return f"one of {len(options):,} values{how}: {first_few(options, 8)}"
 
 
 def _variable(given: Any) -> Variable:
+    """Read a short form. An error's text goes on from "variable 'x'"."""
     if isinstance(given, np.ndarray) and not given.ndim:
         given = given.item()
     if isinstance(given, tuple):
@@ -140,24 +157,31 @@ def _variable(given: Any) -> Variable:
         )
     if isinstance(given, range) and given and abs(given.step) == 1:
         return Integer(bounds=tuple(sorted((given[0], given[-1]))))
-    if isinstance(given, set | frozenset):  # their order differs between processes
-        given = sorted(given, key=repr)
     if isinstance(given, Mapping) or hasattr(given, "columns"):
         return _catalogue(given)
-    if isinstance(given, Iterator):
-        given = list(islice(given, _MOST_VALUES + 1))
-    is_list = hasattr(given, "__len__") and not isinstance(given, str | bytes | type)
-    values = given if is_list else [given]
-    if len(values[: _MOST_VALUES + 1] if isinstance(values, range) else values) > _MOST_VALUES:
+    return Choice(options=_options(given))
+
+
+def _options(given: Any) -> list[Any]:
+    """List the values. Numbers are sorted, and no number or text comes twice."""
+    if isinstance(given, set | frozenset):  # their order differs between processes
+        given = sorted(given, key=repr)
+    has_length = hasattr(given, "__len__") and not isinstance(given, str | bytes | type)
+    if has_length or isinstance(given, Iterator):
+        values = list(islice(given, _MOST_VALUES + 1))
+    else:
+        values = [given]
+    if len(values) > _MOST_VALUES:
         raise ValueError(f"has over {_MOST_VALUES:,} values: use a pair, or a range in steps of 1")
+
     options = [each.item() if isinstance(each, np.generic) else each for each in values]
     if all(type(each) in (int, float) for each in options):
         if not all(map(isfinite, options)):
             raise ValueError("lists a value that isn't a finite number")
-        options = sorted(set(options))
-    elif all(type(each) is str for each in options):
-        options = list(dict.fromkeys(options))
-    return Choice(options=options)
+        return sorted(set(options))
+    if all(type(each) is str for each in options):
+        return list(dict.fromkeys(options))
+    return options
 
 
 def _is_pair_of_numbers(given: Any) -> bool:
@@ -166,31 +190,37 @@ def _is_pair_of_numbers(given: Any) -> bool:
 
 def _catalogue(given: Any) -> Variable:
     """Read names with properties, from a dictionary or from the rows of a `DataFrame`."""
-    if isinstance(given, Mapping):
-        names = list(given)
-        rows = [each if hasattr(each, "keys") else {UNNAMED: each} for each in given.values()]
-        labels = list({label: None for row in rows for label in row.keys()})  # noqa: SIM118
-        cells = np.array([np.fromiter(map(row.get, labels), object) for row in rows])
-    else:
-        names = given.index.tolist()
-        labels = list(given.columns)
-        cells = given.to_numpy()
+    names, labels, cells = _table_of(given)
     if not 0 < len(names) <= _MOST_VALUES:
         raise ValueError(f"has {len(names):,} values: give it from 1 to {_MOST_VALUES:,}")
-    commonest = Counter(names).most_common(1)[0]
-    if commonest[1] > 1:
-        raise ValueError(f"lists {commonest[0]!r} twice")
+    [(commonest, n_uses)] = Counter(names).most_common(1)
+    if n_uses > 1:
+        raise ValueError(f"lists {commonest!r} twice")
+
     if cells.dtype.kind not in "biuf":  # what isn't a number counts as missing
         cells = np.vectorize(lambda x: x if isinstance(x, Number) else np.nan, [float])(cells)
-    for row, column in np.argwhere(~np.isfinite(cells))[:1]:
-        mend = ". A table's names go in its index" * (names == list(range(len(names))))
-        raise ValueError(
-            f"needs a number for the property {labels[column]!r} of {names[row]!r}{mend}"
-        )
+    numbers = cells.astype(float)
+    if not np.isfinite(numbers).all():
+        row, column = np.argwhere(~np.isfinite(numbers))[0]
+        cause = f"needs a number for the property {labels[column]!r} of {names[row]!r}"
+        if names == list(range(len(names))):
+            cause += ". A table's names go in its index"
+        raise ValueError(cause)
+
     choice = Choice(options=names)
-    choice.coordinates = coordinates_of(cells.astype(float))
-    choice.properties = dict(zip(map(str, labels), cells.astype(float).T, strict=True))
+    choice.coordinates = coordinates_of(numbers)
+    choice.properties = dict(zip(map(str, labels), numbers.T, strict=True))
     return choice
+
+
+def _table_of(catalogue: Any) -> tuple[list[Any], list[Any], Any]:
+    """Return the options' names, the properties' labels, and the (names, labels) of cells."""
+    if not isinstance(catalogue, Mapping):
+        return catalogue.index.tolist(), list(catalogue.columns), catalogue.to_numpy()
+    rows = [each if hasattr(each, "keys") else {UNNAMED: each} for each in catalogue.values()]
+    labels = list(dict.fromkeys(chain.from_iterable(row.keys() for row in rows)))
+    cells = np.array([np.fromiter(map(row.get, labels), object) for row in rows])
+    return list(catalogue), labels, cells
 
 
 def _checked(variable: Variable) -> Variable:

@@ -94,19 +94,18 @@ def run_plan(
     progress: bool,
     recheck: bool = True,
 ) -> Study:
+    """Make the plan's runs that the folder doesn't hold yet. The arguments are `compare`'s."""
     baseline = next(iter(plan.algorithms)) if baseline is None else baseline
     baseline = match("baseline", baseline, plan.algorithms)
     if n_jobs is not None and not (isinstance(n_jobs, int) and n_jobs):
         raise ValueError(f"n_jobs must be a number of processes, or -1 for all, not {n_jobs!r}")
+
     fronts = {name: known_front(problem) for name, problem in plan.problems.items()}
     keys = plan.keys()
     store = None if folder is None else Folder(folder)
     runs = _resume(store, plan, baseline, fronts, recheck) if store else {}
-    is_serial = effective_n_jobs(n_jobs) == 1
-    problems = {name: x if is_serial else picklable(x) for name, x in plan.problems.items()}
-    stops = {name: plan.stops.get(name, ("n_eval", plan.n_eval)) for name in plan.algorithms}
-    due = [key for key in keys if key not in runs]
-    jobs = [(x, problems[x[0]], plan.algorithm(*x[:2]), plan.n_eval, stops[x[1]]) for x in due]
+
+    jobs = _jobs(plan, [key for key in keys if key not in runs], n_jobs)
     bar = {"total": len(keys), "initial": len(runs), "unit": "run", "disable": not progress}
     results = closing(run_jobs(run_once, jobs, n_jobs))
     with exit_on_sigterm(), collecting_warnings() as collected, results as ended:
@@ -115,9 +114,25 @@ def run_plan(
             collected.update(warned)
             if store:  # here, since a cluster's workers may not see the folder
                 store.write_run(run)
+
     for (filename, lineno), warning in collected.items():
         warnings.warn_explicit(warning, type(warning), filename, lineno)
     return _study([runs[key] for key in keys], fronts, baseline, _goals(plan))
+
+
+def _jobs(plan: Plan, keys: list[Key], n_jobs: int | None) -> list[tuple[Any, ...]]:
+    """Return the arguments of `run_once` for each of these runs."""
+    problems = plan.problems
+    if effective_n_jobs(n_jobs) > 1:
+        problems = {name: picklable(problem) for name, problem in problems.items()}
+
+    jobs = []
+    for key in keys:
+        problem_name, algorithm_name, _ = key
+        algorithm = plan.algorithm(problem_name, algorithm_name)
+        stop = plan.stops.get(algorithm_name, ("n_eval", plan.n_eval))
+        jobs.append((key, problems[problem_name], algorithm, plan.n_eval, stop))
+    return jobs
 
 
 def _resume(
@@ -126,21 +141,23 @@ def _resume(
     """Return the plan's runs that the folder holds, once it is sure that they are still true."""
     settings = describe(plan)
     store.check(plan)
-    noisy = {}
-    if recheck and store.header_path.exists():
-        header = store.read_header()
-        for name, problem in plan.problems.items():
-            saved = store.read_runs(product([name], header["algorithms"], header["seeds"]))
-            finding = recheck_runs(problem, [*saved.values()])
-            if finding.change:
-                changed = f"{name!r} has changed: {finding.change}"
-                store.refuse(f"holds runs of different settings: {changed}")
-            if finding.is_noisy:
-                noisy[name] = private_copy(problem)
-    runs = store.read_runs(plan.keys()) if store.header_path.exists() else {}
-    names = {"problems": [*plan.problems], "algorithms": [*plan.algorithms], "seeds": plan.seeds}
-    tables = {"fronts": fronts, "goals": _goals(plan), "settings": settings}
-    store.extend({**names, "n_eval": plan.n_eval, "baseline": baseline, **tables})
+    has_begun = store.header_path.exists()
+    noisy = _recheck_problems(store, plan) if recheck and has_begun else {}
+    runs = store.read_runs(plan.keys()) if has_begun else {}
+
+    store.extend(
+        {
+            "problems": [*plan.problems],
+            "algorithms": [*plan.algorithms],
+            "seeds": plan.seeds,
+            "n_eval": plan.n_eval,
+            "baseline": baseline,
+            "fronts": fronts,
+            "goals": _goals(plan),
+            "settings": settings,
+        }
+    )
+
     for key, run in runs.items():
         if run.problem in noisy and run.status == OK and not run.n_fresh:
             runs[key] = scored_afresh(run, noisy[run.problem], plan.n_eval)
@@ -149,9 +166,29 @@ def _resume(
     return {key: run for key, run in runs.items() if run.status != ERROR}
 
 
+def _recheck_problems(store: Folder, plan: Plan) -> dict[str, Any]:
+    """Refuse a folder if a problem has changed. Return copies of the problems that are noisy."""
+    header = store.read_header()
+    noisy = {}
+    for name, problem in plan.problems.items():
+        saved = store.read_runs(product([name], header["algorithms"], header["seeds"]))
+        finding = recheck_runs(problem, [*saved.values()])
+        if finding.change:
+            changed = f"{name!r} has changed: {finding.change}"
+            store.refuse(f"holds runs of different settings: {changed}")
+        if finding.is_noisy:
+            noisy[name] = private_copy(problem)
+    return noisy
+
+
 def _goals(plan: Plan) -> dict[str, Goals]:
-    tasks = {name: rules_of(each) for name, each in plan.problems.items() if rules_of(each)}
-    return {k: dict(zip(x.objectives, x.signs.tolist(), strict=True)) for k, x in tasks.items()}
+    """Return the names and signs of each task's objectives."""
+    goals: dict[str, Goals] = {}
+    for name, problem in plan.problems.items():
+        task = rules_of(problem)
+        if task:
+            goals[name] = dict(zip(task.objectives, task.signs.tolist(), strict=True))
+    return goals
 
 
 def _study(
@@ -166,8 +203,14 @@ def _study(
             f"was {first.algorithm} on {first.problem} with seed {first.seed}: {first.error}",
             stacklevel=4,
         )
-    makers = {", ".join(map(" ".join, x.versions.items())) or "an earlier release" for x in runs}
+
+    makers = {_made_by(run) for run in runs}
     if len(makers) > 1:
         listed = "; ".join(sorted(makers))
         warnings.warn(f"these runs were made by different versions: {listed}", stacklevel=4)
     return Study(runs, fronts, baseline, goals)
+
+
+def _made_by(run: Run) -> str:
+    listed = ", ".join(f"{package} {version}" for package, version in run.versions.items())
+    return listed or "an earlier release"

@@ -11,6 +11,7 @@ from pymoo_ukmopso.spreadsheets import as_text
 
 Destination = str | os.PathLike[str] | None
 
+# pandas's escape leaves brackets, stars and comparison signs, which would change a name.
 _LATEX = {
     **{symbol: f"\\{symbol}" for symbol in "&%$#_{}"},
     **{symbol: f"{{{symbol}}}" for symbol in "[]*"},  # or they would be arguments of a line end

@@ -26,13 +26,15 @@ def styles(algorithms: Iterable[str]) -> Styles:
     """A well-known algorithm has the same look in every study. The others take what is left."""
     names = list(algorithms)
     owners = {plain(name): name for name in reversed(names)}
-    places = {owners[key]: place for place, key in enumerate(_OWNERS) if key in owners}
-    spare = (place for place in count() if place not in places.values())
-    places = {name: places[name] if name in places else next(spare) for name in names}
-    return {
-        name: {"color": PALETTE[place % len(PALETTE)], "marker": _MARKERS[place % len(_MARKERS)]}
-        for name, place in places.items()
-    }
+    reserved = {owners[key]: place for place, key in enumerate(_OWNERS) if key in owners}
+    spare = (place for place in count() if place not in reserved.values())
+
+    looks = {}
+    for name in names:
+        place = reserved[name] if name in reserved else next(spare)
+        colour = PALETTE[place % len(PALETTE)]
+        looks[name] = {"color": colour, "marker": _MARKERS[place % len(_MARKERS)]}
+    return looks
 
 
 def grid(
@@ -41,10 +43,12 @@ def grid(
     n_columns: int | None = None,
     width: float = 4.0,
 ) -> tuple[Figure, list[Any]]:
+    """Return a figure, and its axes with these titles, row by row. `width` is each one's."""
     n_columns = n_columns or (2 if len(titles) == 4 else min(len(titles), 3))
     n_rows = -(-len(titles) // n_columns)
     figure = plt.figure(figsize=(1.2 + width * n_columns, 0.6 + 3.4 * n_rows), layout="constrained")
     plt.close(figure)  # or a notebook would show it twice
+
     axes = []
     for index, title in enumerate(titles):
         projection = projections[index] if projections else None

@@ -52,9 +52,13 @@ def describe(plan: Plan, is_portable: bool = True) -> dict[str, str]:
 
     NumPy 2 writes a number as "np.float64(1.0)". A portable description has NumPy 1's "1.0".
     """
-    legacy: Any = is_portable and not np.__version__.startswith("1.") and "1.25"
+    is_numpy_2 = not np.__version__.startswith("1.")
+    legacy: Any = "1.25" if is_portable and is_numpy_2 else False
+    described: dict[str, str] = {}
     with np.printoptions(legacy=legacy):
-        return dict(pair for name, value in vars(plan).items() for pair in _walk(name, value, ()))
+        for name, value in vars(plan).items():
+            described.update(_walk(name, value, ()))
+    return described
 
 
 def first_difference(saved: Mapping[str, str], plan: Plan) -> str | None:
@@ -71,12 +75,16 @@ def first_difference(saved: Mapping[str, str], plan: Plan) -> str | None:
 
 def _with_later_settings(saved: Mapping[str, str]) -> dict[str, str]:
     """A run that was made before a setting came had that setting's default."""
-    owners = [x.removesuffix(".leaders.k_min") for x in saved if x.endswith(".leaders.k_min")]
-    defaults = {f"{x}.{name}": label for x in owners for name, label in _LATER_SETTINGS.items()}
+    defaults: dict[str, str] = {}
+    for path in saved:
+        if path.endswith(".leaders.k_min"):  # which only our algorithms have
+            owner = path.removesuffix(".leaders.k_min")
+            defaults |= {f"{owner}.{name}": label for name, label in _LATER_SETTINGS.items()}
     return defaults | dict(saved)
 
 
 def _is_harmless(path: str, saved: Mapping[str, str]) -> bool:
+    """Can the saved runs still serve, though this setting differs?"""
     if path in ("problems", "algorithms", "seeds", "stops"):  # a study may grow
         return True
     is_code = saved[path].lstrip("'").startswith("code ")

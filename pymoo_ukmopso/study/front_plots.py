@@ -1,7 +1,7 @@
 """Fronts, with a panel for each algorithm so that none hides another."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -11,47 +11,77 @@ from pymoo_ukmopso.study.figures import GREY, Styles, grid, with_legend
 from pymoo_ukmopso.study.scoring import Reference
 
 _REFERENCE = {"color": GREY, "marker": "."}
+_MOST_COLUMNS = 4
 
 Fronts = Mapping[str, FloatArray]
 Goals = Mapping[str, float]  # each objective's name, and the sign that F gives it
+
+
+class _Panel(NamedTuple):
+    """`name` is the algorithm's, or None if the panel holds all."""
+
+    problem: str
+    name: str | None
+    n_obj: int
+
+    @property
+    def title(self) -> str:
+        return self.problem if self.name is None else f"{self.problem}: {self.name}"
 
 
 def fronts(
     problems: Mapping[str, tuple[Reference, Fronts]], looks: Styles, named: Mapping[str, Goals]
 ) -> Figure:
     """Draw points in two or three objectives, and lines in more. With one, a panel holds all."""
-    panels = [
-        (problem, name)
-        for problem, (reference, found) in problems.items()
-        for name in ([None] if reference.front.shape[1] == 1 else found)
-    ]
-    n_columns = None
-    if len(panels) == len(problems) * len(looks) and len(looks) <= 4:
-        n_columns = len(looks)
-        if len(looks) < len(problems) <= 4 or len(looks) == 1:  # wide suits a page better than tall
-            n_columns = min(len(problems), 4)
-            panels.sort(key=lambda panel: list(looks).index(str(panel[1])))
-    figure, axes = grid(
-        [problem if name is None else f"{problem}: {name}" for problem, name in panels],
-        ["3d" if problems[problem][0].front.shape[1] == 3 else None for problem, _ in panels],
-        n_columns,
-    )
-    for ax, (problem, name) in zip(axes, panels, strict=True):
-        reference, found = problems[problem]
+    panels: list[_Panel] = []
+    for problem, (reference, found) in problems.items():
         n_obj = reference.front.shape[1]
-        goals = named.get(problem) or {f"objective {i + 1}": 1.0 for i in range(n_obj)}
-        if name is None:
-            _best_values(ax, reference.front, found, looks, goals)
-        elif n_obj > 3:
-            _lines(ax, reference, found, name, looks[name])
-            if problem in named:
-                ax.set_xticklabels(list(goals), rotation=30, ha="right", parse_math=False)
-        elif len(reference.front):
-            _points(ax, reference.front, found, name, looks[name], goals)
-        if name is not None and len(found[name]) == 0:
-            _note(ax, "nothing found")
-    labels = " or ".join(dict.fromkeys(reference.label for reference, _ in problems.values()))
-    return with_legend(figure, {**looks, labels: _REFERENCE})
+        names = [None] if n_obj == 1 else list(found)
+        panels += [_Panel(problem, name, n_obj) for name in names]
+    panels, n_columns = _arranged(panels, len(problems), list(looks))
+
+    titles = [panel.title for panel in panels]
+    projections = ["3d" if panel.n_obj == 3 else None for panel in panels]
+    figure, axes = grid(titles, projections, n_columns)
+    for ax, panel in zip(axes, panels, strict=True):
+        _draw(ax, panel, *problems[panel.problem], looks, named.get(panel.problem))
+
+    labels = dict.fromkeys(reference.label for reference, _ in problems.values())
+    return with_legend(figure, {**looks, " or ".join(labels): _REFERENCE})
+
+
+def _arranged(
+    panels: list[_Panel], n_problems: int, algorithms: list[str]
+) -> tuple[list[_Panel], int | None]:
+    """Return the panels in their order, and the number of columns if they make a full table."""
+    n_algorithms = len(algorithms)
+    if len(panels) != n_problems * n_algorithms or n_algorithms > _MOST_COLUMNS:
+        return panels, None
+    if n_algorithms < n_problems <= _MOST_COLUMNS or n_algorithms == 1:  # wide suits a page
+        by_algorithm = sorted(
+            panels, key=lambda panel: algorithms.index(panel.name or algorithms[0])
+        )
+        return by_algorithm, min(n_problems, _MOST_COLUMNS)
+    return panels, n_algorithms
+
+
+def _draw(
+    ax: Any, panel: _Panel, reference: Reference, found: Fronts, looks: Styles, named: Goals | None
+) -> None:
+    goals = named or {f"objective {i + 1}": 1.0 for i in range(panel.n_obj)}
+    name = panel.name
+    if name is None:
+        _best_values(ax, reference.front, found, looks, goals)
+        return
+
+    if panel.n_obj > 3:
+        _lines(ax, reference, found, name, looks[name])
+        if named:
+            ax.set_xticklabels(list(named), rotation=30, ha="right", parse_math=False)
+    elif len(reference.front):
+        _points(ax, reference.front, found, name, looks[name], goals)
+    if len(found[name]) == 0:
+        _note(ax, "nothing found")
 
 
 def _points(
@@ -61,16 +91,19 @@ def _points(
     corners = np.vstack([_box(best, F) for F in found.values()])
     low = corners.min(axis=0)
     high = corners.max(axis=0)
+
     signs = np.array([*goals.values()])
     F = found[name].reshape(-1, best.shape[1])
     is_shown = ((low <= F) & (high >= F)).all(axis=1)
     ax.plot(*(best * signs).T, linestyle="", markersize=2, **_REFERENCE)
     ax.plot(*(F[is_shown] * signs).T, linestyle="", markersize=4, fillstyle="none", **look)
+
     margins = np.where(high > low, (high - low) / 25, 0.5)
     ends = np.sort([(low - margins) * signs, (high + margins) * signs], axis=0)
     for axis, limits, goal in zip("xyz", ends.T, goals, strict=False):
         ax.set(**{f"{axis}lim": tuple(limits)})
         getattr(ax, f"set_{axis}label")(_label(goal, goals[goal]), parse_math=False)
+
     if not is_shown.all():
         _note(ax, f"{(~is_shown).sum()} of {len(F)} points lie off the axes")
     if ax.name == "3d":
@@ -89,6 +122,7 @@ def _box(best: FloatArray, F: FloatArray) -> FloatArray:
 
 
 def _lines(ax: Any, reference: Reference, found: Fronts, name: str, look: dict[str, Any]) -> None:
+    """Draw up to about 300 points as lines over the objectives, in parallel coordinates."""
     positions = np.arange(reference.front.shape[1]) + 1
     for F, colour in ((reference.front, GREY), (found[name], look["color"])):
         if len(F):

@@ -3,6 +3,14 @@
 import re
 from collections.abc import Iterable
 
+_ALIASES = {
+    "nsgaii": "nsga2",
+    "nsgaiii": "nsga3",
+    "hypervolume": "hv",
+    "ukmopsopaper": "paper",
+    "ukmopsosurrogate": "surrogate",
+}
+
 
 def match(what: str, name: str, choices: Iterable[str]) -> str:
     """Return the one choice that `name` means.
@@ -18,6 +26,6 @@ def match(what: str, name: str, choices: Iterable[str]) -> str:
 
 
 def plain(name: str) -> str:
+    """Return what all spellings of a name share."""
     text = re.sub(r"[\W_]", "", str(name).lower().replace("+", "plus"))
-    aliases = {"nsgaii": "nsga2", "nsgaiii": "nsga3", "hypervolume": "hv", "ukmopsopaper": "paper"}
-    return (aliases | {"ukmopsosurrogate": "surrogate"}).get(text, text)
+    return _ALIASES.get(text, text)

@@ -49,15 +49,18 @@ class Study:
         return self._runs[problem, algorithm, seed]
 
     def reference_front(self, problem: str) -> FloatArray:
+        """Return the (points, objectives) that a problem's runs are scored against."""
         with suppress(ValueError):
             problem = match("problem", problem, self._references)
         return self._references[problem].front
 
     def summary(self, metric: str = "igd_plus", baseline: str | None = None) -> Summary:
+        """Return each algorithm's medians and quartiles, and a test against the `baseline`."""
         noisy = list(dict.fromkeys(run.problem for run in self._runs.values() if run.n_fresh))
         return Summary(self.runs, metric, self.baseline if baseline is None else baseline, noisy)
 
     def to_csv(self, path: export.Destination = None) -> str:
+        """Return `runs` as CSV text, and write that to `path` if one is given."""
         return export.deliver(export.to_csv(self.runs), path)
 
     def plot_fronts(self, *problems: str) -> Figure:
@@ -68,15 +71,15 @@ class Study:
 
     def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the median score against evaluations, in a band between the quartiles."""
-        measure = METRICS[metric := metric_name(metric)]
+        metric = metric_name(metric)
         panels = self._measured(problems, lambda runs: self._curves(runs, metric))
-        return plots.convergence(panels, measure, self._styles)
+        return plots.convergence(panels, METRICS[metric], self._styles)
 
     def plot_boxes(self, *problems: str, metric: str = "igd_plus") -> Figure:
         """Draw the final scores over the seeds."""
-        measure = METRICS[metric := metric_name(metric)]
+        metric = metric_name(metric)
         panels = self._measured(problems, lambda runs: self._scores(runs, metric))
-        return plots.boxes(panels, measure, self._styles)
+        return plots.boxes(panels, METRICS[metric], self._styles)
 
     def __repr__(self) -> str:
         return repr(self.summary())
@@ -85,11 +88,20 @@ class Study:
         return self.summary()._repr_html_()
 
     def _row(self, run: Run) -> dict[str, Any]:
+        scores = dict.fromkeys(METRICS, np.nan)
+        if run.status != ERROR:
+            scores = {metric: self._score(run, metric) for metric in METRICS}
         return {
-            **{name: getattr(run, name) for name in ("problem", "algorithm", "seed", "status")},
-            **{"n_eval": run.n_eval, "n_points": len(run.F), "seconds": run.seconds},
-            **{name: np.nan if run.status == ERROR else self._score(run, name) for name in METRICS},
-            **{"reference": self._references[run.problem].label, "error": run.error},
+            "problem": run.problem,
+            "algorithm": run.algorithm,
+            "seed": run.seed,
+            "status": run.status,
+            "n_eval": run.n_eval,
+            "n_points": len(run.F),
+            "seconds": run.seconds,
+            **scores,
+            "reference": self._references[run.problem].label,
+            "error": run.error,
         }
 
     def _score(self, run: Run, metric: str) -> float:
@@ -103,24 +115,29 @@ class Study:
     ) -> dict[str, dict[str, Any]]:
         """Measure each algorithm's runs on each of these problems, or on all."""
         names = [match("problem", name, self._references) for name in problems] or self._references
-        groups: dict[str, dict[str, list[Run]]] = {name: {} for name in names}
-        for run in self._runs.values():
-            groups.get(run.problem, {}).setdefault(run.algorithm, []).append(run)
-        return {name: {k: measure(runs) for k, runs in x.items()} for name, x in groups.items()}
+        measured = {}
+        for name in names:
+            groups: dict[str, list[Run]] = {}
+            for run in self._runs.values():
+                if run.problem == name:
+                    groups.setdefault(run.algorithm, []).append(run)
+            measured[name] = {algorithm: measure(runs) for algorithm, runs in groups.items()}
+        return measured
 
     def _median_run(self, runs: list[Run]) -> Run:
-        return sorted(runs, key=lambda run: self._score(run, "igd_plus"))[(len(runs) - 1) // 2]
+        best_first = sorted(runs, key=lambda run: self._score(run, "igd_plus"))
+        return best_first[(len(runs) - 1) // 2]
 
     def _curves(self, runs: list[Run], metric: str) -> tuple[FloatArray, FloatArray]:
-        """Return counts of evaluations, and the score that each run had reached by each."""
-        counts = np.array([n for n, _ in max((run.snapshots for run in runs), key=len)])
+        """Return counts of evaluations, and the (runs, counts) of scores reached by each."""
+        longest = max((run.snapshots for run in runs), key=len)
+        counts = np.array([n_eval for n_eval, _ in longest])
         reference = self._references[runs[0].problem]
+
         curves = []
         for run in runs:
-            scores = [
-                METRICS[metric].worst,
-                *(reference.score(metric, F) for _, F in run.snapshots),
-            ]
-            reached = np.searchsorted([n for n, _ in run.snapshots], counts, side="right")
-            curves.append(np.array(scores)[reached])
+            own_counts = [n_eval for n_eval, _ in run.snapshots]
+            scores = [reference.score(metric, F) for _, F in run.snapshots]
+            from_start = np.array([METRICS[metric].worst, *scores])
+            curves.append(from_start[np.searchsorted(own_counts, counts, side="right")])
         return counts, np.array(curves)

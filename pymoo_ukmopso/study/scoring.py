@@ -63,7 +63,11 @@ class Reference:
     def score(self, metric: str, F: FloatArray) -> float:
         if len(F) == 0 or len(self.front) == 0:
             return METRICS[metric].worst
-        front, F, n_obj = self.scale(self.front), self.scale(F), F.shape[1]
-        if metric == "hv":
-            return nan if n_obj > _MAX_HV_OBJECTIVES else float(HV(np.full(n_obj, 1.1))(F))
-        return float({"igd": IGD, "igd_plus": IGDPlus}[metric](front)(F))
+        scaled = self.scale(F)
+        n_obj = F.shape[1]
+        if metric != "hv":
+            indicator = IGD if metric == "igd" else IGDPlus
+            return float(indicator(self.scale(self.front))(scaled))
+        if n_obj > _MAX_HV_OBJECTIVES:
+            return nan
+        return float(HV(np.full(n_obj, 1.1))(scaled))

@@ -77,30 +77,34 @@ class _Meter:
 
 def run_once(key: Key, problem: Problem, algorithm: Algorithm, budget: int, stop: Any) -> Run:
     """Run until `stop`, or until the next generation would pass the budget. Never raises."""
-    nothing = np.empty((0, problem.n_obj))
     X = np.empty((0, 0))
-    F = nothing
+    F = np.empty((0, problem.n_obj))
     error = ""
     meter = _Meter(problem, budget)
     snapshots: list[tuple[int, FloatArray]] = []
+
     start = time.perf_counter()
     try:
         problem = private_copy(problem)
         algorithm = copy.deepcopy(algorithm)
-        problem.do = meter = _Meter(problem, budget)
+        meter = _Meter(problem, budget)
+        problem.do = meter
         optimum = _search(algorithm, problem, stop, key[2], meter, snapshots)
         X, F = _feasible(optimum, problem)
-        snapshots = [*(each for each in snapshots if each[0] < meter.spent), (meter.spent, F)]
+        earlier = [(n_eval, front) for n_eval, front in snapshots if n_eval < meter.spent]
+        snapshots = [*earlier, (meter.spent, F)]
     except Exception as cause:
         error = f"{type(cause).__name__}: {cause}"
-    status = ERROR if error else OK if len(F) else INFEASIBLE
     seconds = time.perf_counter() - start
+
+    status = ERROR if error else _status(F)
     probes = []
     with suppress(TypeError, ValueError):  # variables of a kind that we can't write down
         probes = [{"x": _written(x, problem), **values} for x, values in meter.witnesses]
     run = Run(*key, status, error, meter.spent, seconds, X, F, snapshots, versions(), probes)
     if status != OK:
         return run
+
     del problem.do
     is_noisy = meter.witnesses and gives_other_results(problem, *meter.witnesses[-1])
     return scored_afresh(run, problem, budget) if is_noisy else run
@@ -115,9 +119,12 @@ def scored_afresh(run: Run, problem: Problem, budget: int) -> Run:
         error = f"{type(cause).__name__}: {cause}"
         return replace(run, status=ERROR, error=error, X=run.X[:0], F=run.F[:0])
     snapshots = [*run.snapshots[:-1], (run.n_eval, F)]
-    status = OK if len(F) else INFEASIBLE
     n_fresh = n_repeats * len(run.X)
-    return replace(run, status=status, X=X, F=F, snapshots=snapshots, n_fresh=n_fresh)
+    return replace(run, status=_status(F), X=X, F=F, snapshots=snapshots, n_fresh=n_fresh)
+
+
+def _status(F: FloatArray) -> str:
+    return OK if len(F) else INFEASIBLE
 
 
 def versions() -> dict[str, str]:
@@ -144,6 +151,7 @@ def _search(
     meter: _Meter,
     snapshots: list[tuple[int, FloatArray]],
 ) -> Any:
+    """Return the last whole generation's optimum, and add to the `snapshots` on the way."""
     optimum = None
     step = meter.budget / _N_SNAPSHOTS
     try:

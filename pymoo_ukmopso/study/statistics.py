@@ -25,8 +25,10 @@ def rank_sum(losses: FloatArray, baseline: FloatArray) -> tuple[float, float]:
     That chance, with ties counted as half, is Vargha and Delaney's effect size A12.
     """
     test = mannwhitneyu(baseline, losses, alternative="two-sided")
-    all_tied = len(np.unique([*losses, *baseline])) == 1
-    return 1.0 if all_tied else float(test.pvalue), test.statistic / (len(losses) * len(baseline))
+    a12 = test.statistic / (len(losses) * len(baseline))
+    are_all_tied = len(np.unique([*losses, *baseline])) == 1
+    p = 1.0 if are_all_tied else float(test.pvalue)
+    return p, a12
 
 
 def holm(p_values: FloatArray) -> FloatArray:

@@ -23,6 +23,12 @@ class Summary:
     """One row for each problem and algorithm. `table` holds the numbers.
 
     Each export returns the text, and also writes it if given a path.
+
+    Args:
+        runs: A study's table of runs.
+        metric: "igd_plus", "igd" or "hv".
+        baseline: The algorithm that the others are tested against.
+        noisy: The problems whose runs were scored on fresh evaluations.
     """
 
     def __init__(
@@ -35,9 +41,11 @@ class Summary:
         self.baseline = baseline
         if runs[metric][runs.status == OK].isna().any():
             raise ValueError(f"{metric} isn't computed for so many objectives: use igd_plus")
+
         runs = runs.assign(score=runs[metric].fillna(self.metric.worst))
         groups = runs.groupby(["problem", "algorithm"], sort=False)
         table = pd.DataFrame([self._row(group, runs) for _, group in groups])
+
         tested = table.p.notna()
         table.loc[tested, "p_holm"] = holm(table.p[tested].to_numpy())
         table["verdict"] = np.select(
@@ -63,43 +71,58 @@ class Summary:
         return f"{self._cells().to_html(index=False, border=0)}<p>{html.escape(self._note())}</p>"
 
     def _row(self, group: pd.DataFrame, runs: pd.DataFrame) -> dict[str, Any]:
+        """Sum up the `group` of one algorithm's runs on one problem, and test it."""
         first = group.iloc[0]
         scores = group.score.to_numpy()
-        sign = self.metric.sign
+        q1, median, q3 = quartiles(scores)
+
         rival = runs[(runs.problem == first.problem) & (runs.algorithm == self.baseline)]
         have_run = (group.status != ERROR).any() and (rival.status != ERROR).any()
         p = a12 = np.nan
         if first.algorithm != self.baseline and have_run:
+            sign = self.metric.sign
             p, a12 = rank_sum(sign * scores, sign * rival.score.to_numpy())
-        q1, median, q3 = quartiles(scores)
+
         return {
             **first[["problem", "algorithm", "reference"]],
             "runs": len(group),
             "failed": int((group.status != OK).sum()),
             **group[["n_eval", "n_points", "seconds"]].median(),
-            **{"median": median, "q1": q1, "q3": q3, "p": p, "p_holm": np.nan, "a12": a12},
+            "median": median,
+            "q1": q1,
+            "q3": q3,
+            "p": p,
+            "p_holm": np.nan,  # until all tests have been made
+            "a12": a12,
         }
 
     def _cells(self) -> pd.DataFrame:
-        def shown(column: str, style: str) -> list[str]:
-            return ["" if pd.isna(value) else format(value, style) for value in self.table[column]]
-
+        """Return the table as texts, less the columns that would say nothing."""
         table = self.table
+
+        def shown(column: str, style: str) -> list[str]:
+            return ["" if pd.isna(value) else format(value, style) for value in table[column]]
+
+        ranges = zip(table.q1, table.q3, strict=True)
         cells = {
             "problem": table.problem,
             "algorithm": table.algorithm,
-            **({"runs": shown("runs", "d")} if table.runs.nunique() > 1 else {}),
+            "runs": shown("runs", "d"),
             self.metric.label: shown("median", "#.3g"),
-            "quartiles": [f"{a:#.3g} to {b:#.3g}" for a, b in zip(table.q1, table.q3, strict=True)],
+            "quartiles": [f"{low:#.3g} to {high:#.3g}" for low, high in ranges],
             "verdict": table.verdict,
             "p": shown("p_holm", ".2g"),
             "A12": shown("a12", ".2f"),
             "evaluations": shown("n_eval", ",.0f"),
             "points": shown("n_points", ".0f"),
             "seconds": shown("seconds", ".2f"),
+            "failed": shown("failed", "d"),
         }
-        failed = {"failed": shown("failed", "d")} if table.failed.any() else {}
-        return pd.DataFrame(cells | failed)
+        if table.runs.nunique() == 1:
+            del cells["runs"]
+        if not table.failed.any():
+            del cells["failed"]
+        return pd.DataFrame(cells)
 
     def _note(self) -> str:
         direction = "lowest" if self.metric.sign > 0 else "highest"
@@ -111,9 +134,9 @@ class Summary:
             f"p: rank-sum test against {self.baseline}, with Holm's correction over this table. "
             f"A12: the chance that a run beats one of {self.baseline}."
         )
-        n_tests = self.table.p.notna().sum()
-        if n_tests and n_tests * 2 / comb(2 * most, most) >= _ALPHA:
-            needed = next(n for n in range(most, 99) if n_tests * 2 / comb(2 * n, n) < _ALPHA)
+
+        needed = _fewest_seeds(n_tests=self.table.p.notna().sum())
+        if most < needed:
             note += f" Too few seeds for any test to be significant: this table needs {needed}."
         if self.table.failed.any():
             note += " Runs that raised an error or found nothing feasible count as the worst."
@@ -125,3 +148,15 @@ class Summary:
         if pooled:
             note += f" No known front for {', '.join(pooled)}: scored on the pooled best points."
         return note
+
+
+def _fewest_seeds(n_tests: int) -> int:
+    """Return the seeds with which a clean sweep is significant, after Holm's correction.
+
+    >>> _fewest_seeds(1), _fewest_seeds(10)
+    (4, 6)
+    """
+    n_seeds = 1
+    while n_tests * 2 / comb(2 * n_seeds, n_seeds) >= _ALPHA:
+        n_seeds += 1
+    return n_seeds

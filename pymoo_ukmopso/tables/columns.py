@@ -21,6 +21,7 @@ def tabulate(
     """Return the variables, the results, what is `believed`, the other outputs, and `ours`."""
     variables = {name: [each.design.get(name) for each in records] for name in layout.variables}
     values = layout.values(each.results for each in records)
+
     rows = [flattened(each.extras, layout.outputs) for each in records]
     found = dict.fromkeys(name for row in rows for name in row)
     used = [x for name in layout.outputs if layout.task for x in elements_of(name, found)]
@@ -28,6 +29,7 @@ def tabulate(
     results = named_scores(values, layout) | outputs
     columns = variables | {name: results[name] for name in results if name not in variables}
     columns |= believed
+
     for name in found:
         is_shown = name in outputs or (layout.task and name in layout.outputs)
         if not is_shown:

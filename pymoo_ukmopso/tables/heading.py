@@ -31,8 +31,19 @@ def _statement(variables: dict[str, Variable], formulas: dict[str, Any]) -> Stat
     stated = {name: each.for_pymoo() for name, each in variables.items()}
     for name, parts in formulas.get("vectors", {}).items():
         whole = vector(stated[parts[0]], len(parts))
-        stated = dict((name, whole) if x[0] in parts else x for x in stated.items())
+        stated = _with_vector(stated, name, parts, whole)
     for name, properties in formulas.get("properties", {}).items():
         catalogue = getattr(stated[name], "kind", stated[name])
         catalogue.properties = {label: np.array(each, float) for label, each in properties.items()}
     return Statement(stated, **{name: formulas[name] for name in _FORMULAS})
+
+
+def _with_vector(stated: dict[str, Any], name: str, parts: list[str], whole: Any) -> dict[str, Any]:
+    """Put a vector in the place of its `parts`, which keeps the variables' order."""
+    joined = {}
+    for other, variable in stated.items():
+        if other in parts:
+            joined[name] = whole
+        else:
+            joined[other] = variable
+    return joined

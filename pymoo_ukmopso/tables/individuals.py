@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,13 +46,14 @@ def as_rows(designs: Sequence[Design], layout: Layout, space: Space) -> FloatArr
 
 def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Population:
     """Return individuals for the search, less those that used a variable which is now off."""
-    records = [each for each in records if len(layout.without_off(each.design)) == len(each.design)]
+    records = [record for record in records if not record.uses_what_is_off(layout)]
     designs = [x.nearest(layout) if x.status == "planned" else x.design for x in records]
     X = as_rows(designs, layout, space)
     is_inside = space.contains(X)
     pop = space.population(np.where(is_inside[:, None], X, space.confine(X)))
     for row in np.flatnonzero(~is_inside):
         pop[row].X = _point(designs[row], layout, space) if space.names else X[row]
+
     for individual, record in zip(pop, records, strict=True):
         if record.status != "planned":
             _give_results(individual, record, layout)
@@ -59,14 +61,16 @@ def as_population(records: Sequence[Record], layout: Layout, space: Space) -> Po
 
 
 def as_records(results: Iterable[Told], problem: Problem) -> tuple[Layout, list[Record]]:
+    """Return the problem's layout, and a record for each result."""
     results = list(results)
     task = rules_of(problem)
     if task:  # which pymoo's own algorithms give rows of floats
         results = [_with_names(each, task) for each in results]
     are_objects = results and np.asarray(results[0].x).dtype.kind in "OU"
     if are_objects and not hasattr(problem, "vars"):
-        designs = [{"design": label} for label in _labels(results)]
-        variable = Variable("object", list({each["design"]: None for each in designs}))
+        labels = _labels(results)
+        designs = [{"design": label} for label in labels]
+        variable = Variable("object", list(dict.fromkeys(labels)))
         counts = (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
         layout = Layout({"design": variable}, *counts)
     else:
@@ -112,24 +116,32 @@ def _labels(results: Sequence[Told]) -> list[str]:
 
 
 def _design(x: Any, layout: Layout, variables: Variables) -> Design:
+    """Return the design for a point as the problem took it. A value no longer allowed is kept."""
     design = {}
     for column, (label, variable) in enumerate(layout.variables.items()):
         name = variables.names[column] if variables.names else column
-        if not variables.names or name in x:
-            options = variables.options.get(column)
-            code = options.code(x[name]) if options else float(x[name])
-            is_old = code < 0 if options else variable.kind == "integer" and code % 1
-            design[label] = as_stored(x[name]) if is_old else variable.shown(code)
+        if variables.names and name not in x:
+            continue
+        if column in variables.options:
+            code = variables.options[column].code(x[name])
+            is_old = code < 0
+        else:
+            code = float(x[name])
+            is_old = variable.kind == "integer" and bool(code % 1)
+        design[label] = as_stored(x[name]) if is_old else variable.shown(code)
     return layout.without_off(design)
 
 
 def _record(design: Design, result: Told, layout: Layout) -> Record:
+    """Score a task's outputs afresh. Without those, take F, G and H as they are."""
+    record = Record(design, [], {}, "ok", is_by_hand=result.is_by_hand)
     if layout.task and result.outputs is not None:
-        outputs = as_stored(result.outputs)
-        return scored(Record(design, [], outputs, "ok", is_by_hand=result.is_by_hand), layout)
+        return scored(replace(record, extras=as_stored(result.outputs)), layout)
+
     n_scores = len(layout.scores)
     values = np.append(result.values, np.full(n_scores, np.nan))[:n_scores]
-    goals = zip(layout.objectives, values[: layout.n_obj] * layout.signs, strict=True)
-    outputs = {name: as_stored(x) for name, x in goals if layout.task and name in layout.outputs}
-    record = Record(design, [], outputs, "ok", is_by_hand=result.is_by_hand)
+    if layout.task:
+        goals = zip(layout.objectives, values[: layout.n_obj] * layout.signs, strict=True)
+        outputs = {name: as_stored(value) for name, value in goals if name in layout.outputs}
+        record = replace(record, extras=outputs)
     return record.with_values(values, layout)

@@ -44,9 +44,12 @@ class Variable:
         return bool(self.kind == "binary" or self.bounds or self.options)
 
     def shown(self, number: float) -> Any:
+        """Return the value for which this number stands in a row of floats."""
         if self.options:
             return self.options[int(number)]
-        return {"real": float, "binary": bool}.get(self.kind, int)(number)
+        if self.kind == "real":
+            return float(number)
+        return bool(number) if self.kind == "binary" else int(number)
 
     def place(self, value: Any) -> int | None:
         """Return an option's position. It may have been written when others stood beside it."""
@@ -56,22 +59,30 @@ class Variable:
         """Return the value, or an allowed one that is within `slack` of it, or else None."""
         if self.kind == "real" and self.bounds and self.bounds[0] <= value <= self.bounds[1]:
             return value  # as nearly all are
-        is_listed = self.place(value) is not None
-        if is_listed or (self.options and (isinstance(value, str) or not self.is_number)):
-            return value if is_listed else None
+        if self.place(value) is not None:
+            return value
+        if self.options and (isinstance(value, str) or not self.is_number):
+            return None
+
         ends = self.options or self.bounds or (-math.inf, math.inf)
         low = min(ends)
         high = max(ends)
-        nearest = min(max(round(value) if self.kind == "integer" else value, low), high)
         if self.options:
             nearest = min(self.options, key=lambda option: abs(option - value))
-        is_near = abs(value - nearest) <= slack * min(abs(nearest), high - low or math.inf)
-        return (int(nearest) if self.kind == "integer" else nearest) if is_near else None
+        elif self.kind == "integer":
+            nearest = int(min(max(round(value), low), high))
+        else:
+            nearest = min(max(value, low), high)
+        size = min(abs(nearest), high - low or math.inf)
+        return nearest if abs(value - nearest) <= slack * size else None
 
     def for_pymoo(self) -> Any:
-        if self.options or self.kind == "binary":
-            return Choice(options=self.options) if self.options else Binary()
-        return (Real if self.kind == "real" else Integer)(bounds=tuple(self.bounds or ()))
+        if self.options:
+            return Choice(options=self.options)
+        if self.kind == "binary":
+            return Binary()
+        bounds = tuple(self.bounds or ())
+        return Real(bounds=bounds) if self.kind == "real" else Integer(bounds=bounds)
 
     @cached_property
     def _places(self) -> dict[Any, int]:
@@ -98,19 +109,11 @@ class Layout:
         layout = cls({}, n_obj, n_ieq, n_eq, rules_of(problem))
         reserved = () if layout.task else (*layout.scores, *OWN_COLUMNS)
         read = read_variables(problem)
-        for column, name in enumerate(read.names or range(len(read.low))):
-            bounds = [float(read.low[column]), float(read.high[column])]
-            if read.is_bits or (read.names and isinstance(problem.vars[name], Binary)):
-                variable = Variable("binary")
-            elif column in read.options:
-                variable = _choice(read.options[column].values)
-            else:
-                kind = "integer" if read.is_integer[column] else "real"
-                variable = Variable(kind, bounds=bounds if np.isfinite(bounds).all() else None)
-            label = str(name) if read.names else f"x{column + 1}"
+        for column in range(len(read.low)):
+            label = str(read.names[column]) if read.names else f"x{column + 1}"
             while label in layout.variables or label in reserved:
                 label = f"x_{label}"
-            layout.variables[label] = variable
+            layout.variables[label] = _variable(problem, read, column)
         return layout
 
     def states_the_same(self, other: Layout) -> bool:
@@ -150,6 +153,7 @@ class Layout:
         return name
 
     def design(self, x: FloatArray) -> Design:
+        """Return the design for which a row of floats stands."""
         pairs = zip(self.variables.items(), x, strict=True)
         return self.without_off({name: each.shown(number) for (name, each), number in pairs})
 
@@ -158,7 +162,10 @@ class Layout:
         return tuple(map(design.get, self.variables))
 
     def without_off(self, design: Design) -> Design:
-        off = self.task.off_in(self.point(design)) if self.task and self.task.only_if else ()
+        """Return the design less the variables that `only_if` switches off in it."""
+        if not (self.task and self.task.only_if):
+            return dict(design)
+        off = self.task.off_in(self.point(design))
         return {name: value for name, value in design.items() if name not in off}
 
     def values(self, results: Iterable[Any]) -> FloatArray:
@@ -181,16 +188,32 @@ class Layout:
         return read_variables(self.task)
 
 
+def _variable(problem: Problem, read: Variables, column: int) -> Variable:
+    if read.is_bits or (read.names and isinstance(problem.vars[read.names[column]], Binary)):
+        return Variable("binary")
+    if column in read.options:
+        return _choice(read.options[column].values)
+    kind = "integer" if read.is_integer[column] else "real"
+    bounds = [float(read.low[column]), float(read.high[column])]
+    return Variable(kind, bounds=bounds if np.isfinite(bounds).all() else None)
+
+
 def _choice(options: list[Any]) -> Variable:
+    """Keep options that JSON holds and tells apart. Others go by their labels."""
     options = [each.item() if isinstance(each, np.generic) else each for each in options]
-    # An object's address would differ in the next process.
-    labels = [x if type(x) is str else re.sub(r" at 0x[0-9a-fA-F]+", "", str(x)) for x in options]
-    is_plain = all(
-        type(each) in (str, int, bool) or (type(each) is float and math.isfinite(each))
-        for each in options
-    )
+    labels = list(map(_label, options))
     if len(set(labels)) < len(labels):
         return Variable("object", [f"{label} #{i + 1}" for i, label in enumerate(labels)])
-    if is_plain and len(set(options)) == len(options):
+    if all(map(_is_plain, options)) and len(set(options)) == len(options):
         return Variable("choice", options)
     return Variable("object", labels)
+
+
+def _label(option: Any) -> str:
+    if type(option) is str:
+        return option
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", str(option))  # an address differs between processes
+
+
+def _is_plain(option: Any) -> bool:
+    return type(option) in (str, int, bool) or (type(option) is float and math.isfinite(option))

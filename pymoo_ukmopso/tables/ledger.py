@@ -111,13 +111,16 @@ class Ledger:
     def best_among(self, is_candidate: BoolArray) -> BoolArray:
         """Mark the candidates that no other beats. A repeated design has its first row marked."""
         candidates = np.flatnonzero(is_candidate & ~self.beliefs.is_penalty)
-        rows = candidates[np.unique(self.beliefs.designs[candidates], return_index=True)[1]]
+        _, firsts = np.unique(self.beliefs.designs[candidates], return_index=True)
+        rows = candidates[firsts]
+
         F = self.F[rows]
         if self.rivals is not None and self.where is None:
             F = np.vstack([F, self.rivals])
-        rows = rows[unbeaten(F, np.ones(len(F), dtype=bool))[: len(rows)]]
-        rows = rows[~are_spurious(self.F[rows], self.beliefs.noise)]
-        return np.isin(np.arange(len(self.records)), rows)
+        is_unbeaten = unbeaten(F, np.ones(len(F), dtype=bool))
+        front = rows[is_unbeaten[: len(rows)]]
+        front = front[~are_spurious(self.F[front], self.beliefs.noise)]
+        return np.isin(np.arange(len(self.records)), front)
 
     @property
     def front_rows(self) -> IntArray:

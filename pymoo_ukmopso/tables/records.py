@@ -9,7 +9,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.space.space import BOUND_TOLERANCE
 from pymoo_ukmopso.state.status import Status
-from pymoo_ukmopso.tables.layout import COUNTS, Design, Layout
+from pymoo_ukmopso.tables.layout import COUNTS, Design, Layout, Variable
 
 ENDED = ("ok", "infeasible", "nan")  # the simulation returned
 BROKEN = ("error", "timeout", "crashed")
@@ -42,8 +42,13 @@ class Record:
 
     def is_allowed(self, layout: Layout) -> bool:
         """Is this a design of today's problem, or near enough to one?"""
-        is_switched = len(layout.without_off(self.design)) < len(self.design)
-        return not is_switched and None not in self._allowed_values(layout).values()
+        if self.uses_what_is_off(layout):
+            return False
+        return None not in self._allowed_values(layout).values()
+
+    def uses_what_is_off(self, layout: Layout) -> bool:
+        """Has the design a value for a variable that today's problem switches off in it?"""
+        return len(layout.without_off(self.design)) < len(self.design)
 
     def nearest(self, layout: Layout) -> Design:
         """Return the allowed design that was meant, or else the design as it is."""
@@ -111,25 +116,41 @@ def mismatch(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | 
         if getattr(saved, count) != getattr(layout, count):
             return f"{count} was {getattr(saved, count)} and is now {getattr(layout, count)}"
     for name in saved.variables | layout.variables:
-        old, new = (each.variables.get(name) for each in (saved, layout))
+        old = saved.variables.get(name)
+        new = layout.variables.get(name)
         if not (old and new and _can_become(old, new, bool(layout.task))):
             kinds = [each.kind if each else "absent" for each in (old, new)]
             return f"the variable {name!r} was {kinds[0]} and is now {kinds[1]}"
-    if not layout.task:
-        return None
-    for design in (each.design for each in records if len(each.design) < len(layout.variables)):
-        filled = dict.fromkeys(layout.variables, np.nan) | design
-        absent = layout.without_off(filled).keys() - design.keys()
-        if absent:
-            return f"the variable {absent.pop()!r} is now on in designs that have no value for it"
+    if layout.task:
+        return _lacking_variable(layout, records) or _lacking_output(layout, saved, records)
+    return None
+
+
+def _lacking_variable(layout: Layout, records: Sequence[Record]) -> str | None:
     for record in records:
-        lacking = [x for x in layout.task.outputs_among(record.extras) if x not in record.extras]
-        if lacking and scored(record, layout).status != "ok" == scored(record, saved).status:
+        if len(record.design) < len(layout.variables):
+            filled = dict.fromkeys(layout.variables, np.nan) | record.design
+            absent = layout.without_off(filled).keys() - record.design.keys()
+            if absent:
+                name = absent.pop()
+                return f"the variable {name!r} is now on in designs that have no value for it"
+    return None
+
+
+def _lacking_output(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | None:
+    """Only a row that was a result, and would no longer be one, counts."""
+    assert layout.task
+    for record in records:
+        needed = layout.task.outputs_among(record.extras)
+        lacking = [name for name in needed if name not in record.extras]
+        was_result = lacking and scored(record, saved).status == "ok"
+        if was_result and scored(record, layout).status != "ok":
             return f"some of its rows have no output {lacking[0]!r}"
     return None
 
 
-def _can_become(old: Any, new: Any, is_task: bool) -> bool:
+def _can_become(old: Variable, new: Variable, is_task: bool) -> bool:
+    """Do the values of the `old` variable still mean something to the `new` one?"""
     if old.kind == new.kind or (new.options and not new.is_number):
         return True
     if old.kind == "binary":

@@ -27,14 +27,19 @@ def read_result(result: Result, problem: Problem | None = None) -> Ledger:
     ledger, returned = _fill(result, solved)
     if problem not in (None, solved):
         ledger = ledger.under(Layout.of(problem))
+
+    # A design's number is its row in `front`, or in `result.X`. The others follow.
     firsts = ledger.front_rows if ledger.layout.task else np.array(returned, dtype=int)
     others = np.setdiff1d(np.arange(len(ledger.records)), firsts)
     return replace(ledger, numbers=np.r_[firsts, others].argsort().tolist())
 
 
 def describe_run(algorithm: Any, seed: int | None, budget: str) -> dict[str, str]:
+    """Return what a report says of how the run was made."""
     preset = getattr(getattr(algorithm, "settings", None), "preset", "")
-    name = type(algorithm).__name__ + f".{preset}()" * (preset in ("paper", "surrogate"))
+    name = type(algorithm).__name__
+    if preset in ("paper", "surrogate"):
+        name += f".{preset}()"
     return {"Algorithm": name, "Seed": "none" if seed is None else str(seed), "Budget": budget}
 
 
@@ -44,13 +49,20 @@ def _fill(result: Result, problem: Problem) -> tuple[Ledger, list[int]]:
     evaluated, is_whole = _evaluations(result, log)
     best = _told(result.opt)
     layout, records = as_records([*evaluated, *best, *_told(result.pop)], problem)
-    # A long run may have kept a design only in its population.
+    keys = [_key(record, layout) for record in records]
+
     kept = records[: len(evaluated)]
-    rows = {_key(record, layout): row for row, record in reversed(list(enumerate(kept)))}
-    for record in records[len(evaluated) :]:
-        if _key(record, layout) not in rows:
-            rows[_key(record, layout)] = len(kept)
+    rows: dict[tuple[Any, ...], int] = {}
+    for row, key in enumerate(keys[: len(evaluated)]):
+        rows.setdefault(key, row)
+    # A long run may have kept a design only in its population.
+    for key, record in zip(keys[len(evaluated) :], records[len(evaluated) :], strict=True):
+        if key not in rows:
+            rows[key] = len(kept)
             kept.append(record)
+    best_keys = keys[len(evaluated) :][: len(best)]
+    returned = [rows[key] for key in dict.fromkeys(best_keys)]
+
     ledger = replace(Ledger.of(layout, kept, is_noisy=log.is_noisy), is_whole=is_whole)
     if log.rivals.size and problem is result.problem:
         ledger = replace(ledger, rivals=log.rivals)
@@ -58,8 +70,7 @@ def _fill(result: Result, problem: Problem) -> tuple[Ledger, list[int]]:
     if algorithm is not None:
         run = describe_run(algorithm, algorithm.seed, in_words(algorithm.termination))
         ledger = replace(ledger, run=run)
-    returned = [rows[_key(record, layout)] for record in records[len(evaluated) :][: len(best)]]
-    return ledger, list(dict.fromkeys(returned))
+    return ledger, returned
 
 
 def _log(result: Result) -> Log:

@@ -24,13 +24,16 @@ def read_ledger(source: Any, problem: Problem | None, *reading: Any) -> Ledger:
     check_kind("source", source, Result | str | os.PathLike | pd.DataFrame | list | tuple, allowed)
     check_kind("problem", problem, Problem | None, "a Task or another pymoo Problem")
     is_path = isinstance(source, str | os.PathLike)
-    if not (isinstance(source, Result) or (is_path and is_database(Path(source).expanduser()))):
+    is_journal = is_path and is_database(Path(source).expanduser())
+    if not (is_journal or isinstance(source, Result)):
         return _read_table(source, problem, *reading)
+
     if any(each is not None for each in reading):
         raise ValueError("columns=, decimal= and sheet= are for a table, and this is none")
     if isinstance(source, Result):
         return read_result(source, problem)
-    return load(source) if problem is None else load(source).under(Layout.of(problem))
+    ledger = load(source)
+    return ledger if problem is None else ledger.under(Layout.of(problem))
 
 
 def _read_table(source: Any, problem: Problem | None, *reading: Any) -> Ledger:

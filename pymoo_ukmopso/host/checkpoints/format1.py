@@ -40,6 +40,7 @@ def upgrade(old: dict[str, Any]) -> Saved:
 
 
 def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    """Tell the preset and its arguments from the parts that they had made."""
     settings = {name: old[name] for name in ("pop_size", "sampling", "crossover", "repair")}
     if "mutation_prob" in old:
         return "umoga", settings | {"mutation_prob": old["mutation_prob"]}
@@ -56,8 +57,9 @@ def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
         if not old["archives_whole_sample"]:
             del settings["sampling"]  # it wasn't the user's
         return "paper", settings | {"r_per_variable": True}
-    (least_first, _) = old["pace"].first_range
-    (least_batch, batch) = old["pace"].batch_range
+
+    least_first, _ = old["pace"].first_range
+    least_batch, batch = old["pace"].batch_range
     is_default = list(breeding.moves) == ["flight", "crossover", "differential", "mutation"]
     settings |= {
         "pop_size": old["pop_size"] if least_first == old["pop_size"] else None,
@@ -91,17 +93,20 @@ def _run(old: dict[str, Any]) -> Saved:
     run = {name: old[name] for name in _COUNTS} | {"pending": pending}
     if "elite" not in old:  # nothing had been told
         X = old["batch"].X[:0]
-        F, constraints = (np.empty((0, n)) for n in (old["problem"].n_obj, old["problem"].n_constr))
+        F = np.empty((0, old["problem"].n_obj))
+        constraints = np.empty((0, old["problem"].n_constr))
         nothing = {"individuals": old["asked"][:0], "X": X, "F": F, "constraints": constraints}
         swarm = {"positions": nothing, "bests": nothing, "velocities": X}
         return run | {"swarm": swarm, "archive": {"points": nothing, "n_front": 0}}
-    if "members" in old:
+
+    if "members" in old:  # UMOGA's population
         members = _points(old["members"])
         swarm = {"positions": members, "bests": members, "velocities": 0 * members["X"]}
     else:
         positions = _points(old["swarm"].positions)
         bests = _points(old["swarm"].bests)
         swarm = {"positions": positions, "bests": bests, "velocities": old["swarm"].velocities}
+
     archive = {"points": _points(old["elite"].points), "n_front": old["elite"].n_front}
     latest = getattr(old.get("screening"), "latest", None)
     if latest is not None:

@@ -21,8 +21,9 @@ _NO_OBJECTIVE = 1e300
 def upgrade(old: Saved) -> Saved:
     """Turn a checkpoint of format 2 into one of format 3."""
     attributes = {k: v for k, v in old["attributes"].items() if k not in (*NAMES, "items")}
-    has_begun = attributes["start_time"] is not None
-    run = old["run"] and _run(old) | ({} if has_begun else {"encoding": None})
+    run = old["run"] and _run(old)
+    if run and attributes["start_time"] is None:  # the first sample has yet to show it
+        run["encoding"] = None
     learnt = _learnt(old["parts"], old["run"] or {})
     return old | {
         "attributes": attributes,
@@ -54,32 +55,42 @@ def _run(old: Saved) -> Saved:
     run = dict(old["run"])
     parts = old["parts"]
     points = _points(run["archive"]["points"])
-    elite = run["archive"] | {"points": points}
-    nothing = {"points": {name: each[:0] for name, each in points.items()}}
-    other = run.get("unconstrained")
-    values = np.hstack([points["F"], points["constraints"]])
-    history = run.get("history") or {"X": points["X"], "values": values}
-    values = np.where(history["values"] == _NO_OBJECTIVE, np.nan, history["values"])
-    status = Feasibility.of(old["attributes"]["problem"]).status(values)
-    batch = run["pending"]["batch"] | {"move": np.full(len(run["pending"]["asked"]), NOBODY)}
-    recent = np.frombuffer(b"".join(parts["duplicates"]["recent"]))
-    recent = recent.reshape(-1, points["X"].shape[1])
-    mates = parts.get("breeding", {}).get("mates")
     particles = {name: _points(run["swarm"][name]) for name in ("positions", "bests")}
+    mates = parts.get("breeding", {}).get("mates")
+
+    unconstrained = {"points": {name: each[:0] for name, each in points.items()}}
+    if run.get("unconstrained"):
+        unconstrained = run["unconstrained"] | {"points": _points(run["unconstrained"]["points"])}
+
+    history = _history(old, points)
+    recent = np.frombuffer(b"".join(parts["duplicates"]["recent"]))
+    seen = np.vstack([recent.reshape(-1, points["X"].shape[1]), history["X"], points["X"]])
+    batch = run["pending"]["batch"] | {"move": np.full(len(run["pending"]["asked"]), NOBODY)}
+
     encoding = {"form": "box", "sample": points["X"][:0]}
     items = old["attributes"].get("items")
     if items is not None:
         encoding = {"form": "orders", "sample": items[None], "dtype": "int64"}
+
     return run | {
         "swarm": run["swarm"] | particles,
-        "elite": elite,
-        "unconstrained": other | {"points": _points(other["points"])} if other else nothing,
-        "history": history | {"values": values, "status": status, "n_obj": points["F"].shape[1]},
+        "elite": run["archive"] | {"points": points},
+        "unconstrained": unconstrained,
+        "history": history,
         "pending": run["pending"] | {"batch": batch},
-        "seen": dict.fromkeys(digests(np.vstack([recent, history["X"], points["X"]]))),
+        "seen": dict.fromkeys(digests(seen)),
         "mates": mates and _points(mates),
         "encoding": encoding,
     }
+
+
+def _history(old: Saved, archive: Saved) -> Saved:
+    """Give each result its status. A run that kept no history begins one with its archive."""
+    from_archive = {"X": archive["X"], "values": np.hstack([archive["F"], archive["constraints"]])}
+    history: Saved = old["run"].get("history") or from_archive
+    values = np.where(history["values"] == _NO_OBJECTIVE, np.nan, history["values"])
+    status = Feasibility.of(old["attributes"]["problem"]).status(values)
+    return history | {"values": values, "status": status, "n_obj": archive["F"].shape[1]}
 
 
 def _learnt(parts: Saved, run: Saved) -> Saved:

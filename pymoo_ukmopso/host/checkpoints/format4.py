@@ -19,11 +19,13 @@ def upgrade(old: Saved) -> Saved:
     run = dict(old["run"])
     run["seen"] = {"newer": np.sort(np.fromiter(run.get("seen", ()), dtype=np.uint64))}
     run["n_warm_start"] = run.pop("n_prepaid", 0)
+
     widths = run.pop("widths", None)
     units = run.pop("units", None)
     if widths is not None:
         units = np.zeros(len(widths)) if units is None else units
         run["shapes"] = {"widths": widths, "units": units, "is_thin": np.zeros(len(widths), bool)}
+
     raw = old["learnt"].get("denoiser", {}).get("raw")
     run["log"] = _log(raw or run["elite"]["points"]) | {"is_noisy": bool(raw), "is_whole": False}
     return old | {"run": run}
@@ -34,10 +36,12 @@ def _without_published_flight(old: Saved) -> Saved:
     settings = dict(old["settings"])
     if isinstance(settings.get("moves"), list | tuple):
         settings["moves"] = [name.removeprefix("published_") for name in settings["moves"]]
+
     learnt = dict(old["learnt"])
     if "success" in learnt:
         records = learnt["success"].items()
         learnt["success"] = {k: np.append(np.delete(x, _PUBLISHED_FLIGHT), 0) for k, x in records}
+
     run = old["run"] and dict(old["run"])
     if run:
         batch = run["pending"]["batch"]
@@ -51,11 +55,15 @@ def _log(points: Saved) -> Saved:
     pop = [as_told(each) for each in points["pop"]]
     if not pop:
         return {}
-    parts = [[np.ravel(x) for x in each.get("F", "G", "H") if x is not None] for each in pop]
     return {
         "designs": tuple(each.X for each in pop),
         "outputs": tuple(each.get("outputs") for each in pop),
         "are_by_hand": (False,) * len(pop),
         "are_inside": np.ones(len(pop), dtype=bool),
-        "values": np.array([np.hstack(each) for each in parts], dtype=float),
+        "values": np.array([_side_by_side(each) for each in pop], dtype=float),
     }
+
+
+def _side_by_side(individual: Any) -> Any:
+    parts = individual.get("F", "G", "H")
+    return np.hstack([np.ravel(part) for part in parts if part is not None])

@@ -34,21 +34,28 @@ def pack(attributes: Attributes) -> Attributes:
     kept = {name: value for name, value in attributes.items() if name not in rebuilt}
     rng = kept.pop("random_state")
     settings = attributes["settings"].arguments()
+
     if getattr(kept["display"], "progress", None) is not None:  # a progress bar can't be pickled
         kept["display"] = copy.copy(kept["display"])
         kept["display"].progress = None
-    problem = kept["problem"] = runners.picklable(kept["problem"])
-    has_generator = any(
-        isinstance(value, np.random.Generator | np.random.RandomState)
-        for value in (*kept.values(), *getattr(problem, "__dict__", {}).values())
-    )
-    is_ours = type(settings.get("mutation")) is LeapMutation  # which isn't a public class
+    kept["problem"] = runners.picklable(kept["problem"])
+
+    held = [*kept.values(), *getattr(kept["problem"], "__dict__", {}).values()]
+    has_generator = any(isinstance(x, np.random.Generator | np.random.RandomState) for x in held)
+
+    mutation = None
+    if type(settings.get("mutation")) is LeapMutation:  # which isn't a public class
+        mutation = vars(settings.pop("mutation"))
+    in_callback = kept.pop("in_callback")
+    is_behind = kept.pop("is_behind")
+    seconds = kept.pop("seconds")
+
     return {
         "checkpoint_format": Stamp(FORMAT),
         "numpy": NumpyStamp(has_generator),
-        "mutation": vars(settings.pop("mutation")) if is_ours else None,
-        "between_generations": not kept.pop("in_callback") | kept.pop("is_behind"),
-        "seconds": kept.pop("seconds"),
+        "mutation": mutation,
+        "between_generations": not (in_callback or is_behind),
+        "seconds": seconds,
         "attributes": kept,
         "preset": attributes["settings"].preset,
         "settings": settings,
@@ -65,11 +72,13 @@ def unpack(saved: Attributes) -> tuple[Attributes, Settings, Attributes]:
     for old_version, upgrade in _UPGRADES.items():
         if version <= old_version:
             saved = upgrade(saved)
-    attributes = dict(saved["attributes"])
+
     arguments = dict(saved["settings"])
     if saved["mutation"]:
         arguments["mutation"] = LeapMutation()
         arguments["mutation"].__dict__.update(saved["mutation"])
+
+    attributes = dict(saved["attributes"])
     if saved["run"]:
         attributes["run_state"] = from_plain(RunState, saved["run"])
     if not saved["between_generations"]:  # pymoo raises the generation only after the callback

@@ -46,12 +46,14 @@ def choose_rare_options(parents: Parents, evaluated: FloatArray, slots: OpenSlot
     """
     space = parents.space
     rng = parents.rng
-    n = Kind.OPTIONS in space.kinds and slots.count(_SHARE)
+    n = slots.count(_SHARE) if Kind.OPTIONS in space.kinds else 0
     if not n:
         return slots.candidates[:0]
+
     X = parents.points.X[parents.draw(n)]
     is_drawn = rng.random(X.shape) < np.interp(len(evaluated), *_REDRAWN)
     X = space.with_numbers(X, np.where(is_drawn, space.explore(n, rng), X))
+
     tried = np.vstack([evaluated, slots.taken])
     n_due = max(_LEAST_USE * len(tried), _FEWEST_TRIES)
     return slots.candidate_filter(Batch.of(space.with_rare_options(X, tried, n_due)), slots.taken)

@@ -43,12 +43,17 @@ class CandidateFilter:
         """
         space = self.operators.space
         X = batch.X
-        if self.design_limits:
-            X = self.design_limits.meet(space.confine(X)) if Kind.OWN not in space.kinds else X
+        is_own = Kind.OWN in space.kinds
+        if self.design_limits and not is_own:
+            X = self.design_limits.meet(space.confine(X))
         batch = replace(batch, X=space.confine(self.operators.repair(X)))
         if self.design_limits:
             batch = batch[self.design_limits.are_met(batch.X)]
-        if Kind.OWN not in space.kinds or (is_valid := space.contains(batch.X)).all():
+        if not is_own:
+            return batch
+
+        is_valid = space.contains(batch.X)
+        if is_valid.all():
             return batch
         if space.can_draw:
             raise ValueError(
@@ -62,9 +67,8 @@ class CandidateFilter:
         space = self.operators.space
         if not (self.design_limits and space.can_draw):
             return self(Batch.of(self.operators.explore(n)), taken)
-        drawn = self.design_limits.draw(2 * _POOL * n)[
-            : 2 * _POOL * n
-        ]  # on steps, many may be equal
+        n_drawn = 2 * _POOL * n  # on steps, many may be equal
+        drawn = self.design_limits.draw(n_drawn)[:n_drawn]
         pool = self(Batch.of(drawn), taken)[: _POOL * n]
         avoided = space.features(np.vstack([taken, self.run.history.X]))
         return pool[farthest_first(space.features(pool.X), n, avoided)]
@@ -95,7 +99,9 @@ class CandidateFilter:
         batch = batch[np.array(rows, dtype=int)]
         if not isinstance(self.rule, DuplicateElimination):
             return batch
-        pop, earlier = (self.operators.space.population(X) for X in (batch.X, taken))
+
+        pop = self.operators.space.population(batch.X)
+        earlier = self.operators.space.population(taken)
         given = () if self.given is None else self.given
         # Not all of pymoo's rules can return indices.
         new = set(self.rule.do(pop, earlier, run.elite.points.pop, run.pending.asked, given))

@@ -53,6 +53,7 @@ class Improvement:
         bred = slots.candidates.X
         if not space.kinds & (Kind.NUMBERS | Kind.OPTIONS):
             return slots.candidates[:0]
+
         starts = self.onto_equalities(bred[sample_rows(len(bred), _N_RIVALS, rng)])
         starts = slots.candidate_filter(Batch.of(starts), slots.taken).X
         acquisition = self._acquisition()
@@ -60,52 +61,64 @@ class Improvement:
         chosen = bred[:0]
 
         def best(X: FloatArray, n_kept: int = 1) -> FloatArray:
-            X = X[are_new(X, chosen)]
-            scores = acquisition(X, space.features(X)) if len(X) else np.empty(0)
-            return X.take((-scores).argsort(kind="stable")[:n_kept], axis=0)
+            new = X[are_new(X, chosen)]
+            if not len(new):
+                return new
+            scores = acquisition(new, space.features(new))
+            return new.take((-scores).argsort(kind="stable")[:n_kept], axis=0)
 
         def best_valid(X: FloatArray) -> FloatArray:
-            X = best(space.confine(X), _N_REPAIRED) if slots.candidate_filter.may_be_slow else X
-            return best(slots.candidate_filter(Batch.of(self.onto_equalities(X)), slots.taken).X)
+            if slots.candidate_filter.may_be_slow:
+                X = best(space.confine(X), _N_REPAIRED)
+            valid = slots.candidate_filter(Batch.of(self.onto_equalities(X)), slots.taken)
+            return best(valid.X)
 
+        vary = partial(_step, space=space, rng=rng)
         for _ in range(min(slots.n, self.most, len(starts))):
             if len(latest):
                 acquisition = acquisition.assuming(latest, space.features(latest))
-            vary = partial(_step, space=space, rng=rng)
             latest = climb(best(starts), vary, best_valid, _N_ROUNDS, _N_RIVALS)
             chosen = np.vstack([chosen, latest])
         return Batch.of(chosen)
 
     def _acquisition(self) -> Acquisition:
         surrogate = self.surrogate
-        limits = self.limits
-        space = self.parents.space
-        objectives = surrogate.warp[: surrogate.n_obj]
-        excesses = surrogate.warp[surrogate.n_obj :]
-        highs = excesses(limits.tolerances)
-        lows = np.where(limits.is_equality, excesses(-limits.tolerances), -np.inf)
+        n_obj = surrogate.n_obj
         levels = np.nanmax(surrogate.targets, axis=0)
-        levels[: surrogate.n_obj] *= self._prior_mean_factor()
+        levels[:n_obj] *= self._prior_mean_factor()
         pairs = zip(surrogate.processes, surrogate.groups, strict=True)
         processes = [process.about(levels[group]) for process, group in pairs]
-        if self.failures:
+
+        # The range in which each limit's target must lie.
+        warp = surrogate.warp[n_obj:]
+        highs = warp(self.limits.tolerances)
+        lows = np.where(self.limits.is_equality, warp(-self.limits.tolerances), -np.inf)
+
+        if self.is_noisy or not len(self.front):  # results are lucky, or lie outside the space
+            front = self._predicted_front(highs)
+        else:
+            front = surrogate.warp[:n_obj](self.front.F[self.front.violation() == 0])
+        reference = reference_point(front, surrogate.targets[:, :n_obj])
+
+        if self.failures:  # their risk is one more limit
             processes.append(self.failures.process)
             lows = np.append(lows, -np.inf)
             highs = np.append(highs, self.failures.most)
-        F = objectives(self.front.F[self.front.violation() == 0])
-        if self.is_noisy or not len(self.front):  # results are lucky, or lie outside the space
-            X = space.nearest(self.evaluated)
-            mean = surrogate.mean(space.features(X))
-            if self.composite:
-                mean[:, self.composite.columns] = self.composite.mean(X, space.features(X))
-            F, excess = np.hsplit(mean, [surrogate.n_obj])
-            is_feasible = ((excess <= highs[: len(limits)]) | limits.is_equality).all(axis=1)
-            F = F[is_feasible | self.has_failed]  # what a failure would have gained is no lure
-            F = F[non_dominated(F)]
-        reference = reference_point(F, surrogate.targets[:, : surrogate.n_obj])
-        return Acquisition.of(
-            processes, self.composite, F, reference, lows, highs, self.parents.rng
-        )
+        rng = self.parents.rng
+        return Acquisition.of(processes, self.composite, front, reference, lows, highs, rng)
+
+    def _predicted_front(self, highs: FloatArray) -> FloatArray:
+        """Return the front of the evaluated points by the models' means, in warped objectives."""
+        X = self.parents.space.nearest(self.evaluated)
+        features = self.parents.space.features(X)
+        mean = self.surrogate.mean(features)
+        if self.composite:
+            mean[:, self.composite.columns] = self.composite.mean(X, features)
+
+        F, excess = np.hsplit(mean, [self.surrogate.n_obj])
+        is_feasible = ((excess <= highs) | self.limits.is_equality).all(axis=1)
+        F = F[is_feasible | self.has_failed]  # what a failure would have gained is no lure
+        return np.asarray(F[non_dominated(F)])
 
     def _prior_mean_factor(self) -> float:
         """Options take it away, since another option is far from the results however good it is."""
@@ -118,7 +131,10 @@ class Improvement:
 def _step(X: FloatArray, space: Space, rng: np.random.Generator) -> FloatArray:
     """Take a Gaussian step in some of each row's numbers, and change options in every other row."""
     U = space.to_unit(X)
-    is_moved = rng.random(U.shape) < rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))
+    lots = rng.random(U.shape)
+    shares = rng.uniform(1 / max(U.shape[1], 1), 1, (len(U), 1))  # from one number to all
+    is_moved = lots < shares
+
     steps = step_lengths((len(U), 1), rng) * rng.standard_normal(U.shape)
     steps /= np.sqrt(is_moved.sum(axis=1, keepdims=True).clip(1))
     X = space.with_unit(X, U + is_moved * steps)

@@ -50,6 +50,7 @@ class Screening:
         n_winners = slots.count(_SHARE)
         if not 0 < n_winners < len(candidates):
             return candidates[:0]
+
         forecast, front = self._forecast()
         if len(slots.taken):
             F, violation = forecast(slots.taken)
@@ -64,15 +65,13 @@ class Screening:
         if not self.refines or Kind.OWN in space.kinds:  # a variant may break an encoding
             return winners
         if self.limits.is_equality.any():  # a variant would leave it, as may an uncorrected winner
-            return slots.candidate_filter(
-                replace(winners, X=self.onto_equalities(winners.X)), slots.taken
-            )
+            corrected = replace(winners, X=self.onto_equalities(winners.X))
+            return slots.candidate_filter(corrected, slots.taken)
 
         vary = partial(_variants, donors=space.warp(candidates.X), space=space, rng=slots.rng)
         X = climb(winners.X, vary, lambda X: X[winners_among(X)], _N_ROUNDS, _N_RIVALS)
-        return slots.candidate_filter(
-            replace(winners, X=X, move=np.full(n_winners, NOBODY)), slots.taken
-        )
+        refined = replace(winners, X=X, move=np.full(n_winners, NOBODY))  # no move gets the credit
+        return slots.candidate_filter(refined, slots.taken)
 
     def _forecast(self) -> tuple[Forecast, FloatArray]:
         """Return it and the front, both with warped objectives in units of the front's range."""
@@ -82,16 +81,21 @@ class Screening:
         model: Step = surrogate.mean
         if self.model is not None:
             model = Regressors(self.model, surrogate.X, surrogate.targets, parents.rng)
+
         # Corrections meet the equalities. A model would favour the points nearest to its results.
         ignored = np.flatnonzero(self.limits.is_equality | parents.ignore_constraints).tolist()
         tolerances = surrogate.warp[n_obj:](self.limits.tolerances)
         limits = Feasibility(self.limits.is_equality, tolerances).without(ignored)
+
         best = surrogate.warp[:n_obj](parents.points.F_or_worst)
         best = np.fmin(best, np.nanmax(surrogate.targets[:, :n_obj], axis=0))
-        span = np.where(np.ptp(best, axis=0) < 1e-12, 1.0, np.ptp(best, axis=0))
+        span = np.ptp(best, axis=0)
+        span[span < 1e-12] = 1.0
 
         def forecast(X: FloatArray) -> tuple[FloatArray, FloatArray]:
-            if not np.isfinite(predicted := model(U := parents.space.features(X))).all():
+            U = parents.space.features(X)
+            predicted = model(U)
+            if not np.isfinite(predicted).all():
                 raise np.linalg.LinAlgError("a prediction wasn't finite")
             if self.composite:
                 predicted[:, self.composite.columns] = self.composite.mean(X, U)
@@ -111,13 +115,18 @@ def _variants(
     That keeps to values like those that the moves proposed, where the model has seen results.
     """
     Z = space.warp(X)
-    (n, n_var) = X.shape
+    n, n_var = X.shape
     first, second = donors[rng.integers(len(donors), size=(2, n))]
-    is_copied = rng.random(Z.shape) < ((n_var / 2) ** rng.random((n, 1)) - 1) / n_var
+
+    lots = rng.random(Z.shape)
+    n_copied = (n_var / 2) ** rng.random((n, 1))  # from one variable to half of them
+    is_copied = lots < (n_copied - 1) / n_var
     is_copied[np.arange(n), rng.integers(n_var, size=n)] = True
+    copied = np.where(is_copied, first, Z)
+
     stepped = space.with_numbers(Z, Z + (first - second) * step_lengths((n, 1), rng))
-    Z = np.where(toss((n, 1), rng), stepped, np.where(is_copied, first, Z))
-    return space.confine(space.unwarp(Z))
+    variants = np.where(toss((n, 1), rng), stepped, copied)
+    return space.confine(space.unwarp(variants))
 
 
 def _winners(F: FloatArray, violation: FloatArray, front: FloatArray, n: int) -> IntArray:
@@ -125,4 +134,5 @@ def _winners(F: FloatArray, violation: FloatArray, front: FloatArray, n: int) ->
     violation = violation.reshape(n, -1)
     is_least = violation == violation.min(axis=1, keepdims=True)
     advances = np.where(is_least, advance(F, front).reshape(n, -1), -np.inf)
-    return np.asarray(np.arange(0, len(F), len(F) // n) + advances.argmax(axis=1))
+    first_rows = np.arange(0, len(F), len(F) // n)
+    return np.asarray(first_rows + advances.argmax(axis=1))

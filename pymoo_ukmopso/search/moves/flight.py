@@ -42,14 +42,17 @@ class InformedFlight(Move):
         particles = self.swarm.draw(n, rng)
         starts = self.swarm.bests.X[particles]
         leaders = self.leaders()[particles]
+
         bests = space.warp(starts)
         averaged = self._average(parents, bests, leaders)
         copied = _copy(parents, bests, leaders)
         is_copied = rng.random(bests.shape) < rng.random((n, 1))
-        X = space.unwarp(space.with_numbers(copied, np.where(is_copied, copied, averaged)))
+        mixed = np.where(is_copied, copied, averaged)
+        X = space.unwarp(space.with_numbers(copied, mixed))
         return Batch.flown(X, particles, X - starts)
 
     def _average(self, parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:
+        """Draw about the informants' weighted centre, as widely as they scatter."""
         centres = _mean_of_rows(parents.warped, parents.neighbours)
         rng = parents.rng
         # Each neighbour is measured from its own centre, which takes out the front's trend.
@@ -93,7 +96,8 @@ class PublishedFlight(Move):
         )
         # Step 7: a variable that passes a bound stops there, and its velocity turns round.
         inside = np.clip(X + velocity, space.low, space.high)
-        return Batch.flown(inside, particles, np.where(inside == X + velocity, velocity, -velocity))
+        has_stopped = inside != X + velocity
+        return Batch.flown(inside, particles, np.where(has_stopped, -velocity, velocity))
 
 
 def _copy(parents: Parents, bests: FloatArray, leaders: IntArray) -> FloatArray:

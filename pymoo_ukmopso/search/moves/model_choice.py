@@ -37,20 +37,23 @@ class ModelChoice(Move):
         models = self.models()
         if not models.fitted:
             return Batch.of(parents.points.X[:0])
+
         drawn = parents.draw(n)
-        nearest = models.nearest(parents.features[drawn])
-        drawn = drawn[nearest.argsort(kind="stable")]
-        nearest = np.sort(nearest)
-        sources = drawn.repeat(_N_MUTANTS)
-        nearest = nearest.repeat(_N_MUTANTS)
+        own_models = models.nearest(parents.features[drawn])
+        by_model = own_models.argsort(kind="stable").repeat(_N_MUTANTS)
+        sources = drawn[by_model]  # each mutant's parent
+        nearest = own_models[by_model]
+
         X = self.operators.vary(parents.points.X[sources])
         if Kind.NUMBERS in parents.space.kinds:  # other options may want other numbers
             stepped = descend(X[::2], sources[::2], nearest[::2], parents, models)
             X[::2] = parents.space.confine(stepped)
+
         F, violation = self._predict(X, sources, nearest)
         is_parent = (parents.points.X[sources] == X).all(axis=1)
         keys = np.reshape([-parents.advance(F), violation, is_parent], (3, n, _N_MUTANTS))
-        return Batch.of(X[np.arange(n) * _N_MUTANTS + np.lexsort(keys)[:, 0]])
+        best = np.lexsort(keys)[:, 0]  # the last key counts first
+        return Batch.of(X[np.arange(n) * _N_MUTANTS + best])
 
     def _predict(
         self, X: FloatArray, drawn: IntArray, nearest: IntArray

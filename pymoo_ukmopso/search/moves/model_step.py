@@ -39,11 +39,13 @@ def descend(
     U = parents.space.features(X)
     weights = _weights(parents, drawn)
     radii = step_lengths(len(X), parents.rng)  # since a model's reach isn't known
+
     for index in np.unique(nearest):
         model = models.fitted[index]
         rows = nearest == index
         scaled = weights[rows] * _relative(model.sizes[objectives], parents.units)
-        gradients = (scaled[:, None] @ model.slopes(U[rows], objectives[None]))[:, 0, :n_numbers]
+        slopes = model.slopes(U[rows], objectives[None])  # (rows, objectives, features)
+        gradients = (scaled[:, None] @ slopes)[:, 0, :n_numbers]
         hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
         hessian = hessian[(slice(n_numbers),) * hessian.ndim]
         U[rows, :n_numbers] += newton_steps(gradients, hessian, radii[rows])
@@ -60,6 +62,8 @@ def _weights(parents: Parents, drawn: IntArray) -> FloatArray:
     """Weight the objectives by the front's normal at each parent, or at an end by that one."""
     near = parents.objectives[parents.neighbours[drawn]]
     near = near - near.mean(axis=1, keepdims=True)
-    normals = abs(np.linalg.eigh(near.transpose(0, 2, 1) @ near)[1][:, :, 0])
+    _, axes = np.linalg.eigh(near.transpose(0, 2, 1) @ near)
+    normals = abs(axes[:, :, 0])  # the direction in which the neighbours spread least
+
     is_end = drawn[:, None] == parents.ends
     return np.where(is_end.any(axis=1, keepdims=True), is_end + 0.01, normals)

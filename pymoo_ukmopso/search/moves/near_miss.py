@@ -33,5 +33,8 @@ class NearMiss(Move):
         latest = self.history.latest(_LEAST_LOOKED_AT)
         F, constraints = np.hsplit(self.history.targets[latest], [self.history.n_obj])
         violation = self.limits.violation(constraints)
-        rows = np.flatnonzero((violation > 0) & ~(self.parents.advance(F) <= 0))  # F may be NaN
-        return Batch.of(self.history.X[latest][rows[violation[rows].argsort(kind="stable")[:n]]])
+        is_behind = self.parents.advance(F) <= 0  # which a point without objectives isn't
+        misses = np.flatnonzero((violation > 0) & ~is_behind)
+
+        nearest = misses[violation[misses].argsort(kind="stable")[:n]]
+        return Batch.of(self.history.X[latest][nearest])

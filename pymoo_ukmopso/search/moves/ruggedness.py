@@ -47,18 +47,25 @@ class Ruggedness:
         rows = rows[is_swept]
         sources = sources[is_swept]
         variables = variables[is_swept]
+
         slots = take_turns(self.n_seen, variables) % _N_TRIALS
         self.trials[variables, slots, 0] = told.X[rows, variables] - parents.X[sources, variables]
         self.trials[variables, slots, 1:] = told.F[rows] / 2 - parents.F[sources] / 2
-        variables = np.unique(variables)
-        steps = self.trials[variables, :, 0]
-        harms = self.trials[variables, :, 1:]
-        is_longer = (steps[:, :, None] > steps[:, None]) & (steps[:, None] > 0)
-        is_longer |= (steps[:, :, None] < steps[:, None]) & (steps[:, None] < 0)
-        dips = is_longer & (harms > 0).any(axis=2)[:, None]
-        for harm in harms.transpose(2, 0, 1):
-            dips &= harm[:, :, None] <= _DIP * np.maximum(harm[:, None], 0)
-        self.dips[variables] = dips.sum(axis=(1, 2)) / (is_longer.sum(axis=(1, 2)) + 3)
+        changed = np.unique(variables)
+        self.dips[changed] = _share_of_dips(self.trials[changed])
+
+
+def _share_of_dips(trials: FloatArray) -> FloatArray:
+    """Compare each variable's steps in pairs, as (variables, longer steps, shorter steps)."""
+    longer = trials[:, :, None, 0]
+    shorter = trials[:, None, :, 0]
+    is_pair = ((longer > shorter) & (shorter > 0)) | ((longer < shorter) & (shorter < 0))
+
+    harms = trials[:, :, 1:]
+    is_dip = is_pair & (harms > 0).any(axis=2)[:, None]  # the shorter step must have done harm
+    for harm in harms.transpose(2, 0, 1):
+        is_dip &= harm[:, :, None] <= _DIP * np.maximum(harm[:, None], 0)
+    return np.asarray(is_dip.sum(axis=(1, 2)) / (is_pair.sum(axis=(1, 2)) + 3))  # few show little
 
 
 def take_turns(counts: IntArray, variables: IntArray) -> IntArray:

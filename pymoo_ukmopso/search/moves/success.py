@@ -27,13 +27,24 @@ class Success:
 
     def credit(self, moves: IntArray, rows: IntArray, update: ArchiveUpdate) -> None:
         """For each design of a batch, `moves` has its move and `rows` its row of `update.new`."""
-        moves, rows = moves[moves != NOBODY], rows[moves != NOBODY]
-        gains = np.zeros(len(update.new) + 1)  # a failure reads the last
-        old = update.before.front
-        if len(moves) and len(old) and len(entered := np.flatnonzero(update.has_entered)):
-            scaled = scale_objectives(np.vstack([update.new.F_or_worst[entered], old.F_or_worst]))
-            advances = advance(scaled[: len(entered)], scaled[len(entered) :]).clip(1e-12)
-            gains[entered] = advances / advances.mean()
-        kept = _MEMORY ** (len(moves) / 100)
-        self.gains = kept * self.gains + np.bincount(moves, gains[rows], _N_MOVES)
-        self.costs = kept * self.costs + np.bincount(moves, minlength=_N_MOVES)
+        has_maker = moves != NOBODY
+        if not has_maker.any():
+            return
+        makers = moves[has_maker]
+        gains = np.append(_gains(update), 0.0)[rows[has_maker]]  # a failure reads the last
+
+        kept = _MEMORY ** (len(makers) / 100)
+        self.gains = kept * self.gains + np.bincount(makers, gains, _N_MOVES)
+        self.costs = kept * self.costs + np.bincount(makers, minlength=_N_MOVES)
+
+
+def _gains(update: ArchiveUpdate) -> FloatArray:
+    """Return how far each new point advanced the front, over the mean of those that entered."""
+    gains = np.zeros(len(update.new))
+    entered = np.flatnonzero(update.has_entered)
+    old = update.before.front
+    if len(old) and len(entered):
+        scaled = scale_objectives(np.vstack([update.new.F_or_worst[entered], old.F_or_worst]))
+        advances = advance(scaled[: len(entered)], scaled[len(entered) :]).clip(1e-12)
+        gains[entered] = advances / advances.mean()
+    return gains

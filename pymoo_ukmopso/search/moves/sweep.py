@@ -43,7 +43,7 @@ class Sweep(Move):
         """Return a point for each of these columns, which differs from its parent there alone."""
         parents = self.parents
         turns = take_turns(self.ruggedness.n_drawn, variables)
-        places = (self.ruggedness.phases[variables] + turns * _GOLDEN_RATIO) % 1
+        places = np.mod(self.ruggedness.phases[variables] + turns * _GOLDEN_RATIO, 1.0)
         values = parents.space.from_unit(places[:, None], tries_log=turns % 2 == 1)
 
         X = parents.points.X[parents.draw(len(variables))]

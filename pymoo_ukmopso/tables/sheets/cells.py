@@ -5,12 +5,13 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from pymoo_ukmopso.core.checks import first_few
 from pymoo_ukmopso.core.values import as_stored
 from pymoo_ukmopso.spreadsheets import as_written
 from pymoo_ukmopso.tables.layout import Variable
@@ -67,6 +68,11 @@ def decimal_marks(cells: Iterable[Any]) -> set[str]:
     return marks & {".", ",", HAS_THOUSANDS}
 
 
+def marks_in(cell: Any) -> set[str]:
+    """Return the marks with which a cell can be read, where its exact value doesn't matter."""
+    return {".", ","} & set(str(cell))
+
+
 def read_number(cell: Any, marks: set[str]) -> float:
     """Read a number. One like 1,234 is refused unless the `marks` say what its comma is.
 
@@ -77,18 +83,30 @@ def read_number(cell: Any, marks: set[str]) -> float:
         return float(cell)
     text = _numeral(cell)
     doubtful = _TWO_WAYS.fullmatch(text)
-    if doubtful and marks == {HAS_THOUSANDS, *".,"} - {doubtful[1]}:
-        return float(text.replace(doubtful[1], ""))
-    if doubtful and marks - {HAS_THOUSANDS} != {doubtful[1]}:
-        raise ValueError(
-            f"{cell!r} could be read two ways, as {text.replace(',', '.')} or as "
-            f"{text.replace(doubtful[1], '')}: say which mark is decimal, with decimal="
-        )
-    if not doubtful and (grouped := _GROUPED.fullmatch(text)):
+    if doubtful:
+        return _read_doubtful(cell, text, doubtful[1], marks)
+
+    grouped = _GROUPED.fullmatch(text)
+    if grouped:
         text = text.replace(grouped[1], "")
     if not _PLAIN.fullmatch(text):
         raise ValueError(f"{cell!r} isn't a number" if text else "the cell is empty")
     return float(text.replace(",", "."))
+
+
+def _read_doubtful(cell: Any, text: str, mark: str, marks: set[str]) -> float:
+    """Read a `text` such as 1,234, whose one `mark` may be decimal or may group thousands."""
+    as_decimal = text.replace(",", ".")
+    as_thousands = text.replace(mark, "")
+    other_mark = "." if mark == "," else ","
+    if marks == {other_mark, HAS_THOUSANDS}:
+        return float(as_thousands)
+    if marks - {HAS_THOUSANDS} == {mark}:
+        return float(as_decimal)
+    raise ValueError(
+        f"{cell!r} could be read two ways, as {as_decimal} or as {as_thousands}: say which mark "
+        "is decimal, with decimal="
+    )
 
 
 def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
@@ -102,11 +120,19 @@ def read_output(cell: Any, marks: set[str], may_be_text: bool = False) -> Any:
         return text in YES
     if text.startswith("[") and len(str(cell)) == _LONGEST_CELL:
         raise ValueError("the workbook has cut this array short: save the table as CSV")
-    with suppress(ValueError) if may_be_text else nullcontext():
-        if text.startswith("["):  # a long array, as our tables write it
-            return as_stored(json.loads(text.replace("none", "null").replace("inf", "1e999")))
-        return read_number(cell, marks)
+
+    try:
+        return _read_array(text) if text.startswith("[") else read_number(cell, marks)
+    except ValueError:
+        if not may_be_text:
+            raise
     return as_written(str(cell)).strip()
+
+
+def _read_array(text: str) -> Any:
+    """Read a long array, as our tables write it."""
+    as_json = text.replace("none", "null").replace("inf", "1e999")
+    return as_stored(json.loads(as_json))
 
 
 def read_word(cell: Any, words: Sequence[str], is_exact: bool) -> Any:
@@ -119,54 +145,84 @@ def read_word(cell: Any, words: Sequence[str], is_exact: bool) -> Any:
         return as_written(cell) if as_written(cell) in words else read_note(cell)
     with suppress(ValueError):
         return words[_position(cell, Variable("choice", list(words)), {"."})]
-    return None if folded(cell) in _MISSING and folded(cell) != "none" else read_note(cell)
+    is_missing = folded(cell) in _MISSING and folded(cell) != "none"
+    return None if is_missing else read_note(cell)
 
 
 def read_note(cell: Any) -> Any:
     """Read a cell that no formula needs as a number. A text such as NA or 007 stays a text."""
     value = read_output(cell, {"."}, may_be_text=True)
-    is_word = value is None or re.match(r"0\d", folded(cell))
-    return as_written(cell) if isinstance(cell, str) and folded(cell) and is_word else value
+    is_text = isinstance(cell, str) and folded(cell)
+    if is_text and (value is None or re.match(r"0\d", folded(cell))):
+        return as_written(cell)
+    return value
 
 
 def read_variable(cell: Any, variable: Variable, marks: set[str], may_be_old: bool) -> Any:
     """Return the variable's value. That of an old row may be one that it can no longer take."""
     if variable.options:
-        with suppress(ValueError) if may_be_old else nullcontext():
+        try:
             return variable.options[_position(cell, variable, marks)]
+        except ValueError:
+            if not may_be_old:
+                raise
         if not variable.is_number and folded(cell):
             return as_written(str(cell)).strip()
+
     if variable.kind == "binary":
         if not is_yes_or_no(cell):
             raise ValueError(f"{cell!r} isn't a yes or no: write TRUE, FALSE, yes, no, 1 or 0")
         return folded(cell) in YES
+
     number = read_number(cell, marks)
-    is_whole = variable.kind == "integer"
-    if not math.isfinite(number) or (is_whole and number % 1 and not may_be_old):
-        raise ValueError(f"{cell!r} isn't a {'whole' if np.isfinite(number) else 'finite'} number")
-    return int(number) if is_whole and not number % 1 else number
+    if not math.isfinite(number):
+        raise ValueError(f"{cell!r} isn't a finite number")
+    if variable.kind != "integer":
+        return number
+    if number.is_integer():
+        return int(number)
+    if not may_be_old:
+        raise ValueError(f"{cell!r} isn't a whole number")
+    return number
 
 
 def _position(cell: Any, variable: Variable, marks: set[str]) -> int:
     """Find an option by its exact text, then by its folded text, then as a number or a yes."""
-    text = "" if cell is None else as_written(str(cell))
     options = variable.options
     if variable.is_number:
-        gaps = abs(np.array(options) - (number := read_number(cell, marks)))
-        found = np.flatnonzero((gaps == gaps.min()) & (gaps <= 1e-14 * abs(number))).tolist()
+        found = _equal_numbers(read_number(cell, marks), options)
     else:
-        found = [] if (place := variable.place(text)) is None else [place]
-        found = found or [i for i, option in enumerate(options) if folded(option) == folded(text)]
+        found = _equal_texts(cell, variable)
     if not found and _is_numeral(cell):
-        number = read_number(cell, marks)
-        numerals = ((i, each) for i, each in enumerate(options) if _is_numeral(each))
-        found = [i for i, each in numerals if float(_numeral(each).replace(",", ".")) == number]
+        found = _equal_numerals(read_number(cell, marks), options)
     if not found and is_yes_or_no(cell):
-        found = [i for i, option in enumerate(options) if option is (folded(cell) in YES)]
+        is_yes = folded(cell) in YES
+        found = [place for place, option in enumerate(options) if option is is_yes]
+
     if len(found) != 1:
-        shown = ", ".join(map(repr, options[:10])) + (", ..." if len(options) > 10 else "")
-        raise ValueError(f"{cell!r} isn't one of the options {shown}")
-    return int(found[0])
+        raise ValueError(f"{cell!r} isn't one of the options {first_few(options)}")
+    return found[0]
+
+
+def _equal_numbers(number: float, options: list[Any]) -> list[int]:
+    gaps = abs(np.array(options) - number)
+    is_equal = (gaps == gaps.min()) & (gaps <= 1e-14 * abs(number))  # a workbook keeps 15 digits
+    return list(np.flatnonzero(is_equal).tolist())
+
+
+def _equal_texts(cell: Any, variable: Variable) -> list[int]:
+    text = "" if cell is None else as_written(str(cell))
+    exact = variable.place(text)
+    if exact is not None:
+        return [exact]
+    wanted = folded(text)
+    return [place for place, option in enumerate(variable.options) if folded(option) == wanted]
+
+
+def _equal_numerals(number: float, options: list[Any]) -> list[int]:
+    """Find texts such as "1.50", which a spreadsheet may have turned into numbers."""
+    numerals = {place: _numeral(each) for place, each in enumerate(options) if _is_numeral(each)}
+    return [place for place, text in numerals.items() if float(text.replace(",", ".")) == number]
 
 
 def _is_numeral(cell: Any) -> bool:

@@ -17,6 +17,7 @@ from pymoo_ukmopso.tables.sheets.cells import (
     decimal_marks,
     folded,
     is_yes_or_no,
+    marks_in,
     read_note,
     read_number,
     read_output,
@@ -30,7 +31,13 @@ from pymoo_ukmopso.tables.sheets.headers import (
     suggestion_columns,
 )
 from pymoo_ukmopso.tables.sheets.lines import experiments
-from pymoo_ukmopso.tables.sheets.units import disagrees, out_of_accounts, split_unit, stray_unit
+from pymoo_ukmopso.tables.sheets.units import (
+    Quantity,
+    disagrees,
+    out_of_accounts,
+    split_unit,
+    stray_unit,
+)
 from pymoo_ukmopso.tables.sheets.workbooks import UNCALCULATED
 
 _ADDED = re.compile("^$|^Unnamed: |_(predicted|sd|estimate)$")
@@ -60,28 +67,27 @@ class Columns:
         while not (sheet.delimiter or folded(header[-1])):  # a workbook's row may run on, unused
             header = header[:-1]
         self.as_written = [as_written(str(cell)).strip() if folded(cell) else "" for cell in header]
+
         self.places = find_columns(header, sources)
-        self.layout = layout = replace(layout, measured=frozenset(self.places))
-        self.words = layout.task.words if layout.task else {}
-        check_columns(header, number, self.places, sources, layout)
-        names = dict[int, str]()
-        for name, places in self.places.items():
-            names |= {x: f"{name}[{i}]" if places[1:] else name for i, x in enumerate(places)}
+        self.layout = replace(layout, measured=frozenset(self.places))
+        self.words = self.layout.task.words if self.layout.task else {}
+        check_columns(header, number, self.places, sources, self.layout)
+
+        names = _names_by_place(self.places)
         self.headers = [names.get(place, text) for place, text in enumerate(self.as_written)]
-        self.is_ours = layout.own_name("on_front") in self.headers  # so its values are exact
+        self.is_ours = self.layout.own_name("on_front") in self.headers  # so its values are exact
 
         lines = sheet.rows_after(start)
-        pasted = suggestion_columns(self.headers, layout)
-        n_predicted = sum(name.endswith(("_predicted", "_sd")) for name in pasted[len(header) :])
-        n_pasted = (len(pasted), len(pasted) - n_predicted) if layout.task else ()
-        _check_widths(lines, sheet.delimiter, len(header), n_pasted)
+        _check_widths(lines, sheet.delimiter, len(header), self._widths_of_suggestions())
         padded = [(number, cells + [None] * (len(header) - len(cells))) for number, cells in lines]
         numbers = self._places_of_numbers()
         self.lines = experiments(padded, header, numbers, names.keys() - {*numbers})
+
         self.sides: dict[tuple[int, int], int] = {}
         units = self._take_unit_row(numbers)
         for place in numbers:
             self._take_units_off(place, units.get(place, ""), sheet.delimiter)
+
         cells_by_place = {place: self._column(place) for place in names}
         self.marks = _marks(cells_by_place, sheet.delimiter, decimal)
 
@@ -89,14 +95,19 @@ class Columns:
     def others(self) -> dict[str, int]:
         """The places of notes and further outputs, but not of what we work out or add ourselves."""
         layout = self.layout
-        ours = {*layout.variables, *layout.outputs, *map(layout.own_name, (*OWN_COLUMNS, "folder"))}
-        ours.update(["repeats"] if self.has_estimates else ())
-        ours.update(layout.objectives if self.is_ours else ())
-        return {
-            name: place
-            for place, name in enumerate(self.headers)
-            if not (_ADDED.search(name) or {name, name.rpartition("[")[0]} & ours)
-        }
+        ours = {*layout.variables, *layout.outputs}
+        ours.update(map(layout.own_name, (*OWN_COLUMNS, "folder")))
+        if self.has_estimates:
+            ours.add("repeats")
+        if self.is_ours:
+            ours.update(layout.objectives)
+
+        others = {}
+        for place, name in enumerate(self.headers):
+            array = name.rpartition("[")[0]
+            if not (_ADDED.search(name) or name in ours or array in ours):
+                others[name] = place
+        return others
 
     @cached_property
     def texts(self) -> set[int]:
@@ -122,16 +133,23 @@ class Columns:
     @cached_property
     def unplaced_numbers(self) -> list[int]:
         """The places of the other columns that hold numbers, and don't merely count the rows."""
-        places = []
-        for place in self.others.values():
-            cells = [split_unit(cell).number for cell in self._column(place) if folded(cell)]
-            values = [read_output(cell, {".", ","} & {*str(cell)}, True) for cell in cells]
-            numbers = [value for value in values if isinstance(value, float | list)]
-            is_count = place == 0 and all(type(x) is float and x.is_integer() for x in numbers)
-            is_count = is_count and bool((np.diff(numbers) == 1).all())
-            if 2 * len(numbers) > len(values) and not is_count:
-                places.append(place)
-        return places
+        return [place for place in self.others.values() if self._holds_readings(place)]
+
+    def _holds_readings(self, place: int) -> bool:
+        cells = [split_unit(cell).number for cell in self._column(place) if folded(cell)]
+        values = [read_output(cell, marks_in(cell), may_be_text=True) for cell in cells]
+        numbers = [value for value in values if isinstance(value, float | list)]
+        is_mostly_numbers = 2 * len(numbers) > len(values)
+        return is_mostly_numbers and not (place == 0 and _count_up(numbers))
+
+    def _widths_of_suggestions(self) -> tuple[int, ...]:
+        """Return the cells in a row pasted from `suggest`, with its predictions and without."""
+        if not self.layout.task:
+            return ()
+        pasted = suggestion_columns(self.headers, self.layout)
+        added = pasted[len(self.headers) :]
+        n_predicted = sum(name.endswith(("_predicted", "_sd")) for name in added)
+        return len(pasted), len(pasted) - n_predicted
 
     def _places_of_numbers(self) -> list[int]:
         names = [name for name, each in self.layout.variables.items() if each.is_number]
@@ -158,32 +176,37 @@ class Columns:
                 read_variable(cell, variable, {"."}, may_be_old=False)
             else:
                 number = split_unit(cell).number
-                read_number(number, {".", ","} & set(str(number)))
+                read_number(number, marks_in(number))
             return True
         return cell is UNCALCULATED
 
     def _take_units_off(self, place: int, unit: str, delimiter: str) -> None:
+        """Leave bare numbers in a column's cells, and note those that were only bounds."""
         column = self._column(place)
         if all(type(cell) is float for cell in column):
             return
-        found = list(map(split_unit, column if delimiter == "|" else out_of_accounts(column)))
+        cells = column if delimiter == "|" else out_of_accounts(column)
+        quantities = [split_unit(cell) for cell in cells]
+
         header = self.as_written[place]
         if unit.strip("()[]- ") and unit != header:
             header = f"{header} ({unit.strip('()[]')})"
-        bare = [row for row, each in enumerate(found) if each.is_number and not each.unit]
+        self._check_one_unit(place, header, quantities)
+        _check_no_words_among_numbers(header, column, quantities)
+
+        for row, quantity in enumerate(quantities):
+            self.lines[row][1][place] = quantity.number
+            if quantity.side:
+                self.sides[row, place] = quantity.side
+
+    def _check_one_unit(self, place: int, header: str, quantities: Sequence[Quantity]) -> None:
+        bare = (row for row, each in enumerate(quantities) if each.is_number and not each.unit)
         is_variable = self.headers[place] in self.layout.variables
         has_bare = any(not (is_variable and self._is_suggested(row)) for row in bare)
-        stray = stray_unit(header, found, has_bare)
+        stray = stray_unit(header, quantities, has_bare)
         if stray:
-            raise ValueError(f"{self.where(self.lines[stray[0]][0], place)}: {stray[1]}")
-        words = [cell for cell in column if is_yes_or_no(cell) and str(cell).strip().isalpha()]
-        if words and not all(is_yes_or_no(each.number) for each in found if each.is_number):
-            # An "n" isn't always a 0.
-            raise ValueError(f"the column {header!r} has {words[0]!r} among its numbers: write NA")
-        for row, each in enumerate(found):
-            self.lines[row][1][place] = each.number
-            if each.side:
-                self.sides[row, place] = each.side
+            row, cause = stray
+            raise ValueError(f"{self.where(self.lines[row][0], place)}: {cause}")
 
     def _is_suggested(self, row: int) -> bool:
         """A row from `suggest` has bare numbers. It has no results yet, or has its predictions."""
@@ -191,6 +214,29 @@ class Columns:
         results = [cells[x] for name in self.layout.outputs for x in self.places.get(name, ())]
         added = [x for x, name in zip_longest(cells, self.headers) if _is_predicted(name)]
         return not any(map(folded, results)) or any(map(folded, added))
+
+
+def _names_by_place(places: Mapping[str, list[int]]) -> dict[int, str]:
+    """Name each column that we know. An array's get their indices, as in `stress[2]`."""
+    names = {}
+    for name, own in places.items():
+        for index, place in enumerate(own):
+            names[place] = f"{name}[{index}]" if len(own) > 1 else name
+    return names
+
+
+def _count_up(numbers: Sequence[Any]) -> bool:
+    are_whole = all(type(number) is float and number.is_integer() for number in numbers)
+    return are_whole and bool((np.diff(numbers) == 1).all())
+
+
+def _check_no_words_among_numbers(
+    header: str, cells: Sequence[Any], quantities: Sequence[Quantity]
+) -> None:
+    """An "n" isn't always a 0. It is only if the column's numbers are all 0 or 1."""
+    words = [cell for cell in cells if is_yes_or_no(cell) and str(cell).strip().isalpha()]
+    if words and not all(is_yes_or_no(each.number) for each in quantities if each.is_number):
+        raise ValueError(f"the column {header!r} has {words[0]!r} among its numbers: write NA")
 
 
 def _is_predicted(header: str | None) -> bool:
@@ -208,16 +254,19 @@ def _check_widths(
 
     A row from `suggest` has `n_pasted` cells, and may end with its predictions.
     """
+    if not delimiter:
+        return
     shortest = min((len(cells) for _, cells in lines if any(cells)), default=0)
     for number, cells in lines:
-        if not (delimiter and len(cells) > n_headers and any(map(folded, cells[n_headers - 1 :]))):
+        if len(cells) <= n_headers or not any(map(folded, cells[n_headers - 1 :])):
             continue
         text = ",".join(cells) if delimiter == "," else ""
         if any(map(folded, cells[n_headers:])):
             is_predicted = all(map(_LONG_NUMBER.fullmatch, cells[-2:]))
             is_sound = len(cells) in n_pasted and (is_predicted or not _THOUSANDS.search(text))
         else:  # a comma at the end of every line is harmless, but not at the end of a few
-            is_sound = not (_DECIMALS if len(cells) > shortest else _THOUSANDS).search(text)
+            split_number = _DECIMALS if len(cells) > shortest else _THOUSANDS
+            is_sound = not split_number.search(text)
         if not is_sound:
             mend = f"a cell that holds {delimiter!r} must be in quotes"
             raise ValueError(f"row {number} has more cells than the header: {mend}")
@@ -230,6 +279,11 @@ def _marks(
     if decimal:
         return {place: {decimal, HAS_THOUSANDS} for place in columns}
     shown = {place: decimal_marks(cells) for place, cells in columns.items()}
-    n_commas = sum("," in x for cells in columns.values() for x in cells if isinstance(x, str))
-    usual = ({","} if n_commas > 1 else set()) if delimiter == ";" else {"."}
-    return {place: marks or set().union(*shown.values()) or usual for place, marks in shown.items()}
+    in_table = set().union(*shown.values())
+
+    usual = {"."}
+    if delimiter == ";":
+        texts = [cell for cells in columns.values() for cell in cells if isinstance(cell, str)]
+        n_commas = sum("," in text for text in texts)
+        usual = {","} if n_commas > 1 else set()
+    return {place: marks or in_table or usual for place, marks in shown.items()}

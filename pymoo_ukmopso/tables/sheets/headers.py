@@ -1,9 +1,8 @@
 """Finding a table's header, and the column of each variable and result."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, takewhile
 from typing import Any
 
 from pymoo_ukmopso.core.values import elements_of
@@ -63,48 +62,73 @@ def find_header(
     """Return the sheet, and the row of its head, that holds most of the wanted headers."""
     wanted = {folded(source.header) for source in sources.values()}
 
+    def labels(sheet: Sheet, row: int) -> set[str]:
+        return set(map(_label, sheet.head[row][1]))
+
     def merit(place: tuple[Sheet, int]) -> tuple[int, int, int]:
         sheet, row = place
-        cells = sheet.head[row][1]
-        n_found = len(wanted & set(map(_label, cells)))
-        n_overlong = sum(len(x) > len(cells) for _, x in sheet.head[row:] if sheet.delimiter)
-        return n_found, len(cells) if n_found != 1 else -n_overlong, -row
+        n_cells = len(sheet.head[row][1])
+        n_found = len(wanted & labels(sheet, row))
+        if n_found != 1:
+            return n_found, n_cells, -row
+        # One header is found with any delimiter. With a wrong one, lines have cells to spare.
+        n_overlong = sum(len(cells) > n_cells for _, cells in sheet.head[row:] if sheet.delimiter)
+        return n_found, -n_overlong, -row
 
-    places = [(sheet, row) for sheet in sheets for row, (_, c) in enumerate(sheet.head) if any(c)]
+    places: list[tuple[Sheet, int]] = []
+    for each in sheets:
+        places += [(each, row) for row, (_, cells) in enumerate(each.head) if any(cells)]
     if not places:
         raise EmptyTableError("it is empty")
-    sheet, row = max(places, key=merit)
+    best = max(places, key=merit)
+
     needed = {folded(sources[name].header) for name in (*layout.variables, *layout.outputs)}
-    needed &= set(map(_label, sheet.head[row][1]))
-    rivals = {x.title: 0 for x, i in places if needed and needed <= set(map(_label, x.head[i][1]))}
-    if len(rivals) > 1:
+    found = needed & labels(*best)
+    rivals = dict.fromkeys(sheet.title for sheet, row in places if found <= labels(sheet, row))
+    if found and len(rivals) > 1:
         raise ValueError(f"its sheets {[*rivals]} all have these columns: name one with sheet=")
-    return sheet, row
+    return best
 
 
 def find_columns(header: Sequence[Any], sources: Mapping[str, Source]) -> dict[str, list[int]]:
     """Return the place of each of our columns that is there, or those of an array's elements."""
-    texts = [as_written(str(cell)).strip() for cell in header]
-    places: dict[str, int] = {}
-    # Exact matches go first, since `r` and `R` may both be variables. So do the user's own names.
-    for labels, key in ((texts, str), ([*map(_label, header)], folded)):
-        index = defaultdict(list)
-        taken = set(places.values())
-        for place, label in enumerate(labels):
-            index[label].append(place)
-        for name, source in sorted(sources.items(), key=lambda item: not item[1].is_named):
-            found = [i for i in index[key(source.header)] if i not in taken and name not in places]
+    by_text = _places_by_label(as_written(str(cell)).strip() for cell in header)
+    by_folded = _places_by_label(map(_label, header))
+    users_first = sorted(sources, key=lambda name: not sources[name].is_named)
+
+    places: dict[str, list[int]] = {}
+    taken: set[int] = set()
+    # Exact matches go first, since `r` and `R` may both be variables.
+    for index, key in ((by_text, str), (by_folded, folded)):
+        for name in users_first:
+            found = [place for place in index[key(sources[name].header)] if place not in taken]
+            if name in places or not found:
+                continue
             if len(found) > 1:
-                raise ValueError(f"two columns have the header {source.header!r}")
-            if found:
-                places[name] = found[0]
-                taken.add(found[0])
-    arrays = {}
-    for name in sources.keys() - places:
-        elements = (index.get(f"{folded(sources[name].header)}[{i}]", [-1])[0] for i in count())
-        arrays[name] = list(takewhile(lambda place: place >= 0, elements))
-    singles = {name: [place] for name, place in places.items()}
-    return singles | {name: elements for name, elements in arrays.items() if elements}
+                raise ValueError(f"two columns have the header {sources[name].header!r}")
+            places[name] = found
+            taken.update(found)
+
+    for name, source in sources.items():
+        elements = _elements(folded(source.header), by_folded)
+        if elements and name not in places:
+            places[name] = elements
+    return places
+
+
+def _places_by_label(labels: Iterable[str]) -> defaultdict[str, list[int]]:
+    places = defaultdict(list)
+    for place, label in enumerate(labels):
+        places[label].append(place)
+    return places
+
+
+def _elements(label: str, index: Mapping[str, list[int]]) -> list[int]:
+    """Return the places of `label[0]`, `label[1]` and so on, as far as they go."""
+    places: list[int] = []
+    while found := index.get(f"{label}[{len(places)}]"):
+        places.append(found[0])
+    return places
 
 
 def check_columns(
@@ -122,9 +146,10 @@ def check_columns(
     missing = [sources[name].header for name in dict.fromkeys(needed) if name not in found]
     if missing:
         where = "its header" if number is None else f"its header, in row {number},"
+        present = ", ".join(repr(str(cell).strip()) for cell in header[:30])
         raise ValueError(
             f"the column {', '.join(map(repr, missing))} is missing: {where} has "
-            f"{', '.join(repr(str(x).strip()) for x in header[:30])[:500]}. Map them with columns=."
+            f"{present[:500]}. Map them with columns=."
         )
 
 

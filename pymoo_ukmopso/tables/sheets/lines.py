@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from pymoo_ukmopso.tables.sheets.cells import folded, read_number
+from pymoo_ukmopso.tables.sheets.cells import folded, marks_in, read_number
 from pymoo_ukmopso.tables.sheets.files import Line
 from pymoo_ukmopso.tables.sheets.units import split_unit
 
@@ -65,6 +65,6 @@ def _sums_up(cells: Sequence[Any], above: Sequence[Line], places: Collection[int
 def _number(cell: Any) -> float:
     number = split_unit(cell).number
     try:
-        return read_number(number, {".", ","} & set(str(number)))
+        return read_number(number, marks_in(number))
     except ValueError:
         return np.nan

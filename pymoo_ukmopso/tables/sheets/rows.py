@@ -25,9 +25,7 @@ from pymoo_ukmopso.tables.sheets.cells import (
     read_word,
 )
 from pymoo_ukmopso.tables.sheets.columns import Columns
-from pymoo_ukmopso.tables.sheets.headers import (
-    Source,
-)
+from pymoo_ukmopso.tables.sheets.headers import Source
 from pymoo_ukmopso.tables.sheets.workbooks import UNCALCULATED
 
 _ZERO = re.compile(r"0([.,]0*)?")
@@ -57,15 +55,16 @@ def _inputs(rows: Sequence["_Row"], table: Columns) -> list[int]:
 
 
 class _Row:
+    """One line of a table. `words` has the folded texts of each of our columns' filled cells."""
+
     def __init__(self, table: Columns, sources: Mapping[str, Source], line: int) -> None:
         self.table = table
         self.layout = table.layout
         self.sources = sources
         self.line = line
         self.number, self.cells = table.lines[line]
-        places = table.places.items()
-        self.words = {name: {folded(self.cells[i]) for i in x} - {""} for name, x in places}
-        self.results = [self.cells[i] for x in self.layout.outputs for i in table.places.get(x, ())]
+        self.words = {name: set(map(folded, self._cells_of(name))) - {""} for name in table.places}
+        self.results = [cell for name in self.layout.outputs for cell in self._cells_of(name)]
 
     @property
     def has_figures(self) -> bool:
@@ -76,39 +75,55 @@ class _Row:
         return any(map(_is_leftover, self.results))
 
     def record(self, inputs: Sequence[int]) -> Record:
+        """Read the row. `inputs` are the places of the readings that its formulas may rest on."""
         layout = self.layout
         is_ours = self.table.is_ours
-        filled = [x for x in layout.outputs if self._is_filled(x)]
+        filled = [name for name in layout.outputs if self._is_filled(name)]
         if not is_ours and self._is_only_filled_down(inputs):
             filled = []
-        outputs = {name: self._read(name, self._output) for name in filled}
-        found = _are_found(outputs, layout)
+        as_read = {name: self._read(name, self._output) for name in filled}
+
+        found = _are_found(as_read, layout)
         status = self._status(has_results=any(found) and all(found))
-        design = self._design(is_tried=bool(outputs) or status != "planned")
-        outputs = self._without_flattery(design, outputs)
-        found = _are_found(outputs, layout)
+        design = self._design(is_tried=bool(as_read) or status != "planned")
+        outputs = self._without_flattery(design, as_read)
+
         results = [] if layout.task else score(design, outputs, layout).tolist()
         extras = outputs | self._other_columns() if layout.task else {}
         record = Record(design, results, extras, status, is_by_hand=not is_ours)
         if status == OUTAGE or (is_ours and status in STATUSES):
             return scored(record, layout)
+        return self._judged(record, outputs)
+
+    def _judged(self, record: Record, outputs: Mapping[str, Any]) -> Record:
+        """Settle the status, from the one that a person gave the row and from its `outputs`."""
+        layout = self.layout
+        found = _are_found(outputs, layout)
         result = scored(replace(record, status="ok"), layout)
         if result.status == "error":
             raise ValueError(f"row {self.number}: {result.error.partition(': ')[2]}")
+
         has_objective = any(each is not None for each in result.results[: layout.n_obj])
-        is_over = status == "failed" or not layout.task or not has_objective
+        is_over = record.status == "failed" or not layout.task or not has_objective
         if result.status == "infeasible" and any(found) and is_over:
             return result  # a broken limit has spared the rest of its evaluation
+
         if result.status == "ok" and self._is_marked_infeasible and _meets_limits(result, layout):
             failed = replace(record, status="failed", error="the sheet marks it as infeasible")
             return scored(failed, layout)
-        if status == "failed" or (outputs and not any(found)):
+        if record.status == "failed" or (outputs and not any(found)):
             failed = replace(record, status="failed", error="the sheet marks it as failed")
             return scored(failed, layout)
-        if any(found):
-            is_whole = all(found) or result.status == "ok"
-            return result if is_whole else replace(result, status="partial", error="")
-        return scored(replace(record, status="planned" if status == "ok" else status), layout)
+
+        if not any(found):
+            status = "planned" if record.status == "ok" else record.status
+            return scored(replace(record, status=status), layout)
+        if all(found) or result.status == "ok":
+            return result
+        return replace(result, status="partial", error="")
+
+    def _cells_of(self, name: str) -> list[Any]:
+        return [self.cells[place] for place in self.table.places.get(name, ())]
 
     def _is_only_filled_down(self, inputs: Sequence[int]) -> bool:
         """Do its results come from formulas whose own cells are still empty?"""
@@ -136,15 +151,18 @@ class _Row:
     def _without_flattery(self, design: Design, outputs: dict[str, Any]) -> dict[str, Any]:
         """Give each bound, such as >5, a value that doesn't count in the design's favour."""
         outputs = dict(outputs)
-        for name in outputs if self.table.sides else ():
+        if not self.table.sides:
+            return outputs
+        for name in outputs:
             for element, place in enumerate(self.table.places[name]):
                 side = self._side(name, place)
-                if side:
-                    value = at_its_worst(design, outputs, (name, element), side, self.layout)
-                    if isinstance(outputs[name], list):
-                        outputs[name][element] = value
-                    else:
-                        outputs[name] = value
+                if not side:
+                    continue
+                value = at_its_worst(design, outputs, (name, element), side, self.layout)
+                if isinstance(outputs[name], list):
+                    outputs[name][element] = value
+                else:
+                    outputs[name] = value
         return outputs
 
     def _side(self, name: str, place: int) -> int:
@@ -154,7 +172,8 @@ class _Row:
         if not (side and convert):
             return side
         number = read_number(self.cells[place], self.table.marks[place])
-        return int(np.sign(convert(number + side * 1e-6 * (abs(number) or 1)) - convert(number)))
+        just_past = number + side * 1e-6 * (abs(number) or 1)
+        return int(np.sign(convert(just_past) - convert(number)))
 
     def _is_filled(self, output: str) -> bool:
         words = self.words.get(output, set())
@@ -164,6 +183,7 @@ class _Row:
         return bool(words - {*WAITING, *RUNNING}.difference(meant))
 
     def _read(self, name: str, reader: Callable[..., Any], *more: Any) -> Any:
+        """Read the cell or cells of one of our columns. Any error names the row and the column."""
         values = []
         for place in self.table.places[name]:
             try:
@@ -188,8 +208,10 @@ class _Row:
 
         numbers = [name for name in self.layout.outputs if not self.table.may_be_text(name)]
         said = {word for name in numbers for word in self.words.get(name, ())}
-        if said & {*FAILED, *RUNNING}:
-            return "failed" if said & {*FAILED} else "running"
+        if said.intersection(FAILED):
+            return "failed"
+        if said.intersection(RUNNING):
+            return "running"
         name = self.layout.own_name("status")
         return str(self._read(name, read)) if name in self.words else "planned"
 
@@ -202,10 +224,16 @@ class _Row:
                 design[name] = variable.options[0]
             elif self.words[name] or not (layout.task and layout.task.only_if):
                 design[name] = self._read(name, self._variable, is_tried)
+
         are_on = layout.without_off(dict.fromkeys(layout.variables, np.nan) | design)
-        were_on = {name for name in design if self.table.is_ours and self.words.get(name)}
-        kept = [name for name in layout.variables if name in are_on or name in were_on]
-        return {x: design[x] if x in design else self._read(x, self._variable, False) for x in kept}
+        kept = {}
+        for name in layout.variables:
+            was_on = self.table.is_ours and self.words.get(name)
+            if name in design and (name in are_on or was_on):
+                kept[name] = design[name]
+            elif name in are_on:  # its cell is empty, which this reports
+                kept[name] = self._read(name, self._variable, False)
+        return kept
 
     def _other_columns(self) -> dict[str, Any]:
         notes = {}

@@ -34,29 +34,38 @@ def read_rows(
     sheet: str | int | None = None,
     needs_results: bool = True,
 ) -> tuple[list[Record], Columns]:
+    """Return the records of a table's rows, less any outages, and the columns that were found.
+
+    Unless it `needs_results`, a table may have numbers in columns that we can't place.
+    """
     allowed = "a path, a DataFrame or a list of dictionaries"
     check_kind("source", source, str | os.PathLike | pd.DataFrame | list | tuple, allowed)
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
     sources = read_sources(columns, layout)
+
     file = Path(source).expanduser() if isinstance(source, str | os.PathLike) else None
-    frame = _as_frame(source, layout) if file is None else None
-    if file and is_database(file):
+    frame = None
+    if file is None:
+        frame = _as_frame(source, layout)
+    elif is_database(file):
         frame = read_journal(file)
+
     sheets: list[Sheet] = []
     try:
         sheets = file_sheets(file) if file and frame is None else [frame_sheet(frame)]
-        place = find_header(pick_sheets(sheets, sheet), sources, layout)
-        table = Columns(*place, sources, layout, decimal)
-        _check_words(layout, place[0].encoding)
+        found, header_row = find_header(pick_sheets(sheets, sheet), sources, layout)
+        table = Columns(found, header_row, sources, layout, decimal)
+        _check_words(layout, found.encoding)
         if needs_results:
             _check_results_are_placed(table)
         records = read_records(table, sources)
     except ValueError as error:
         kind = type(error) if isinstance(error, EmptyTableError) else ValueError
         raise kind(f"{file or 'the table'}: {error}{_encoding_doubt(sheets)}") from error
+
     kept = [place for place, record in enumerate(records) if record.status != OUTAGE]
-    has_index = isinstance(frame, pd.DataFrame) and frame.index.is_unique
+    has_index = frame is not None and frame.index.is_unique
     table.labels = [table.lines[place][0] if has_index else place for place in kept]
     return [records[place] for place in kept], table
 

@@ -47,10 +47,12 @@ def split_unit(cell: Any) -> Quantity:
     """
     if isinstance(cell, Percentage):
         return Quantity(float(cell), "%")
-    is_short_text = isinstance(cell, str) and len(cell) < _LONGEST
-    parts = _ADORNED.fullmatch(as_written(cell).replace("\xa0", " ")) if is_short_text else None
+    if not isinstance(cell, str) or len(cell) >= _LONGEST:
+        return Quantity(cell)
+    parts = _ADORNED.fullmatch(as_written(cell).replace("\xa0", " "))
     if not parts or not (parts["bound"] or parts["before"] or parts["after"]):
         return Quantity(cell)
+
     unit = _spelt((parts["before"] or "") + parts["after"])
     # 300 K and 5 M have a space, as kelvins and moles do.
     may_multiply = bool(_MULTIPLIER.fullmatch(unit)) or (unit in "KMB" and not parts["space"])

@@ -6,7 +6,6 @@ import warnings
 import zipfile
 from contextlib import closing
 from functools import partial
-from itertools import product
 from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -56,7 +55,7 @@ def read_workbook(data: bytes, most_bytes: int) -> list[Tab]:
 def _tabs(data: bytes, archive: zipfile.ZipFile) -> list[Tab]:
     import openpyxl
 
-    read = partial(_value, bool(_RECALCULATE.search(archive.read("xl/workbook.xml"))))
+    is_stale = bool(_RECALCULATE.search(archive.read("xl/workbook.xml")))
     merged = _merged_ranges(archive)
     load = partial(openpyxl.load_workbook, io.BytesIO(data), read_only=True)
     tabs = []
@@ -64,15 +63,23 @@ def _tabs(data: bytes, archive: zipfile.ZipFile) -> list[Tab]:
         warnings.simplefilter("ignore")  # about styles and extensions that it can't read
         with closing(load(data_only=True)) as values, closing(load(data_only=False)) as formulas:
             for sheet, twin in zip(values.worksheets, formulas.worksheets, strict=True):
-                sheet.reset_dimensions()  # programs often state them wrongly
-                twin.reset_dimensions()
-                pairs = zip(sheet.iter_rows(), twin.iter_rows(), strict=True)
-                rows = {number: list(map(read, *pair)) for number, pair in enumerate(pairs, 1)}
-                filled = {n: row for n, row in rows.items() if any(x is not None for x in row)}
+                rows = _filled_rows(sheet, twin, is_stale)
                 for cells in merged[sheet.title]:
-                    _spread(filled, *openpyxl.utils.range_boundaries(cells.decode()))
-                tabs.append(Tab(sheet.title, sheet.sheet_state != "visible", [*filled.items()]))
+                    _spread(rows, *openpyxl.utils.range_boundaries(cells.decode()))
+                tabs.append(Tab(sheet.title, sheet.sheet_state != "visible", [*rows.items()]))
     return tabs
+
+
+def _filled_rows(values: Any, formulas: Any, is_stale: bool) -> dict[int, list[Any]]:
+    """Return the rows that hold anything, by their numbers, from two views of one sheet."""
+    values.reset_dimensions()  # programs often state them wrongly
+    formulas.reset_dimensions()
+    rows = {}
+    for number, pair in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
+        row = [_value(is_stale, cell, formula) for cell, formula in zip(*pair, strict=False)]
+        if any(value is not None for value in row):
+            rows[number] = row
+    return rows
 
 
 def _merged_ranges(archive: zipfile.ZipFile) -> dict[str, list[bytes]]:
@@ -88,11 +95,14 @@ def _merged_ranges(archive: zipfile.ZipFile) -> dict[str, list[bytes]]:
 
 def _spread(rows: dict[int, list[Any]], left: int, top: int, right: int, bottom: int) -> None:
     """Give a merged cell's value to all that it covers, in the rows that hold anything."""
-    value = next(iter(rows.get(top, [])[left - 1 : left]), None)
-    numbers = filter(rows.__contains__, range(top, bottom + 1)) if value is not None else ()
-    for number, column in product(numbers, range(left - 1, right)):
-        rows[number] += [None] * (right - len(rows[number]))
-        rows[number][column] = value
+    first_row = rows.get(top, [])
+    if len(first_row) < left or first_row[left - 1] is None:
+        return
+    value = first_row[left - 1]
+    for number in range(top, bottom + 1):
+        if number in rows:
+            rows[number] += [None] * (right - len(rows[number]))
+            rows[number][left - 1 : right] = [value] * (right - left + 1)
 
 
 def _value(is_stale: bool, cell: Any, formula: Any) -> Any:
