@@ -333,7 +333,7 @@ class Space:
     def operator_columns(self, is_users: bool) -> BoolArray:
         """Mark the variables that a crossover or a mutation works on."""
         if not is_users:
-            return ~self.is_option
+            return np.asarray(~self.is_option)
         takes_all = not self.names or self.dtype is bool
         return np.asarray(~self.is_listed | takes_all)
 

@@ -122,7 +122,8 @@ def test_a_given_sample_is_handed_out_once(preset, rng):
 
 def test_a_design_that_is_never_told_comes_again_in_the_end():
     problem = Recorded(n_var=1, xu=2, vtype=int)
-    algorithm = UKMOPSO().setup(problem, termination=("n_eval", 3), seed=1)
+    whole_space = np.array([[0], [1], [2]])
+    algorithm = UKMOPSO(sampling=whole_space).setup(problem, termination=("n_eval", 3), seed=1)
     pop = algorithm.ask()
     algorithm.tell(algorithm.evaluator.eval(problem, pop[1:]))
     assert [len(algorithm.ask()) for _ in range(PATIENCE)] == [0] * PATIENCE

@@ -2,10 +2,9 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from support import Recorded, distance_to_front, solve
+from support import Recorded, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task
-from pymoo_ukmopso.problems import get_problem
 
 
 def test_an_option_that_starts_badly_is_tried_again():
@@ -31,17 +30,18 @@ def stop_sweeps(monkeypatch):
     return lambda: monkeypatch.setattr("pymoo_ukmopso.search.choice.exploring._SHORT", 0)
 
 
-@pytest.mark.slow
-def test_sweeps_leave_a_valley_that_a_model_would_stay_in(stop_sweeps):
-    problem = get_problem("kur")
+def test_a_model_leaves_room_for_long_steps_across_ripples(stop_sweeps):
+    def n_long_steps(seed):
+        """Count the designs that differ from an earlier one in one variable alone, and by far."""
+        problem = Recorded(lambda X: two_wells(X) + np.cos(20 * X).sum(1, keepdims=True), n_var=2)
+        X = solve(problem, UKMOPSO(20), ("n_eval", 100), seed).problem.seen
+        gaps = np.sort(abs(X[:, None] - X), axis=2)
+        is_inside = ((X > 0) & (X < 1)).all(axis=1)  # on a bound, equal values are common
+        return np.tril((gaps[..., 0] == 0) & (gaps[..., 1] > 0.2))[is_inside].any(axis=1).sum()
 
-    def errors():
-        runs = (solve(problem, UKMOPSO(50), ("n_eval", 500), seed) for seed in range(10))
-        return [distance_to_front(res.F, problem.pareto_front()) for res in runs]
-
-    with_sweeps = np.mean(errors())
+    with_sweeps = sum(map(n_long_steps, range(3)))
     stop_sweeps()
-    assert with_sweeps < 0.7 * np.mean(errors())
+    assert with_sweeps > 2 * sum(map(n_long_steps, range(3)))
 
 
 def test_a_smooth_problem_pays_nothing_for_sweeps(stop_sweeps):

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from support import Recorded, generation_after, solve, two_wells
 
 from pymoo_ukmopso import UKMOPSO, Task, vector
@@ -21,7 +22,7 @@ def test_a_small_cluster_breeds_as_much_as_a_large_one():
     assert abs(parents.clusters.labels[parents.draw(4000)].mean() - 0.5) < 0.03
 
 
-def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
+def test_every_usual_move_gets_evaluations():
     task = Task(
         {"x": vector((0, 1), 6), "kind": [*"abc"]},
         minimize=["u", "v"],
@@ -39,4 +40,14 @@ def test_every_usual_move_gets_evaluations_and_success_shifts_their_shares():
     assert {name for name in fixed if fixed[name]} == set(MOVES)
     # No result depends on `kind`, so success may leave `exchange` nothing.
     assert {name for name in usual if usual[name]} | {"exchange"} == set(MOVES)
-    assert usual["model_step"] > 1.2 * fixed["model_step"]
+
+
+@pytest.mark.parametrize(("adaptivity", "share"), [(0, 1 / 2), (0.5, 3 / 4), (1, 1)])
+def test_success_shifts_the_moves_shares(rng, adaptivity, share):
+    settings = {"moves": ["differential", "mutation"], "adaptivity": adaptivity}
+    generation = generation_after(Recorded(), rng.random((30, 4)), **settings)
+    winner = list(MOVES).index("mutation")
+    generation.learnt.success.gains[winner] = generation.learnt.success.costs[winner] = 1
+
+    batch = UKMOPSO(**settings).parts.breeding.propose(generation, 800)
+    assert (batch.move == winner).mean() == pytest.approx(share, abs=0.01)

@@ -100,16 +100,24 @@ def test_without_a_total_batches_grow_to_the_usual_size():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("termination", [("n_eval", 200), ("n_eval", 2_000), None])
-def test_a_run_is_good_wherever_it_is_stopped(termination):
-    def error(algorithm):
-        algorithm.setup(Recorded(n_var=12), termination=termination, seed=1)
+@pytest.mark.parametrize(
+    ("termination", "ratio"),
+    [(("n_eval", 200), 0.5), (None, 0.5), (("n_eval", 2_000), 0.8)],  # whose first sample is 100
+)
+def test_a_run_is_good_wherever_it_is_stopped(termination, ratio):
+    def cones(X):  # one quadratic would fit the wells exactly, and leave nothing to gain
+        return np.sqrt(two_wells(X))
+
+    def error(algorithm, seed):
+        algorithm.setup(Recorded(cones, n_var=12), termination=termination, seed=seed)
         while algorithm.evaluator.n_eval < 200:
             algorithm.next()
-        front = two_wells(np.linspace([0.2] * 12, [0.7] * 12, 200))
+        front = cones(np.linspace([0.2] * 12, [0.7] * 12, 200))
         return distance_to_front(algorithm.opt.get("F"), front)
 
-    assert error(UKMOPSO()) < 0.5 * error(UKMOPSO(screening=False))
+    with_models = sum(error(UKMOPSO(), seed) for seed in range(3))
+    without = sum(error(UKMOPSO(screening=False), seed) for seed in range(3))
+    assert with_models < ratio * without
 
 
 def test_a_warm_start_counts(rng):

@@ -100,8 +100,9 @@ def test_a_tournament_is_won_by_feasibility_and_then_by_advance():
 @pytest.mark.slow
 def test_constraints_are_modelled():
     def infeasible_share(algorithm):  # with one move, whose points are never corrected
-        solve(problem := Recorded(G=lambda X: 0.8 - X[:, 0]), algorithm, ("n_eval", 400))
-        return (problem.seen[100:, 0] < 0.8 - 1e-6).mean()
+        problem = Recorded(G=lambda X: (X[:, 0] - 0.45) ** 2 - 0.3**2)
+        solve(problem, algorithm, ("n_eval", 400))
+        return (abs(problem.seen[100:, 0] - 0.45) > 0.3).mean()
 
     only = {"moves": ["sweep"]}
     screened = infeasible_share(UKMOPSO.surrogate(model=Parabolas(), **only))

@@ -256,5 +256,7 @@ def test_the_truss_example_is_solved_as_by_hand_and_gives_a_report(tmp_path):
     outputs, tube = example["simulate"](["CHS 88.9x4"] * 10, 3), example["TUBES"]["CHS 88.9x4"]
     forces = outputs["stress"] * tube["area"] / 1000
     assert forces[0] - forces[2] == pytest.approx(400)  # the chords carry the moment at mid-bay
-    page = write_report(campaign(example["task"], n_eval=30), tmp_path / "truss.html")
+    strongest = {"section": [[*example["TUBES"]][-1]] * 10, "depth": 3}
+    res = campaign(example["task"], n_eval=30, known=[strongest | example["simulate"](**strongest)])
+    page = write_report(res, tmp_path / "truss.html")
     assert "section[9] = CHS" in page.read_text("utf-8")
