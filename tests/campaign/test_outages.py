@@ -43,6 +43,7 @@ def test_a_mistake_stops_the_campaign_within_ten_designs(mistake):
 def test_an_outage_stops_the_campaign_and_costs_nothing(n_workers, tmp_path):
     def licensed(X):
         if is_down and len(problem.batches) > 20:
+            time.sleep(0.05)  # a success that came later would end the run of failures
             raise ConnectionError("no licence")
         return two_wells(X)
 

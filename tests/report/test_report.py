@@ -125,7 +125,7 @@ def test_two_active_variables_are_found_and_noise_gets_no_ranking(read, seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "more"), [("zdt1", {}), ("dtlz2", {"n_obj": 5, "n_var": 30})])
+@pytest.mark.parametrize(("name", "more"), [("zdt1", {}), ("dtlz3", {"n_obj": 5, "n_var": 30})])
 def test_progress_tells_a_run_that_was_cut_short(read, name, more):
     problem, algorithm = get_problem(name, **more), UKMOPSO(screening=False)
     runs = (solve(problem, algorithm, ("n_eval", 400), seed) for seed in (1, 2, 3))

@@ -126,7 +126,8 @@ def page_front(source, folder, **options):
 
 def check_front(job, table):
     expected = job.front()
-    assert sorted(keys(table)) == sorted(expected)
+    assert set(keys(table)) == expected.keys()  # two designs may differ past a key's digits
+    assert not table.duplicated(list(job.task.vars)).any()
     check_rows(job, table)
 
 
@@ -220,7 +221,9 @@ def test_under_noise_every_source_gives_one_answer(seed, tmp_path):
     job.goals = ["cost", "grade"]
     job.n_minimized = 1
     journal = tmp_path / "run.db"
-    res = campaign(job.task, UKMOPSO(10, noisy=True, screening=False), n_eval=110, journal=journal)
+    feasible = {"wall": 2, "gap": 0, "metal": "None", "ribs[0]": 1, "ribs[1]": 1}
+    algorithm = UKMOPSO(10, sampling=[feasible], noisy=True, screening=False)
+    res = campaign(job.task, algorithm, n_eval=110, journal=journal)
     front = job.task.table(res)
     short = shortlist(res)
     assert len(set(keys(front))) == len(front) > 0
