@@ -36,6 +36,9 @@ class Coverage(_Measure):
 
     >>> Coverage([[1, 4], [2, 2], [3, 3], [4, 0]])([[2, 2]])
     0.5
+
+    Args:
+        other: B, as (points, objectives).
     """
 
     def __init__(self, other: ArrayLike) -> None:
@@ -53,6 +56,9 @@ class MaximumSpread(_Measure):
 
     >>> MaximumSpread([[0, 4], [2, 0]])([[0, 3], [1, 1]])
     0.5
+
+    Args:
+        pf: The true front, as (points, objectives).
     """
 
     def __init__(self, pf: ArrayLike) -> None:

@@ -28,8 +28,14 @@ class UMOGA(ArchiveAlgorithm):
     >>> minimize(get_problem("zdt1"), UMOGA(), ("n_eval", 1000), seed=1).algorithm.evaluator.n_eval
     1000
 
-    It returns every non-dominated point that it found, however many. `mutation_prob` is the
-    chance that a member yields a copy with one variable redrawn.
+    It returns every non-dominated point that it found, however many.
+
+    Args:
+        pop_size: The members that each generation keeps.
+        sampling: The first sample. By default it is Algorithm A's, with 16 subspaces.
+        crossover: By default the paper's `UniformDesignCrossover`.
+        mutation_prob: The chance that a member yields a copy with one variable redrawn.
+        repair: As in NSGA2.
     """
 
     mutation_prob: float
@@ -50,12 +56,11 @@ class UMOGA(ArchiveAlgorithm):
     def _assemble(self, settings: Settings) -> tuple[Settings, dict[str, Any]]:
         check_integer("pop_size", settings.pop_size)
         sampling = settings.sampling
-        return replace(
-            settings,
-            sampling=UniformDesignSampling.paper(n_subspaces=16) if sampling is None else sampling,
-            crossover=settings.crossover or UniformDesignCrossover.paper(),
-            eliminate_duplicates=False,
-        ), {"mutation": None}
+        if sampling is None:
+            sampling = UniformDesignSampling.paper(n_subspaces=16)
+        crossover = settings.crossover or UniformDesignCrossover.paper()
+        settings = replace(settings, sampling=sampling, crossover=crossover)
+        return replace(settings, eliminate_duplicates=False), {"mutation": None}
 
     def _start(self, answers: Answers) -> None:
         self._learn(answers)

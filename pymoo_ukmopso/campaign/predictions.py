@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymoo_ukmopso.core.arrays import FloatArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 from pymoo_ukmopso.core.designs import best_and_spread
 from pymoo_ukmopso.core.values import flattened
 from pymoo_ukmopso.models.surrogate import Surrogate
@@ -23,23 +23,24 @@ class Predictor:
     """Has a surrogate for each output that has results. `space` has the scales that a run found."""
 
     def __init__(self, ledger: Ledger, space: Space, is_noisy: bool) -> None:
-        self.layout = layout = ledger.layout
+        layout = ledger.layout
+        self.layout = layout
         self.space = space
         self.models: dict[str, Surrogate] = {}
+
         has_run = np.array([x.status not in ("failed", *BROKEN) for x in ledger.records], bool)
         usable = np.flatnonzero(has_run & ~ledger.beliefs.is_penalty)
         records = [ledger.records[row] for row in usable]
         X = space.features(as_rows([each.design for each in records], layout, space))
+        if not X.size:
+            return
+
         rank = layout.limits.ranks(ledger.values[usable])
-        for name in layout.outputs if X.size else ():
+        for name in layout.outputs:
             results = [_numbers(each.extras.get(name)) for each in records]
-            rows = np.flatnonzero(list(map(len, results)))
-            if len(rows):
-                rows = rows[best_and_spread(X[rows], rank[rows], _MOST_MODELLED)]
-                Y = np.array([results[row] for row in rows])
-                model = Surrogate(X[rows], Y, Y.shape[1], _N_KERNELS)
-                if model.tuned(len(Y), is_noisy, np.random.default_rng(0)):
-                    self.models[name] = model
+            model = _fitted(X, results, rank, is_noisy)
+            if model:
+                self.models[name] = model
 
     def table(self, X: FloatArray) -> pd.DataFrame:
         """Return `<name>_predicted` and `<name>_sd` for these rows."""
@@ -65,10 +66,23 @@ class Predictor:
             is_yes_or_no = np.isin(model.values, (0, 1)).all()
             for each, mean in zip(outputs, means.round() if is_yes_or_no else means, strict=True):
                 each[name] = mean
-        values = layout.values(
-            score(layout.design(x), y, layout) for x, y in zip(X, outputs, strict=True)
-        )
+
+        pairs = zip(map(layout.design, X), outputs, strict=True)
+        values = layout.values(score(design, predicted, layout) for design, predicted in pairs)
         return layout.limits.violation(values[:, layout.n_obj :] * ~layout.limits.is_equality)
+
+
+def _fitted(
+    X: FloatArray, results: list[list[float]], rank: IntArray, is_noisy: bool
+) -> Surrogate | None:
+    """Model one output on the rows that have it: of many, on the best and a spread of the rest."""
+    rows = np.flatnonzero(list(map(len, results)))
+    if not len(rows):
+        return None
+    rows = rows[best_and_spread(X[rows], rank[rows], _MOST_MODELLED)]
+    Y = np.array([results[row] for row in rows])
+    model = Surrogate(X[rows], Y, Y.shape[1], _N_KERNELS)
+    return model.tuned(len(Y), is_noisy, np.random.default_rng(0))
 
 
 def _frame(output: str, Y: FloatArray) -> pd.DataFrame:

@@ -35,6 +35,8 @@ def read_table(
     array([[-30.,   7.]])
 
     Args:
+        source: The table, or the path of its file.
+        problem: The `Task` or other problem whose variables and results it holds.
         columns: Maps each of your headers to one of ours (a variable's name or `x1`, `f1`, `g1`,
             `h1` or `status`), or to a pair of ours and a function that converts each value.
         decimal: The decimal mark, for a file whose numbers leave it in doubt.
@@ -43,18 +45,18 @@ def read_table(
     check_kind("problem", problem, Problem, "a pymoo Problem")
     space = Space.of(problem)
     layout = Layout.of(problem)
-    rows = read_rows(source, layout, columns, decimal, sheet)[0]
+    rows, _ = read_rows(source, layout, columns, decimal, sheet)
     return as_population(usable_rows(rows, layout), layout, space)
 
 
-def usable_rows(rows: Sequence[Record], layout: Layout) -> list[Record]:
+def usable_rows(rows: Sequence[Record], layout: Layout, stacklevel: int = 3) -> list[Record]:
     """Leave out the rows that are under way elsewhere, and the plans that no longer fit."""
     fits = [row.is_allowed(layout) for row in rows]
     if not all(fits):
         warnings.warn(
             f"{fits.count(False)} of {len(rows)} rows lie outside the bounds or the listed values. "
             "Their results teach the models, but those designs are never tried or returned.",
-            stacklevel=3,
+            stacklevel=stacklevel,
         )
     pairs = zip(rows, fits, strict=True)
     return [x for x, fit in pairs if x.status != "running" and (fit or x.status != "planned")]

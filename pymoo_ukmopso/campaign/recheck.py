@@ -46,6 +46,7 @@ class Recheck:
         self.old = [each for each in journal.records if each.status != OUTAGE]
         self.ledger = Ledger.of(layout, self.old)
         self.outputs = list(single_numbers(self.old, self.ledger.layout))
+
         rows = self._rows() if is_wanted and self.ledger.layout.outputs else []
         self.probes: dict[int, Probe] = {}
         if rows:
@@ -84,7 +85,8 @@ class Recheck:
         file = self.journal.database.file
         if probe.only_fails:
             newer = self.journal.records[self.journal.n_checked :]
-            self.journal.excuse(len([*takewhile(lambda each: each.error, reversed(newer))]))
+            last_failures = list(takewhile(lambda each: each.error, reversed(newer)))
+            self.journal.excuse(len(last_failures))
             last = next(each for each in reversed(self.done) if each.error)
             return _NoResultError(
                 f"{file} can't be confirmed: {found}. If that is an outage, repeat the call once "
@@ -128,6 +130,7 @@ class Recheck:
         checked = usable[usable < n_checked]
         if not len(checked):
             return []
+
         best = checked[ledger.on_front[checked]]
         best = best[np.argsort(ledger.F[best, 0], kind="stable")]
         rows = [best[len(best) // 2] if len(best) else checked[-1]]

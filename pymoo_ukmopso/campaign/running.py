@@ -100,11 +100,10 @@ def run_campaign(
         timeout = check_number("timeout, in seconds,", timeout, low=0.001)
     if seed is not None:
         seed = check_integer("seed", seed, low=0, high=2**128)
-    termination = copy.deepcopy(termination or algorithm.termination)
+    termination = _read_termination(termination or algorithm.termination)
     if termination:
-        termination = termination_from_tuple(termination)
-        check_kind("termination", termination, Termination, "pymoo's, such as ('time', '08:00:00')")
         n_eval = int(min(n_eval, evaluation_limit(termination)))
+
     serial = _serial(problem)
     _check_designs(serial, copy.deepcopy(algorithm))  # a bad problem must leave no journal behind
     seed = algorithm.seed if seed is None else seed
@@ -112,13 +111,8 @@ def run_campaign(
     run = describe_run(algorithm, seed, f"{n_eval:,} evaluations")
     if isinstance(problem, Task) and layout.outputs and not problem.simulate:
         raise ValueError("the task has no simulate=: for experiments by hand, use suggest")
-    if isinstance(known, Population):
-        earlier: Any = copy.deepcopy(known)
-    else:
-        is_empty = isinstance(known, list | tuple) and not known
-        earlier = (
-            [] if known is None or is_empty else usable_rows(read_rows(known, layout)[0], layout)
-        )
+    earlier = _read_known(known, layout)
+
     root = None if folder is None else Path(folder).expanduser().resolve()
     if root:
         root.mkdir(parents=True, exist_ok=True)
@@ -177,6 +171,25 @@ class _Job:
         result.table = ledger.evaluations()
         result.timeline = timeline([*records, *checks])
         return result
+
+
+def _read_termination(given: Any) -> Any:
+    """Return a copy, since a termination keeps count."""
+    if not given:
+        return None
+    termination = termination_from_tuple(copy.deepcopy(given))
+    allowed = "pymoo's, such as ('time', '08:00:00')"
+    return check_kind("termination", termination, Termination, allowed)
+
+
+def _read_known(known: TableSource | Population | None, layout: Layout) -> Any:
+    """Return the earlier results, as a `Population` or as records."""
+    if isinstance(known, Population):
+        return copy.deepcopy(known)
+    if known is None or (isinstance(known, list | tuple) and not known):
+        return []
+    rows, _ = read_rows(known, layout)
+    return usable_rows(rows, layout, stacklevel=4)
 
 
 def _noise_watch(

@@ -34,6 +34,7 @@ class UniformDesignCrossover(Crossover):
         snap: In a random share of the variables, take the value of the nearer parent. This keeps
             good values intact where variables act separately.
         prob: The chance that a pair is crossed at all.
+        vtype, repair: As for pymoo's crossovers.
     """
 
     def __init__(
@@ -59,6 +60,7 @@ class UniformDesignCrossover(Crossover):
 
     @classmethod
     def paper(cls, n_levels: int = 5) -> UniformDesignCrossover:
+        """Return the published form, whose `n_levels` children stay between their parents."""
         return cls(n_levels, reach=0.0, prob_var=1.0, shuffle=False, snap=False)
 
     def _do(

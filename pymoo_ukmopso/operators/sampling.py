@@ -39,6 +39,7 @@ class UniformDesignSampling(Sampling):
 
     @classmethod
     def paper(cls, n_levels: int = 31, n_subspaces: int = 64) -> UniformDesignSampling:
+        """Return Algorithm A, with `n_levels` points in each of `n_subspaces`."""
         return cls(check_levels("n_levels (Q0)", n_levels), n_subspaces)
 
     def check_size(self, n_samples: int) -> None:

@@ -48,10 +48,11 @@ class PAMArchiveSurvival(Survival):
 
     @classmethod
     def paper(cls, n_clusters: int = 10, pam: Any = "auto") -> PAMArchiveSurvival:
+        """Return the published form, with equal quotas and survivors drawn at random."""
         return cls(floor=1.0, at_random=True, n_clusters=n_clusters, pam=pam)
 
     def thin(self, F: FloatArray, size: int, split: Split, rng: np.random.Generator) -> IntArray:
-        """Return the rows of the `size` survivors of the front `F`."""
+        """Return the rows of the `size` survivors of the front `F`, which `split` clusters."""
         kept = np.arange(min(size, len(F)))
         for start in range(size, len(F), _MAX_EXCESS):
             rows = np.concatenate([kept, np.arange(start, min(start + _MAX_EXCESS, len(F)))])

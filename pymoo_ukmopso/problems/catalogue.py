@@ -27,6 +27,7 @@ _OTHERS: dict[str, Callable[..., Problem]] = {
 
 
 def problem_names() -> list[str]:
+    """Return the names that `get_problem` takes."""
     return sorted([*_OTHERS, *_SHIFTABLE, *(f"{name}-shifted" for name in _SHIFTABLE)])
 
 

@@ -20,7 +20,7 @@ class Study:
     """The runs of a comparison. `runs` is a table with one row for each.
 
     A `metric` is "igd_plus", "igd" or "hv", or as the tables print them.
-    The plots show all problems, or those named.
+    `compare` and `load` return a study.
     """
 
     def __init__(
@@ -41,7 +41,7 @@ class Study:
         self.runs = pd.DataFrame([self._row(run) for run in runs])
 
     def run(self, problem: str, algorithm: str, seed: int) -> Run:
-        """Return one run, with the `X` and `F` that it found."""
+        """Return the run of an `algorithm` on a `problem` with a `seed`, with its `X` and `F`."""
         if (problem, algorithm, seed) not in self._runs:
             with suppress(ValueError):
                 problem = match("problem", problem, self._references)
@@ -55,7 +55,7 @@ class Study:
         return self._references[problem].front
 
     def summary(self, metric: str = "igd_plus", baseline: str | None = None) -> Summary:
-        """Return each algorithm's medians and quartiles, and a test against the `baseline`."""
+        """Return the medians and quartiles of a `metric`, with tests against the `baseline`."""
         noisy = list(dict.fromkeys(run.problem for run in self._runs.values() if run.n_fresh))
         return Summary(self.runs, metric, self.baseline if baseline is None else baseline, noisy)
 
@@ -64,19 +64,19 @@ class Study:
         return export.deliver(export.to_csv(self.runs), path)
 
     def plot_fronts(self, *problems: str) -> Figure:
-        """Draw each algorithm's median run, by IGD+, over the reference front."""
+        """Draw each algorithm's median run by IGD+, for these `problems` or for all."""
         medians = self._measured(problems, lambda runs: self._median_run(runs).F)
         panels = {name: (self._references[name], fronts) for name, fronts in medians.items()}
         return front_plots.fronts(panels, self._styles, self._goals)
 
     def plot_convergence(self, *problems: str, metric: str = "igd_plus") -> Figure:
-        """Draw the median score against evaluations, in a band between the quartiles."""
+        """Draw the median of a `metric` against evaluations, for these `problems` or for all."""
         metric = metric_name(metric)
         panels = self._measured(problems, lambda runs: self._curves(runs, metric))
         return plots.convergence(panels, METRICS[metric], self._styles)
 
     def plot_boxes(self, *problems: str, metric: str = "igd_plus") -> Figure:
-        """Draw the final scores over the seeds."""
+        """Draw the seeds' last values of a `metric`, for these `problems` or for all."""
         metric = metric_name(metric)
         panels = self._measured(problems, lambda runs: self._scores(runs, metric))
         return plots.boxes(panels, METRICS[metric], self._styles)

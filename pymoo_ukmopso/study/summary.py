@@ -22,8 +22,6 @@ _ALPHA = 0.05
 class Summary:
     """One row for each problem and algorithm. `table` holds the numbers.
 
-    Each export returns the text, and also writes it if given a path.
-
     Args:
         runs: A study's table of runs.
         metric: "igd_plus", "igd" or "hv".
@@ -56,12 +54,15 @@ class Summary:
         self.table = table
 
     def to_csv(self, path: Destination = None) -> str:
+        """Return the numbers as CSV, and write that to any `path`."""
         return export.deliver(export.to_csv(self.table), path)
 
     def to_markdown(self, path: Destination = None) -> str:
+        """Return the table and its note in Markdown, and write that to any `path`."""
         return export.deliver(export.to_markdown(self._cells(), self._note()), path)
 
     def to_latex(self, path: Destination = None) -> str:
+        """Return a LaTeX `tabular`, with its note as a comment, and write that to any `path`."""
         return export.deliver(export.to_latex(self._cells(), self._note()), path)
 
     def __repr__(self) -> str:

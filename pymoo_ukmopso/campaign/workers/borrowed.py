@@ -138,7 +138,8 @@ class DaskWorkers(BorrowedWorkers):
         return int(min(n_needed, size + _LONGEST_BACKLOG))
 
     def _submit(self, worker: int, request: EvaluationRequest) -> Future[Any]:
-        request.start_token = self.start_tokens[worker] = uuid.uuid4().hex
+        self.start_tokens[worker] = uuid.uuid4().hex
+        request.start_token = self.start_tokens[worker]
         return super()._submit(worker, request)
 
     def _has_begun(self, job: Job) -> bool:

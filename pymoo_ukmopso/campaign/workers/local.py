@@ -50,7 +50,10 @@ class LocalWorkers(Workers):
         self.pools[worker] = (pool, pool.submit(os.getpid))
 
     def _is_ready(self, worker: int) -> bool:
-        if worker not in self.pools or not (ready := self.pools[worker][1]).done():
+        if worker not in self.pools:
+            return False
+        _, ready = self.pools[worker]
+        if not ready.done():
             return False
         error = ready.exception()
         if error:

@@ -70,7 +70,9 @@ def evaluate_sent(
     try:
         latest = loaded.get("latest", (None, None))
         if latest[0] != token:
-            latest = loaded["latest"] = (token, _own_copy(problem, serial))
+            latest = (token, _own_copy(problem, serial))
+            loaded["latest"] = latest
+
         # The campaign starts this design's clock only now.
         if isinstance(start_token, Path):
             start_token.touch()
@@ -178,13 +180,15 @@ def _fill(out: dict[str, Any], problem: Any, X: Any, extras: dict[str, Any]) -> 
         problem.requires_kwargs |= bool(extras)
         out |= problem.evaluate(X, return_as_dictionary=True, **extras)
         return
+
     taken = inspect.signature(problem._evaluate).parameters.values()
     if not any(each.name == "folder" or each.kind == each.VAR_KEYWORD for each in taken):
         extras = {}
     problem._evaluate(X[0] if problem.elementwise else X, out, **extras)
-    for name, value in () if problem.elementwise else out.items():
-        is_batch = isinstance(value, np.ndarray) and value.shape[:1] == (1,)
-        out[name] = value[0] if is_batch else value
+    if not problem.elementwise:
+        for name, value in out.items():
+            if isinstance(value, np.ndarray) and value.shape[:1] == (1,):  # a batch of one
+                out[name] = value[0]
 
 
 def _is_usual(step: Any) -> bool:
@@ -218,6 +222,7 @@ def _take_out_long(outputs: Any) -> str:
 
 
 def _one(value: Any) -> Any:
+    """Return an output as it is stored, without any lists around a single value."""
     plain = as_stored(value)
     while isinstance(plain, list) and len(plain) == 1:
         plain = plain[0]
