@@ -80,7 +80,8 @@ def draw(axes, curves, title):
         is_early = needed < counts[-1] / 4  # with no room to its left
         shift, ha, va = ((6, 3), "left", "bottom") if is_early else ((-6, -6), "right", "top")
         note = {"textcoords": "offset points", "ha": ha, "va": va}
-        axes.annotate(f"matched after {needed:.0f}", (needed, goal), shift, **note)
+        gap = " " if is_early else "\n"
+        axes.annotate(f"matched{gap}after {needed:.0f}", (needed, goal), shift, **note)
     axes.set(title=title, xlabel="Simulations", yscale="log")
     plain_ticks(axes.yaxis, np.divide(*axes.get_ylim()[::-1]))
 
