@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 
 def examples(page):
     """Return the Python code under each heading of a page."""
-    sections = re.split(r"^#+ (?=[A-Zp1-9].*\n\n)", (ROOT / page).read_text("utf-8"), flags=re.M)
+    sections = re.split(r"^#+ (?=[A-Zp1-9`].*\n\n)", (ROOT / page).read_text("utf-8"), flags=re.M)
     blocks = {
         part.split("\n")[0]: re.findall(r"```python\n(.*?)```", part, re.S) for part in sections
     }
