@@ -49,14 +49,14 @@ def read_table(
     return as_population(usable_rows(rows, layout), layout, space)
 
 
-def usable_rows(rows: Sequence[Record], layout: Layout, stacklevel: int = 3) -> list[Record]:
+def usable_rows(rows: Sequence[Record], layout: Layout) -> list[Record]:
     """Leave out the rows that are under way elsewhere, and the plans that no longer fit."""
     fits = [row.is_allowed(layout) for row in rows]
     if not all(fits):
         warnings.warn(
             f"{fits.count(False)} of {len(rows)} rows lie outside the bounds or the listed values. "
             "Their results teach the models, but those designs are never tried or returned.",
-            stacklevel=stacklevel,
+            stacklevel=3,
         )
     pairs = zip(rows, fits, strict=True)
     return [x for x, fit in pairs if x.status != "running" and (fit or x.status != "planned")]

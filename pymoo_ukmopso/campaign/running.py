@@ -111,7 +111,10 @@ def run_campaign(
     run = describe_run(algorithm, seed, f"{n_eval:,} evaluations")
     if isinstance(problem, Task) and layout.outputs and not problem.simulate:
         raise ValueError("the task has no simulate=: for experiments by hand, use suggest")
-    earlier = _read_known(known, layout)
+    if isinstance(known, Population):
+        earlier: Any = copy.deepcopy(known)
+    else:
+        earlier = usable_rows(_known_rows(known, layout), layout)
 
     root = None if folder is None else Path(folder).expanduser().resolve()
     if root:
@@ -182,14 +185,11 @@ def _read_termination(given: Any) -> Any:
     return check_kind("termination", termination, Termination, allowed)
 
 
-def _read_known(known: TableSource | Population | None, layout: Layout) -> Any:
-    """Return the earlier results, as a `Population` or as records."""
-    if isinstance(known, Population):
-        return copy.deepcopy(known)
+def _known_rows(known: TableSource | None, layout: Layout) -> list[Record]:
     if known is None or (isinstance(known, list | tuple) and not known):
         return []
     rows, _ = read_rows(known, layout)
-    return usable_rows(rows, layout, stacklevel=4)
+    return rows
 
 
 def _noise_watch(

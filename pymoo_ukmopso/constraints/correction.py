@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from pymoo_ukmopso.constraints.feasibility import Feasibility
-from pymoo_ukmopso.core.arrays import MAX_VALUES, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import FloatArray, IntArray, chunks
 from pymoo_ukmopso.models.cluster_models import ClusterModels
 from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.space.space import Space
@@ -37,8 +37,10 @@ class Correction:
         X = self.space.round(X)
         U = self.space.features(X)
         nearest = self.models.nearest(U)
-        n_chunks = -(-U.size * min(len(self.limits), _MOST_HELD) // MAX_VALUES)
-        for rows in np.array_split(nearest.argsort(kind="stable"), min(n_chunks, len(U))):
+        by_model = nearest.argsort(kind="stable")
+        n_slopes = U.shape[1] * min(len(self.limits), _MOST_HELD)
+        for part in chunks(len(U), n_slopes):
+            rows = by_model[part]
             U[rows] = self._project(U[rows], nearest[rows])
         return self.space.with_unit(X, U[:, : len(self.space.numbers)])
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import MAX_VALUES, BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, chunks
 from pymoo_ukmopso.space.relaxed import Relaxed
 from pymoo_ukmopso.space.variables import Structure
 
@@ -97,11 +97,6 @@ class Gaps:
         is_whole = abs(matrix - np.rint(matrix)) < 1e-13 * abs(matrix)  # so that bounds stay exact
         self.matrix[self.is_linear] = np.where(is_whole, np.rint(matrix), matrix)
         self.offsets[self.is_linear] = gaps[0]
-
-
-def chunks(n_rows: int, row_size: int) -> list[IntArray]:
-    n_chunks = -(-n_rows * row_size // MAX_VALUES)
-    return np.array_split(np.arange(n_rows), max(min(n_chunks, n_rows), 1))
 
 
 def _independent_groups(pattern: BoolArray) -> IntArray:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pymoo_ukmopso.constraints.bounds import Bounds
-from pymoo_ukmopso.constraints.gaps import Gaps, chunks
+from pymoo_ukmopso.constraints.gaps import Gaps
 from pymoo_ukmopso.constraints.orders import orders_in
-from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
+from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray, chunks
 from pymoo_ukmopso.models.steps import project
 from pymoo_ukmopso.space.branches import FREE, MUST_FAIL, MUST_HOLD, Count, Demands
 from pymoo_ukmopso.space.relaxed import Relaxed

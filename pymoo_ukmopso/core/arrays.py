@@ -69,3 +69,9 @@ def nearest_neighbours(points: FloatArray, k: int) -> IntArray:
         return np.asarray(distances.argsort(axis=1, kind="stable")[:, :k])
     tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
     return np.reshape(tree.query(points, min(k, len(points)))[1], (len(points), -1))
+
+
+def chunks(n_rows: int, row_size: int) -> list[IntArray]:
+    """Split the rows into runs that each hold about `MAX_VALUES` values at most."""
+    n_chunks = -(-n_rows * row_size // MAX_VALUES)
+    return np.array_split(np.arange(n_rows), max(min(n_chunks, n_rows), 1))

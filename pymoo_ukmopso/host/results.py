@@ -129,6 +129,12 @@ def most_telling_last(earlier: History, limits: Feasibility, space: Space) -> Hi
     return earlier[most_telling[::-1]]
 
 
+def values_of(individual: Individual) -> FloatArray:
+    """Return as much of F, G and H as an individual has, side by side."""
+    parts = [np.ravel(part) for part in individual.get("F", "G", "H") if part is not None]
+    return np.hstack([[], *parts]).astype(float)
+
+
 def has_result(individual: Individual, problem: Problem) -> bool:
     """Tell whether an individual holds all that its evaluation would give, or a failure."""
     if not _is_set(individual.F):

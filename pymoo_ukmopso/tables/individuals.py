@@ -12,7 +12,7 @@ from pymoo.core.problem import Problem
 
 from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.values import as_stored
-from pymoo_ukmopso.host.results import PARTIAL
+from pymoo_ukmopso.host.results import PARTIAL, values_of
 from pymoo_ukmopso.search.noise import as_told
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.space.variables import Variables, read_variables, rules_of
@@ -33,9 +33,7 @@ class Told(NamedTuple):
     @classmethod
     def of(cls, individual: Individual) -> "Told":
         raw = as_told(individual)
-        parts = [np.ravel(part) for part in raw.get("F", "G", "H") if part is not None]
-        values = np.hstack([[], *parts]).astype(float)
-        return cls(raw.X, raw.data.get("outputs"), values, BY_HAND in raw.data)
+        return cls(raw.X, raw.data.get("outputs"), values_of(raw), BY_HAND in raw.data)
 
 
 def as_rows(designs: Sequence[Design], layout: Layout, space: Space) -> FloatArray:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pymoo_ukmopso.host.results import values_of
 from pymoo_ukmopso.search.noise import as_told
 
 Saved = dict[str, Any]
@@ -60,10 +61,5 @@ def _log(points: Saved) -> Saved:
         "outputs": tuple(each.get("outputs") for each in pop),
         "are_by_hand": (False,) * len(pop),
         "are_inside": np.ones(len(pop), dtype=bool),
-        "values": np.array([_side_by_side(each) for each in pop], dtype=float),
+        "values": np.array([values_of(each) for each in pop], dtype=float),
     }
-
-
-def _side_by_side(individual: Any) -> Any:
-    parts = individual.get("F", "G", "H")
-    return np.hstack([np.ravel(part) for part in parts if part is not None])
