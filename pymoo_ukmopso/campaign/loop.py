@@ -186,8 +186,7 @@ class Loop:
             else:
                 records.append(record)
                 self.mistake = mistake or self.mistake
-                self.streak.note(record, job.outcome.get("is_mistake", False))
-                self.is_out = self.streak.needs_a_check and (self.is_out or ticket.tests_outage)
+                self._watch_for_outage(job, record)
                 self.n_failed += record.status != "ok"
 
         self.journal.add(records)
@@ -199,6 +198,16 @@ class Loop:
         if records and not self.bar.disable:
             self.bar.set_postfix(failed=self.n_failed, front=self.designs.front_size())
             self.bar.update(len(records))
+
+    def _watch_for_outage(self, job: Job, record: Record) -> None:
+        """Once a check is due, only it can end the run of failures.
+
+        Any other design began earlier, perhaps before the outage. Its success earns another check.
+        """
+        is_check = job.ticket.tests_outage
+        if is_check or not (record.has_worked and self.streak.needs_a_check):
+            self.streak.note(record, job.outcome.get("is_mistake", False))
+        self.is_out = not record.has_worked and (self.is_out or is_check)
 
     def _record(self, job: Job) -> Record:
         outcome = job.outcome
@@ -231,7 +240,7 @@ class Loop:
         if not (self.is_out or streak.is_hopeless(self.plan.n_eval)):
             return
         details = streak.run[-1].traceback or streak.run[-1].error
-        self.journal.excuse(len(streak.run))
+        self.journal.excuse(streak.run)
         n = len(streak.run)
         if self.is_out:
             cause = (

@@ -15,7 +15,8 @@ class FailureStreak:
 
     def __init__(self, records: Sequence[Record], fits: Callable[[Record], bool]) -> None:
         self.fits = fits
-        self.n_before = self.n_failed_before = 0
+        self.n_before = 0
+        self.n_failed_before = 0
         self.run: list[Record] = []
         self.n_mistakes = 0  # in that run, and in this call
         self.worked: Record | None = None  # the quickest design that did, and still fits
@@ -23,7 +24,7 @@ class FailureStreak:
             self.note(record)
 
     def note(self, record: Record, is_mistake: bool = False) -> None:
-        if record.status not in ("ok", "infeasible"):
+        if not record.has_worked:
             self.run = [] if record.status == OUTAGE else [*self.run, record]
             self.n_mistakes += is_mistake
             return
@@ -55,6 +56,6 @@ class FailureStreak:
 def was_broken(records: Sequence[Record], has_new_code: bool) -> bool:
     """Whether earlier calls that only failed are put down to their set-up."""
     counted = [record for record in records if record.status != OUTAGE]
-    if not counted or any(record.status in ("ok", "infeasible") for record in counted):
+    if not counted or any(record.has_worked for record in counted):
         return False
     return has_new_code or len(counted) >= _ERRORS_OF_A_MISTAKE

@@ -86,7 +86,7 @@ class Recheck:
         if probe.only_fails:
             newer = self.journal.records[self.journal.n_checked :]
             last_failures = list(takewhile(lambda each: each.error, reversed(newer)))
-            self.journal.excuse(len(last_failures))
+            self.journal.excuse(last_failures)
             last = next(each for each in reversed(self.done) if each.error)
             return _NoResultError(
                 f"{file} can't be confirmed: {found}. If that is an outage, repeat the call once "

@@ -129,7 +129,7 @@ def run_campaign(
         ):
             code = digest_of(problem)
             if was_broken(book.records, has_new_code=code != book.before.get("code")):
-                book.excuse(len(book.records))
+                book.excuse(book.records)
             pool.problem.n_earlier = len(book.records)
 
             noise = _noise_watch(algorithm, book, layout, n_eval)

@@ -7,12 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, sample_rows
-from pymoo_ukmopso.models.gaussian import (
-    N_TUNING,
-    Process,
-    prior_settings,
-    tune,
-)
+from pymoo_ukmopso.models.gaussian import N_TUNING, Process, prior_settings, tune
 
 _TOLERATED_RISK = 0.25  # the best designs often lie next to a region that fails
 

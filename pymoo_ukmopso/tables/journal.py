@@ -107,15 +107,18 @@ class Journal:
             _write_heading(connection, self.before | {"known": known, "n_checked": None})
         del self.records[self.n_checked :]
 
-    def excuse(self, n_last: int) -> None:
-        """Put the failures of the last records down to an outage."""
-        if not n_last:
+    def excuse(self, failures: Sequence[Record]) -> None:
+        """Put these of the journal's own records down to an outage."""
+        if not failures:
             return
+        excused = set(map(id, failures))
+        rows = [row for row, record in enumerate(self.records) if id(record) in excused]
         with self._writing() as connection:
-            last = "SELECT id FROM evaluations ORDER BY id DESC LIMIT ?"
-            update = f"UPDATE evaluations SET status = ? WHERE id IN ({last})"
-            connection.execute(update, [OUTAGE, n_last])
-        self.records[-n_last:] = [replace(each, status=OUTAGE) for each in self.records[-n_last:]]
+            ids = connection.execute("SELECT id FROM evaluations ORDER BY id").fetchall()
+            update = "UPDATE evaluations SET status = ? WHERE id = ?"
+            connection.executemany(update, [(OUTAGE, *ids[row]) for row in rows])
+        for row in rows:
+            self.records[row] = replace(self.records[row], status=OUTAGE)
         self.n_outage = sum(record.status == OUTAGE for record in self.records)
 
     def _save_heading(self) -> None:

@@ -40,6 +40,10 @@ class Record:
     folder: str = ""
     is_by_hand: bool = False  # it comes from a sheet, whose values need only be near enough
 
+    @property
+    def has_worked(self) -> bool:
+        return self.status in ("ok", "infeasible")
+
     def is_allowed(self, layout: Layout) -> bool:
         """Is this a design of today's problem, or near enough to one?"""
         if self.uses_what_is_off(layout):

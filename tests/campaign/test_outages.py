@@ -2,7 +2,9 @@ import subprocess
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from itertools import count
 from pathlib import Path
+from threading import Semaphore, Timer
 
 import numpy as np
 import pytest
@@ -60,6 +62,32 @@ def test_an_outage_stops_the_campaign_and_costs_nothing(n_workers, tmp_path):
     res = campaign(problem, n_eval=80, journal=journal)
     assert (res.table.status == "ok").sum() == 80 == len(res.algorithm.run_state.history)
     assert len(read_table(journal, problem)) == 80
+
+
+def test_designs_that_outlast_the_start_of_an_outage_do_not_hide_it(tmp_path):
+    """Three hold their licences, and each ends only after a check has failed."""
+    numbers = count()
+    seen = set()
+    failed_checks = Semaphore(0)
+
+    def licensed(X):
+        number = next(numbers)
+        if number in (20, 21, 22):
+            assert failed_checks.acquire(timeout=60)
+        if number < 23:
+            seen.add(X.tobytes())
+            return two_wells(X)
+        if X.tobytes() in seen:
+            Timer(0.3, failed_checks.release).start()
+        raise ConnectionError("no licence")
+
+    journal = tmp_path / "run.db"
+    algorithm = UKMOPSO(noisy=False)
+    with ThreadPoolExecutor(4) as threads, pytest.raises(RuntimeError, match="outage"):
+        campaign(Recorded(licensed), algorithm, n_eval=80, journal=journal, workers=threads)
+    statuses = read_journal(journal).status
+    assert statuses[statuses != "outage"].tolist() == ["ok"] * 23
+    assert "outage" in statuses[: statuses[statuses == "ok"].index[-1]].tolist()
 
 
 def test_a_retry_stays_one_row_and_one_evaluation():
