@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status: 1 if any run raised an error."""
     print_any_text()
     parser = _parser()
     args = parser.parse_args(argv)
@@ -28,8 +29,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         problems = dict(map(_problem, args.problems))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", r"\d+ of \d+ runs raised")  # they are listed below
-            budget = (args.evals, args.seeds)
-            study = compare(problems, args.algorithms, *budget, n_jobs=args.jobs, folder=args.out)
+            study = compare(
+                problems, args.algorithms, args.evals, args.seeds, n_jobs=args.jobs, folder=args.out
+            )
         print(study.summary())
         if args.out:
             _save(study, args.out.expanduser())
@@ -87,6 +89,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _save(study: "Study", folder: Path) -> None:
+    """Write a study's tables and pictures into its folder."""
     summary = study.summary()
     study.to_csv(folder / "runs.csv")
     summary.to_csv(folder / "summary.csv")

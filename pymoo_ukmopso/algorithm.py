@@ -191,6 +191,7 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _search(self) -> Search:
+        """One generation's view of the run, which is made afresh for each ask and tell."""
         limits = Feasibility.of(self.problem)
         rules = self.space.variables.rules
         if rules:  # no model need learn a limit on variables alone
@@ -209,17 +210,24 @@ class UKMOPSO(ArchiveAlgorithm):
 
     @property
     def _effort(self) -> Effort:
+        """The next generation's sizes, and how much it may think."""
         problem = self.problem
         preset = self.settings.preset
         # The default gives one run with and without workers, so it allows for them where it can.
         is_parallel = has_workers(problem) if preset == "surrogate" else bool(problem.elementwise)
-        size = (self.space.n_features, problem.n_obj + problem.n_constr)
         budget = self._budget
         schedule = self.parts.schedule
-        total = budget.n_expected(schedule.first_range[1], schedule.batch_range[1])
-        effort = schedule.now(budget.n_results, total, budget.least_size(total), *size, is_parallel)
+        n_expected = budget.n_expected(schedule.first_range[1], schedule.batch_range[1])
+        effort = schedule.now(
+            n_results=budget.n_results,
+            n_expected=n_expected,
+            least_size=budget.least_size(n_expected),
+            n_features=self.space.n_features,
+            n_outputs=problem.n_obj + problem.n_constr,
+            is_parallel=is_parallel,
+        )
         if preset == "paper":
-            return replace(effort, progress=self._budget.published_progress)
+            return replace(effort, progress=budget.published_progress)
         return effort
 
     def _first_size(self) -> int:
@@ -235,6 +243,7 @@ class UKMOPSO(ArchiveAlgorithm):
         self._search.learn(answers)
 
     def _finalize(self) -> None:
+        """Under noise, estimate the front once more from all results."""
         if self.parts.is_noisy:
             with one_blas_thread():
                 self._search.reassess()

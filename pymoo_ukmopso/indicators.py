@@ -18,12 +18,14 @@ class _Measure(Indicator):
     n_columns: int | None = None
 
     def do(self, F: ArrayLike | None, *args: Any, **kwargs: Any) -> float:
+        """Score (points, objectives). None counts as no points."""
         points = _as_points(F)
         if len(points) and self.n_columns not in (None, points.shape[1]):
             raise ValueError(f"the points have {points.shape[1]} objectives, not {self.n_columns}")
         return float(super().do(points, *args, **kwargs))
 
     def _reference(self, name: str, values: ArrayLike) -> FloatArray:
+        """Check the points to measure against, and note their number of objectives."""
         points = _as_points(values)
         if len(points) == 0:
             raise ValueError(f"{name} must hold at least one point")
@@ -86,6 +88,7 @@ class Diversity(_Measure):
 
 
 def _as_points(values: ArrayLike | None) -> FloatArray:
+    """Return (points, objectives) of finite numbers, or raise."""
     points = np.atleast_2d(np.asarray([] if values is None else values, dtype=float))
     if points.ndim != 2 or not np.isfinite(points).all():
         raise ValueError("points must be a table of finite numbers, with one row for each")

@@ -32,6 +32,7 @@ def assemble(settings: Settings) -> Parts:
 
 
 def _adaptive(settings: Settings) -> Parts:
+    """Return the parts of `UKMOPSO()` and `surrogate()`."""
     pop_size, n_offsprings = _sizes(settings)
     few = max(_FEW, _FEW * pop_size // _USUAL_SIZE)
     n_parents = settings.n_parents or few
@@ -72,6 +73,7 @@ def _adaptive(settings: Settings) -> Parts:
 
 
 def _paper(settings: Settings) -> Parts:
+    """Return the parts of the published algorithm."""
     size = settings.pop_size or 200
     flight = PublishedFlight.coefficients()
     for name, coefficient in flight.items():

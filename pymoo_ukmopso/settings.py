@@ -108,13 +108,17 @@ class Settings:
             raise ValueError(f'moves must be "all" or a list from {list(MOVES)}, not {moves!r}')
 
     def _take_apart(self, mating: Mating) -> None:
+        """Replace pymoo's plain mating by its operators, so that all moves can use them."""
         names = ["selection", "crossover", "mutation"]
-        if type(mating.repair) is not NoRepair and mating.repair is not self.repair:
-            if self.repair is not None:  # there is no place for a second one
-                return
+        has_own_repair = type(mating.repair) is not NoRepair and mating.repair is not self.repair
+        if has_own_repair and self.repair is not None:  # there is no place for a second one
+            return
+        if has_own_repair:
             names.append("repair")
-        for name in ("mating", *names):
-            object.__setattr__(self, name, getattr(mating, name, None))
+
+        for name in names:
+            object.__setattr__(self, name, getattr(mating, name))
+        object.__setattr__(self, "mating", None)
 
     def arguments(self) -> dict[str, Any]:
         """Return, by name, the settings that the preset takes."""

@@ -35,10 +35,13 @@ def deferred_stop() -> Iterator[list[int]]:
 
 
 def _take_effect(received: list[int]) -> None:
-    if received and signal.getsignal(received[0]) == signal.SIG_DFL:
-        raise SystemExit(128 + received[0])  # an ordinary exit, so that the caller cleans up too
-    if received:
-        signal.raise_signal(received[0])
+    """Let the first signal that was held back do what it would have done."""
+    if not received:
+        return
+    number = received[0]
+    if signal.getsignal(number) == signal.SIG_DFL:
+        raise SystemExit(128 + number)  # an ordinary exit, so that the caller cleans up too
+    signal.raise_signal(number)
 
 
 @contextmanager

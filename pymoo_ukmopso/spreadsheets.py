@@ -34,6 +34,7 @@ class _Harmless:
         return self._harmless().to_csv(*args, **kwargs)
 
     def to_excel(self, excel_writer: Any, sheet_name: str = "Sheet1", **kwargs: Any) -> None:
+        """As in pandas, but every text stays text."""
         frame = self._harmless().replace(_CONTROL_CHARACTERS, " ", regex=True)
         with ExitStack() as stack:
             writer = excel_writer
@@ -49,6 +50,7 @@ class _Harmless:
         self._harmless().to_clipboard(**kwargs)
 
     def _harmless(self) -> Any:
+        """Return a plain frame in which no text, label or header looks like a formula."""
         frame = pd.DataFrame(self).rename(index=as_text, columns=as_text)
         for place, dtype in enumerate(frame.dtypes):
             if dtype.kind not in "biufmM":

@@ -66,6 +66,7 @@ class UMOGA(ArchiveAlgorithm):
         self._learn(answers)
 
     def _propose(self) -> Batch:
+        """Return the children and the mutants, as far as the budget goes."""
         rng = self.random_state
         members = self.run_state.swarm.positions
         if len(members):
@@ -76,6 +77,7 @@ class UMOGA(ArchiveAlgorithm):
         return Batch.of(X[sample_rows(len(X), self._budget.n_left, rng)])
 
     def _learn(self, answers: Answers) -> None:
+        """Archive the new points, and choose the next members by weighted sums."""
         run = self.run_state
         told = answers.points
         run.elite.offer(told, _keep_all)
@@ -88,12 +90,14 @@ class UMOGA(ArchiveAlgorithm):
         return self.run_state.swarm.positions
 
     def _children(self, members: Points) -> FloatArray:
+        """Cross the best member for each weight vector with mates drawn at random."""
         bests = rank_by_weighted_sums(members.F_or_worst, members.violation())[:, 0]
         n_mates = (len(bests), self.crossover.n_parents - 1)
         mates = self.random_state.integers(len(members), size=n_mates)
         return self._operators.breed(members, np.column_stack([bests, mates]))
 
     def _mutants(self, members: Points) -> FloatArray:
+        """Copy a few members, and draw one variable of each afresh."""
         rng = self.random_state
         X = members.X[rng.random(len(members)) < self.mutation_prob]
         is_redrawn = np.arange(X.shape[1]) == rng.integers(X.shape[1], size=(len(X), 1))

@@ -128,12 +128,14 @@ class AskTell:
         return np.array(self.algorithm.space.decode(x[None]))
 
     def give(self, records: Sequence[Record]) -> None:
+        """Take finished results, which the algorithm is told before its next ask."""
         pop = as_population(records, self.layout, self.algorithm.space)
         self.running -= {key for key, _ in self._keyed(pop)}
         self.untold += list(pop)
         self.is_dry &= not records
 
     def front_size(self) -> int:
+        """Count the front's designs for the progress bar, including results not yet told."""
         best = () if self.algorithm.opt is None else self.algorithm.opt
         pop = Population([*best, *self.untold])
         results = read_results(pop, self.algorithm.problem, self.algorithm.space)
@@ -141,6 +143,7 @@ class AskTell:
         return int(unbeaten(results.values[:, : self.layout.n_obj], is_feasible).sum())
 
     def result(self, ledger: Ledger) -> Result:
+        """End the run, and return pymoo's result. Under noise, its front is the `ledger`'s."""
         algorithm = self.algorithm
         self._tell()
         if algorithm.is_initialized and not algorithm.termination.has_terminated():
@@ -152,6 +155,7 @@ class AskTell:
         return result
 
     def _believed_front(self, ledger: Ledger) -> Population:
+        """Return the ledger's front as individuals with estimates, or else the infeasible best."""
         rows = np.flatnonzero(ledger.on_front)
         if not len(rows):
             best = () if self.algorithm.opt is None else self.algorithm.opt
@@ -192,6 +196,7 @@ class AskTell:
         self.algorithm.withdraw(first[np.setdiff1d(np.flatnonzero(~is_own), due)])
 
     def _enqueue(self, pop: Population, is_due: BoolArray) -> None:
+        """Queue the individuals that are due and aren't running, and withdraw those not due."""
         X = self._rows(pop)
         if not is_due.all():  # or the models would count on their results
             self.algorithm.withdraw(pop[~is_due])

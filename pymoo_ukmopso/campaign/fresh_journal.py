@@ -41,6 +41,7 @@ def _remove(file: Path) -> None:
 
 
 def _say_how_to_go_on(error: BaseException, file: Path) -> None:
+    """Add the journal's name to an error's message, or print it if that can't be changed."""
     advice = f"To go on from the results so far, pass journal={os.fspath(file)!r}."
     if isinstance(error, Exception) and error.args == (str(error),):
         error.args = (f"{error}\n\n{advice}",)

@@ -75,6 +75,7 @@ class Loop:
         self.numbers = count(1 + _last_folder_number(journal.records, plan.folder))
 
     def run(self) -> None:
+        """Keep the workers busy until the budget is spent, a signal comes or a fault is found."""
         try:
             while not self._must_end:
                 if not self._hand_out() and not self.workers.jobs:
@@ -149,6 +150,7 @@ class Loop:
         return None
 
     def _act_on_noise(self) -> None:
+        """Once a repeat has shown noise, start a noisy search from the journal."""
         if self.noise is None or not self.noise.has_seen_noise or self.recheck.probes:
             return
         self.noise = None
@@ -162,6 +164,7 @@ class Loop:
         )
 
     def _new_folder(self) -> str:
+        """Make the next evaluation's numbered folder, and return its path, or "" for none."""
         if self.plan.folder is None:
             return ""
         path = self.plan.folder / f"{next(self.numbers):05}"
@@ -210,6 +213,7 @@ class Loop:
         self.is_out = not record.has_worked and (self.is_out or is_check)
 
     def _record(self, job: Job) -> Record:
+        """Return a finished job as a row of the journal. Its time includes its earlier tries."""
         outcome = job.outcome
         ticket = job.ticket
         layout = self.designs.layout
@@ -229,6 +233,7 @@ class Loop:
         return scored(record, layout)
 
     def _raise_any_fault(self) -> None:
+        """Say why the loop ended early, if it did, and excuse the failures of that cause."""
         streak = self.streak
         if self.mistake:
             raise ArrayError(f"{self.mistake}. The results so far are kept.")

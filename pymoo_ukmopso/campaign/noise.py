@@ -27,6 +27,7 @@ class NoiseWatch:
         self.note(records)
 
     def note(self, new: Sequence[Record]) -> None:
+        """Take in new records. If one repeats a design, look whether the results differ."""
         keys = [self.layout.key(each.design) for each in new if each.status != OUTAGE]
         n_before = len(self.designs)
         self.designs.update(keys)

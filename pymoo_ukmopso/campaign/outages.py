@@ -24,6 +24,7 @@ class FailureStreak:
             self.note(record)
 
     def note(self, record: Record, is_mistake: bool = False) -> None:
+        """Lengthen the run by a failure, or end it by a design that worked."""
         if not record.has_worked:
             self.run = [] if record.status == OUTAGE else [*self.run, record]
             self.n_mistakes += is_mistake

@@ -70,6 +70,7 @@ class Recheck:
         return row
 
     def give(self, row: int, record: Record) -> None:
+        """Take the fresh result of the design in this `row` of the old ones."""
         self.done.append(replace(record, status=CHECK))
         if self.probes:
             self.n_running[row] -= 1

@@ -160,12 +160,20 @@ class _Job:
     def begin(self, journal: Journal, is_noisy: bool) -> AskTell:
         """Start the search from the journal's results."""
         algorithm = _as_noisy(self.algorithm) if is_noisy else self.algorithm
-        limits = (self.n_eval, self.termination)
-        designs = AskTell(self.serial, algorithm, journal.records, self.earlier, *limits, self.seed)
+        designs = AskTell(
+            problem=self.serial,
+            algorithm=algorithm,
+            records=journal.records,
+            known=self.earlier,
+            n_eval=self.n_eval,
+            termination=self.termination,
+            seed=self.seed,
+        )
         journal.describe(self.description, designs.known, algorithm.parts.is_noisy)
         return designs
 
     def result(self, designs: AskTell, records: list[Record], checks: list[Record]) -> Result:
+        """Return pymoo's result, with the campaign's ledger, table and timeline."""
         is_noisy = designs.algorithm.parts.is_noisy
         ledger = Ledger.of(Layout.of(self.problem), records, designs.known, is_noisy)
         result = designs.result(ledger)
@@ -209,16 +217,19 @@ def _as_noisy(algorithm: UKMOPSO) -> UKMOPSO:
 
 
 def _workers(workers: Any, problem: Problem, timeout: float | None) -> Workers:
+    """Return the kind of workers that suits the user's `workers=`."""
     if dask_client(workers):
         return DaskWorkers(problem, timeout, workers)
     if isinstance(workers, Executor):
         is_process_pool = hasattr(workers, "_processes")  # Python's, or loky's
-        return (PoolWorkers if is_process_pool else BorrowedWorkers)(problem, timeout, workers)
+        kind = PoolWorkers if is_process_pool else BorrowedWorkers
+        return kind(problem, timeout, workers)
     name = "workers, unless it is an Executor or a Dask Client,"
     return LocalWorkers(problem, timeout, check_integer(name, workers, high=_MOST_PROCESSES))
 
 
 def _check_designs(problem: Problem, algorithm: UKMOPSO) -> None:
+    """Refuse designs that a journal can't hold. This sets up the `algorithm`, so pass a copy."""
     algorithm.setup(problem, termination=("n_eval", 1)).ask()
     if isinstance(algorithm.space, ObjectSpace):
         raise ValueError(

@@ -129,12 +129,14 @@ def predict(
 
 
 def _check_labels_are_known(designs: list[Design], ledger: Ledger) -> None:
+    """Refuse an option that neither the task nor any result has: nothing can predict it."""
     for name, variable in ledger.layout.variables.items():
-        if variable.options and not variable.is_number:
-            known = {*variable.options, *(record.design.get(name) for record in ledger.records)}
-            for design in designs:
-                if name in design and design[name] not in known:
-                    raise ValueError(f"{name!r} has no option and no result {design[name]!r}")
+        if variable.is_number or not variable.options:
+            continue
+        known = {*variable.options, *(record.design.get(name) for record in ledger.records)}
+        for design in designs:
+            if name in design and design[name] not in known:
+                raise ValueError(f"{name!r} has no option and no result {design[name]!r}")
 
 
 def _check_no_variable_is_converted(columns: Mapping[Any, Any] | None, layout: Layout) -> None:

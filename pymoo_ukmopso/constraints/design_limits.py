@@ -120,6 +120,7 @@ class DesignLimits:
         return np.asarray(self.rng.permutation(X))
 
     def _best_neighbours(self, X: FloatArray) -> FloatArray:
+        """Return, for each row, the one of its random neighbours that breaks the limits least."""
         near = self.relaxed.neighbours(X.repeat(_N_NEIGHBOURS, axis=0), self.rng)
         totals = self._violations(near).sum(axis=1).reshape(len(X), _N_NEIGHBOURS)
         rows = np.arange(len(X)) * _N_NEIGHBOURS + totals.round(9).argmin(axis=1)

@@ -27,12 +27,14 @@ class Feasibility:
 
     @classmethod
     def of(cls, problem: Problem, config: dict[str, Any] | None = None) -> Feasibility:
+        """Return a problem's G and H, with the tolerances of an individual's `config`."""
         if not problem.n_constr:
             return cls(np.empty(0, dtype=bool), np.empty(0))
         config = config or Individual.default_config()
         counts = {"cv_ieq": problem.n_ieq_constr, "cv_eq": problem.n_eq_constr}
         tolerances = [np.full(n, config[kind]["eps"], float) for kind, n in counts.items() if n]
-        return cls(np.repeat([False, True], [*counts.values()]), np.concatenate([[], *tolerances]))
+        is_equality = np.repeat([False, True], [*counts.values()])
+        return cls(is_equality, np.concatenate([[], *tolerances]))
 
     def without(self, columns: list[int]) -> Feasibility:
         """Return limits that no value of these columns breaks."""

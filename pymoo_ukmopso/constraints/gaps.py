@@ -81,10 +81,12 @@ class Gaps:
     def _by_formulas(
         self, comparisons: list[int], X: FloatArray, values: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
+        """Return (points, gaps) and their sizes, with the relaxed variables at `values`."""
         columns = self.relaxed.space.variables.columns(X)
         moved = columns | self.relaxed.by_name(values)
         gaps, sizes = zip(*self.structure.gaps(comparisons, moved, columns), strict=True)
-        return np.hstack(gaps), np.hstack([*map(np.full, map(np.shape, gaps), sizes)])
+        all_sizes = [np.full(np.shape(gap), size) for gap, size in zip(gaps, sizes, strict=True)]
+        return np.hstack(gaps), np.hstack(all_sizes)
 
     def _read_coefficients(self) -> None:
         """Work the formulas out at the origin, and one long step along each axis."""

@@ -135,8 +135,15 @@ class Projection:
             for part in chunks(len(points), len(rows) * values.shape[1]):
                 own = points[part]
                 slopes = gaps.slopes(X[own], values[own], rows, found[part])
-                constraints = (found[part], slopes, signs[own], gaps.is_equality[rows])
-                values[own] = self._step(values[own], *constraints, low[own], high[own])
+                values[own] = self._step(
+                    values=values[own],
+                    gaps=found[part],
+                    slopes=slopes,
+                    signs=signs[own],
+                    is_equality=gaps.is_equality[rows],
+                    low=low[own],
+                    high=high[own],
+                )
             points = points[(values[points] != before).any(axis=1)]
             if not len(points):
                 break

@@ -27,6 +27,7 @@ def offer_unconstrained(archive: Archive, told: Points, limits: Feasibility) -> 
 
 
 def _thin(front: Points) -> IntArray:
+    """Return the rows of a front that stay in this small archive."""
     if len(front) <= _SIZE:
         return np.arange(len(front))
     labels = np.zeros(len(front), dtype=int)

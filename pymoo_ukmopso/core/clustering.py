@@ -74,16 +74,19 @@ class Clusterer:
     def _search(
         self, points: FloatArray, n_clusters: int, rng: np.random.Generator, last: FloatArray
     ) -> FloatArray:
+        """Return the medoids of the (points, objectives), beginning near the `last` ones."""
         n_seen = max(self.max_points, 2 * n_clusters)
         if len(points) > n_seen:
             evenly = np.linspace(0, len(points) - 1, n_seen).astype(int)
             points = points[np.argsort(points[:, 0], kind="stable")[evenly]]
+
         distances = cdist(points, points)
         distances = np.rint(distances / (distances.max() or 1.0) * _DISTANCE_STEPS)
         distinct = (distances == 0).argmax(axis=1) == np.arange(len(points))
         if not distinct.all():  # KMedoids mishandles duplicates
             points = points[distinct]
             distances = distances[distinct][:, distinct]
+
         if len(points) <= n_clusters:
             return points
         if not isinstance(self.engine, str):

@@ -18,6 +18,8 @@ def code_digest(function: Any) -> list[str] | None:
 
 
 def bytecode(code: CodeType) -> bytes:
+    """Return what a function does as bytes, without its line numbers or its file."""
+
     def written(constant: Any) -> bytes:
         if isinstance(constant, CodeType):
             return bytecode(constant)

@@ -5,7 +5,13 @@ from collections.abc import Callable
 import moocore
 import numpy as np
 
-from pymoo_ukmopso.core.arrays import FloatArray, IntArray, nearest_neighbours, rank_in_group
+from pymoo_ukmopso.core.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    nearest_neighbours,
+    rank_in_group,
+)
 
 _REFERENCE = 1.1  # further out, the edges of a front would take places from its middle
 _RIVALS_IN_3D = 3  # more is nearer to dropping points one by one, and slower
@@ -26,22 +32,35 @@ def prune(points: FloatArray, size: int, labels: IntArray, floors: IntArray) -> 
     >>> prune(front, 3, labels=np.zeros(4, int), floors=np.array([0]))
     array([0, 1, 3])
     """
-    measure = {2: _areas, 3: _volumes}.get(points.shape[1], _shifted_distances)(points)
+    make_measure = {2: _areas, 3: _volumes}.get(points.shape[1], _shifted_distances)
+    measure = make_measure(points)
     kept = np.argsort(points[:, 0], kind="stable")
     is_best = np.zeros(len(points), dtype=bool)
     is_best[best_in_each(points)] = True
+
     while len(kept) > size:
         loss, rivals = measure(kept)
-        order = np.lexsort((loss, is_best[kept]))
-        clusters = labels[kept[order]]
-        spare = np.bincount(clusters, minlength=len(floors)) - floors
-        is_in_floor = rank_in_group(clusters) >= spare[clusters]
-        weakest = order[np.lexsort((is_in_floor, is_best[kept[order]]))][: len(kept) - size]
+        order = _order_of_going(loss, is_best[kept], labels[kept], floors)
+        weakest = order[: len(kept) - size]
+
+        # A point waits for the next round if a rival goes before it, since its loss then rises.
         turns = np.arange(len(weakest))
         turn_of = np.full(len(points), len(points))
         turn_of[kept[weakest]] = turns
-        kept = np.delete(kept, weakest[turn_of[rivals[weakest]].min(axis=1) >= turns])
+        goes_before_rivals = turn_of[rivals[weakest]].min(axis=1) >= turns
+        kept = np.delete(kept, weakest[goes_before_rivals])
     return np.sort(kept)
+
+
+def _order_of_going(
+    loss: FloatArray, is_best: BoolArray, labels: IntArray, floors: IntArray
+) -> IntArray:
+    """Sort points by their loss, but put last those in a cluster's floor, and then the bests."""
+    by_loss = np.lexsort((loss, is_best))
+    clusters = labels[by_loss]
+    n_spare = np.bincount(clusters, minlength=len(floors)) - floors
+    is_in_floor = rank_in_group(clusters) >= n_spare[clusters]
+    return np.asarray(by_loss[np.lexsort((is_in_floor, is_best[by_loss]))])
 
 
 def best_in_each(points: FloatArray) -> IntArray:
@@ -55,6 +74,8 @@ def best_in_each(points: FloatArray) -> IntArray:
 
 
 def _areas(points: FloatArray) -> Measure:
+    """With two objectives, sorted: a point's loss is the area that it alone dominates."""
+
     def measure(kept: IntArray) -> tuple[FloatArray, IntArray]:
         x, y = points[kept].T
         loss = np.full(len(kept), np.inf)  # the two ends always stay
@@ -65,6 +86,7 @@ def _areas(points: FloatArray) -> Measure:
 
 
 def _volumes(points: FloatArray) -> Measure:
+    """With three objectives: a point's loss is the volume that it alone dominates."""
     rivals = nearest_neighbours(points, _RIVALS_IN_3D + 1)
     reference = np.full(3, _REFERENCE)
 
@@ -75,6 +97,7 @@ def _volumes(points: FloatArray) -> Measure:
 
 
 def _shifted_distances(points: FloatArray) -> Measure:
+    """With more: a point's loss is the least square by which it is ahead of any other."""
     squares = np.zeros((len(points), len(points)), dtype=np.float32)
     for values in points.T.astype(np.float32):
         squares += np.maximum(values - values[:, None], 0) ** 2

@@ -71,6 +71,7 @@ class Probe:
 
     @property
     def _deviation(self) -> FloatArray:
+        """Each column's standard deviation, from the earlier repeats or the fresh results."""
         if len(self._results) < 2:
             return self.noise
         with np.errstate(invalid="ignore", over="ignore"):

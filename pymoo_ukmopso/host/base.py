@@ -85,6 +85,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         raise NotImplementedError
 
     def setup(self, problem: Problem, *args: Any, **kwargs: Any) -> Any:
+        """As in pymoo, but our own settings may be among the keywords."""
         self._follow_links()
         names = kwargs.keys() & {*NAMES, *self.configured}
         if names:  # pymoo would only store them
@@ -106,6 +107,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         self.run_state = replace(RunState.empty(nothing), encoding=encoding)
 
     def _settle_encoding(self, sample: Any) -> None:
+        """The first sample shows whether designs are rows in a box, orders or objects."""
         if self.run_state.encoding is None:
             encoding = read_encoding(self.problem, self.settings, designs_of(sample))
             self._reset(self.problem, encoding)
@@ -117,10 +119,18 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
     @property
     def _operators(self) -> OperatorAdapter:
         settings = self.settings
-        context = (self.random_state, self)
-        breeders = (settings.selection, self.crossover, self.mutation, settings.mating)
-        given = (self.sampling, *breeders, repairs_of(settings))
-        return OperatorAdapter(self.problem, self.space, *given, *context)
+        return OperatorAdapter(
+            problem=self.problem,
+            space=self.space,
+            sampling=self.sampling,
+            selection=settings.selection,
+            crossover=self.crossover,
+            mutation=self.mutation,
+            mating=settings.mating,
+            repairs=repairs_of(settings),
+            rng=self.random_state,
+            algorithm=self,
+        )
 
     @property
     def _candidate_filter(self) -> CandidateFilter:
@@ -128,14 +138,20 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
 
     @property
     def _budget(self) -> Budget:
-        spent = (self.evaluator.n_eval, self.run_state.n_first, self.n_iter)
-        return Budget(self.termination, *spent, self.run_state.n_earlier)
+        return Budget(
+            termination=self.termination,
+            n_eval=self.evaluator.n_eval,
+            n_first=self.run_state.n_first,
+            n_gen=self.n_iter,
+            n_earlier=self.run_state.n_earlier,
+        )
 
     def has_next(self) -> bool:
         self._catch_up()
         return bool(super().has_next())
 
     def next(self) -> None:
+        """Make one generation, as in pymoo."""
         if self.problem is not None and runners.revive(self.problem):
             warnings.warn(
                 "a checkpoint can't hold workers, so this run goes on in one process. To use "
@@ -145,6 +161,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         super().next()
 
     def infill(self) -> Population:
+        """Return the next designs to evaluate, and end the run if there can be none."""
         self._catch_up()
         self._follow_links()
         if self.problem is not None:
@@ -160,6 +177,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         return infills
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Any:
+        """Take evaluated individuals, as a population, a list or a single one."""
         self._catch_up()
         if not isinstance(infills, Population):
             given = [infills] if isinstance(infills, Individual) else infills
@@ -189,22 +207,27 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         self.run_state.pending = pending[pending.find_in(X, pop) == NOBODY]
 
     def _catch_up(self) -> None:
+        """Finish the generation in whose callback this copy was made."""
         if self.is_behind:
             self.is_behind = False
             self.n_iter += 1
 
     def _initialize_infill(self) -> Population:
+        """Return the first sample, after any of its individuals that have results already."""
         size = min(self._first_size(), self._budget.n_left)
         run = self.run_state
         if len(run.pending) or run.n_warm_start:  # the sample is out, so there is only exploring
             return self._hand_out(self._candidate_filter.spread(size, run.history.X[:0]))
-        self._settle_encoding(sample := self._operators.sample(max(size, 1)))
+
+        sample = self._operators.sample(max(size, 1))
+        self._settle_encoding(sample)
         given = read_sample(sample, self._operators, self.evaluator)
         batch = first_sample(given, self._candidate_filter, self._first_size(), self._budget.n_left)
         self.run_state.n_warm_start = len(given.known)
         return Population.merge(given.known, self._hand_out(batch))
 
     def _infill(self) -> Population:
+        """Return a later generation's designs."""
         self._take_in_newcomers()
         archived = self.run_state.elite.points + self.run_state.unconstrained.points
         self.space.keep_only(archived.X, archived.pop)
@@ -225,6 +248,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
                 self._learn(answers)
 
     def _hand_out(self, batch: Batch) -> Population:
+        """Return the candidates as individuals, and wait for their results."""
         asked = self.space.population(batch.X)
         self.run_state.pending += Pending.of(batch, asked)
         return asked.copy()  # the caller may reorder it
@@ -259,6 +283,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         return answers
 
     def _count(self, n_results: int) -> None:
+        """Count results as earlier ones while a warm start lasts, and then against the budget."""
         run = self.run_state
         n_earlier = min(n_results, run.n_warm_start)
         run.n_earlier += n_earlier
@@ -294,6 +319,7 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
             )
 
     def _set_optimum(self) -> None:
+        """Set pymoo's `opt` and `pop` from the archive, with ranks as NSGA-II gives them."""
         elite = self.run_state.elite
         members = self._population()
         if not np.array_equal(members.pop[: elite.n_front], elite.points.pop[: elite.n_front]):
@@ -301,7 +327,8 @@ class ArchiveAlgorithm(ConfigurableAlgorithm):
         mark_ranks(members)
         # Until an evaluation succeeds, the population is the last points that were tried.
         self.last_pop = next((each for each in (members.pop, self.off) if len(each)), self.pop)
-        self.opt, self.pop = elite.optimum(), self.last_pop.copy()
+        self.opt = elite.optimum()
+        self.pop = self.last_pop.copy()
 
     def _post_advance(self) -> None:
         """Do as pymoo does, but cope with an empty optimum and with a callback that pickles."""

@@ -70,6 +70,7 @@ class Budget:
         return min(max(fraction, 0.0), 1.0)
 
     def _fraction(self, termination: Termination) -> float | None:
+        """Return how far a termination has come, from 0 to 1, or None if it counts nothing."""
         end = _evaluations(termination)
         if end < inf:
             return _share(self.n_eval, self.n_first, end)
@@ -142,6 +143,7 @@ def _share(now: float, start: float, end: float) -> float:
 
 
 def _parts(termination: Termination) -> Sequence[Termination]:
+    """Return the terminations that this one is made of."""
     if isinstance(termination, MultipleCriteria | DefaultTermination):
         return list(termination.criteria)
     if isinstance(termination, TerminationCollection):
@@ -162,6 +164,7 @@ def _chosen(termination: Termination) -> Sequence[Termination]:
 
 
 def in_words(termination: Termination) -> str:
+    """Return the caps that the user chose, such as "500 evaluations or 60 seconds"."""
     units = {"evaluations": _evaluations, "generations": _generations, "seconds": _seconds}
     caps = {unit: _limit(termination, read, _chosen) for unit, read in units.items()}
     texts = [f"{cap:,.0f} {unit}" for unit, cap in caps.items() if cap < inf]

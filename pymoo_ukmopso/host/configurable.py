@@ -44,10 +44,12 @@ class ConfigurableAlgorithm(Algorithm):
         raise NotImplementedError
 
     def _configure(self, settings: Settings) -> None:
+        """Make the parts for these settings, and show them as pymoo's usual attributes."""
         settings, derived = self._assemble(settings)
         shown = settings.arguments() | derived
         if isinstance(shown["sampling"], UniformDesignSampling):
             shown["sampling"].check_size(shown["pop_size"])
+
         # A script may hold on to these two, so they stay the same objects.
         fresh = (Mating(None, None, None), Initialization(None), ())
         mating, first, _ = self.__dict__.get("linked") or fresh
@@ -55,12 +57,18 @@ class ConfigurableAlgorithm(Algorithm):
         mating.crossover = shown["crossover"]
         mating.mutation = shown["mutation"] or NoMutation()
         first.sampling = shown["sampling"]
+        operators = tuple(_operators_in(mating, first).values())
+
         # They come first, so that `get_params` gives the operators' shorter paths.
-        shown = {"mating": None, "initialization": first} | shown
-        shown["mating"] = settings.mating or mating
-        linked = (mating, first, tuple(_operators_in(mating, first).values()))
-        self.__dict__.update(shown, settings=settings, configured=frozenset(shown), linked=linked)
-        self.__dict__.pop("space", None)
+        attributes = {"mating": None, "initialization": first} | shown
+        attributes["mating"] = settings.mating or mating
+        self.__dict__.update(
+            attributes,
+            settings=settings,
+            configured=frozenset(attributes),
+            linked=(mating, first, operators),
+        )
+        self.__dict__.pop("space", None)  # which is made again on its next use
 
     def _follow_links(self) -> None:
         """Take over the operators that were replaced inside `mating` or `initialization`."""
@@ -71,12 +79,14 @@ class ConfigurableAlgorithm(Algorithm):
             self._change(changes)
 
     def _change(self, changes: dict[str, Any]) -> None:
+        """Apply new values of some settings, and keep any coefficients that were tuned."""
         for name, value in changes.items():
             if name not in NAMES and name not in self.settings.arguments():
                 raise AttributeError(f"{name} follows from the settings: assign one of those")
             if name in _FOR_THE_START and self.start_time and value is not getattr(self, name):
                 raise ValueError(f"{name} can't be changed once the run has begun")
         self.settings.check_names(changes)
+
         tuned = pickling.coefficients(self.__dict__)
         self._configure(replace(self.settings, **changes))
         kept = {key: each for key, each in tuned.items() if key.rpartition(".")[2] not in changes}

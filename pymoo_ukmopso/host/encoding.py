@@ -116,6 +116,7 @@ def _breeders(settings: Settings) -> list[Any]:
 
 
 def _lets_our_moves_in(settings: Settings) -> bool:
+    """Tell whether the settings allow our own moves beside the user's operators."""
     if _is_published(settings):  # they take no `moves`, and a repair reaches all that they make
         return settings.repair is not None
     names = settings.moves or ()
@@ -127,6 +128,7 @@ def _is_published(settings: Settings) -> bool:
 
 
 def _as_numbers(points: Sequence[Any], objects_may_be_numbers: bool) -> Any:
+    """Return the points as an array of numbers, or None if they are anything else."""
     with suppress(TypeError, ValueError):
         sample = np.array(points)
         if sample.dtype == object and objects_may_be_numbers:

@@ -34,6 +34,7 @@ _FOR_A_BOX = (
 
 
 def maker(operator: Any) -> Literal["us", "pymoo", "user"]:
+    """Say who made an operator. Of ours and pymoo's, we know which points they keep valid."""
     ours = (UniformDesignSampling, UniformDesignCrossover, LeapMutation)
     if operator is None or type(operator) in ours:
         return "us"

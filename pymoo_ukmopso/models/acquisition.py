@@ -47,6 +47,7 @@ class Acquisition:
         highs: FloatArray,
         rng: np.random.Generator,
     ) -> Acquisition:
+        """Draw the levels at which each objective is tried: normal quantiles, in random order."""
         levels = np.outer(ndtri((np.arange(N_DRAWS) + 0.5) / N_DRAWS), np.ones(len(reference)))
         return cls(
             processes, composite, front, reference, lows, highs, rng.permuted(levels, axis=0)

@@ -23,6 +23,7 @@ class FailureModel:
     def of(
         cls, features: FloatArray, has_failed: BoolArray, rng: np.random.Generator
     ) -> FailureModel:
+        """Fit a Gaussian process to which of the (designs, features) failed."""
         usual_risk = has_failed.mean()
         targets = 2 * (has_failed - usual_risk)  # with a spread of about 1
         prior = prior_settings(features.shape[1], is_noisy=True)

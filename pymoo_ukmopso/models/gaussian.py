@@ -169,6 +169,7 @@ def sparse_weights(
 
 
 def _distances(A: FloatArray, B: FloatArray, settings: FloatArray) -> FloatArray:
+    """Return (points of A, points of B) distances, in lengths of the kernel times root 5."""
     scales = np.sqrt(5) * np.exp(-settings[:-2])
     left = np.ones((len(A), len(scales) + 2))
     right = np.ones((len(B), len(scales) + 2))

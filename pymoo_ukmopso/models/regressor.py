@@ -28,6 +28,7 @@ class Regressors:
 
 @contextmanager
 def _failing_as_ours_do() -> Iterator[None]:
+    """Turn any error of a user's model into the one that our own models raise."""
     try:
         yield
     except Exception as error:

@@ -98,8 +98,9 @@ class Smoother:
         """Return the estimates of these results, which have been added."""
         estimates = values.copy()
         for index, (column, settings) in enumerate(zip(self.columns, self.settings, strict=True)):
-            sums = (self.grams[index], self.moments[index])
-            weights = sparse_weights(*sums, self.inducing, settings)
+            weights = sparse_weights(
+                self.grams[index], self.moments[index], self.inducing, settings
+            )
             targets = kernel(X, self.inducing, settings) @ weights
             fitted = self.mean[index] + self.spread[index] * targets
             estimates[:, column] += self.trust[index] * (fitted - values[:, column])

@@ -66,24 +66,35 @@ class UniformDesignCrossover(Crossover):
     def _do(
         self, problem: Problem, X: Any, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> FloatArray:
+        """Turn (2, matings, variables) of parents into (levels, matings, variables) of children."""
         _, n_matings, n_var = X.shape
         draw_levels = _shuffled_levels if self.shuffle else _grouped_levels
         levels = draw_levels(self.n_offsprings, n_matings, n_var, random_state)
-        reach = get(self.reach)
+        places = self._places(levels, random_state)
+
         low = X.min(axis=0).astype(float)
         high = X.max(axis=0).astype(float)
-        places = levels / (self.n_offsprings - 1) * (1 + 2 * reach) - reach
-        if self.snap:
-            snaps, ties = random_state.random((2, *levels.shape))
-            nearer = places > 0.4 + 0.2 * ties
-            places = np.where(snaps < random_state.random((n_matings, 1)), nearer, places)
-        children = np.where(places == 1, high, low + places * (high - low))  # exact at a parent
-        children = np.where(random_state.random(levels.shape) < get(self.prob_var), children, X[0])
+        spread = np.where(places == 1, high, low + places * (high - low))  # exact at a parent
+        takes_part = random_state.random(levels.shape) < get(self.prob_var)
+        children = np.where(takes_part, spread, X[0])
+
         if problem.has_bounds():
             children = np.clip(children, problem.xl, problem.xu)
         # pymoo casts children to their parents' type, which would always round down.
         rounded: FloatArray = children if X.dtype.kind == "f" else np.rint(children)
         return rounded
+
+    def _places(self, levels: IntArray, rng: np.random.Generator) -> FloatArray:
+        """Return where each level lies, with the lower parent at 0 and the higher at 1."""
+        reach = get(self.reach)
+        places: FloatArray = levels / (self.n_offsprings - 1) * (1 + 2 * reach) - reach
+        if not self.snap:
+            return places
+
+        lots, ties = rng.random((2, *levels.shape))
+        nearer_parent = places > 0.4 + 0.2 * ties  # the middle level goes to either
+        snapped_share = rng.random((levels.shape[1], 1))  # for each mating
+        return np.where(lots < snapped_share, nearer_parent, places)
 
 
 def _grouped_levels(

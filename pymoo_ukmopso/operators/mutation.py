@@ -28,15 +28,20 @@ class LeapMutation(Mutation):
     def _do(
         self, problem: Problem, X: FloatArray, *args: Any, random_state: Any = None, **kwargs: Any
     ) -> FloatArray:
-        lots = random_state.random(X.shape) + (problem.xl == problem.xu)
-        rows, columns = np.nonzero(lots <= np.maximum(lots.min(1, keepdims=True), 1 / X.shape[1]))
+        """Return a mutant for each row. At least one free variable changes, and about one does."""
+        is_fixed = problem.xl == problem.xu
+        lots = random_state.random(X.shape) + is_fixed
+        highest_winning = np.maximum(lots.min(axis=1, keepdims=True), 1 / X.shape[1])
+        rows, columns = np.nonzero(lots <= highest_winning)
+
         low = problem.xl[columns]
         high = problem.xu[columns]
         draws = random_state.uniform(-1, 1, len(rows))
         step = np.sign(draws) * (1 - abs(draws) ** (1 / (get(self.eta) + 1)))
         stepped = X[rows, columns] + step * (high - low)
         leapt = low + (0.5 + (0.5 + _OVERSHOOT) * draws) * (high - low)
-        leaps = random_state.random(len(rows)) < get(self.prob_leap)
+
+        is_leap = random_state.random(len(rows)) < get(self.prob_leap)
         mutated = X.astype(float)
-        mutated[rows, columns] = np.clip(np.where(leaps, leapt, stepped), low, high)
+        mutated[rows, columns] = np.where(is_leap, leapt, stepped).clip(low, high)
         return mutated

@@ -59,6 +59,7 @@ class UniformDesignSampling(Sampling):
         space: Space | None = None,
         **kwargs: Any,
     ) -> Any:
+        """Return the points as the problem takes them."""
         self.check_size(n_samples)
         space = space or Space.of(problem)
         n_points = self.n_levels * self.n_subspaces if self.n_levels else n_samples

@@ -60,15 +60,18 @@ class PAMArchiveSurvival(Survival):
         return kept
 
     def _thin(self, F: FloatArray, size: int, split: Split, rng: np.random.Generator) -> IntArray:
+        """Return `size` rows of the front `F`, with each cluster's least number among them."""
         points = shrink(F) if self.at_random else scale_objectives(F)
         clusters = split(points)
         floors = (self.floor * equal_quotas(clusters.sizes, size)).astype(int)
         if not self.at_random:
             return prune(points, size, clusters.labels, floors)
+
         order = rng.permutation(len(F))
         labels = clusters.labels[order]
         is_extra = rank_in_group(labels) >= floors[labels]
-        return np.sort(order[np.argsort(is_extra, kind="stable")[:size]])
+        floors_first = order[np.argsort(is_extra, kind="stable")]
+        return np.sort(floors_first[:size])
 
     def _do(
         self,
@@ -80,23 +83,30 @@ class PAMArchiveSurvival(Survival):
         front: tuple[FloatArray, Split] | None = None,
         **kwargs: Any,
     ) -> Population:
+        """Keep whole fronts while they fit, and thin the next, as NSGA-II does by crowding."""
         if front is not None:  # UKMOPSO's archive: one front, whose values are read already
-            return pop[self.thin(front[0], n_survive, front[1], random_state)]
+            objectives, own_split = front
+            return pop[self.thin(objectives, n_survive, own_split, random_state)]
 
         def split(points: FloatArray) -> Clusters:
             return Clusterer(self.pam).split(points, self.n_clusters, random_state, Medoids())
 
-        F, CV, feasible = pop.get("F", "CV", "feas")
-        succeeded = np.isfinite(F).all(axis=1) & np.isfinite(CV[:, 0])
-        rank = ranks(F, np.where(succeeded, np.where(feasible, 0.0, CV[:, 0]), np.inf))
+        F, CV, is_feasible = pop.get("F", "CV", "feas")
+        has_failed = ~(np.isfinite(F).all(axis=1) & np.isfinite(CV[:, 0]))
+        violation = np.where(is_feasible, 0.0, CV[:, 0])
+        violation[has_failed] = np.inf
+        rank = ranks(F, violation)
+
         kept = np.argsort(rank, kind="stable")[:n_survive]
         crowding = np.zeros(len(pop))
-        if len(kept) and (succeeded & feasible)[kept[-1]]:
-            last = np.flatnonzero(rank == rank[kept[-1]])
-            whole = kept[rank[kept] < rank[kept[-1]]]
+        if len(kept) and (is_feasible & ~has_failed)[kept[-1]]:
+            last_rank = rank[kept[-1]]
+            whole = kept[rank[kept] < last_rank]
+            last = np.flatnonzero(rank == last_rank)
             thinned = self.thin(F[last], n_survive - len(whole), split, random_state)
             kept = np.concatenate([whole, last[thinned]])
             clusters = split(scale_objectives(F[kept]))
             crowding[kept] = 1 / clusters.sizes[clusters.labels]
+
         pop.set(rank=rank, crowding=crowding)  # NSGA2's tournament reads both
         return pop[kept]

@@ -46,6 +46,7 @@ class Shifted(Problem):
         return f"{self.original.name()}-shifted"
 
     def _evaluate(self, X: FloatArray, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        """Map each moved variable back, so that our optimum becomes the original's."""
         low = self.xl[self.moved]
         high = self.xu[self.moved]
         offset = X[:, self.moved] - self.optimum

@@ -55,6 +55,7 @@ def limit_texts(layout: Layout) -> list[str]:
 
 
 def _own_text(limit: Limit) -> str:
+    """Write out one comparison of a constraint, such as "a + b <= 0.8"."""
     sides = [ast.unparse(side) for side in (limit.small, limit.large) if side]
     operator = "<"
     if not names_in(limit.small):  # turn it round, so that the number comes last

@@ -137,6 +137,7 @@ def _varied_rows(rows: IntArray, X: FloatArray, rng: np.random.Generator) -> Int
 
 
 def _sentence(shares: dict[str, float]) -> str:
+    """Name the variables that matter, given their shares with the largest first."""
     leading = [name for name in shares if shares[name] >= _NOTABLE][:_MOST_NAMED]
     if sum(shares[name] for name in leading) < _MOSTLY:
         return "Many variables each matter a little."

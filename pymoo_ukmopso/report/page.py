@@ -68,6 +68,7 @@ def write_report(
 
 
 def _check_may_be_replaced(file: Path) -> None:
+    """Refuse to write over a file that holds anything but a web page."""
     if not file.is_file() or not file.stat().st_size:
         return
     if not is_database(file):  # which mustn't be opened while its campaign runs
@@ -202,6 +203,7 @@ def _summary(run: Ledger) -> str:
 
 
 def _counts(run: Ledger) -> str:
+    """Return a sentence such as "60 designs: 21 on the front and 48 feasible." """
     n_failed = sum(bool(record.error) for record in run.records)
     n_front = run.on_front.sum()
     n_feasible = run.is_feasible.sum()

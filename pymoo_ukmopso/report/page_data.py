@@ -66,6 +66,7 @@ def _best_known(run: Ledger) -> list[int]:
 
 
 def _cells(column: pd.Series) -> dict[str, Any]:
+    """Return a column for the script: floats packed, and anything else as a list."""
     if column.dtype.kind == "f":
         return {"packed": _packed(column.to_numpy())}
     cells = column.astype(object).where(column.notna(), None).tolist()

@@ -96,6 +96,7 @@ def _cleaned_text(text: str) -> str:
 
 
 def _without_folders(text: str) -> str:
+    """Cut each absolute path in a text down to its last part."""
     home = str(Path("~").expanduser())
     if len(home) > 1:  # its last part is a person's name
         text = re.sub(re.escape(home) + r"(?![\w\\/])", "~", text)

@@ -30,6 +30,7 @@ class Progress:
 
 
 def judge_progress(run: Ledger) -> Progress | None:
+    """Return the verdict and its curve, or None if there is no front to measure."""
     if not run.is_whole:
         advice = "It holds only a part of the evaluations. Run again with save_history=True."
         return Progress("This result can't tell.", advice, [], [])
@@ -99,6 +100,7 @@ def _volumes(F: FloatArray, times: IntArray, counts: IntArray) -> FloatArray:
 
 
 def _volume(F: FloatArray) -> float:
+    """Return the part of the unit cube that these points dominate."""
     if not len(F):
         return 0.0
     if F.shape[1] == 1:

@@ -107,6 +107,7 @@ class OperatorAdapter:
         return children if self.space.can_draw else self.mutate(children)
 
     def _cross(self, crossover: Crossover, pool: Points, matings: IntArray) -> FloatArray:
+        """Return the children of (matings, parents) rows of the `pool`, as rows of floats."""
         parents = pool.X[matings.T]
         columns = self._columns(crossover)
         children = np.empty((crossover.n_offsprings, *parents.shape[1:]))
@@ -133,6 +134,7 @@ class OperatorAdapter:
         return children
 
     def mutate(self, X: FloatArray) -> FloatArray:
+        """Return a mutant of each row, by the mutation in use."""
         mutation = self.mutation_in_use
         if mutation is None or len(X) == 0:
             return X
@@ -141,6 +143,7 @@ class OperatorAdapter:
             Z = self.space.warp(X).copy()
             Z[:, columns] = mutation._do(self._box(columns), Z[:, columns], **self._context)
             return self.space.unwarp(Z)
+
         X = self.space.confine(X)
         pop = individuals(self.space.typed(X[:, columns]))
         X[:, columns] = self._read(mutation(self._problem(columns), pop, **self._context))
@@ -150,7 +153,9 @@ class OperatorAdapter:
 
     def repair(self, X: FloatArray) -> FloatArray:
         """Return `X` after each of the user's repairs, which get points inside the bounds."""
-        for repair in self.repairs if len(X) else ():
+        if not len(X):
+            return X
+        for repair in self.repairs:
             if type(repair) is not RoundingRepair:  # the space rounds
                 pop = self.space.population(self.space.confine(X))
                 repaired = repair(self.problem, pop, **self._context)

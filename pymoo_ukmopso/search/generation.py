@@ -51,6 +51,7 @@ class Generation:
 
     @property
     def ruggedness(self) -> Ruggedness:
+        """What sweeps have shown of each variable. It begins on first use."""
         if self.learnt.ruggedness is None:
             phases = self.parents.rng.random(self.history.X.shape[1])
             self.learnt.ruggedness = Ruggedness.unknown(phases, self.history.n_obj)
@@ -98,6 +99,7 @@ class Generation:
 
     @cached_property
     def _models(self) -> ClusterModels:
+        """The clusters' models, each about a member of its cluster."""
         parents = self.parents
         models = self.learnt.models
         n_numbers = len(parents.space.numbers)

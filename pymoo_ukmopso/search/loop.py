@@ -124,6 +124,7 @@ class Search:
         # Step 12: pymoo's termination ends the run, or it goes on at step 5.
 
     def _restart_if_stalled(self) -> None:
+        """Start afresh if the breeding front has stalled, or go back to the best front."""
         run = self.run
         ruggedness = self.learnt.ruggedness
         if not run.fresh and ruggedness and ruggedness.evidence.mean() > _LEFT_TO_SWEEPS:
@@ -202,18 +203,22 @@ class Search:
         return self.space.nearest(past.X[self.limits.ranks(past.values) == 0])
 
     def _archive(self, new: Points) -> ArchiveUpdate:
+        """Offer new points to every archive, and return what became of them in the breeding one."""
         parts = self.parts
 
         def truncate(front: Points) -> IntArray:
             rows = np.flatnonzero(~self.learnt.denoiser.are_spurious(front.F))
-            survive = self.operators.survive
-            size = parts.archive_size
             kept = front if len(rows) == len(front) else front[rows]  # a copy takes time
-            return rows[survive(parts.survival, kept, size, self._split)]
+            survivors = self.operators.survive(
+                parts.survival, kept, parts.archive_size, self._split
+            )
+            return rows[survivors]
 
         offer_unconstrained(self.run.unconstrained, new, self.limits)
         update = self.run.elite.offer(new, truncate, parts.n_kept)
-        return self.run.fresh.offer(new, truncate, parts.n_kept) if self.run.fresh else update
+        if self.run.fresh:
+            return self.run.fresh.offer(new, truncate, parts.n_kept)
+        return update
 
     def _split(self, objectives: FloatArray) -> Clusters:
         last = self.learnt.archive_medoids

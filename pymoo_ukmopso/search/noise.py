@@ -108,6 +108,7 @@ class Denoiser:
         return with_estimates(known[rows], values[rows])
 
     def _note_repeats(self, known: Points, n_new: int) -> None:
+        """Keep the difference between each of the last `n_new` results and its design's first."""
         if len(self.differences) >= _MOST_REPEATS:
             return
         values = known.values
@@ -129,6 +130,7 @@ def as_told(individual: Individual) -> Individual:
 
 
 def _as_told(points: Points) -> Points:
+    """Return the usable points with their raw results in place of any estimates."""
     points = points[_is_usable(points)]
     pop = Population([as_told(each) for each in points.pop]) if len(points) else points.pop
     values = np.array([np.hstack([each.F, *_constraints(each)]) for each in pop], dtype=float)
@@ -149,6 +151,7 @@ def _are_usable(values: FloatArray, n_obj: int) -> BoolArray:
 
 
 def _copy(individual: Individual) -> Individual:
+    """Return a copy whose results can be replaced, and whose violation is worked out again."""
     duplicate = copy.copy(individual)
     duplicate.data = dict(individual.data)
     duplicate.CV = None

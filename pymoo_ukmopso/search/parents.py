@@ -32,11 +32,12 @@ class Parents:
 
     @cached_property
     def clusters(self) -> Clusters:
+        """PAM's split of the points, by their objectives."""
         return self.split(self.objectives)
 
     @cached_property
     def neighbours(self) -> IntArray:
-        """For each point, the nearest in objective space, starting with itself."""
+        """(points, neighbours): the rows nearest in objective space, starting with its own."""
         return nearest_neighbours(self.objectives, _NEIGHBOURS)
 
     @cached_property
@@ -55,10 +56,12 @@ class Parents:
 
     @cached_property
     def warped(self) -> FloatArray:
+        """(points, variables), on the scales on which moves do arithmetic."""
         return self.space.warp(self.points.X)
 
     @cached_property
     def features(self) -> FloatArray:
+        """(points, features), as the models see them."""
         return self.space.features(self.points.X)
 
     def advance(self, F: FloatArray) -> FloatArray:
@@ -67,9 +70,10 @@ class Parents:
             return advance(F / self.units, self.points.F_or_worst[: self.n_front] / self.units)
 
     def draw(self, n: int) -> IntArray:
-        """Draw a cluster, then one of its points, so small clusters breed as much as large ones.
+        """Return the rows of `n` parents, each from a cluster that is drawn first.
 
-        Some turns go to the ends of the front, from where it can grow.
+        So small clusters breed as much as large ones. Some turns go to the ends of the front, from
+        where it can grow.
         """
         wanted = (self.rng.random(n) * len(self.clusters.sizes)).astype(int)
         members = self.challenge(self.clusters.draw(wanted, self.rng))
@@ -78,7 +82,7 @@ class Parents:
         return np.where(is_end < self.end_share, ends, members)
 
     def draw_mates(self, parents: IntArray, n_each: int) -> IntArray:
-        """Draw mates for each parent, near it or anywhere. The first two differ."""
+        """Return (parents, `n_each`) rows of mates, nearby or anywhere. The first two differ."""
         n_near = self.neighbours.shape[1] - 1
         # Neighbours refine a part of the front, and distant mates mix its parts.
         is_local = toss((len(parents), 1), self.rng)

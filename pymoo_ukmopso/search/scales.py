@@ -62,6 +62,7 @@ class Scales:
         return bool(((now.is_log != before.is_log) | (now.is_label != before.is_label)).any())
 
     def _judge_logarithms(self, X: FloatArray, values: FloatArray, space: Space) -> None:
+        """Set `is_log` by which scale predicts the `values` better."""
         # An old result may lie far outside the bounds.
         linear = space.with_scales(is_log=False).features(X).clip(-2, 3)
         logarithms = space.with_scales(is_log=True).features(X).clip(-2, 3)
@@ -75,6 +76,7 @@ class Scales:
         self.is_log[numbers] = found[: len(numbers)]
 
     def _judge_labels(self, X: FloatArray, values: FloatArray, space: Space) -> None:
+        """Set `is_label` by whether a catalogue's order or properties help to predict."""
         is_free = space.width > 0
         gaps = space.with_scales(self.is_log, is_label=False).distances(X)[is_free]
         self.is_label = self.applied_to(space).is_label.copy()

@@ -31,7 +31,9 @@ def effort(
 ) -> Effort:
     """Spend the `allowance` on the earliest results, where thinking gains most.
 
-    Expected improvement comes first, then screening, and then the moves run alone.
+    Expected improvement comes first, then screening, and then the moves run alone. The run has
+    `n_results` of the `n_expected`, which may be infinite. A model has `n_features` inputs, and
+    `n_outputs` objectives and constraints.
 
     >>> [effort(50, total, 10, 2, allowance=1).n_improved for total in (100, 500, 2_000)]
     [96, 43, 0]
@@ -45,13 +47,15 @@ def effort(
         return n_points * min(max(share, 0), 1) / max(size, 1)
 
     if n_expected < inf:
-        horizon = end = n_expected
+        horizon = n_expected
+        end = n_expected
     else:
         horizon = max(_HORIZON * n_results, _LEAST_HORIZON)
         end = n_results + _HALFWAY_WITHOUT_TOTAL
 
     # The results up to which each kind of model chooses.
-    n_improved = n_screened = 0.0
+    n_improved = 0.0
+    n_screened = 0.0
     if allowance:
         improved_share = 1 - horizon / (_IMPROVEMENT_PAYS * allowance)
         n_improved = affordable(_N_IMPROVED * sqrt(allowance), _KERNELS_TO_IMPROVE, improved_share)
@@ -105,7 +109,8 @@ class Schedule:
         first_low, first_high = self.first_range
         low, high = self.batch_range
         if free.n_improved and self.may_shrink:
-            first_low = low = _LEAST_PARALLEL if is_parallel else 1
+            low = _LEAST_PARALLEL if is_parallel else 1
+            first_low = low
 
         first_size = min(max(free.first_size, first_low, least_size), first_high)
         batch_size = min(max(free.batch_size, low, least_size), high)

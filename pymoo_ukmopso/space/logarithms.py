@@ -14,6 +14,7 @@ _GRID = 2.0**40  # logarithms are rounded, so that a value survives a round trip
 
 
 def check_logarithmic(logarithmic: Any) -> Any:
+    """Return the setting as a list, or as None or False, or raise."""
     if logarithmic is None or logarithmic is False:
         return logarithmic
     if isinstance(logarithmic, str) or not isinstance(logarithmic, Iterable):

@@ -123,6 +123,7 @@ class Options:
         return float(np.ptp(self.objects) or abs(self.values[0]) or 1)
 
     def _table(self, way: int) -> dict[Any, int]:
+        """Return each option's position by one `way` of making a key. Those without one lack it."""
         if way not in self._tables:
             table: dict[Any, int] = {}
             self._tables[way] = table

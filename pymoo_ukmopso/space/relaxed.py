@@ -73,12 +73,14 @@ class Relaxed:
         return self._next(number, value, is_strict, direction=-1)
 
     def least_step(self, number: int) -> float:
+        """Return the smallest change of this variable that makes another design."""
         column = self.columns[number]
         if column in self.lists:
             return float(np.diff(np.unique(self.lists[column].objects.astype(float))).min())
         return _NUDGE * (self.high - self.low)[number] if self.is_real[number] else 1.0
 
     def _next(self, number: int, value: float, is_strict: bool, direction: int) -> float:
+        """Return the first allowed value from `value` on, going up (1) or down (-1)."""
         if self.is_real[number]:
             nudge = _NUDGE * (abs(value) or (self.high - self.low)[number])
             return float(value + direction * nudge * is_strict)

@@ -356,6 +356,7 @@ class Space:
             )
 
     def _set_labels(self, is_label: BoolArray) -> None:
+        """Settle which listed variables count as labels, and which as ordered numbers."""
         is_ordered = self._has_order & ~is_label
         self._is_placed = self._has_properties & ~is_label
         self.is_label = is_label
@@ -365,6 +366,7 @@ class Space:
         self._catalogues = [(column, self.options[column]) for column in np.flatnonzero(is_ordered)]
 
     def _offsets(self, X: FloatArray) -> FloatArray:
+        """Return how far each value lies above its lower bound, in a catalogue by its order."""
         offsets: FloatArray = X - self.low
         for column, options in self.options.items():
             offsets[:, column] = 0 if options.numbers is None else options.ranks(X[:, column])
@@ -403,6 +405,7 @@ class Space:
         return {name: lowest[name] for name in absent} | point
 
     def _rescale(self, X: FloatArray, function: Any) -> FloatArray:
+        """Apply `function(values, low, high)` to the logarithmic columns."""
         if not self.is_log.any():
             return X.copy() if self._catalogues else X
         X = X.copy()

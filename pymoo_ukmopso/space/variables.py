@@ -115,6 +115,7 @@ class Variables:
         return plain
 
     def from_row(self, row: FloatArray) -> dict[Any, Any]:
+        """Turn a row of floats into a dictionary, rounded and with the very options."""
         row = row.astype(float)
         row = np.where(self.is_integer, np.rint(row).clip(self.low, self.high), row)
         point = dict(zip(self.names or (), row.tolist(), strict=True))
@@ -174,6 +175,7 @@ def read_row_variables(problem: Problem) -> Variables:
 
 
 def _read_bounds(problem: Problem, name: str) -> FloatArray:
+    """Return `xl` or `xu` with a number for each variable."""
     bounds = np.array(getattr(problem, name), dtype=float)  # None becomes NaN, refused later
     if bounds.size not in (1, problem.n_var):
         raise ValueError(f"{name} has {bounds.size} bounds for {problem.n_var} variables")
@@ -181,6 +183,7 @@ def _read_bounds(problem: Problem, name: str) -> FloatArray:
 
 
 def _read_named(variables: dict[Any, Any]) -> Variables:
+    """Read pymoo's `vars`. A variable with options runs over their positions."""
     bounds = []
     options = {}
     for column, (name, variable) in enumerate(variables.items()):

@@ -33,6 +33,7 @@ class Batch:
 
     @classmethod
     def join(cls, batches: Sequence[Batch]) -> Batch:
+        """Return the batches' candidates in one, in their order."""
         filled = list(filter(len, batches))
         if len(filled) <= 1:
             return (filled or batches)[0]

@@ -33,6 +33,7 @@ class History:
         return History(self.X[rows], self.values[rows], self.status[rows], self.n_obj, 0, outputs)
 
     def add(self, new: History) -> History:
+        """Return the history with `new` at its end, less the oldest results if it is full."""
         kept = slice(-min(_CAPACITY, max(MAX_VALUES // new.X.shape[1], 10)), None)
         X = np.vstack([self.X, new.X])[kept]
         values = np.vstack([self.values, new.values])[kept]

@@ -100,6 +100,7 @@ class Log:
         )
 
     def _thinned(self, rows: IntArray, F: FloatArray) -> IntArray:
+        """Return an even spread of these rows, with the best in each objective."""
         if len(rows) <= self.n_latest:
             return rows
         evenly = np.linspace(0, len(rows) - 1, self.n_latest).astype(int)

@@ -60,6 +60,7 @@ class Points:
         )
 
     def replace(self, rows: IntArray, other: Points) -> Points:
+        """Return the points with `other` in the place of these `rows`."""
         if not len(rows):
             return self
         source = np.arange(len(self))

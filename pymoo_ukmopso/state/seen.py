@@ -30,12 +30,14 @@ class Seen:
     older: Digests = field(default_factory=_no_digests)
 
     def add(self, X: FloatArray) -> Seen:
+        """Return what is seen with these rows too. When it is full, the older half is forgotten."""
         if len(self.newer) >= _HALF:
             return Seen(older=self.newer).add(X)
         keys = np.sort(np.array(digests(X), dtype=np.uint64))
         return Seen(np.insert(self.newer, self.newer.searchsorted(keys), keys), self.older)
 
     def has(self, X: FloatArray) -> BoolArray:
+        """Mark the rows of `X` that have been seen."""
         keys = np.array(digests(X), dtype=np.uint64)
         is_seen = np.zeros(len(X), dtype=bool)
         for half in filter(len, (self.newer, self.older)):

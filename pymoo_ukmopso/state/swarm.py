@@ -56,8 +56,11 @@ class Swarm:
         if not len(particles):
             return
         bests = self.bests[particles]
-        new = (positions.F, positions.violation())
-        old = (bests.F, bests.violation())
+        new_violation = positions.violation()
+        old_violation = bests.violation()
+        is_better = dominates(positions.F, new_violation, bests.F, old_violation)
+        is_worse = dominates(bests.F, old_violation, positions.F, new_violation)
+
         coin = rng.random(len(particles)) < 0.5
-        replaced = dominates(*new, *old) | (coin & ~dominates(*old, *new))
+        replaced = is_better | (coin & ~is_worse)
         self.bests = self.bests.replace(particles[replaced], positions[replaced])

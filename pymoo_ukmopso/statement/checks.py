@@ -24,6 +24,7 @@ def check_options(text: str, tree: ast.AST, options: Mapping[str, list[Any]]) ->
 
 
 def check_objective(text: str, tree: ast.expr, only_if: Container[str]) -> None:
+    """Refuse an objective that is a condition or a constant, or whose variable may be off."""
     if is_condition(tree) or not names_in(tree):
         raise ValueError(f"the objective {text!r} must be a name, or a formula with one")
     off = [name for name in names_in(tree, skipping_sums=True) if name in only_if]
@@ -32,6 +33,7 @@ def check_objective(text: str, tree: ast.expr, only_if: Container[str]) -> None:
 
 
 def check_tolerance(limit: Limit) -> None:
+    """Refuse an equality that shows no size, such as "drift == 0"."""
     if limit.is_equality and limit.has_no_size:
         [term] = [ast.unparse(side) for side in operands(limit.sides) if names_in(side)]
         raise ValueError(

@@ -72,6 +72,7 @@ class Scope:
         return self._call(node, self.number)
 
     def number(self, node: ast.expr) -> FloatArray:
+        """Return a formula's value as floats, or raise if it is a text."""
         value = self.value(node)
         try:
             return np.asarray(value, dtype=float)
@@ -137,6 +138,7 @@ class Scope:
         return function(np.broadcast_arrays(*parts), axis=0)
 
     def _compare(self, left: ast.expr, op: ast.cmpop, right: ast.expr) -> Any:
+        """Return 1 where a comparison holds, 0 where it fails, and 0.5 where a side is missing."""
         if isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
             matches = (self._equal(left, each) for each in members(right))
             found = reduce(np.maximum, matches, np.zeros(np.shape(self.value(left))))
@@ -149,6 +151,7 @@ class Scope:
         return np.where(np.isnan(gap), 0.5, holds)
 
     def _equal(self, left: ast.expr, right: ast.expr) -> Any:
+        """As `_compare`, for the equality of numbers or of options."""
         sides = [np.asarray(self.value(each)) for each in (left, right)]
         if all(each.dtype.kind in "biuf" for each in sides):
             gap = self.difference(left, right)[0]
@@ -164,6 +167,7 @@ class Scope:
 
 
 def _select(array: Any, index: int | slice) -> Any:
+    """Index the last axis. Unlike in Python, an empty slice or one past the end is an error."""
     n = array.shape[-1]
     if n == 1 and (array != array).all():  # a missing output has no length
         return array

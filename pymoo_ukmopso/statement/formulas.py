@@ -213,6 +213,7 @@ class Formulas:
         return found
 
     def objective(self, scope: Scope, column: int) -> FloatArray:
+        """Return one objective for each design, with the user's sign."""
         text, tree = self.goals[column]
         with explaining(text, scope.values):
             value = scope.number(ast.Name(text) if text in scope.values else tree)
@@ -273,6 +274,7 @@ class _Reader:
         return self._resolved(text, parse_objective(self.properties.quoted(text), self.names))
 
     def _resolved(self, text: str, parsed: ast.expr) -> ast.expr:
+        """Tie a formula's names to variables and properties, and check any options in it."""
         tree: ast.expr = self.properties.visit(parsed)
         for node in ast.walk(tree):
             if isinstance(node, ast.Name):  # an accent can be typed in two ways

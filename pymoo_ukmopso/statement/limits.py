@@ -189,6 +189,7 @@ def _terms(node: ast.expr) -> list[ast.expr]:
 
 
 def _is_label(node: ast.expr, unordered: Collection[str]) -> bool:
+    """Tell whether this is a text, a truth value or a variable whose options have no order."""
     if isinstance(node, ast.Constant):
         return isinstance(node.value, str | bool | None)
     whole = node.value if isinstance(node, ast.Subscript) else node

@@ -65,6 +65,7 @@ class Properties(ast.NodeTransformer):
         return node
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
+        """Replace a property's name by an attribute of its catalogue, if only one has it."""
         meanings = [
             (owner, label)
             for owner, options in self.catalogues.items()
@@ -83,7 +84,9 @@ class Properties(ast.NodeTransformer):
         return attribute
 
     def check_all_are_clear(self) -> None:
-        for name, meanings in self.unclear.items():
+        """Refuse a name that is a property of several catalogues."""
+        if self.unclear:
+            name, meanings = next(iter(self.unclear.items()))
             raise ValueError(
                 f"several catalogues have the property {name!r}: write {' or '.join(meanings)}. "
                 "If an output is meant, give it another name."

@@ -239,12 +239,15 @@ class Statement(ElementwiseProblem, Rules):
         return [limit.smooth_gap(scope) for limit in self.limits]
 
     def _parse(self) -> None:
+        """Make everything that follows from the variables and the formulas' texts."""
         self._variables = replace(read_variables(self), rules=None)
         # For pymoo's algorithms on rows of floats. Each whole number gets an equal part.
         self.xl = self._variables.low - _NEARLY_HALF * self._variables.is_integer
         self.xu = self._variables.high + _NEARLY_HALF * self._variables.is_integer
-        stated = (self.minimize + self.maximize, self.constraints, self.only_if)
-        self.formulas = Formulas(self._variables, self.vectors, *stated)
+        goals = self.minimize + self.maximize
+        self.formulas = Formulas(
+            self._variables, self.vectors, goals, self.constraints, self.only_if
+        )
         self._compositions = FormulaCompositions(self.formulas)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -272,6 +275,7 @@ def _is_echo(echo: Any, value: Any) -> bool:
 
 
 def _texts(name: str, given: Texts) -> list[str]:
+    """Return one formula or several as a list."""
     if isinstance(given, Mapping):
         example = "['stress <= 60']" if name == "constraints" else "['cost'], maximize=['gain']"
         raise ValueError(f"{name} can't be a dictionary: write {name}={example}")

@@ -85,6 +85,7 @@ class DesignLimitStructure:
         return Count(parts, fewest=floor(bound) + 1 if limit.is_strict else ceil(bound))
 
     def _leaf(self, limit: Limit, is_required: bool = False) -> Leaf:
+        """Note one comparison, and return the leaf that stands for it."""
         is_label = limit.large is None
         is_linear = not is_label and all(map(self._is_linear, operands(limit.sides)))
         self.comparisons.append(
@@ -94,6 +95,7 @@ class DesignLimitStructure:
         return Leaf(len(self._limits) - 1)
 
     def _is_linear(self, node: ast.expr) -> bool:
+        """Tell whether a formula is linear in the variables, for every design."""
         if not names_in(node):
             return True
         match node:

@@ -31,6 +31,7 @@ class Switches:
         return [side for side in sides if self._is_one_part(side) and _vanishes(side)]
 
     def check(self, text: str, comparison: ast.expr) -> None:
+        """Refuse a comparison that doesn't say what holds while one of its variables is off."""
         lapses = [self._needs(next(_leaves(side))) for side in self.lone_sides(comparison)]
         for leaf in self._exposed(comparison, is_term=False):
             if not any(self._needs(leaf) <= needs for needs in lapses):
@@ -87,6 +88,7 @@ class Switches:
         return reduce(lambda a, b: ast.BoolOp(ast.And(), [a, b]), conditions)
 
     def _is_elementwise(self, name: str) -> bool:
+        """Tell whether a vector's elements can be switched off one by one."""
         if name not in self.vectors:
             return False
         leaves = _leaves(self.conditions.get(name, ast.Constant(True)))
@@ -101,6 +103,7 @@ class Switches:
         return self._is_array(leaf) and self._is_elementwise(names_in(leaf)[0])
 
     def _advice(self, text: str, leaf: ast.expr) -> str:
+        """Return the error for a `leaf` that may be off, with what to write for each meaning."""
         name = ast.unparse(leaf)
         nothing = f"sum({name}, 0)"
         mend = f"To count it as nothing, write {nothing} in its place."
@@ -119,6 +122,7 @@ def _is_leaf(node: ast.expr) -> bool:
 
 
 def _leaves(node: ast.expr) -> Iterator[ast.expr]:
+    """Yield the variables, outputs and their elements that a formula is made of."""
     if _is_leaf(node):
         yield node
     else:

@@ -38,6 +38,7 @@ class Plan:
 
     @classmethod
     def of(cls, problems: Any, algorithms: Any, n_eval: int, seeds: int | Iterable[int]) -> "Plan":
+        """Check the arguments of `compare`, and give each problem and algorithm a name."""
         problems = _named("problems", problems, _read_problem)
         return cls(
             problems,
@@ -55,6 +56,7 @@ class Plan:
 
 
 def _named(what: str, given: Any, read: Callable[[Any], tuple[str, Any]]) -> dict[str, Any]:
+    """Return one item, a list or a dictionary by names. `read` gives an item's name and value."""
     if isinstance(given, Mapping):
         pairs = [(str(name), read(each)[1]) for name, each in given.items()]
     else:
@@ -76,6 +78,7 @@ def _read_problem(given: Any) -> tuple[str, Problem]:
 
 
 def _read_algorithm(problems: dict[str, Problem], given: Any) -> tuple[str, Any]:
+    """Return its name and the algorithm, or for a function an algorithm for each problem."""
     if isinstance(given, str):
         name = match("an algorithm's name", given, ALGORITHMS)
         return name, ALGORITHMS[name]()
@@ -95,6 +98,7 @@ def _check_algorithm(given: Any) -> Algorithm:
 
 
 def _read_seeds(seeds: Any) -> list[int]:
+    """Return the seeds as a list. A count stands for those from 1 to it."""
     if isinstance(seeds, Integral) or not isinstance(seeds, Iterable):
         return list(range(1, check_integer("seeds", seeds) + 1))
     listed = [check_integer("each of seeds", seed, 0, 2**63) for seed in seeds]

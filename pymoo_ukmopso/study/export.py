@@ -31,6 +31,8 @@ def to_csv(table: pd.DataFrame) -> str:
 
 
 def to_markdown(table: pd.DataFrame, note: str) -> str:
+    """Return a table of texts and its note, with all markup escaped."""
+
     def escape(text: str) -> str:
         return re.sub(r"([\\|*_`<>\[\]$&~])", r"\\\1", _one_line(text))
 
@@ -40,6 +42,8 @@ def to_markdown(table: pd.DataFrame, note: str) -> str:
 
 
 def to_latex(table: pd.DataFrame, note: str) -> str:
+    """Return a table of texts as a `tabular`, with its note as a comment."""
+
     def line(row: list[str]) -> str:
         return " & ".join(_one_line(cell).translate(str.maketrans(_LATEX)) for cell in row) + r" \\"
 

@@ -65,6 +65,7 @@ def plain_ticks(axis: Any, ratio: float) -> None:
 
 
 def with_legend(figure: Figure, looks: Styles) -> Figure:
+    """Add one legend of the algorithms below all panels."""
     handles = [Line2D([], [], linestyle="", markersize=8, **look) for look in looks.values()]
     n_columns = int(figure.get_figwidth() // 1.5)
     look: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 11}

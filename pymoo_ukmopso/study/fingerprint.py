@@ -98,6 +98,7 @@ def _is_harmless(path: str, saved: Mapping[str, str]) -> bool:
 
 
 def _walk(path: str, value: Any, parents: tuple[int, ...]) -> Iterator[tuple[str, str]]:
+    """Yield a path and a label for a value and all that it holds. `parents` are ids above it."""
     if id(value) in parents or len(parents) > _MAX_DEPTH:
         return
     label, parts = _open(value)
@@ -183,6 +184,7 @@ def _is_users(function: FunctionType) -> bool:
 
 
 def _code(function: FunctionType) -> str:
+    """Return a digest of a function's source."""
     try:
         return short_digest(inspect.getsource(function).strip().encode())
     except OSError:  # typed at a prompt
@@ -190,6 +192,7 @@ def _code(function: FunctionType) -> str:
 
 
 def _logic(function: FunctionType) -> str:
+    """As `_code`, but comments and layout don't count."""
     try:
         tree = ast.parse(textwrap.dedent(inspect.getsource(function)))
         return short_digest(ast.unparse(tree).encode())

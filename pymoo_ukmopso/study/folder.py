@@ -70,10 +70,12 @@ class Folder:
         _write(self._run_path(run.key), {"study": self.identity, **vars(run)})
 
     def _read_run(self, key: Key) -> Run:
+        """Read one run's file, and make sure that it is that run of this study."""
         path = self._run_path(key)
         advice = "Delete it, and that run will be made again."
         fields = _read(path, {"snapshots"}, advice)
-        fields["X"], fields["F"] = as_table(fields["X"]), np.array(fields["F"], dtype=float)
+        fields["X"] = as_table(fields["X"])
+        fields["F"] = np.array(fields["F"], dtype=float)
         fields["snapshots"] = [(n, np.array(F, dtype=float)) for n, F in fields["snapshots"]]
         owner = fields.pop("study")
         run = Run(**fields)
@@ -96,6 +98,7 @@ def _checksum(content: Any) -> str:
 
 
 def _write(path: Path, content: dict[str, Any]) -> None:
+    """Write a file whole or not at all, with its format and checksum."""
     content = json.loads(json.dumps(content, default=_plain, skipkeys=True))
     document = {"format": FORMAT, "sha256": _checksum(content), "content": content}
     try:
@@ -105,6 +108,7 @@ def _write(path: Path, content: dict[str, Any]) -> None:
 
 
 def _read(path: Path, needed: set[str], advice: str) -> dict[str, Any]:
+    """Return a file's content. `advice` is what to do if it is damaged or lacks a `needed` key."""
     try:
         document = json.loads(path.read_bytes())
         version = document["format"]

@@ -30,6 +30,7 @@ def with_fonts(figure: Figure) -> Figure:
 
 
 def _lacking(path: str, letters: set[str]) -> set[str]:
+    """Return the letters that the font in this file can't draw."""
     with suppress(OSError, RuntimeError):  # a font that was removed, or that can't be read
         font = font_manager.get_font(path)
         return {letter for letter in letters if not font.get_char_index(ord(letter))}

@@ -68,6 +68,7 @@ def _arranged(
 def _draw(
     ax: Any, panel: _Panel, reference: Reference, found: Fronts, looks: Styles, named: Goals | None
 ) -> None:
+    """Draw one panel, in the way that suits its number of objectives."""
     goals = named or {f"objective {i + 1}": 1.0 for i in range(panel.n_obj)}
     name = panel.name
     if name is None:
@@ -134,6 +135,7 @@ def _lines(ax: Any, reference: Reference, found: Fronts, name: str, look: dict[s
 
 
 def _best_values(ax: Any, best: FloatArray, found: Fronts, looks: Styles, goals: Goals) -> None:
+    """With one objective, draw each algorithm's value, and a line at the best known."""
     ((goal, sign),) = goals.items()
     ax.axhline(sign * best.min(), color=GREY)
     for place, (name, F) in enumerate(found.items()):

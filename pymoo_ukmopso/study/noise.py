@@ -20,6 +20,7 @@ def evaluated(problem: Problem, X: Any, names: str = "FGH") -> FloatArray:
 
 
 def gives_other_results(problem: Problem, x: Any, values: dict[str, Any]) -> bool:
+    """Evaluate `x` again, and tell whether its F, G and H differ from `values`."""
     before = np.hstack(list(values.values()))
     try:
         now = evaluated(problem, np.array([x]), "".join(values))[0]

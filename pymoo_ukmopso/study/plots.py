@@ -16,6 +16,7 @@ from pymoo_ukmopso.study.statistics import quartiles
 def convergence(
     panels: Mapping[str, Mapping[str, tuple[FloatArray, FloatArray]]], metric: Metric, looks: Styles
 ) -> Figure:
+    """Draw each algorithm's median score against the evaluations, with a band of quartiles."""
     figure, axes = grid(list(panels))
     for ax, curves in zip(axes, panels.values(), strict=True):
         for name, (counts, scores) in curves.items():
@@ -57,6 +58,7 @@ def boxes(panels: Mapping[str, Mapping[str, FloatArray]], metric: Metric, looks:
 
 
 def _score_axis(ax: Any, axis: str, metric: Metric, scores: Iterable[FloatArray]) -> None:
+    """Label the axis "x" or "y", and make it logarithmic if the errors span over a decade."""
     better = "lower" if metric.sign > 0 else "higher"
     ax.set(**{f"{axis}label": f"{metric.label} ({better} is better)"})
     values = np.concatenate([each[np.isfinite(each)] for each in scores])

@@ -88,6 +88,7 @@ class Study:
         return self.summary()._repr_html_()
 
     def _row(self, run: Run) -> dict[str, Any]:
+        """Return a run's row of the table `runs`."""
         scores = dict.fromkeys(METRICS, np.nan)
         if run.status != ERROR:
             scores = {metric: self._score(run, metric) for metric in METRICS}

@@ -43,6 +43,7 @@ class Reference:
 
     @classmethod
     def of(cls, true_front: FloatArray | None, found: list[FloatArray]) -> "Reference":
+        """Take the true front, or else the best of all the fronts that were `found`."""
         if true_front is not None:
             return cls(true_front, False)
         pooled = np.concatenate([F for F in found if len(F)] or [np.empty((0, 0))])
@@ -61,6 +62,7 @@ class Reference:
         return np.asarray((F - self.front.min(axis=0)) / np.where(span > 0, span, 1))
 
     def score(self, metric: str, F: FloatArray) -> float:
+        """Score a front. An empty one gets the worst score."""
         if len(F) == 0 or len(self.front) == 0:
             return METRICS[metric].worst
         scaled = self.scale(F)

@@ -170,6 +170,7 @@ def _search(
 
 
 def _feasible(optimum: Any, problem: Problem) -> tuple[Any, FloatArray]:
+    """Return X and F of the members of a result that are feasible and finite."""
     members = () if optimum is None else optimum
     kept = [each for each in members if each.feas and np.isfinite(each.F).all()]
     F = np.array([each.F for each in kept], dtype=float).reshape(-1, problem.n_obj)

@@ -126,6 +126,7 @@ class Summary:
         return pd.DataFrame(cells)
 
     def _note(self) -> str:
+        """How to read the table, and whatever weakens its verdicts."""
         direction = "lowest" if self.metric.sign > 0 else "highest"
         least = self.table.runs.min()
         most = self.table.runs.max()

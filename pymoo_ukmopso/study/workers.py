@@ -41,6 +41,7 @@ def collecting_warnings() -> Iterator[Warnings]:
 
 
 def _call(parent: int, function: Callable[..., Any], job: tuple[Any, ...]) -> tuple[Any, Warnings]:
+    """Run a job, and return its result with the warnings that another process would lose."""
     if os.getpid() == parent:  # the caller is listening, and threads can't each do so
         return function(*job), {}
     with collecting_warnings() as collected:

@@ -39,6 +39,7 @@ class Beliefs:
 
     @classmethod
     def of(cls, records: Sequence[Record], layout: Layout, is_noisy: bool) -> Beliefs:
+        """Smooth noisy results, and average each design's repeats if they differ."""
         values = layout.values(record.results for record in records)
         outputs = single_numbers(records, layout)
         measured = np.column_stack([values, *outputs.values()])
@@ -78,8 +79,11 @@ def _have_answered(records: Sequence[Record]) -> BoolArray:
 
 
 def single_numbers(records: Sequence[Record], layout: Layout) -> dict[str, FloatArray]:
+    """Return a column for each of a task's outputs that is one number and no objective."""
+    if not layout.task:
+        return {}
     columns = {}
-    for name in layout.outputs if layout.task else ():
+    for name in layout.outputs:
         cells = [record.extras.get(name) for record in records]
         is_number = all(cell is None or type(cell) in (int, float) for cell in cells)
         if is_number and name not in layout.objectives:
@@ -96,6 +100,7 @@ def _are_verdicts(layout: Layout, n_columns: int) -> BoolArray:
 
 
 def coordinates(records: Sequence[Record], layout: Layout) -> FloatArray:
+    """Return (records, features) of the designs, as a model sees them."""
     blocks = [
         features([record.design.get(name) for record in records], variable)
         for name, variable in layout.variables.items()

@@ -40,6 +40,7 @@ class Database:
         self.connection.close()
 
     def rows(self, statement: str) -> list[Any]:
+        """Run a statement, and wait for any lock until our patience ends or a signal comes."""
         deadline = time.monotonic() + self.patience
         while True:
             try:

@@ -14,6 +14,7 @@ _STATED = (*_FORMULAS, "vectors", "properties")
 
 
 def saved(layout: Layout) -> dict[str, Any]:
+    """Return a layout as plain values for JSON."""
     heading = {name: getattr(layout, name) for name in COUNTS}
     heading["variables"] = {name: asdict(each) for name, each in layout.variables.items()}
     heading["task"] = layout.task and {x: getattr(layout.task, x) for x in _STATED}
@@ -21,6 +22,7 @@ def saved(layout: Layout) -> dict[str, Any]:
 
 
 def restored(heading: dict[str, Any]) -> Layout:
+    """Undo `saved`."""
     variables = {name: Variable(**each) for name, each in heading["variables"].items()}
     n_obj, n_ieq, n_eq = (heading[name] for name in COUNTS)
     task = _statement(variables, heading["task"]) if heading.get("task") else None
@@ -28,6 +30,7 @@ def restored(heading: dict[str, Any]) -> Layout:
 
 
 def _statement(variables: dict[str, Variable], formulas: dict[str, Any]) -> Statement:
+    """State a saved task again, with its vectors and its catalogues' properties."""
     stated = {name: each.for_pymoo() for name, each in variables.items()}
     for name, parts in formulas.get("vectors", {}).items():
         whole = vector(stated[parts[0]], len(parts))

@@ -69,8 +69,9 @@ def as_records(results: Iterable[Told], problem: Problem) -> tuple[Layout, list[
         labels = _labels(results)
         designs = [{"design": label} for label in labels]
         variable = Variable("object", list(dict.fromkeys(labels)))
-        counts = (problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr)
-        layout = Layout({"design": variable}, *counts)
+        layout = Layout(
+            {"design": variable}, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr
+        )
     else:
         layout = Layout.of(problem)
         variables = read_variables(problem)
@@ -84,6 +85,7 @@ def _with_names(result: Told, task: Statement) -> Told:
 
 
 def _point(design: Design, layout: Layout, space: Space) -> Any:
+    """Return a design as a dictionary, or as a row if the variables have no names."""
     if space.names:
         return layout.point(design, space.variables)
     pairs = layout.variables.items()
@@ -91,6 +93,7 @@ def _point(design: Design, layout: Layout, space: Space) -> Any:
 
 
 def _give_results(individual: Individual, record: Record, layout: Layout) -> None:
+    """Give an individual a record's results and outputs, and mark it as evaluated."""
     if record.status not in (*BROKEN, "failed"):  # or its outputs would pass for results
         individual.data.update({"outputs": record.extras} if layout.task else record.extras)
     if record.status == "partial":

@@ -127,6 +127,7 @@ class Journal:
 
     @contextmanager
     def _writing(self) -> Iterator[sqlite3.Connection]:
+        """Open a transaction. The first also brings the file up to date."""
         with self.database.writing() as connection:
             if not self._is_current:
                 self._bring_up_to_date(connection)
@@ -136,8 +137,10 @@ class Journal:
             _unsaved_file(self.database.file).unlink(missing_ok=True)
 
     def _bring_up_to_date(self, connection: sqlite3.Connection) -> None:
-        for statement in () if self.before else _SCHEMA:
-            connection.execute(statement)
+        """Make or upgrade the tables, and write the heading and any results left unsaved."""
+        if not self.before:
+            for statement in _SCHEMA:
+                connection.execute(statement)
         if self.database.value("PRAGMA user_version") == 1:
             _upgrade(connection, self._stored)
         connection.execute(f"PRAGMA user_version = {FORMAT}")
@@ -222,6 +225,7 @@ def load(path: str | os.PathLike[str]) -> Ledger:
 
 
 def _read(database: Database) -> tuple[dict[str, Any], Layout | None, list[Record]]:
+    """Return a file's heading, layout and records, or raise a `JournalError` with the cause."""
     file = database.file
     connection = database.connection
     try:
@@ -269,6 +273,7 @@ def _json(value: Any) -> str:
 
 
 def _record(row: Sequence[Any], layout: Layout, version: int) -> Record:
+    """Return a row of a journal in this format `version`, or raise if it makes no sense."""
     cells = dict(zip(_COLUMNS, row, strict=False))
     record = Record(**cells | {name: json.loads(cells[name]) for name in _JSON_COLUMNS})
     for name, variable in layout.variables.items():

@@ -105,6 +105,7 @@ class Layout:
 
     @classmethod
     def of(cls, problem: Problem) -> Layout:
+        """Read a problem. A variable whose name is taken gets the prefix "x_"."""
         n_obj, n_ieq, n_eq = (int(getattr(problem, name)) for name in COUNTS)
         layout = cls({}, n_obj, n_ieq, n_eq, rules_of(problem))
         reserved = () if layout.task else (*layout.scores, *OWN_COLUMNS)
@@ -117,6 +118,8 @@ class Layout:
         return layout
 
     def states_the_same(self, other: Layout) -> bool:
+        """Tell whether both would judge any result alike."""
+
         def stated(layout: Layout) -> tuple[Any, ...]:
             properties = layout.task and layout.task.properties
             return layout.variables, layout.scores, str(layout.task), properties
@@ -189,6 +192,7 @@ class Layout:
 
 
 def _variable(problem: Problem, read: Variables, column: int) -> Variable:
+    """Return the kind, and the options or bounds, of the variable in this column."""
     if read.is_bits or (read.names and isinstance(problem.vars[read.names[column]], Binary)):
         return Variable("binary")
     if column in read.options:

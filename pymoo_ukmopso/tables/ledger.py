@@ -55,6 +55,7 @@ class Ledger:
         known: Sequence[Record] = (),
         is_noisy: bool = False,
     ) -> Ledger:
+        """Judge a run's `records`, together with the earlier results that it was given."""
         # An earlier result has no row in a campaign's table, so no number may stand for it.
         numbers = [*(f"known {place}" for place in range(len(known))), *range(len(records))]
         records = [*known, *records]
@@ -159,12 +160,14 @@ class Ledger:
 
     @cached_property
     def _estimates(self) -> Columns:
+        """The believed values by their columns' names, if they aren't simply the results."""
         if not self.beliefs.are_estimates:
             return {}
         estimates = named_scores(self.values, self.layout) | self.beliefs.outputs
         return {name: x for name, x in estimates.items() if name not in self.layout.variables}
 
     def _table(self, rows: IntArray, has_verdicts: bool) -> pd.DataFrame:
+        """Return these rows under their numbers. Verdicts are the status, feasibility and so on."""
         believed = {self.judged_by(name): x[rows] for name, x in self._estimates.items()}
         if (self.beliefs.counts > 1).any():
             believed[self._spare_name("repeats")] = self.beliefs.counts[rows]

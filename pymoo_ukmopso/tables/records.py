@@ -131,6 +131,7 @@ def mismatch(layout: Layout, saved: Layout, records: Sequence[Record]) -> str | 
 
 
 def _lacking_variable(layout: Layout, records: Sequence[Record]) -> str | None:
+    """Say which variable is now on in a design that has no value for it, if any is."""
     for record in records:
         if len(record.design) < len(layout.variables):
             filled = dict.fromkeys(layout.variables, np.nan) | record.design

@@ -74,6 +74,7 @@ def _fill(result: Result, problem: Problem) -> tuple[Ledger, list[int]]:
 
 
 def _log(result: Result) -> Log:
+    """Return our algorithm's log of its results, or an empty one for any other algorithm."""
     if hasattr(result, "log"):
         return Log(**result.log)
     if isinstance(result.algorithm, ArchiveAlgorithm):  # from a checkpoint of format 4

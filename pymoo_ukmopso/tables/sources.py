@@ -37,6 +37,7 @@ def read_ledger(source: Any, problem: Problem | None, *reading: Any) -> Ledger:
 
 
 def _read_table(source: Any, problem: Problem | None, *reading: Any) -> Ledger:
+    """Read a sheet or a data frame. `reading` is `columns`, `decimal` and `sheet`."""
     if problem is None:
         raise ValueError("a table doesn't say what its columns mean: pass problem=, its Task")
     records, table = read_rows(source, Layout.of(problem), *reading)

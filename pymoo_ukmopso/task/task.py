@@ -97,12 +97,15 @@ class Task(ElementwiseProblem):
         return statement.formulas.names - statement.parts_of(statement.vectors)
 
     def _check_all_are_seen(self) -> None:
+        """Refuse a variable that neither a formula nor `simulate` would see."""
         if self._simulation is None or self._simulation.takes_all:
             return
         formulas = self._statement.formulas
         conditions = (tree for _, _, tree in formulas.conditions)
         seen = formulas.named.union(self._simulation.parameters, *map(names_in, conditions))
-        for name in sorted(self._parameter_names - seen):
+        unseen = self._parameter_names - seen
+        if unseen:
+            name = min(unseen)
             raise ValueError(
                 f"nothing sees the variable {name!r}: no formula names it, and simulate takes "
                 f"{', '.join(self._simulation.parameters)}. Give simulate a parameter {name}, or "
@@ -144,9 +147,11 @@ class Task(ElementwiseProblem):
         return {letter: part for letter, part in parts if part.size}
 
     def _simulated(self, design: dict[str, Any], folder: Path | None) -> dict[str, Any]:
+        """Call `simulate` with each vector as an array, and return a copy of its outputs."""
         statement = self._statement
         if self.simulate is None:
-            for name in statement.outputs:
+            if statement.outputs:
+                name = statement.outputs[0]
                 raise TaskError(
                     f"the task has no simulate= to give {name!r}, which is no variable "
                     f"({did_you_mean(name, self.vars)}). By hand, use suggest."

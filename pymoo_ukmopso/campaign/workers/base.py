@@ -62,6 +62,7 @@ class Workers:
         return ended
 
     def _outcome(self, job: Job) -> dict[str, Any] | None:
+        """Return how a job ended, or None if it is still running or its workers are gone."""
         future = job.future
         seconds = time.monotonic() - job.clock
         is_done = future.done()

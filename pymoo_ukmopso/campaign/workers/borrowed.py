@@ -120,6 +120,7 @@ class DaskWorkers(BorrowedWorkers):
             self.client.unsubscribe_topic(self.problem.token)
 
     def _size(self) -> int:
+        """Return how many designs to keep in the cluster: its threads, and more if it may grow."""
         try:
             threads = self.client.nthreads()
         except Exception:

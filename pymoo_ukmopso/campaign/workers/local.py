@@ -32,6 +32,7 @@ class LocalWorkers(Workers):
         _allow_open_files(size)
 
     def free(self, n_wanted: int) -> list[int]:
+        """Start the idle workers that are wanted, and return those that are ready."""
         idle = [worker for worker in range(self.size) if worker not in self.jobs]
         idle = sorted(idle, key=lambda worker: not self._is_ready(worker))[:n_wanted]
         for worker in idle:
@@ -44,6 +45,7 @@ class LocalWorkers(Workers):
             self._stop(worker)
 
     def _start(self, worker: int) -> None:
+        """Start a worker as a pool of one process, so that it can be ended alone."""
         start = {"initializer": ByValue(remote.join_campaign), "initargs": (os.getpid(),)}
         pool = ProcessPoolExecutor(1, **start, env=thread_limits(self.size))
         pool.submit(EvaluationRequest(self.problem, None))  # loads it, off any design's clock

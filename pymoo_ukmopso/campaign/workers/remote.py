@@ -151,6 +151,7 @@ def _lead_job() -> None:
 
 
 def _end_with(parent: int) -> None:
+    """Wait for the campaign's process to end, and then end this one with its programs."""
     import psutil
 
     with suppress(psutil.Error):
@@ -165,6 +166,7 @@ def _end_with(parent: int) -> None:
 
 
 def _by_value(pickler: Any, value: Any) -> Any:
+    """Pickle a function or class that another process couldn't import, with its code."""
     import cloudpickle
 
     is_code = isinstance(value, FunctionType | type)
@@ -196,6 +198,7 @@ def _is_usual(step: Any) -> bool:
 
 
 def _numbers(given: Any, name: str, n: int) -> Any:
+    """Return the `n` values of F, G or H as a flat array. Without any, they are infinite."""
     if given is None:
         return np.full(n, np.inf)
     parts = given if isinstance(given, list | tuple) else [given]
@@ -230,6 +233,7 @@ def _one(value: Any) -> Any:
 
 
 def _failure(error: BaseException) -> dict[str, Any]:
+    """Return the outcome of an evaluation that raised this error."""
     summary = " ".join("".join(traceback.format_exception_only(error)).split())
     if isinstance(error, pickle.PicklingError):
         summary += " (define what your pool runs in a module that can be imported)"
@@ -260,6 +264,7 @@ def _last_words(error: BaseException) -> str:
 
 
 def _lacks_program(error: BaseException) -> bool:
+    """Tell whether a shell failed because it found no such command."""
     code = getattr(error, "returncode", 0)
     command = getattr(error, "cmd", None)
     if code == 1 and sys.platform == "win32" and isinstance(command, str):  # all that cmd tells

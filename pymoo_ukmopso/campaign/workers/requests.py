@@ -28,6 +28,7 @@ class _Pickler(cloudpickle.Pickler):
         self.module_names: set[str] = set()
 
     def reducer_override(self, value: Any) -> Any:
+        """Note the random generators and modules that pass, which a worker must reseed."""
         if remote.is_generator(value):
             self.generators.append(value)
         elif isinstance(value, FunctionType | type):
@@ -96,6 +97,13 @@ class EvaluationRequest:
         return remote.evaluate(self.problem.problem, self.X, self.folder)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        sent = (self.problem.token, self.problem.stream, cloudpickle.dumps(self.X))
-        call = partial(remote.evaluate_sent, *sent, self.folder, self.start_token, self.serial)
+        call = partial(
+            remote.evaluate_sent,
+            token=self.problem.token,
+            problem=self.problem.stream,
+            X=cloudpickle.dumps(self.X),
+            folder=self.folder,
+            start_token=self.start_token,
+            serial=self.serial,
+        )
         return ByValue(call).__reduce__()

@@ -75,6 +75,7 @@ def _settings(old: dict[str, Any]) -> tuple[str, dict[str, Any]]:
 
 
 def _parts(old: dict[str, Any]) -> Saved:
+    """Return what the algorithm's parts had learnt, as format 2 holds it."""
     parts: Saved = {"duplicates": {"recent": list(old["duplicates"].recent)}}
     leaders = old.get("leaders")
     if leaders:
@@ -87,6 +88,7 @@ def _parts(old: dict[str, Any]) -> Saved:
 
 
 def _run(old: dict[str, Any]) -> Saved:
+    """Return the swarm, the archive and the untold batch, as format 2 holds them."""
     # Its last batch may have been told already, so that waits for a tell but not past an ask.
     patience = np.zeros(len(old["asked"]), dtype=int)
     pending = {"batch": vars(old["batch"]), "asked": old["asked"], "patience": patience}

@@ -52,6 +52,7 @@ def _settings(old: Saved) -> Saved:
 
 
 def _run(old: Saved) -> Saved:
+    """Return the fields of `RunState`."""
     run = dict(old["run"])
     parts = old["parts"]
     points = _points(run["archive"]["points"])
@@ -94,6 +95,7 @@ def _history(old: Saved, archive: Saved) -> Saved:
 
 
 def _learnt(parts: Saved, run: Saved) -> Saved:
+    """Return the fields of `Learnt`."""
     scales = {"is_log": run.get("is_log", False), "is_label": True}  # no catalogue had an order
     scales["is_settled"] = run.get("has_settled_scales", False)
     learnt = {"scales": scales, **parts.get("screening", {})}

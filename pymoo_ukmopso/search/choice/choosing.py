@@ -95,17 +95,31 @@ class Choosing:
                 tuned = partial(self._tuned, generation)
                 composite = composite_for(generation, training, surrogate, is_modelled, tuned)
 
-        limits = generation.limits[is_modelled]
-        shared = (surrogate, composite, failures, parents, limits, generation.onto_equalities)
+        shared: dict[str, Any] = {
+            "surrogate": surrogate,
+            "composite": composite,
+            "failures": failures,
+            "parents": parents,
+            "limits": generation.limits[is_modelled],
+            "onto_equalities": generation.onto_equalities,
+        }
         choosers: list[Chooser] = []
         if effort.n_improved and self.model is None:
-            results = (run.history.X, has_failed, (run.fresh or run.elite).front)
-            choosers.append(Improvement(*shared, *results, effort.n_improved, self.is_noisy))
+            improvement = Improvement(
+                **shared,
+                evaluated=run.history.X,
+                has_failed=has_failed,
+                front=(run.fresh or run.elite).front,
+                most=effort.n_improved,
+                is_noisy=self.is_noisy,
+            )
+            choosers.append(improvement)
         if len(parents.points):
-            choosers.append(Screening(*shared, self.model, refines=self.has_all_moves))
+            choosers.append(Screening(**shared, model=self.model, refines=self.has_all_moves))
         return choosers
 
     def _failure_model(self, generation: Generation, has_failed: BoolArray) -> FailureModel | None:
+        """Return a model of where designs fail, or None if none of the latest did."""
         latest = slice(-self.n_training, None)
         if not has_failed[latest].any():
             return None
@@ -121,6 +135,7 @@ class Choosing:
     def _surrogate(
         self, generation: Generation, training: History, is_modelled: BoolArray, n_kernels: int
     ) -> Surrogate | None:
+        """Return a model of the objectives and the modelled limits, or None if none fits."""
         F, constraints = np.hsplit(training.values, [training.n_obj])
         constraints = generation.limits[is_modelled].with_slack(constraints[:, is_modelled])
         X = generation.parents.space.features(training.X)

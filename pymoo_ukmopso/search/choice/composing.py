@@ -37,6 +37,7 @@ class _Formulas:
         return self.direct.warp[columns](np.where(np.isfinite(values), values, worst))
 
     def unscaled(self, X: FloatArray, outputs: FloatArray, columns: IntArray) -> FloatArray:
+        """Return (designs, columns) by the formulas, from the predicted `outputs` side by side."""
         assert self.variables.rules
         arrays = np.hsplit(outputs, np.cumsum([*self.lengths.values()], dtype=int))
         named = dict(zip(self.lengths, arrays, strict=False))

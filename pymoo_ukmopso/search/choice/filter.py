@@ -81,6 +81,7 @@ class CandidateFilter:
 
     @cached_property
     def design_limits(self) -> DesignLimits | None:
+        """The task's limits on variables alone, if it has any."""
         space = self.operators.space
         problem = self.operators.problem
         has_any = space.variables.rules and space.variables.rules.design_limits
@@ -89,20 +90,28 @@ class CandidateFilter:
     def _drop_duplicates(self, batch: Batch, taken: FloatArray) -> Batch:
         """Drop the points that repeat an earlier one, an evaluated one or a pending one."""
         run = self.run
+        keys: set[int] = set()
+        for X in (run.pending.batch.X, taken):
+            if len(X):
+                keys.update(digests(X))
+
         rows = []
-        keys = {key for X in (run.pending.batch.X, taken) if len(X) for key in digests(X)}
         is_seen = run.seen.has(batch.X).tolist()
         for row, key in enumerate(digests(batch.X)):
             if not is_seen[row] and key not in keys:
                 keys.add(key)
                 rows.append(row)
-        batch = batch[np.array(rows, dtype=int)]
-        if not isinstance(self.rule, DuplicateElimination):
-            return batch
+        distinct = batch[np.array(rows, dtype=int)]
+        if isinstance(self.rule, DuplicateElimination):
+            return self._apply_rule(self.rule, distinct, taken)
+        return distinct
 
+    def _apply_rule(self, rule: DuplicateElimination, batch: Batch, taken: FloatArray) -> Batch:
+        """Drop the points that the user's rule counts as the same as another."""
+        run = self.run
         pop = self.operators.space.population(batch.X)
         earlier = self.operators.space.population(taken)
         given = () if self.given is None else self.given
         # Not all of pymoo's rules can return indices.
-        new = set(self.rule.do(pop, earlier, run.elite.points.pop, run.pending.asked, given))
+        new = set(rule.do(pop, earlier, run.elite.points.pop, run.pending.asked, given))
         return batch[np.flatnonzero([individual in new for individual in pop])]

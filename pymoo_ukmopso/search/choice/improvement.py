@@ -82,6 +82,7 @@ class Improvement:
         return Batch.of(chosen)
 
     def _acquisition(self) -> Acquisition:
+        """Return expected improvement over today's front, with everything on the models' scales."""
         surrogate = self.surrogate
         n_obj = surrogate.n_obj
         levels = np.nanmax(surrogate.targets, axis=0)

@@ -88,12 +88,18 @@ class PublishedFlight(Move):
         rng = self.parents.rng
         particles = swarm.draw(n, rng)
         X = swarm.positions.X[particles]
-        r1, r2 = rng.random((2, len(X), X.shape[1] if self.r_per_variable else 1))
+        n_draws = X.shape[1] if self.r_per_variable else 1
+        r1, r2 = rng.random((2, len(X), n_draws))
+        bests = swarm.bests.X[particles]
+        leaders = self.parents.points.X[self.leaders()[particles]]
+
+        # Step 6: each particle keeps some of its speed, and is pulled towards both.
         velocity = (
             self.inertia * swarm.velocities[particles]
-            + self.c1 * r1 * (swarm.bests.X[particles] - X)
-            + self.c2 * r2 * (self.parents.points.X[self.leaders()[particles]] - X)
+            + self.c1 * r1 * (bests - X)
+            + self.c2 * r2 * (leaders - X)
         )
+
         # Step 7: a variable that passes a bound stops there, and its velocity turns round.
         inside = np.clip(X + velocity, space.low, space.high)
         has_stopped = inside != X + velocity

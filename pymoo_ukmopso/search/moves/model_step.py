@@ -47,7 +47,7 @@ def descend(
         slopes = model.slopes(U[rows], objectives[None])  # (rows, objectives, features)
         gradients = (scaled[:, None] @ slopes)[:, 0, :n_numbers]
         hessian = model.hessians[objectives].T @ scaled.mean(axis=0)
-        hessian = hessian[(slice(n_numbers),) * hessian.ndim]
+        hessian = hessian[(slice(n_numbers),) * hessian.ndim]  # a matrix, or only its diagonal
         U[rows, :n_numbers] += newton_steps(gradients, hessian, radii[rows])
     return parents.space.with_unit(X, U[:, :n_numbers])
 

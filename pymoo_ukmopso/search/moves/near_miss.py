@@ -33,6 +33,7 @@ class NearMiss(Move):
         latest = self.history.latest(_LEAST_LOOKED_AT)
         F, constraints = np.hsplit(self.history.targets[latest], [self.history.n_obj])
         violation = self.limits.violation(constraints)
+
         is_behind = self.parents.advance(F) <= 0  # which a point without objectives isn't
         misses = np.flatnonzero((violation > 0) & ~is_behind)
 

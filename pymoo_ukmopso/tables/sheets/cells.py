@@ -211,6 +211,7 @@ def _equal_numbers(number: float, options: list[Any]) -> list[int]:
 
 
 def _equal_texts(cell: Any, variable: Variable) -> list[int]:
+    """Return the places of the options that a cell spells: exactly, or else in any case."""
     text = "" if cell is None else as_written(str(cell))
     exact = variable.place(text)
     if exact is not None:

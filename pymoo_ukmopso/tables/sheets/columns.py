@@ -136,6 +136,7 @@ class Columns:
         return [place for place in self.others.values() if self._holds_readings(place)]
 
     def _holds_readings(self, place: int) -> bool:
+        """Tell whether a column is mostly numbers, other than a first one that counts the rows."""
         cells = [split_unit(cell).number for cell in self._column(place) if folded(cell)]
         values = [read_output(cell, marks_in(cell), may_be_text=True) for cell in cells]
         numbers = [value for value in values if isinstance(value, float | list)]
@@ -169,6 +170,7 @@ class Columns:
         return units
 
     def _holds_a_value(self, name: str) -> bool:
+        """Tell whether the first row's cell under this name is a value, and not a unit."""
         cell = self.lines[0][1][self.places[name][0]]
         variable = self.layout.variables.get(name)
         with suppress(ValueError):
@@ -200,6 +202,7 @@ class Columns:
                 self.sides[row, place] = quantity.side
 
     def _check_one_unit(self, place: int, header: str, quantities: Sequence[Quantity]) -> None:
+        """Refuse a column whose cells aren't all in one unit."""
         bare = (row for row, each in enumerate(quantities) if each.is_number and not each.unit)
         is_variable = self.headers[place] in self.layout.variables
         has_bare = any(not (is_variable and self._is_suggested(row)) for row in bare)

@@ -44,6 +44,7 @@ class Sheet:
         return cls(list(islice(rows, _HEAD)), rows, *source, **more)
 
     def rows_after(self, header: int) -> list[Line]:
+        """Return the rows below the one with the headers, or raise if there are too many."""
         rows = self.head[header + 1 :] + list(islice(self.rest, MAX_ROWS + 1))
         _check_size(len(rows), MAX_ROWS, "rows")
         if rows and rows[-1][1][:1] == [OPEN_QUOTE]:
@@ -52,6 +53,7 @@ class Sheet:
 
 
 def frame_sheet(frame: pd.DataFrame) -> Sheet:
+    """Return a data frame as a sheet. A named index becomes a column."""
     _check_size(len(frame), MAX_ROWS, "rows")
     labels = list(frame.index)
     if any(frame.index.names):
@@ -61,6 +63,7 @@ def frame_sheet(frame: pd.DataFrame) -> Sheet:
 
 
 def file_sheets(file: Path) -> list[Sheet]:
+    """Return a workbook's sheets, or a text file as one sheet for each likely delimiter."""
     _check_size(file.stat().st_size, MAX_BYTES, "bytes")
     with file.open("rb") as stream:
         data = stream.read(MAX_BYTES)
@@ -100,6 +103,7 @@ def _split(text: str, delimiter: str) -> Iterator[Line]:
 
 
 def _next_row(reader: Iterator[list[str]]) -> list[str] | None:
+    """Return the next row of a CSV file, however long its cells are, or None at its end."""
     usual = csv.field_size_limit(MAX_BYTES)  # the limit is the whole program's
     try:
         return next(reader, None)

@@ -63,6 +63,7 @@ def _sums_up(cells: Sequence[Any], above: Sequence[Line], places: Collection[int
 
 
 def _number(cell: Any) -> float:
+    """Return a cell's number without its unit, or NaN."""
     number = split_unit(cell).number
     try:
         return read_number(number, marks_in(number))

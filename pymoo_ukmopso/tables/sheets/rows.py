@@ -142,6 +142,7 @@ class _Row:
 
     @property
     def _is_marked_infeasible(self) -> bool:
+        """Tell whether the row's status, or its column "feasible", rules the design out."""
         if "infeasible" in self.words.get(self.layout.own_name("status"), ()):
             return True
         label = self.layout.own_name("feasible")
@@ -176,6 +177,7 @@ class _Row:
         return int(np.sign(convert(just_past) - convert(number)))
 
     def _is_filled(self, output: str) -> bool:
+        """Tell whether an output's cell holds more than a word such as "running"."""
         words = self.words.get(output, set())
         if output in self.table.words and self.table.is_ours:
             return bool(words)
@@ -236,6 +238,7 @@ class _Row:
         return kept
 
     def _other_columns(self) -> dict[str, Any]:
+        """Return the filled cells of the columns that the problem doesn't use."""
         notes = {}
         for name, place in self.table.others.items():
             cell = self.cells[place]
@@ -246,6 +249,7 @@ class _Row:
         return notes
 
     def _output(self, name: str, place: int) -> Any:
+        """Return an output's cell as a number, a list or a word, or None if it is missing."""
         cell = self.cells[place]
         convert = self.sources[name].convert
         if name in self.table.words:
@@ -257,6 +261,7 @@ class _Row:
         return float(convert(value)) if convert and isinstance(value, float) else value
 
     def _variable(self, name: str, place: int, may_be_old: bool) -> Any:
+        """Return a variable's value. A result that `may_be_old` can have one no longer listed."""
         variable = self.layout.variables[name]
         convert = self.sources[name].convert
         cell = self.cells[place]

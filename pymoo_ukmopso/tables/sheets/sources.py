@@ -71,6 +71,7 @@ def read_rows(
 
 
 def _as_frame(source: Any, layout: Layout) -> pd.DataFrame:
+    """Return a data frame or a list of dictionaries with a column for each vector's element."""
     if isinstance(source, pd.DataFrame):
         return source
     vectors = layout.task.vectors if layout.task else {}
@@ -97,6 +98,7 @@ def _check_words(layout: Layout, encoding: str) -> None:
 
 
 def _encoding_doubt(sheets: list[Sheet]) -> str:
+    """Return a remark for an error if the file wasn't Unicode, or else ""."""
     if not sheets or sheets[0].encoding.startswith(("utf", "ascii")):
         return ""
     cause = f"It isn't Unicode, and was read as {sheets[0].encoding}"

@@ -101,6 +101,7 @@ def stray_unit(header: str, found: Sequence[Quantity], has_bare: bool) -> tuple[
 
 
 def _plain_amount(cell: str, is_padded: bool) -> str:
+    """Undo an accounting format, in which a dash is 0 and brackets mean a minus."""
     dash = _DASH.fullmatch(cell)
     if dash and (dash[1] or dash[2] or (is_padded and cell.endswith(" "))):
         return f"{dash[1] or ''}0{dash[2] or ''}"

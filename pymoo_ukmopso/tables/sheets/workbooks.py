@@ -31,6 +31,7 @@ class Tab(NamedTuple):
 
 
 def read_workbook(data: bytes, most_bytes: int) -> list[Tab]:
+    """Return the tabs of an .xlsx file, or raise a `ValueError` that says what it is instead."""
     check_study_extra(".xlsx files", ["openpyxl"])
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -53,6 +54,7 @@ def read_workbook(data: bytes, most_bytes: int) -> list[Tab]:
 
 
 def _tabs(data: bytes, archive: zipfile.ZipFile) -> list[Tab]:
+    """Read each tab twice, for its values and for its formulas, and fill its merged cells."""
     import openpyxl
 
     is_stale = bool(_RECALCULATE.search(archive.read("xl/workbook.xml")))
@@ -106,6 +108,7 @@ def _spread(rows: dict[int, list[Any]], left: int, top: int, right: int, bottom:
 
 
 def _value(is_stale: bool, cell: Any, formula: Any) -> Any:
+    """Return a cell's value as it is shown. A stale workbook's formulas may hold a false 0."""
     is_blank = cell.value is None and cell.data_type != "str"
     if formula.data_type == "f" and (is_blank or (is_stale and cell.value == 0)):
         return UNCALCULATED
