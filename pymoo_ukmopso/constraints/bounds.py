@@ -14,12 +14,14 @@ class Bounds:
     """
 
     def __init__(self, gaps: Gaps) -> None:
-        self.relaxed = relaxed = gaps.relaxed
+        relaxed = gaps.relaxed
+        self.relaxed = relaxed
         rows = np.flatnonzero(np.count_nonzero(gaps.matrix, axis=1) == 1)
         numbers = gaps.matrix[rows].nonzero()[1]
         order = numbers.argsort(kind="stable")
         self.rows = rows[order]
         self.numbers = numbers[order]
+
         self.holding = np.array([relaxed.low[self.numbers], relaxed.high[self.numbers]])
         self.failing = self.holding.copy()
         for place, (row, number) in enumerate(zip(self.rows, self.numbers, strict=True)):

@@ -44,23 +44,28 @@ def by_element(
     widths = shapes.widths
     wide = np.where(shapes.is_thin, _from_centre(worst), worst).repeat(widths, axis=1)
     starts = widths.cumsum() - widths
+
     for row, individual in enumerate(pop):
         for column, (gap, size) in enumerate(rules.gaps(individual)):
-            elements = np.ravel(gap / size)
             width = widths[column]
-            if shapes.is_thin[column]:
+            unit = shapes.units[column]
+            is_thin = shapes.is_thin[column]
+            if not (width > 1 or unit or is_thin):
+                continue
+
+            elements = np.ravel(gap / size)
+            if is_thin:
                 above, below = np.split(elements, 2)
                 elements = np.copysign(_from_centre(np.maximum(above, below)), above - below)
             if width > len(elements) or not np.isfinite(worst[row, column] + elements).all():
                 continue
-
-            unit = shapes.units[column]
             if unit:
                 elements = _same_side(gap.ravel() / unit, elements, limits.tolerances[column])
-            is_equality = limits.is_equality[column] or shapes.is_thin[column]
-            if width > 1 or unit or shapes.is_thin[column]:
-                cuts = np.arange(width) * len(elements) // width
-                wide[row, starts[column] :][:width] = _worst_of_runs(elements, cuts, is_equality)
+
+            is_equality = limits.is_equality[column] or is_thin
+            cuts = np.arange(width) * len(elements) // width
+            own = slice(starts[column], starts[column] + width)
+            wide[row, own] = _worst_of_runs(elements, cuts, is_equality)
     return wide
 
 
@@ -70,6 +75,7 @@ def _from_centre(excess: FloatArray) -> FloatArray:
 
 
 def _worst_of_runs(elements: FloatArray, starts: IntArray, is_equality: bool) -> FloatArray:
+    """Return the worst element from each of the `starts` to the next, with its sign."""
     highest = np.maximum.reduceat(elements, starts)
     lowest = np.minimum.reduceat(elements, starts)
     return np.where(is_equality & (-lowest > highest), lowest, highest)

@@ -22,6 +22,7 @@ def share_of_turns(archive: Archive) -> float:
 
 
 def offer_unconstrained(archive: Archive, told: Points, limits: Feasibility) -> None:
+    """Let the archive that ignores constraints take in the points that have objectives."""
     if not limits.is_equality.all():  # equalities alone are no barrier: corrections reach them
         archive.offer(told[told.has_objectives], _thin, _SIZE, ignore_constraints=True)
 

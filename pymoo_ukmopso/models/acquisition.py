@@ -48,10 +48,9 @@ class Acquisition:
         rng: np.random.Generator,
     ) -> Acquisition:
         """Draw the levels at which each objective is tried: normal quantiles, in random order."""
-        levels = np.outer(ndtri((np.arange(N_DRAWS) + 0.5) / N_DRAWS), np.ones(len(reference)))
-        return cls(
-            processes, composite, front, reference, lows, highs, rng.permuted(levels, axis=0)
-        )
+        quantiles = ndtri((np.arange(N_DRAWS) + 0.5) / N_DRAWS)
+        draws = rng.permuted(np.outer(quantiles, np.ones(len(reference))), axis=0)
+        return cls(processes, composite, front, reference, lows, highs, draws)
 
     def __call__(self, X: FloatArray, features: FloatArray) -> FloatArray:
         """Return its logarithm at each point."""

@@ -51,6 +51,7 @@ class ClusterModels:
         return np.concatenate([each[:, :, :n_numbers] for each in slopes])
 
     def _runs(self, models: IntArray) -> list[tuple[Quadratic, slice]]:
+        """Return each model that is used, with its rows among the sorted `models`."""
         ends = models.searchsorted(np.arange(len(self.fitted) + 1)).tolist()
         spans = zip(self.fitted, ends, ends[1:], strict=False)
         return [(model, slice(start, end)) for model, start, end in spans if start < end]

@@ -16,20 +16,23 @@ def newton_steps(gradients: FloatArray, hessian: FloatArray, radii: FloatArray) 
     >>> newton_steps(np.array([[2.0, 8.0]]), np.array([1.0, 8.0]), np.array([10.0])).round(3)
     array([[-2., -1.]])
     """
-    curvatures, axes = np.linalg.eigh(hessian) if hessian.ndim == 2 else (hessian, None)
-    stiff: FloatArray = abs(curvatures)
-    slopes = gradients if axes is None else gradients @ axes
-    radii = radii[:, None]
+    if hessian.ndim == 1:
+        return _damped_steps(gradients, abs(hessian), radii[:, None])
+    curvatures, axes = np.linalg.eigh(hessian)
+    return np.asarray(_damped_steps(gradients @ axes, abs(curvatures), radii[:, None]) @ axes.T)
+
+
+def _damped_steps(slopes: FloatArray, curvatures: FloatArray, radii: FloatArray) -> FloatArray:
+    """Return (points, axes) steps along the Hessian's axes, damped to fit the (points, 1) radii."""
     # Newton's method on the secular equation rises from this lower bound (More and Sorensen 1983).
-    damping = np.maximum((abs(slopes) / radii - stiff).max(axis=1, keepdims=True), 1e-12)
+    damping = np.maximum((abs(slopes) / radii - curvatures).max(axis=1, keepdims=True), 1e-12)
     for _ in range(3):
-        stiffness = stiff + damping
+        stiffness = curvatures + damping
         squares = np.square(slopes / stiffness) + 1e-100
         length = squares.sum(axis=1, keepdims=True)
         rate = (squares / stiffness).sum(axis=1, keepdims=True)
         damping = damping + np.maximum(np.sqrt(length) / radii - 1, 0) * length / rate
-    steps = -slopes / (stiff + damping)
-    return np.asarray(steps if axes is None else steps @ axes.T)
+    return np.asarray(-slopes / (curvatures + damping))
 
 
 def project(
@@ -54,20 +57,27 @@ def project(
     is_free = (moved == X) & is_movable
     errors = excess + (normals @ (moved - X)[:, :, None])[:, :, 0]
     multipliers = np.zeros(excess.shape)
+
     for _ in range(_ROUNDS):
-        rows = np.flatnonzero(np.where(is_equality, abs(errors), errors).max(axis=1) > tolerance)
+        misses = np.where(is_equality, abs(errors), errors)
+        rows = np.flatnonzero(misses.max(axis=1) > tolerance)
         if len(rows) == 0:
             break
+
         # An inequality is held while it is broken, or while it pushes the point back.
-        is_held = is_equality[rows] | (errors[rows] > 0) | (multipliers[rows] > 0)
-        n_held = min(is_held.sum(axis=1).max(), is_equality[0].sum() + most_active)
-        held = (~is_held).argsort(axis=1, kind="stable")[:, :n_held]
-        is_held = np.take_along_axis(is_held, held, axis=1)
-        where = (rows[:, None], held)
-        free = normals[where] * (is_held[:, :, None] & is_free[rows, None])
+        is_active = is_equality[rows] | (errors[rows] > 0) | (multipliers[rows] > 0)
+        n_held = min(is_active.sum(axis=1).max(), is_equality[0].sum() + most_active)
+        held = (~is_active).argsort(axis=1, kind="stable")[:, :n_held]
+        is_held = np.take_along_axis(is_active, held, axis=1)
+        cells = (rows[:, None], held)
+
+        # The shortest move of the free variables that meets the held constraints.
+        free = normals[cells] * (is_held[:, :, None] & is_free[rows, None])
         gram = free @ free.transpose(0, 2, 1) + _DAMPING * np.eye(n_held)
-        change = np.linalg.solve(gram, (errors[where] * is_held)[:, :, None])[:, :, 0]
-        multipliers[where] += change
+        change = np.linalg.solve(gram, (errors[cells] * is_held)[:, :, None])[:, :, 0]
+        multipliers[cells] += change
+
+        # A variable that runs into a bound stays there.
         unbounded = moved[rows] - (change[:, None] @ free)[:, 0]
         moved[rows] = unbounded.clip(low[rows], high[rows])
         is_free[rows] &= moved[rows] == unbounded

@@ -10,13 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray, sample_rows
-from pymoo_ukmopso.models.gaussian import (
-    N_TUNING,
-    Process,
-    is_tuning_due,
-    prior_settings,
-    tune,
-)
+from pymoo_ukmopso.models.gaussian import N_TUNING, Process, is_tuning_due, prior_settings, tune
 from pymoo_ukmopso.models.warp import Warp, likeliest_knees
 
 _UNWARPED_REACH = 3  # deviations: more hold a few more results, with much wider bars
@@ -134,6 +128,7 @@ class Surrogate:
         return np.where(is_objective, np.nanmin(self.values, axis=0), 0.0)
 
     def _known(self, table: FloatArray, group: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Return the features and this group's columns, in the rows that have all of those."""
         rows = ~np.isnan(table[:, group]).any(axis=1)
         return self.X[rows], table[rows][:, group]
 

@@ -34,7 +34,8 @@ class History:
 
     def add(self, new: History) -> History:
         """Return the history with `new` at its end, less the oldest results if it is full."""
-        kept = slice(-min(_CAPACITY, max(MAX_VALUES // new.X.shape[1], 10)), None)
+        n_that_fit = max(MAX_VALUES // new.X.shape[1], 10)
+        kept = slice(-min(_CAPACITY, n_that_fit), None)
         X = np.vstack([self.X, new.X])[kept]
         values = np.vstack([self.values, new.values])[kept]
         status = np.append(self.status, new.status)[kept]

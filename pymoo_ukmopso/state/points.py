@@ -92,6 +92,7 @@ def mark_ranks(points: Points) -> None:
         marks[feasible, 1] = np.inf
         for front in np.flatnonzero(np.bincount(fronts) > 2):
             marks[feasible[fronts == front], 1] = calc_crowding_distance(F[fronts == front])
+
     for individual, (rank, crowding) in zip(points.pop.tolist(), marks.tolist(), strict=True):
         individual.data["rank"] = rank
         individual.data["crowding"] = crowding

@@ -53,7 +53,8 @@ class Journal:
         self.before, old_layout, self._stored = _read(database)
         self._unsaved = _unsaved(database.file, self._stored) if old_layout else []
         records = self._stored + self._unsaved
-        if old_layout and (cause := mismatch(layout, old_layout, records)):
+        cause = old_layout and mismatch(layout, old_layout, records)
+        if cause:
             raise JournalError(
                 f"{database.file} belongs to another problem: {cause}. Get its rows with "
                 "read_journal, mend their columns, and pass that table as known= with a new "

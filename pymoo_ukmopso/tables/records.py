@@ -102,7 +102,10 @@ def score(
     if not layout.task:
         return np.array([outputs.get(name) for name in layout.scores], dtype=float)
     values = layout.task.score(layout.point(design), outputs)
-    for column in layout.task.design_limits if is_by_hand else ():
+    if not is_by_hand:
+        return values
+
+    for column in layout.task.design_limits:
         limit = layout.task.limits[column]
         names = layout.task.parts_of(limit.names)
         is_weighed = any(type(design.get(name)) is float for name in names)

@@ -52,25 +52,31 @@ def composite_for(
     is_modelled: BoolArray,
     tuned: Callable[[Surrogate], Surrogate | None],
 ) -> Composite | None:
-    """`direct` was fitted to the `training` results, and to the limits that are modelled."""
+    """Return a model of the formulas that are better known through their outputs, if any are.
+
+    `direct` was fitted to the `training` results, and to the limits that are modelled.
+    """
     variables = generation.parents.space.variables
     if variables.rules is None or training.outputs is None:
         return None
     sources = _sources(generation, is_modelled)
     needs = {column: variables.rules.compositions.columns[x] for column, x in sources.items()}
     lengths = _affordable_lengths(training.outputs, needs.values())
-    Y = np.array([_side_by_side(each, lengths) for each in training.outputs])
-    rows = np.flatnonzero(np.isfinite(np.hstack([Y, direct.values])).all(axis=1))
+
+    measured = np.array([_side_by_side(each, lengths) for each in training.outputs])
+    rows = np.flatnonzero(np.isfinite(np.hstack([measured, direct.values])).all(axis=1))
     if len(rows) < FEWEST_POINTS or not sources:
         return None
     X = training.X[rows]
-    Y = Y[rows]
+    Y = measured[rows]
 
     columns = np.array([*sources])
     formulas = _Formulas(variables, lengths, sources, direct, np.ones(direct.values.shape[1]))
     true = direct.values[np.ix_(rows, columns)]
     formulas.factors[columns] = _factors(formulas.unscaled(X, Y, columns), true)
     columns = columns[np.isfinite(formulas.factors[columns])]
+
+    # A formula that needs no output is simply computed.
     is_exact = np.array([not lengths.keys() & needs[column] for column in columns], dtype=bool)
     exact = Composite(formulas, columns[is_exact]) if is_exact.any() else None
     if is_exact.all():
@@ -81,6 +87,7 @@ def composite_for(
     outputs = tuned(Surrogate(direct.X[rows], Y, Y.shape[1], _N_KERNELS, kernels, groups))
     if outputs is None:
         return exact
+
     left_out = outputs.warp.inverse(outputs.targets - outputs.left_out_errors())
     is_better = _beats(direct, formulas(X, left_out, columns), rows, columns) & ~is_exact
     if not is_better.any():
@@ -128,6 +135,7 @@ def _sources(generation: Generation, is_modelled: BoolArray) -> dict[int, int]:
 
 
 def _side_by_side(outputs: dict[str, FloatArray], lengths: dict[str, int]) -> FloatArray:
+    """Return one result's outputs as a row, with NaN for any that it lacks."""
     arrays = [outputs.get(name, np.full(n, np.nan)) for name, n in lengths.items()]
     return np.concatenate([[], *arrays])
 
@@ -137,7 +145,6 @@ def _factors(computed: FloatArray, true: FloatArray) -> FloatArray:
     factors = []
     for own, aimed in zip(computed.T, true.T, strict=True):
         is_telling = np.isfinite(own) & (own != 0)
-        factors.append(
-            np.median(aimed[is_telling] / own[is_telling]) if is_telling.any() else np.nan
-        )
+        ratios = aimed[is_telling] / own[is_telling]
+        factors.append(np.median(ratios) if len(ratios) else np.nan)
     return np.array(factors)

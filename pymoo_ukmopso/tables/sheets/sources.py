@@ -91,7 +91,9 @@ def _spread_out(row: Any, vectors: Mapping[str, list[str]]) -> dict[str, Any]:
 
 def _check_words(layout: Layout, encoding: str) -> None:
     """A word that came out garbled would match no limit, and raise no error."""
-    for words in layout.task.words.values() if layout.task else ():
+    if not layout.task:
+        return
+    for words in layout.task.words.values():
         for word in words:
             if word.encode(encoding, "ignore").decode(encoding) != word:
                 raise ValueError(f"its encoding can't spell {word!r}, which a limit needs")
