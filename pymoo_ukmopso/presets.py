@@ -21,10 +21,11 @@ from pymoo_ukmopso.settings import Settings
 _USUAL_SIZE = 100  # as in NSGA2
 _LEAST_FIRST = 20  # points of a first sample, which must show the box to the moves
 _FEW = 30  # particles and parents: more would search more widely, and converge later
-_PAM_POINTS, _PAM_PERIOD = 40, 24  # a front's clusters move slowly, and a full PAM takes long
+_PAM_POINTS = 40  # that PAM sees at most, since a full PAM takes long
+_PAM_PERIOD = 24  # splits between two runs of PAM, since a front's clusters move slowly
 _N_CANDIDATES = 5  # for each place: more take time, and gain little
-# Times the default's allowance. Under noise, screening does harm once the front is near.
-_COSTLY_ALLOWANCE, _NOISY_ALLOWANCE = 10.0, 0.4
+_COSTLY_ALLOWANCE = 10.0  # times the default's allowance
+_NOISY_ALLOWANCE = 0.4  # under noise, screening does harm once the front is near
 
 
 def assemble(settings: Settings) -> Parts:

@@ -47,7 +47,8 @@ from pymoo_ukmopso.tables.results import describe_run
 from pymoo_ukmopso.tables.sheets.sources import TableSource, read_rows
 from pymoo_ukmopso.task.task import Task
 
-_MOST_EVALUATIONS, _MOST_PROCESSES = 10**9, 1_024
+_MOST_EVALUATIONS = 10**9
+_MOST_PROCESSES = 1_024
 
 
 def run_campaign(

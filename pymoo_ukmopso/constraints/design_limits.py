@@ -12,10 +12,12 @@ from pymoo_ukmopso.space.relaxed import Relaxed
 from pymoo_ukmopso.space.space import Space
 
 _TOLERANCE = 1e-12  # of an equality's size: a few thousand roundings
-_ROUNDS, _N_NEIGHBOURS = 12, 16  # of the search among steps: more save few points, and cost time
+_ROUNDS = 12  # of the search among steps: more save few points, and cost time
+_N_NEIGHBOURS = 16  # of each point, in a round
 _WHIM = 0.03  # in the unit cube, by which each further round may prefer a farther branch
 _ANY_BRANCH = 30.0  # a whim beside which no distance counts
-_N_DRAWN, _N_DRAWS = 400, 8  # to find any design at all, before we give up
+_N_DRAWN = 400  # random designs in one draw
+_N_DRAWS = 8  # to find any design at all, before we give up
 _MIXING_STEPS = 60  # of the walk that takes points off the edges where they were put
 
 

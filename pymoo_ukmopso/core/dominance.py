@@ -6,7 +6,8 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDING = 1e-14  # of a value: a workbook keeps 15 digits
-_NEGLIGIBLE, _SIGNIFICANT = 0.3, 3.0  # differences of estimates, in the noise's deviations
+_NEGLIGIBLE = 0.3  # a difference of estimates that counts as none, in the noise's deviations
+_SIGNIFICANT = 3.0  # and one that chance doesn't explain
 
 
 def non_dominated(F: FloatArray) -> BoolArray:

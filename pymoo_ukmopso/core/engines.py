@@ -13,7 +13,8 @@ from scipy.spatial.distance import cdist
 from pymoo_ukmopso.core import pam
 from pymoo_ukmopso.core.arrays import FloatArray, IntArray
 
-SKLEARN_EXTRA, NUMPY = "scikit-learn-extra", "numpy"
+SKLEARN_EXTRA = "scikit-learn-extra"
+NUMPY = "numpy"
 
 
 def pam_engine() -> str:

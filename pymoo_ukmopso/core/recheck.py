@@ -11,9 +11,10 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDING = 1e-6
-_N_IF_STEADY, _N_IF_ERRATIC = 4, 10  # evaluations that it takes to show a change
-# In standard deviations. With ten results, chance alone passes the second once in 3,000 times.
-_SURELY_THE_SAME, _CHANGED = 3, 6
+_N_IF_STEADY = 4  # evaluations that it takes to show a change
+_N_IF_ERRATIC = 10  # the same, if results vary or fail by chance
+_SURELY_THE_SAME = 3  # standard deviations
+_CHANGED = 6  # standard deviations, which ten results pass by chance once in 3,000 times
 
 
 @dataclass

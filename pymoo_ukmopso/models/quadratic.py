@@ -8,14 +8,17 @@ from scipy.linalg import lapack
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
-# A full quadratic costs too much time beyond 20 variables, or with 51 columns at that size.
-_MAX_TERMS, _MAX_COEFFICIENTS = 240, 12_000
+_MAX_TERMS = 240  # a full quadratic costs too much time beyond 20 variables
+_MAX_COEFFICIENTS = 12_000  # or with 51 columns at that size
 _MAX_TERMS_WITH_OPTIONS = 530  # such problems are slower, and how options interact matters
-_POINTS_PER_TERM, _SPARE_POINTS = 1.45, 10  # more make a fit steadier, but less local
+_POINTS_PER_TERM = 1.45  # more make a fit steadier, but less local
+_SPARE_POINTS = 10  # beyond those, which steady a fit with few terms
 _LEAST_POINTS_PER_TERM = 1.2  # with fewer, a fit follows its points and nothing between them
 _POINTS_FOR_OPTIONS = 700  # so that each option is seen both on and off
 # Ridges keep a fit solvable. Larger ones would blur the slopes that reach an equality.
-_LINEAR_RIDGE, _SQUARE_RIDGE, _OPTION_RIDGE = 1e-12, 1e-8, 1e-5
+_LINEAR_RIDGE = 1e-12
+_SQUARE_RIDGE = 1e-8
+_OPTION_RIDGE = 1e-5
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from pymoo_ukmopso.models.gaussian import kernel
 
 _LENGTH = 0.25  # over which an ordered variable's effect is smooth, in the unit cube
 _NOISES = (0.002, 0.03, 0.4)  # shares of the variance that the model may miss: the likeliest counts
-_LOG_LENGTH, _LOG_NOISE = 1.5, 1e-3  # of the kernel that compares scales: a short one sees no trend
+_KERNEL_LENGTH = 1.5  # of the kernel that compares scales: a short one sees no trend
+_KERNEL_NOISE = 1e-3  # of that kernel
 _MARGIN = 2.0  # of log likelihood, by which another answer must beat the present one
 
 
@@ -54,12 +55,12 @@ def are_logarithmic(
     array([False,  True])
     """
     n_features = U.shape[1]
-    log_length = np.log(_LOG_LENGTH * np.sqrt(n_features))
+    log_length = np.log(_KERNEL_LENGTH * np.sqrt(n_features))
     settings = np.append(np.full(n_features, log_length), [0, 0])
 
     def likelihood(is_log: BoolArray) -> float:
         X = np.where(is_log, logarithms, U)
-        scores = _likelihoods(kernel(X, X, settings) + _LOG_NOISE * np.eye(len(U)), values)
+        scores = _likelihoods(kernel(X, X, settings) + _KERNEL_NOISE * np.eye(len(U)), values)
         return float(scores.sum() / max(len(scores), 1))  # a mean, as outputs are often correlated
 
     return _likeliest(likelihood, is_open, guess)

@@ -16,15 +16,21 @@ from pymoo_ukmopso.tables.features import features
 from pymoo_ukmopso.tables.layout import Layout
 from pymoo_ukmopso.tables.ledger import Ledger
 
-_FEWEST_ROWS, _MOST_ROWS = 12, 200  # fewer can't test a model, and more take too long
+_FEWEST_ROWS = 12  # fewer can't test a model
+_MOST_ROWS = 200  # more take too long
 _POOL = 1_500  # rows, among which the most varied are modelled
-_MOST_OUTPUTS, _MOST_FEATURES, _MOST_BARS = 8, 300, 8
-_N_FOLDS, _MOST_NAMED = 4, 5
+_MOST_OUTPUTS = 8  # that get a model
+_MOST_FEATURES = 300  # of a model
+_MOST_BARS = 8  # in an output's picture
+_N_FOLDS = 4  # of the cross-validation
+_MOST_NAMED = 5  # variables in one sentence
 _GOOD_FIT = 0.5  # of the variance of unseen rows, which pure noise hardly ever reaches
 _NOTABLE = 0.03  # a share that stands clear of the model's own errors
 _MOSTLY = 0.7  # of an output's variation, for a few variables to be named as its cause
-_N_LEVELS, _N_CURVES = 21, 40  # of a variable's values, and of the designs in which they are tried
-_FEW_OPTIONS, _MOST_TRIED = 8, 100  # beyond the first, a catalogue goes by its properties
+_N_LEVELS = 21  # of a variable's values, along a curve
+_N_CURVES = 40  # designs in which those values are tried
+_FEW_OPTIONS = 8  # with more, a catalogue goes by its properties
+_MOST_TRIED = 100  # options of one variable
 _MOST_SCALES_TRIED = 4  # one by one
 _LEAST_TURN = 0.02  # of a curve's height, however good the model
 _STEADY = 0.004  # of a curve's height may go the other way, since a model wiggles

@@ -14,10 +14,13 @@ from pymoo_ukmopso.report.words import counted
 from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import OUTAGE
 
-_MOST_EXPLAINED, _MOST_OPTIONS, _MOST_PAIRED = 10, 30, 300
+_MOST_EXPLAINED = 10  # kinds of failure
+_MOST_OPTIONS = 30  # of one variable, each of which is tried as a rule
+_MOST_PAIRED = 300  # simple rules, of which every pair is tried
 _CLEAR = 0.8  # of the designs in a region must fail, and of the failures lie in it
 _SIMPLER = 0.03  # of the overlap may be lost to a rule with one variable less
-_BY_CHANCE, _N_RULES = 0.05, 6  # of a false rule, with about so many distinct ones for a variable
+_BY_CHANCE = 0.05  # the accepted risk of a false rule
+_N_RULES = 6  # about so many distinct rules are tried for a variable
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from pymoo_ukmopso.report.display import are_logarithmic, plain
 from pymoo_ukmopso.tables.ledger import Ledger
 
 _MOST_LABELS = 5
-_MOST_TEXT, _SHORTEST_CUT = 1_000_000, 120  # characters in a column, and in a cell that is cut
+_MOST_TEXT = 1_000_000  # characters in a column
+_SHORTEST_CUT = 120  # characters that a cell always keeps
 
 
 def page_data(run: Ledger, names: Container[str]) -> dict[str, Any]:

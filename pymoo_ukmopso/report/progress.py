@@ -12,10 +12,13 @@ from pymoo_ukmopso.tables.ledger import Ledger
 from pymoo_ukmopso.tables.records import OUTAGE
 
 _N_POINTS = 61  # of the curve, one of which begins the second half
-_MOST_EXACT, _N_PROBES = 3, 20_000  # objectives, beyond which random probes measure the volume
+_MOST_EXACT = 3  # objectives, for which the volume is exact
+_N_PROBES = 20_000  # random points, which measure it beyond that
 _MARGIN = 0.1  # of the front's range, by which the volume reaches past it
-_N_FIRST, _THINNEST = 20, 1e-3  # designs that show where a run began, and a part of its way since
-_LEVEL, _SLOW = 0.01, 0.05  # shares of the second half, as `benchmarks/verdicts.py` bears out
+_N_FIRST = 20  # designs that show where a run began
+_THINNEST = 1e-3  # an objective's least range, as a part of the way from there
+_LEVEL = 0.01  # a share of the second half that counts as none. See `benchmarks/verdicts.py`
+_SLOW = 0.05  # and one that counts as slow
 _RESULTS_PER_VARIABLE = 10  # with fewer, a pause is as likely as an end
 
 

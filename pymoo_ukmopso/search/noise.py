@@ -18,7 +18,8 @@ from pymoo_ukmopso.state.points import Points
 from pymoo_ukmopso.state.status import are_penalties
 
 _CAPACITY = 5_000  # raw results: more would average better, but slow every fresh fit
-_MOST_REPEATS, _EVALUATIONS_PER_REPEAT = 8, 25  # enough to see the noise, and cheap on any budget
+_MOST_REPEATS = 8  # enough to see the noise
+_EVALUATIONS_PER_REPEAT = 25  # so that repeats are cheap on any budget
 _N_CONTENDERS = 500  # offered to the archive after a fresh fit: the rest can't reach the front
 
 

@@ -14,7 +14,8 @@ from pymoo_ukmopso.core.arrays import FloatArray
 from pymoo_ukmopso.core.dominance import advance
 from pymoo_ukmopso.state.points import Points
 
-_SHORTEST_LOOK, _LOOK_PER_FEATURE = 150, 30  # evaluations between two looks at the front
+_SHORTEST_LOOK = 150  # evaluations between two looks at the front
+_LOOK_PER_FEATURE = 30  # or so many for each feature, if that is more
 _STALLED = 1e-4  # of the front's range in that time: more would cut slow but steady runs short
 _STUCK = 0.99  # of the least violation, while nothing is feasible
 _HOPELESS = 0.1  # of what a fresh start lacks to the best front, between two looks

@@ -5,12 +5,17 @@ from math import ceil, inf, sqrt
 
 # An allowance of 1 is about three times what NSGA-II takes for 10,000 evaluations. On a small
 # problem it pays for this many points by expected improvement, or for this many screened ones.
-_N_IMPROVED, _N_SCREENED = 160, 3_000
+_N_IMPROVED = 160
+_N_SCREENED = 3_000
 # Each gives way as the run gets longer, and stops at this total, where it gains nothing.
-_IMPROVEMENT_PAYS, _SCREENING_PAYS = 1_200, 10_000
-_KERNELS_TO_IMPROVE, _KERNELS_TO_SCREEN = 12, 5  # further outputs share them
-_N_GENERATIONS, _N_SCREENED_GENERATIONS = 100, 50  # a screened one takes several times as long
-_LEAST_HORIZON, _HORIZON = 400, 10  # with no total, plan for this many times the results so far
+_IMPROVEMENT_PAYS = 1_200
+_SCREENING_PAYS = 10_000
+_KERNELS_TO_IMPROVE = 12  # further outputs share them
+_KERNELS_TO_SCREEN = 5
+_N_GENERATIONS = 100  # into which a budget is cut
+_N_SCREENED_GENERATIONS = 50  # a screened one takes several times as long
+_LEAST_HORIZON = 400  # with no total, plan for at least this many results
+_HORIZON = 10  # or for this many times the results so far
 _HALFWAY_WITHOUT_TOTAL = 5_000  # results
 _LEAST_PARALLEL = 5  # points in a batch: more keep more workers busy, but learn less from each
 

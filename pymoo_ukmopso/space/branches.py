@@ -15,7 +15,9 @@ import numpy as np
 
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
-MUST_HOLD, FREE, MUST_FAIL = 1, 0, -1
+MUST_HOLD = 1
+FREE = 0
+MUST_FAIL = -1
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,8 @@ from pymoo_ukmopso.core.values import n_elements
 
 BY_HAND = "ukmopso_by_hand"  # the key of an individual that a sheet gave
 
-_FEWEST, _MOST = 100, 1_500  # latest results that are kept, and as many notable ones
+_FEWEST = 100  # latest results that are kept, and as many notable ones
+_MOST = 1_500  # the same, where results are small
 _N_ELEMENTS = 300_000  # in the designs and outputs of the latest, which sets their number
 _MOST_RIVALS = 200_000  # objective values
 

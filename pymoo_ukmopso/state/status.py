@@ -9,7 +9,9 @@ from pymoo_ukmopso.core.arrays import BoolArray, FloatArray
 _LEAST_PENALTY = 1e3  # smaller values are always taken as real
 # The gap below a penalty, over the range of the ordinary values. It must be wider
 # if the other objectives look ordinary, and widest if the value varies as a real result does.
-_GAP, _GAP_IF_CONSTANT, _GAP_IF_VARIED = 1e3, 1e5, 1e12
+_GAP = 1e3
+_GAP_IF_CONSTANT = 1e5
+_GAP_IF_VARIED = 1e12
 _CONSTANT = 1e-3  # relative spread, which allows for a violation that is added to a penalty
 
 

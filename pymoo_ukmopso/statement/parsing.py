@@ -11,8 +11,10 @@ from typing import Any
 
 import numpy as np
 
-_LONGEST, _DEEPEST = 5_000, 200  # characters and levels: enough for a sum of 150 shares
-_LONGEST_NAME, _LARGEST_INDEX = 200, 100_000
+_LONGEST = 5_000  # characters of a formula
+_DEEPEST = 200  # levels: enough for a sum of 150 shares
+_LONGEST_NAME = 200  # characters
+_LARGEST_INDEX = 100_000
 ARITHMETIC: dict[type, Any] = {
     ast.Add: np.add,
     ast.Sub: np.subtract,

@@ -9,7 +9,8 @@ from pymoo_ukmopso.constraints.feasibility import Feasibility
 from pymoo_ukmopso.core.arrays import FloatArray
 
 _LAST_DIGITS = 1e-5
-_FEWEST_REPEATS, _MOST_REPEATS = 5, 30
+_FEWEST_REPEATS = 5  # of each returned design
+_MOST_REPEATS = 30
 _BUDGET_PER_REPEAT = 20
 
 

@@ -18,7 +18,9 @@ from pymoo_ukmopso.host.runners import revive
 from pymoo_ukmopso.space.space import Space
 from pymoo_ukmopso.study.noise import gives_other_results, mean_results, repeats_for
 
-OK, INFEASIBLE, ERROR = "ok", "nothing feasible", "error"
+OK = "ok"
+INFEASIBLE = "nothing feasible"
+ERROR = "error"
 _N_SNAPSHOTS = 25
 
 Key = tuple[str, str, int]  # problem, algorithm, seed

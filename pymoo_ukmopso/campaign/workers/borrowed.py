@@ -18,7 +18,8 @@ from pymoo_ukmopso.campaign.workers.base import Job, Workers
 from pymoo_ukmopso.campaign.workers.requests import EvaluationRequest
 
 _LONGEST_BACKLOG = 32  # designs in a queue, each of which is chosen without the results before it
-_PATIENCE, _GRACE = 10, 10  # with every worker stuck: so many timeouts, and then seconds
+_PATIENCE = 10  # timeouts to wait while every worker is stuck
+_GRACE = 10  # seconds to wait beyond those
 
 
 class BorrowedWorkers(Workers):

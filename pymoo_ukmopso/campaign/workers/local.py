@@ -18,7 +18,8 @@ from pymoo_ukmopso.campaign.workers.requests import ByValue, EvaluationRequest
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS")
 _OTHER_LIMITS = ("VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS", "NUMEXPR_NUM_THREADS")
 _MOST_THREADS = 64  # that NumExpr takes without an error
-_FILES_EACH, _SPARE_FILES = 8, 64  # a worker keeps seven open, and more while it starts
+_FILES_EACH = 8  # a worker keeps seven open
+_SPARE_FILES = 64  # a worker opens more while it starts
 
 
 class LocalWorkers(Workers):

@@ -33,7 +33,8 @@ _MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, Syn
 _MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
 _LAST_WORDS = 600  # characters, from each stream of a program that failed
 _MOST_CAUSES = 5  # errors that a simulation wrapped in one another
-_KILL_ON_JOB_CLOSE, _BREAKAWAY_OK = 0x2000, 0x800
+_KILL_ON_JOB_CLOSE = 0x2000
+_BREAKAWAY_OK = 0x800
 _NO_SUCH_COMMAND = (127, 9009)  # the exit codes of a POSIX shell and of a batch file
 _BUILT_INTO_CMD = ("call", "cd", "copy", "del", "echo", "exit", "for", "if", "set", "start", "type")
 

@@ -12,7 +12,8 @@ from pymoo_ukmopso.state.batch import Batch
 
 _SHARE = 0.2  # of a batch, at most, for sweeps and for rare options each
 _SHORT = 0.18  # a kernel's length, in a variable's range, that leaves room for several valleys
-_LEAST_USE, _FEWEST_TRIES = 0.05, 5  # each option is due that share of the results, or that many
+_LEAST_USE = 0.05  # each option is due this share of the results
+_FEWEST_TRIES = 5  # or this many, if that is more
 _REDRAWN = ((50, 300), (0.0, 0.5))  # the share of numbers that a retry draws afresh, by the results
 
 

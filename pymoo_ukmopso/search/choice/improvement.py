@@ -23,7 +23,8 @@ from pymoo_ukmopso.state.points import Points
 # An objective's prior mean, in multiples of its worst result for each variable. A high mean keeps
 # steps short, like a trust region. It is drawn afresh in each generation.
 _PRIOR_MEAN_RANGE = (-0.2, 0.8)
-_N_ROUNDS, _N_RIVALS = 8, 112  # more would overfit the acquisition
+_N_ROUNDS = 8  # of climbing: more would overfit the acquisition
+_N_RIVALS = 112  # points in each round
 _N_REPAIRED = 10  # of the best rivals, where making a point valid is slow
 
 

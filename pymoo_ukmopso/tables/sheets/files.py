@@ -17,7 +17,8 @@ import pandas as pd
 
 from pymoo_ukmopso.tables.sheets.workbooks import read_workbook
 
-MAX_ROWS, MAX_BYTES = 100_000, 50_000_000
+MAX_ROWS = 100_000
+MAX_BYTES = 50_000_000
 _DELIMITERS = ",;\t|"
 _ENCODINGS = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252")
 _NO_CELL = re.compile(r"[\0\x03\x1a]|\A\ufeff+|^```\w*\r?$", re.M)  # marks, and Markdown's fences
