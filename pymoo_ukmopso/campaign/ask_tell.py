@@ -91,7 +91,8 @@ class AskTell:
         done = set(results)
         if not self.algorithm.parts.is_noisy:  # or a planned repeat is worth making
             done.update(key for key, _ in given)
-        self._enqueue(planned, np.array([key not in done for key, _ in self._keyed(planned)], bool))
+        is_undone = np.array([key not in done for key, _ in self._keyed(planned)], dtype=bool)
+        self._enqueue(planned, is_undone)
         self._enqueue_sample(drawn, len(journalled) + len(known), done)
 
     def take(self) -> FloatArray | None:
@@ -182,18 +183,22 @@ class AskTell:
         space = self.algorithm.space
         sampling = self.algorithm.sampling
         X = self._rows(first)
-        given = space.encode(() if callable(sampling) else designs_of(sampling), may_be_old=True)
-        own = {x.tobytes() for x in space.confine(given)}
-        is_own = np.array([x.tobytes() in own for x in X], dtype=bool)
         is_new = np.array([x.tobytes() not in done for x in X], dtype=bool)
+
+        given = () if callable(sampling) else designs_of(sampling)
+        own = {x.tobytes() for x in space.confine(space.encode(given, may_be_old=True))}
+        is_own = np.array([x.tobytes() in own for x in X], dtype=bool)
         self._enqueue(first[is_own], is_new[is_own])
+
         others = np.flatnonzero(~is_own & is_new)
         earlier = self._rows(Population(self.untold[-_MOST_AVOIDED:]))
         taken = space.features(np.vstack([X[is_own], earlier]))
         n_due = len(first) - n_done - (is_own & is_new).sum()
         due = others[farthest_first(space.features(X[others]), n_due, taken)]
         self._enqueue(first[due], np.ones(len(due), dtype=bool))
-        self.algorithm.withdraw(first[np.setdiff1d(np.flatnonzero(~is_own), due)])
+
+        unneeded = np.setdiff1d(np.flatnonzero(~is_own), due)
+        self.algorithm.withdraw(first[unneeded])
 
     def _enqueue(self, pop: Population, is_due: BoolArray) -> None:
         """Queue the individuals that are due and aren't running, and withdraw those not due."""

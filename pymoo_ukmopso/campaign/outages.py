@@ -11,7 +11,10 @@ _SHORTEST_RUN = 4
 
 
 class FailureStreak:
-    """Follows the current run of failures, beside the share of failures before it."""
+    """Follows the current run of failures, beside the share of failures before it.
+
+    `fits` tells whether today's variables still allow a record's design.
+    """
 
     def __init__(self, records: Sequence[Record], fits: Callable[[Record], bool]) -> None:
         self.fits = fits

@@ -15,6 +15,7 @@ from pymoo_ukmopso.state.history import History
 _MARGIN = 1e-6  # aimed inside an inequality, in the unit cube, so that rounding can't break it
 _MOST_HELD = 24  # the most broken inequalities, in one projection: the rest would only cost time
 _MOST_ACTIVE = 14  # of those, held at a time: more often contradict each other
+_FLAT = 1e-3  # of the results' widest spread, below which a direction has none
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ def onto_hull(X: FloatArray, history: History, limits: Feasibility, space: Space
 
     centre = U.mean(axis=0)
     _, spreads, axes = np.linalg.svd(U - centre, full_matrices=False)
-    normals = axes[spreads < 1e-3 * spreads[0]]
+    normals = axes[spreads < _FLAT * spreads[0]]
     if not 0 < len(normals) <= n_equalities:
         return X
 

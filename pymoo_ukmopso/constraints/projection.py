@@ -1,7 +1,6 @@
 """Moving points onto the known constraints, as if no number had steps."""
 
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -72,14 +71,19 @@ class Projection:
         # At the first try, only a count is likely to bar another choice's nearest branch.
         counts = [each for each in self.choices if whim or isinstance(each, Count)]
         others = [each for each in self.choices if not (whim or isinstance(each, Count))]
-        for turn in filter(None, [[each] for each in counts] + [others]):
+        turns = [[each] for each in counts] + [others]
+
+        for turn in filter(None, turns):
             box = self._box(values, wanted, is_movable)
             to_hold[:, self.bounds.rows] = self.bounds.distances(values, self.bounds.holding, box)
             to_fail[:, self.bounds.rows] = self.bounds.distances(values, self.bounds.failing, box)
             distances = np.minimum([to_hold, to_fail], _OUT_OF_REACH)
             distances += (whim + _TOLERANCE) * self.rng.random(distances.shape)  # also for ties
-            arrays: list[Any] = [wanted, distances[0], distances[1]]
-            demands = Demands(*([each[:, span] for span in spans] for each in arrays))
+            demands = Demands(
+                wanted=[wanted[:, span] for span in spans],
+                to_hold=[distances[0][:, span] for span in spans],
+                to_fail=[distances[1][:, span] for span in spans],
+            )
             for choice in turn:
                 choice.require(np.ones((len(X), 1), dtype=bool), demands)
 

@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 from pymoo_ukmopso.campaign.workers.requests import EvaluationRequest, PickledProblem
 
 _POLL = 0.1  # seconds
+_LONGEST_CAUSE = 400  # characters
 
 
 @dataclass
@@ -72,8 +73,9 @@ class Workers:
             self.are_gone = True
             return None
         if is_done or self._has_died(job):
-            error = repr(future.exception()) if is_done else "its process has ended"
-            error = "the worker died: " + " ".join(error.replace("\\n", " ").split())[:400]
+            cause = repr(future.exception()) if is_done else "its process has ended"
+            words = cause.replace("\\n", " ").split()
+            error = "the worker died: " + " ".join(words)[:_LONGEST_CAUSE]
             return {"status": "crashed", "error": error, "seconds": seconds}
         if self.timeout is not None and seconds > self.timeout:
             error = f"no result after {self.timeout:g} seconds"

@@ -13,6 +13,7 @@ import pickle
 import random
 import shlex
 import shutil
+import signal
 import struct
 import sys
 import threading
@@ -29,10 +30,11 @@ import numpy as np
 from pymoo_ukmopso.core.values import LONGEST_TEXT, as_stored, n_elements
 
 _LONGEST_OUTPUT = 1_000_000  # elements, which take 20 MB in each row of a journal
-_MISTAKES = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
-_MISTAKES_TOO = (FileNotFoundError, PermissionError, pickle.PicklingError)
+_CODING_ERRORS = (NameError, LookupError, AttributeError, TypeError, ImportError, SyntaxError)
+_SET_UP_ERRORS = (FileNotFoundError, PermissionError, pickle.PicklingError)
 _LAST_WORDS = 600  # characters, from each stream of a program that failed
 _MOST_CAUSES = 5  # errors that a simulation wrapped in one another
+_EXTENDED_LIMITS = 9  # this and the next two are Windows's codes for a job's settings
 _KILL_ON_JOB_CLOSE = 0x2000
 _BREAKAWAY_OK = 0x800
 _NO_SUCH_COMMAND = (127, 9009)  # the exit codes of a POSIX shell and of a batch file
@@ -135,18 +137,19 @@ def join_campaign(parent: int) -> None:
 def kill_group(leader: int) -> None:
     if sys.platform != "win32":
         with suppress(OSError):
-            os.killpg(leader, 9)
+            os.killpg(leader, signal.SIGKILL)
 
 
 def _lead_job() -> None:
     """Windows ends a job's processes when its last handle closes, and only this process has one."""
     kernel = vars(ctypes)["WinDLL"]("kernel32")
-    kernel.CreateJobObjectW.restype = kernel.GetCurrentProcess.restype = ctypes.c_void_p
+    kernel.CreateJobObjectW.restype = ctypes.c_void_p
+    kernel.GetCurrentProcess.restype = ctypes.c_void_p
     job = ctypes.c_void_p(kernel.CreateJobObjectW(None, None))
     # Without the second flag, a solver that asks for a job of its own is denied its start.
     flags = _KILL_ON_JOB_CLOSE | _BREAKAWAY_OK
-    limits = struct.pack("2qI2NIN2I6Q4N", 0, 0, flags, *[0] * 16)  # its extended limits
-    kernel.SetInformationJobObject(job, 9, limits, len(limits))
+    limits = struct.pack("2qI2NIN2I6Q4N", 0, 0, flags, *[0] * 16)  # no other limit is set
+    kernel.SetInformationJobObject(job, _EXTENDED_LIMITS, limits, len(limits))
     kernel.AssignProcessToJobObject(job, ctypes.c_void_p(kernel.GetCurrentProcess()))
     kernel.SetConsoleCtrlHandler(None, True)  # Ctrl-C is for the campaign
 
@@ -243,7 +246,7 @@ def _failure(error: BaseException) -> dict[str, Any]:
     if words:
         summary += " Its output ended: " + " ".join(words.split())
         details += f"\nThe program's output ended:\n{words}"
-    is_mistake = isinstance(error, _MISTAKES + _MISTAKES_TOO) or hasattr(error, "is_mistake")
+    is_mistake = isinstance(error, _CODING_ERRORS + _SET_UP_ERRORS) or hasattr(error, "is_mistake")
     return {
         "status": "error",
         "error": as_stored(summary),
