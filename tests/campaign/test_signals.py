@@ -141,7 +141,9 @@ def test_ctrl_c_says_where_the_results_are(tmp_path):
 def test_one_ctrl_c_ends_the_wait_for_a_lock_and_the_waiting_results_are_kept(tmp_path):
     with running(tmp_path) as process:
         wait_until(lambda: len(designs(tmp_path)) > 3)
-        with closing(sqlite3.connect(tmp_path / "run.db", 60, isolation_level=None)) as browser:
+        with closing(
+            sqlite3.connect(tmp_path / "run.db", timeout=60, isolation_level=None)
+        ) as browser:
             browser.execute("BEGIN IMMEDIATE")
             [(n_saved,)] = browser.execute("SELECT count(*) FROM evaluations")
             time.sleep(1)
