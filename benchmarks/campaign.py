@@ -42,14 +42,14 @@ def as_task(wait):
         x, began = np.array([*design.values()]), time.time()
         time.sleep(wait * (0.05 + 0.95 * (x.sum() * 1e4 % 1)))
         return {
-            "f": np.sum((x - 0.2) ** 2),
-            "g": np.sum((x - 0.7) ** 2),
+            "cost": np.sum((x - 0.2) ** 2),
+            "loss": np.sum((x - 0.7) ** 2),
             "began": began,
             "ended": time.time(),
         }
 
     variables = dict.fromkeys("abcdef", (0, 1))
-    return Task(variables, minimize=["f", "g"], constraints="a + b <= 1.2", simulate=simulate)
+    return Task(variables, minimize=["cost", "loss"], constraints="a + b <= 1.2", simulate=simulate)
 
 
 def busy_share(began, ended):
