@@ -236,7 +236,7 @@ class Loop:
         """Say why the loop ended early, if it did, and excuse the failures of that cause."""
         streak = self.streak
         if self.mistake:
-            raise ArrayError(f"{self.mistake}. The results so far are kept.")
+            raise ArrayError(f"{self.mistake.removesuffix('.')}. The results so far are kept.")
         if self.workers.are_gone:
             raise RuntimeError(
                 "the workers were shut down. The finished results are kept, and the designs that "

@@ -124,7 +124,7 @@ def test_a_name_with_two_values_is_refused_but_an_echo_is_not(tmp_path):
     swollen = task(lambda gap: {"y": gap, "gap": 1.1 * gap})
     with pytest.raises(ValueError, match="'gap' is a variable, and also an output"):
         solve(swollen, UKMOPSO(5))
-    with pytest.raises(ValueError, match="'gap' is a variable, and also an output"):
+    with pytest.raises(ValueError, match=r"'gap' is a variable, and also an output.*'\. The res"):
         campaign(swollen, journal=tmp_path / "run.db")
     assert len(read_journal(tmp_path / "run.db")) == 1
 
