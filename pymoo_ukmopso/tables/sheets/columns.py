@@ -115,6 +115,12 @@ class Columns:
         notes = {place: map(read_note, self._column(place)) for place in self.others.values()}
         return {place for place in notes if any(map(_is_word, notes[place]))}
 
+    @cached_property
+    def places_of_feasible(self) -> list[int]:
+        """The places of the columns in which somebody has said whether a row is feasible."""
+        label = self.layout.own_name("feasible")
+        return [place for place, header in enumerate(self.headers) if folded(header) == label]
+
     @property
     def has_estimates(self) -> bool:
         """Our table of a noisy campaign has them."""

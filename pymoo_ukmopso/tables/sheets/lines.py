@@ -24,11 +24,11 @@ def experiments(
 ) -> list[Line]:
     """`numbers` and `words` are the places of our columns that hold those."""
     ours = [*numbers, *words]
+    header_texts = [folded(header[column]) for column in ours]
     kept: list[Line] = []
     for place, (number, cells) in enumerate(lines):
         texts = [folded(cells[column]) for column in ours]
-        is_header = texts == [folded(header[column]) for column in ours]
-        if not any(texts) or is_header:
+        if not any(texts) or texts == header_texts:
             continue
         first = next(column for column, cell in enumerate(cells) if folded(cell))
         label = "" if first in words else folded(cells[first])

@@ -145,9 +145,8 @@ class _Row:
         """Tell whether the row's status, or its column "feasible", rules the design out."""
         if "infeasible" in self.words.get(self.layout.own_name("status"), ()):
             return True
-        label = self.layout.own_name("feasible")
-        places = [i for i, header in enumerate(self.table.headers) if folded(header) == label]
-        return any(folded(self.cells[place]) in (*NO, "infeasible") for place in places)
+        verdicts = (folded(self.cells[place]) for place in self.table.places_of_feasible)
+        return any(verdict in (*NO, "infeasible") for verdict in verdicts)
 
     def _without_flattery(self, design: Design, outputs: dict[str, Any]) -> dict[str, Any]:
         """Give each bound, such as >5, a value that doesn't count in the design's favour."""
