@@ -6,6 +6,7 @@ import numpy as np
 from pymoo_ukmopso.core.arrays import BoolArray, FloatArray, IntArray
 
 _ROUNDING = 1e-14  # of a value: a workbook keeps 15 digits
+_PAIRS_AT_A_TIME = 100_000  # more would leave the processor's cache, and take twice as long
 _NEGLIGIBLE = 0.3  # a difference of estimates that counts as none, in the noise's deviations
 _SIGNIFICANT = 3.0  # and one that chance doesn't explain
 
@@ -93,11 +94,16 @@ def advance(F: FloatArray, front: FloatArray) -> FloatArray:
     >>> advance(np.array([[1.0, 1.0], [4.0, 1.0]]), np.array([[0.0, 4.0], [3.0, 0.0]]))
     array([ 2., -1.])
     """
-    # How far each row is ahead of each point of the front, in its best objective.
-    ahead = front[:, 0] - F[:, :1]
-    for objective in range(1, F.shape[1]):
-        np.maximum(ahead, front[:, objective] - F[:, objective, None], out=ahead)
-    return np.asarray(ahead.min(axis=1, initial=np.inf))
+    advances = np.empty(len(F))
+    n_rows = 1 + _PAIRS_AT_A_TIME // max(len(front), 1)
+    for start in range(0, len(F), n_rows):
+        block = F[start : start + n_rows]
+        # How far each row is ahead of each point of the front, in its best objective.
+        ahead = front[:, 0] - block[:, :1]
+        for objective in range(1, F.shape[1]):
+            np.maximum(ahead, front[:, objective] - block[:, objective, None], out=ahead)
+        advances[start : start + n_rows] = ahead.min(axis=1, initial=np.inf)
+    return advances
 
 
 def _levels(values: FloatArray) -> IntArray:
