@@ -7,14 +7,13 @@ regression on those switches then uses every run for every part, and compares on
 import copy
 import warnings
 from contextlib import ExitStack
-from dataclasses import dataclass
 from itertools import compress
-from unittest import mock
 
 import moocore
 import numpy as np
 import practical
 from joblib import Parallel, delayed
+from patches import Patch
 from pymoo.core.problem import Problem
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 from pymoo.optimize import minimize
@@ -26,17 +25,6 @@ from pymoo_ukmopso.search.moves import MOVES
 
 WORST = 10  # the score of a run that finds nothing feasible
 N_RUNS = 4
-
-
-@dataclass
-class Patch:
-    """Replaces a name inside the package, for the parts that have no setting."""
-
-    target: str
-    stand_in: object
-
-    def applied(self):
-        return mock.patch(f"pymoo_ukmopso.{self.target}", self.stand_in)
 
 
 def moves(*names):

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
+from patches import Patch
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.optimize import minimize
 from pymoo.parallelization.starmap import StarmapParallelization
@@ -77,23 +78,30 @@ def busy(n_eval=600):
 class Simulated(Executor):
     """Workers whose evaluations end in the order that times from 0.05 to 1 s would give."""
 
-    def __init__(self, size, n_eval, seed):
-        self.num_workers, self.n_left, self.rng = size, n_eval, np.random.default_rng(seed)
-        self.now, self.running = 0.0, []
+    def __init__(self, size, seed):
+        self.num_workers = size
+        self.rng = np.random.default_rng(seed)
+        self.now = 0.0
+        self.running = []
 
     def submit(self, task):
-        future, self.n_left = Future(), self.n_left - 1
-        heapq.heappush(self.running, (self.now + self.rng.uniform(0.05, 1), future, task()))
-        while len(self.running) > (self.num_workers - 1 if self.n_left else 0):
-            self.now, ended, outcome = heapq.heappop(self.running)
-            ended.set_result(outcome)
+        future = Future()
+        end = self.now + self.rng.uniform(0.05, 1)
+        heapq.heappush(self.running, (end, future, task()))
         return future
+
+    def wait(self, *args):
+        """Skip to the end of the next evaluation. Time passes only while the campaign waits."""
+        self.now, future, outcome = heapq.heappop(self.running)
+        future.set_result(outcome)
 
 
 def front(problem, algorithm, n_eval, n_workers, seed):
     warnings.simplefilter("ignore")  # some of pymoo's problems divide by zero on their bounds
-    settings = {"n_eval": n_eval, "seed": seed, "progress": False}
-    res = run_campaign(problem, algorithm, workers=Simulated(n_workers, n_eval, seed), **settings)
+    workers = Simulated(n_workers, seed)
+    settings = {"n_eval": n_eval, "workers": workers, "seed": seed, "progress": False}
+    with Patch("campaign.workers.base.wait", workers.wait).applied():
+        res = run_campaign(problem, algorithm, **settings)
     return np.empty((0, problem.n_obj)) if res.F is None else res.F
 
 
